@@ -1,0 +1,33 @@
+import type { LockHandle } from "./lock-handle.ts";
+import { LockTable } from "./lock-table.ts";
+import type { WaitOptions } from "./wait-options.ts";
+
+/**
+ * One exclusive lock for each key. Keys compare as `Map` keys do.
+ *
+ * A key is idle or held. Its waiters are served in order, and nothing is kept for it while it is idle.
+ * Locks are not re-entrant: a holder that waits for its own key waits for ever.
+ */
+export class KeyedMutex<K = unknown> {
+  readonly #locks = new LockTable<K>();
+
+  /** Runs `fn` once while holding `key`, synchronously if the key is free. */
+  withLock<T>(key: K, fn: () => T | PromiseLike<T>, options?: WaitOptions): Promise<T> {
+    return this.#locks.withLock(key, fn, options);
+  }
+
+  /** Runs `fn` once while holding all of `keys`. No order of keys can deadlock, and repeats are ignored. */
+  withLocks<T>(keys: Iterable<K>, fn: () => T | PromiseLike<T>, options?: WaitOptions): Promise<T> {
+    return this.#locks.withLocks(keys, fn, options);
+  }
+
+  /** Waits for `key`, and holds it until the handle is released. */
+  lock(key: K, options?: WaitOptions): Promise<LockHandle> {
+    return this.#locks.lock(key, options);
+  }
+
+  /** Takes `key` if it is free, and otherwise returns `undefined`. */
+  tryLock(key: K): LockHandle | undefined {
+    return this.#locks.tryLock(key);
+  }
+}
