@@ -1,4 +1,5 @@
 import { checkFunction, checkIterable, describe } from "./arguments.ts";
+import { InFlightMap } from "./in-flight-map.ts";
 import { createLockHandle, type LockHandle } from "./lock-handle.ts";
 import { isThenable, type Awaitable } from "./thenable.ts";
 import { checkWaitOptions, limitWait, type WaitOptions } from "./wait-options.ts";
@@ -32,7 +33,7 @@ interface Request<K> {
  *   queue, and a callback runs in its own caller's async context.
  */
 export class LockTable<K> {
-  readonly #held = new Map<K, WaitQueue<Request<K>> | null>();
+  readonly #held = new InFlightMap<K, WaitQueue<Request<K>> | null>();
   #closedBy: Request<K> | undefined;
   #gate: WaitQueue<Request<K>> | undefined;
   readonly #onIdle: (() => void) | undefined;
@@ -78,8 +79,8 @@ export class LockTable<K> {
   }
 
   #tryAcquire(key: K): boolean {
-    if (this.#closedBy !== undefined || this.#held.has(key)) return false;
-    this.#held.set(key, null);
+    if (this.#closedBy !== undefined || this.#held.get(key) !== undefined) return false;
+    this.#held.add(key, null);
     return true;
   }
 
@@ -135,7 +136,7 @@ export class LockTable<K> {
     request.places = request.scope.map((key) => {
       if (this.#tryAcquire(key)) return undefined;
       let queue = this.#held.get(key);
-      if (!queue) this.#held.set(key, (queue = new WaitQueue()));
+      if (!queue) this.#held.replace(key, (queue = new WaitQueue()));
       request.missing++;
       return queue.push(request);
     });

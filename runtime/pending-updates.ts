@@ -1,4 +1,5 @@
 import { checkFunction, describe } from "./arguments.ts";
+import { InFlightMap } from "./in-flight-map.ts";
 import { LockTable } from "./lock-table.ts";
 import { SharedLoad, type LoadOwner } from "./shared-load.ts";
 import { isThenable, type Awaitable } from "./thenable.ts";
@@ -19,16 +20,16 @@ const MAX_ATTEMPTS = 100_000;
 export class PendingUpdates<K, V> implements LoadOwner<K, V> {
   readonly locks = new LockTable<K>();
   readonly #store: Store<K, V>;
-  readonly #loads = new Map<K, SharedLoad<K, V>>();
-  readonly #unwritten = new Map<K, true>();
+  readonly #loads = new InFlightMap<K, SharedLoad<K, V>>();
+  readonly #unwritten = new InFlightMap<K, true>();
 
   constructor(store: Store<K, V>) {
     this.#store = store;
   }
 
   noteWrite(key: K): void {
-    if (this.#loads.size > 0) this.#loads.delete(key);
-    if (this.#unwritten.size > 0) this.#unwritten.delete(key);
+    this.#loads.delete(key);
+    this.#unwritten.delete(key);
   }
 
   noteClear(): void {
@@ -41,7 +42,7 @@ export class PendingUpdates<K, V> implements LoadOwner<K, V> {
     const current = this.#loads.get(key);
     if (current !== undefined) return current.join(options);
     const started = new SharedLoad(this, key);
-    this.#loads.set(key, started);
+    this.#loads.add(key, started);
     return started.start(load, options);
   }
 
@@ -83,7 +84,7 @@ export class PendingUpdates<K, V> implements LoadOwner<K, V> {
         for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
           if (onlyIfPresent && !store.has(key)) return undefined;
           const current = store.get(key);
-          this.#unwritten.set(key, true);
+          this.#unwritten.add(key, true);
           const result = fn(current, key);
           const next = isThenable(result) ? await result : result;
           if (this.#unwritten.delete(key)) return setOrDelete(store, key, next);

@@ -28,7 +28,7 @@ export interface LoadOwner<K, T> {
 export class SharedLoad<K, T> {
   readonly key: K;
   readonly #owner: LoadOwner<K, T>;
-  readonly #waiters = new WaitQueue<Waiter<T>>();
+  #waiters: WaitQueue<Waiter<T>> | undefined;
 
   constructor(owner: LoadOwner<K, T>, key: K) {
     this.#owner = owner;
@@ -36,14 +36,15 @@ export class SharedLoad<K, T> {
   }
 
   join(options: WaitOptions | undefined): Promise<T> {
+    const waiters = (this.#waiters ??= new WaitQueue());
     return new Promise((resolve, reject) => {
-      const place = this.#waiters.push({ resolve, reject, stop: undefined });
+      const place = waiters.push({ resolve, reject, stop: undefined });
       if (options === undefined) return;
       place.waiter.stop = limitWait(
         options,
         () => this.#owner.describe(this.key),
         (reason) => {
-          this.#waiters.remove(place);
+          waiters.remove(place);
           reject(reason);
         },
       );
@@ -52,40 +53,53 @@ export class SharedLoad<K, T> {
 
   /** Calls the loader synchronously, with the caller as first waiter. */
   start(load: (key: K) => Awaitable<T>, options: WaitOptions | undefined): Promise<T> {
+    // A caller who cannot give up needs no place in the queue, and most loads have no other.
+    if (options === undefined) return this.#run(load);
     const promise = this.join(options);
-    try {
-      const result = load(this.key);
-      if (isThenable(result)) {
-        Promise.resolve(result).then(
-          (value) => this.#succeed(value),
-          (error: unknown) => this.#fail(error),
-        );
-      } else {
-        this.#succeed(result);
-      }
-    } catch (error) {
-      this.#fail(error);
-    }
+    this.#run(load).catch(() => {});
     return promise;
   }
 
-  #succeed(value: T): void {
+  #run(load: (key: K) => Awaitable<T>): Promise<T> {
+    let result: Awaitable<T>;
+    try {
+      result = load(this.key);
+      if (isThenable(result)) {
+        return Promise.resolve(result).then(
+          (value) => this.#succeed(value),
+          (error: unknown) => this.#fail(error),
+        );
+      }
+    } catch (error) {
+      return new Promise(() => this.#fail(error));
+    }
+    return new Promise((resolve) => resolve(this.#succeed(result)));
+  }
+
+  #succeed(value: T): T {
     try {
       this.#owner.loaded(this, value);
     } catch (error) {
-      return this.#fail(error);
+      this.#fail(error);
     }
-    for (let waiter; (waiter = this.#waiters.shift());) {
-      waiter.stop?.();
-      waiter.resolve(value);
-    }
+    if (this.#waiters !== undefined) wake(this.#waiters, "resolve", value);
+    return value;
   }
 
-  #fail(error: unknown): void {
+  #fail(error: unknown): never {
     this.#owner.failed(this);
-    for (let waiter; (waiter = this.#waiters.shift());) {
-      waiter.stop?.();
-      waiter.reject(error);
-    }
+    if (this.#waiters !== undefined) wake(this.#waiters, "reject", error);
+    throw error;
   }
+}
+
+/** Settles the waiters one microtask from now, which puts them behind the caller who holds the load's own promise. */
+function wake<T>(waiters: WaitQueue<Waiter<T>>, method: "resolve" | "reject", outcome: unknown): void {
+  // Not `queueMicrotask`, which some fake timers replace.
+  void Promise.resolve().then(() => {
+    for (let waiter; (waiter = waiters.shift());) {
+      waiter.stop?.();
+      waiter[method](outcome as T);
+    }
+  });
 }
