@@ -12,7 +12,8 @@ import { checkWaitOptions, type WaitOptions } from "./wait-options.ts";
  * lasts. Every write passes through `set`, `delete` or `clear`, which first detach the current snapshot and supersede
  * the work in flight on that key. So a snapshot never changes, and a slow result never replaces a newer write.
  */
-export class ConcurrentMap<K, V> extends Map<K, V> {
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- a bare `new Map()` is a `Map<any, any>` too
+export class ConcurrentMap<K = any, V = any> extends Map<K, V> {
   /** Made on first use, so that a map used as a plain one pays nothing for it. */
   #updates: PendingUpdates<K, V> | undefined;
   /** The snapshot that still reads this map's own entries. */
@@ -119,7 +120,8 @@ export class ConcurrentMap<K, V> extends Map<K, V> {
 
   /** Gives the value of `key`, after storing `value` if the key is absent. */
   getOrInsert(key: K, value: V): V {
-    return getOrInsertComputed(this, key, () => value);
+    if (!this.has(key)) this.set(key, value);
+    return this.get(key) as V;
   }
 
   /** Gives the value of `key`, after storing `create(key)` if the key is absent. */
