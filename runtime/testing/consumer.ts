@@ -1,0 +1,50 @@
+// A user's file, which index.test.ts checks against the built declarations. It is never run.
+import { ConcurrentMap, KeyedMutex, lazy, withLock } from "../index.ts";
+
+type Equal<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function typeOf<A>(value: A): { is<B>(...mismatch: Equal<A, B> extends true ? [] : [never]): void };
+
+type State = { kind: "open" } | { kind: "closed"; at: [number, number] };
+
+export async function types(
+  counts: ConcurrentMap<string, number>,
+  states: ConcurrentMap<string, State>,
+): Promise<void> {
+  const asMap: Map<string, number> = counts;
+  const contextual: Map<string, State> = new ConcurrentMap([["a", { kind: "open" }]]);
+  const copied: ReadonlyMap<string, State> = new ConcurrentMap(contextual);
+  typeOf(new ConcurrentMap(asMap)).is<ConcurrentMap<string, number>>();
+  typeOf(new ConcurrentMap([["a", 1]])).is<ConcurrentMap<string, number>>();
+  typeOf(new Map(counts.snapshot())).is<Map<string, number>>();
+  // As with `new Map()`, anything goes when nothing is said.
+  new ConcurrentMap().get(copied).anything();
+
+  typeOf(counts.computeIfAbsent("a", async (key) => key.length)).is<Promise<number>>();
+  typeOf(counts.compute("a", async (count) => (count ?? 0) + 1)).is<Promise<number>>();
+  typeOf(counts.compute("a", async (count) => count)).is<Promise<number | undefined>>();
+  typeOf(states.compute("a", async () => ({ kind: "closed", at: [1, 2] }))).is<Promise<State>>();
+  typeOf(states.computeIfAbsent("a", async () => ({ kind: "open" }))).is<Promise<State>>();
+  typeOf(counts.merge("a", 1, (current, value) => current + value)).is<number>();
+  typeOf(counts.merge("a", 1, (current) => current - 1 || undefined)).is<number | undefined>();
+  typeOf(lazy(async () => 1, { keep: Boolean })({ signal: new AbortController().signal })).is<Promise<number>>();
+  typeOf(lazy(async (): Promise<string | null> => null, { keep: (value) => value !== null })()).is<
+    Promise<string | null>
+  >();
+  // @ts-expect-error -- the loader must give the map's values
+  await counts.computeIfAbsent("a", async () => "one");
+}
+
+export async function returnTypeReachesTheCallback(owner: object, open: boolean): Promise<State> {
+  return withLock(owner, "key", async () => {
+    if (open) return { kind: "open" };
+    return { kind: "closed", at: [1, 2] };
+  });
+}
+
+export async function alsoThroughAwait(owner: object): Promise<(text: string) => "yes" | "no"> {
+  return await withLock(owner, "key", async () => (text) => (text ? "yes" : "no"));
+}
+
+export async function release(mutex: KeyedMutex<string>): Promise<void> {
+  (await mutex.lock("a")).release();
+}
