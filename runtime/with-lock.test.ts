@@ -33,3 +33,13 @@ test("the owner can be collected, even with a lock that is never released", asyn
   expect(await isCollectedAfter((owner) => withLock(owner, "a", settle))).toBe(true);
   expect(await isCollectedAfter((owner) => void withLock(owner, "a", () => deferred().promise))).toBe(true);
 });
+
+// Other versions of the package find the registry by this name, so it must not change.
+test("the shared registry lists an owner only while it holds a lock", async () => {
+  const owner = {};
+  const result = withLock(owner, "a", settle);
+  const registry = Reflect.get(globalThis, Symbol.for("eslint-plugin-shared-state.withLock"));
+  expect(registry.has(owner)).toBe(true);
+  await result;
+  expect(registry.has(owner)).toBe(false);
+});
