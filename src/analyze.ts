@@ -1,0 +1,57 @@
+import { Effect, outlineFile } from "./calls/outline.ts";
+import { Traces } from "./calls/traces.ts";
+import { indexFile, type File } from "./file.ts";
+import { findCheckThenAct } from "./races/check-then-act.ts";
+import type { Detector, Finding } from "./races/finding.ts";
+import { findClearedBuffers, findClearedDirtyFlags } from "./races/flush.ts";
+import { findLoadsAfterInvalidation, findUndoneSiblings } from "./races/invalidation.ts";
+import { findLiveIterations } from "./races/iteration.ts";
+import { findLostUpdates } from "./races/lost-update.ts";
+import { findOutOfOrderResults, findOverwritingLoads, findRefills } from "./races/reload.ts";
+import { findLateReplacements } from "./races/replacement.ts";
+import { selectFindings } from "./races/select.ts";
+import { findRemovedSuccessors } from "./races/successor.ts";
+import { findVanished } from "./races/vanished.ts";
+import { readSettings } from "./settings.ts";
+import type { SourceCode } from "./syntax/nodes.ts";
+
+export interface Analysis {
+  readonly file: File;
+  readonly traces: Traces;
+  readonly findings: readonly Finding[];
+}
+
+const DETECTORS: readonly Detector[] = [
+  findCheckThenAct,
+  findLostUpdates,
+  findVanished,
+  findLateReplacements,
+  findUndoneSiblings,
+  findLoadsAfterInvalidation,
+  findClearedBuffers,
+  findClearedDirtyFlags,
+  findRemovedSuccessors,
+  findRefills,
+  findOverwritingLoads,
+  findOutOfOrderResults,
+  findLiveIterations,
+];
+
+/** A SourceCode can be linted again under other settings, so they are part of the key. */
+const analyses = new WeakMap<SourceCode, { readonly settings: unknown; readonly analysis: Analysis }>();
+
+/** Finds the races of a file. Every rule asks, and the first one pays. */
+export function analyze(source: SourceCode, settings: unknown): Analysis {
+  const cached = analyses.get(source);
+  if (cached && cached.settings === settings) return cached.analysis;
+
+  const file = indexFile(source, outlineFile(source), readSettings(settings));
+  const traces = new Traces(file);
+  const races = traces
+    .withEffect(Effect.waits | Effect.loops)
+    .filter(({ overlap }) => overlap !== "never")
+    .flatMap((trace) => DETECTORS.flatMap((detect) => [...detect({ file, traces, trace })]));
+  const analysis = { file, traces, findings: selectFindings(races) };
+  analyses.set(source, { settings, analysis });
+  return analysis;
+}

@@ -1,0 +1,115 @@
+import type { File } from "../file.ts";
+import { exclusionOfCallback } from "../guards/lock-calls.ts";
+import {
+  consumerOf,
+  isCall,
+  isFunction,
+  isReturned,
+  isWaitedFor,
+  lastName,
+  unwrap,
+  type CallNode,
+  type FunctionNode,
+  type Node,
+} from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
+import { isSynchronousIterator } from "./iterators.ts";
+
+/** When, and how often, a call runs a function that it is given. */
+export type CallbackRole =
+  /** For each element, before the call returns. */
+  | "iterator"
+  | "then"
+  | "executor"
+  /** The body of a compiled async function. */
+  | "coroutine"
+  | "locked"
+  /** Once, later. */
+  | "timer"
+  | "completion"
+  | "single-event"
+  /** Any number of times, later. */
+  | "listener"
+  | "interval"
+  /** By a runner that waits for each in turn. */
+  | "test"
+  /** Through a function that the call returns. */
+  | "forwarded"
+  /** By code that we cannot see, whose result the caller uses. */
+  | "wrapped"
+  /** By code that we cannot see, whose result the caller drops. */
+  | "registered";
+
+const BY_NAME = new Map<string, CallbackRole>(
+  Object.entries({
+    then: "then catch finally",
+    executor: "Promise",
+    timer: "setTimeout setImmediate nextTick queueMicrotask requestAnimationFrame requestIdleCallback",
+    listener: "on addListener prependListener addEventListener subscribe",
+    interval: "setInterval",
+    forwarded: "useCallback debounce throttle useEvent useEffectEvent asyncHandler",
+  }).flatMap(([role, names]) => names.split(" ").map((name) => [name, role as CallbackRole] as const)),
+);
+const TEST_FUNCTIONS = /^([fx]?(it|test|describe)|suite|bench|(before|after)(Each|All)?|setup|teardown)$/;
+const COROUTINE_HELPERS = /^(__awaiter|__async|_*asyncToGenerator|_async_to_generator|co|coroutine|flow)(\$?\d+)?$/;
+const isErrorName = hasWord("^err$|^error$|^er$|err$|error$");
+
+function isTestCall(call: CallNode): boolean {
+  // Down to `it` in `it.each(table)(…)`.
+  let head = unwrap(call.callee);
+  while (head.type === "MemberExpression" || isCall(head)) {
+    head = unwrap(head.type === "MemberExpression" ? head.object : head.callee);
+  }
+  return head.type === "Identifier" && TEST_FUNCTIONS.test(head.name);
+}
+
+export function isCoroutine(fn: FunctionNode): boolean {
+  const call = fn.parent;
+  return fn.generator && !fn.async && isCall(call) && COROUTINE_HELPERS.test(lastName(call.callee) ?? "");
+}
+
+function isCompletion(call: CallNode, fn: FunctionNode | undefined): boolean {
+  const first = fn?.params[0];
+  // An error handler has no result to take, and an Express one takes four arguments.
+  if (first?.type !== "Identifier" || !isErrorName(first.name) || fn?.params.length === 4) return false;
+  return !/^on[A-Z]/.test(lastName(call.callee) ?? "");
+}
+
+export function roleOfCallback(file: File, call: CallNode, fn: FunctionNode | undefined): CallbackRole {
+  const name = lastName(call.callee) ?? "";
+  if (fn && isCoroutine(fn)) return "coroutine";
+  const isMethod = unwrap(call.callee).type === "MemberExpression";
+  if (isMethod && isSynchronousIterator(name)) return "iterator";
+  if (name === "once" && call.arguments.length > 1) return "single-event";
+  if (
+    name === "addEventListener" &&
+    call.arguments.length > 2 &&
+    /\bonce: true/.test(file.source.getText(call.arguments[2]))
+  ) {
+    return "single-event";
+  }
+  const known = BY_NAME.get(name);
+  if (known) return known;
+  if (isTestCall(call)) return "test";
+  if (exclusionOfCallback(file, call)) return "locked";
+  if (isCompletion(call, fn)) return "completion";
+  return isDropped(call) || isRoute(call) ? "registered" : "wrapped";
+}
+
+function isDropped(call: Node): boolean {
+  const consumer = consumerOf(call);
+  if (consumer?.type === "UnaryExpression") return consumer.operator === "void";
+  return consumer?.type === "ExpressionStatement";
+}
+
+/** `router.get("/path", handler)`, also in a chain. */
+function isRoute(call: CallNode): boolean {
+  const [path] = call.arguments;
+  if (lastName(call.callee) === "createServer") return true;
+  return path?.type === "Literal" && String(path.value).startsWith("/") && !isWaitedFor(call) && !isReturned(call);
+}
+
+export function functionOf(file: File, node: Node): FunctionNode | undefined {
+  node = unwrap(node);
+  return isFunction(node) ? node : file.variables.bindingOf(node)?.fn;
+}

@@ -1,0 +1,76 @@
+import { lastName, receiverOf, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
+import { readContents } from "./collections.ts";
+import { readPresence } from "./expressions.ts";
+import { factsOf } from "./facts.ts";
+import { writeMember } from "./references.ts";
+import { derive, UNDEFINED, unknown, type Value } from "./values.ts";
+import type { Walker } from "./walker.ts";
+
+const COLLECTIONS = new Set(["new Map", "new Set", "new WeakMap", "new WeakSet", "new Array", "new ConcurrentMap"]);
+const PURE = /^(Math\.\w+|Number(\.\w+)?|String|BigInt|parseInt|parseFloat|isNaN|JSON\.parse|Array\.isArray)$/;
+
+function nameOfBuiltIn(call: CallNode): string {
+  const receiver = receiverOf(call);
+  const name = lastName(call.callee) ?? "";
+  if (call.type === "NewExpression") return `new ${name}`;
+  if (!receiver) return name;
+  return lastName(receiver) === "hasOwnProperty"
+    ? "Object.hasOwn"
+    : `${receiver.type === "Identifier" ? receiver.name : ""}.${name}`;
+}
+
+/** The language's own functions, as far as they bear on shared state. Gives nothing for any other call. */
+export function callBuiltIn(walker: Walker, call: CallNode, args: readonly Value[]): Value | undefined {
+  const name = nameOfBuiltIn(call);
+  const [first = UNDEFINED, second = UNDEFINED] = args;
+  const [subject = call, other = call] = call.arguments.slice(0, 2).map(unwrap);
+
+  if (COLLECTIONS.has(name)) {
+    return args.length === 0 ? { ...unknown(), fresh: "empty" } : readContents(walker, call, subject, first);
+  }
+  if (PURE.test(name)) return derive(args, { parts: [name, ...args] });
+  if (/^(assert|invariant|assert\.ok)$/.test(name)) {
+    walker.assume(subject, first, true);
+    return UNDEFINED;
+  }
+  switch (name) {
+    case "Boolean":
+      return derive([first], { whenTrue: factsOf(first, true), whenFalse: factsOf(first, false) });
+    case "Array.from":
+    case "structuredClone":
+    case "JSON.stringify":
+      return readContents(walker, call, subject, first);
+    case "Object.keys":
+    case "Object.values":
+    case "Object.entries":
+      return readContents(walker, call, subject, first, name.slice("Object.".length) as "keys" | "values" | "entries");
+    case "Object.create":
+      return { ...unknown(), fresh: "empty" };
+    case "Object.hasOwn":
+      return readPresence(walker, call, subject, first, other, second);
+    case "Object.assign":
+      return assignAll(walker, call, subject, first, args.slice(1));
+    case "Object.freeze":
+      return first;
+    case "Promise.resolve":
+      return first.tasks || first.read ? first : derive(args, { parts: [name] });
+    case "Promise.all":
+    case "Promise.allSettled":
+    case "Promise.race":
+    case "Promise.any":
+      // Marked as a collection of tasks, so that the waiter is never taken to continue one of them.
+      return derive([first], first.tasks ? { tasks: [...first.tasks, ...first.tasks.slice(-1)], fresh: "object" } : {});
+    default:
+      return undefined;
+  }
+}
+
+function assignAll(walker: Walker, call: CallNode, objectNode: Node, object: Value, patches: readonly Value[]): Value {
+  if (!walker.placeOf(object)) return derive([object, ...patches], { fresh: "object" });
+  for (const patch of patches) {
+    const fields = patch.fields?.size ? patch.fields : [[undefined, patch] as const];
+    for (const [name, value] of fields)
+      writeMember(walker, { node: objectNode, objectNode, object, name }, value, call);
+  }
+  return object;
+}

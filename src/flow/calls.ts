@@ -1,0 +1,147 @@
+import { roleOfCallback } from "../calls/callbacks.ts";
+import { isSynchronousIterator } from "../calls/iterators.ts";
+import { exclusionOfAcquire, isRelease } from "../guards/lock-calls.ts";
+import { callOf, isReturned, isWaitedFor, lastName, unwrap, type CallNode } from "../syntax/nodes.ts";
+import { callBuiltIn } from "./built-ins.ts";
+import { iterate, operate, operationOfCall } from "./collections.ts";
+import { chain, construct, handOver, nameOfLock } from "./continuations.ts";
+import { evaluate } from "./expressions.ts";
+import { invoke } from "./invoke.ts";
+import { isSignalName, markDereferenced, memberOf, readMember, resolveMember, type Reference } from "./references.ts";
+import { derive, NONE, UNDEFINED, unknown, type Value } from "./values.ts";
+import type { Walker } from "./walker.ts";
+
+const PROMISE_METHODS = new Set(["then", "catch", "finally"]);
+
+export function evaluateCall(walker: Walker, call: CallNode): Value {
+  const calleeNode = unwrap(call.callee);
+  const reference = calleeNode.type === "MemberExpression" ? resolveMember(walker, calleeNode) : undefined;
+  const callee = reference ? readMethod(walker, reference) : evaluate(walker, calleeNode);
+  if (callee && !(call.type === "CallExpression" && call.optional)) markDereferenced(callee, call);
+  const args = call.arguments.map((argument) => evaluate(walker, argument));
+  if (!walker.path) return unknown();
+
+  if (call.type === "NewExpression") return instantiate(walker, call, args);
+  const indirect = reference && callIndirectly(walker, call, reference, args);
+  if (indirect) return indirect;
+  noteCall(walker, call, callee, reference, args);
+  return (
+    (reference && !callee?.closure ? callMethod(walker, call, reference, args) : undefined) ??
+    callWithLock(walker, call, args) ??
+    (callee?.closure &&
+      invoke(walker, callee.closure, args, { self: reference?.object, site: call, isOpen: hasSpread(call) })) ??
+    callBuiltIn(walker, call, args) ??
+    callOutside(walker, call, callee ?? reference?.object ?? unknown(), args)
+  );
+}
+
+function hasSpread(call: CallNode): boolean {
+  return call.arguments.some(({ type }) => type === "SpreadElement");
+}
+
+/** The function in `object.name(…)`, where it is ours or is itself state. Nothing for a method of some other class. */
+function readMethod(walker: Walker, reference: Reference): Value | undefined {
+  const { object, objectNode, name } = reference;
+  const isState = name === undefined || objectNode.type === "ThisExpression" || object.fields?.has(name);
+  return isState || memberOf(walker, reference) ? readMember(walker, reference) : undefined;
+}
+
+function instantiate(walker: Walker, call: CallNode, args: readonly Value[]): Value {
+  const executor = lastName(call.callee) === "Promise" ? args[0]?.closure : undefined;
+  if (executor) return construct(walker, executor);
+  const { owners } = walker.file;
+  const constructor = owners.constructorNamed(call.callee);
+  const owner = constructor && owners.instancesOf(constructor);
+  return callBuiltIn(walker, call, args) ?? derive(args, { fresh: "object", owner, isSignal: false });
+}
+
+/** `fn.call(…)`, `fn.apply(…)` and `fn.bind(…)`. */
+function callIndirectly(
+  walker: Walker,
+  call: CallNode,
+  { object, name }: Reference,
+  args: readonly Value[],
+): Value | undefined {
+  if (!object.closure) return undefined;
+  const closure = { ...object.closure, boundTo: args[0] ?? UNDEFINED };
+  if (name === "bind") return args.length === 1 ? { ...unknown(), closure } : unknown();
+  if (name !== "call" && name !== "apply") return undefined;
+  return invoke(walker, closure, name === "call" ? args.slice(1) : [], { site: call, isOpen: true });
+}
+
+/** Records what calling this particular function means, whatever its body does. */
+function noteCall(
+  walker: Walker,
+  call: CallNode,
+  callee: Value | undefined,
+  reference: Reference | undefined,
+  args: readonly Value[],
+): void {
+  callee?.settles?.(args[0] ?? UNDEFINED);
+
+  const isIndirect = reference?.name === "call" || reference?.name === "apply";
+  const loop = (callee ?? reference?.object)?.elementOf;
+  if (loop && loop.calls !== "element") loop.calls = callee || isIndirect ? "element" : "method";
+
+  const releasesByName = isRelease(call);
+  const held = callee?.releases ?? (releasesByName ? reference?.object.releases : undefined);
+  if (held) walker.release((lock) => lock === held);
+  else if (releasesByName) walker.release(({ name }) => name === nameOfLock(walker, call));
+}
+
+function callMethod(walker: Walker, call: CallNode, reference: Reference, args: readonly Value[]): Value | undefined {
+  const { name = "", object } = reference;
+  if (PROMISE_METHODS.has(name)) return chain(walker, call, object, args);
+  if (isSynchronousIterator(name) && args.length > (name === "from" ? 1 : 0))
+    return iterate(walker, call, reference, args);
+  if (name === "throwIfAborted") walker.learn(call, NONE, true);
+
+  const operation = operationOfCall(walker, call, reference);
+  if (!operation) return undefined;
+  const takesCallback = args.some(({ closure }) => closure);
+  const locked = takesCallback && operation !== "set" ? callWithLock(walker, call, args) : undefined;
+  if (locked && operation !== "atomic") return locked;
+  const result = operate(walker, call, reference, operation, args);
+  return locked ?? result;
+}
+
+/** Locks are known by their names and their libraries, so those of this file are not entered. */
+function callWithLock(walker: Walker, call: CallNode, args: readonly Value[]): Value | undefined {
+  const callback = args.findLast(({ closure }) => closure);
+  if (callback) {
+    const role = roleOfCallback(walker.file, call, callback.closure?.fn);
+    return role === "locked" ? handOver(walker, call, role, callback, args) : undefined;
+  }
+  const exclusion = exclusionOfAcquire(walker.file, call);
+  if (exclusion === undefined || exclusion === "no") return undefined;
+  const lock = { name: nameOfLock(walker, call), certain: exclusion === "yes" };
+  walker.acquire(lock);
+  return { ...unknown(), releases: lock };
+}
+
+function callOutside(walker: Walker, call: CallNode, target: Value, args: readonly Value[]): Value {
+  const name = lastName(call.callee);
+  for (const { sources } of args) for (const read of sources) read.sentBy ??= call;
+
+  for (const callback of args) {
+    const { closure } = callback;
+    if (!closure && !callback.settles) continue;
+    const role = roleOfCallback(walker.file, call, closure?.fn);
+    if (closure && role === "coroutine") {
+      // `__awaiter(this, …, body)` runs the body; `_asyncToGenerator(body)` gives a function that does.
+      const isRun = args.length > 1 || (!callOf(call) && (isWaitedFor(call) || name === "co"));
+      if (!isRun) return callback;
+      return (
+        invoke(walker, closure, [], { self: args.length > 1 ? args[0] : walker.frame.self, isOpen: true }) ?? unknown()
+      );
+    }
+    if (role === "forwarded") return callback;
+    if (role === "wrapped" && !isWaitedFor(call) && !isReturned(call) && !closure?.fn.async) continue;
+    const result = handOver(walker, call, role, callback, args);
+    if (result) return result;
+  }
+  const isSignal = isSignalName(name) || target.isSignal === true;
+  // Without arguments a function can only make its result up, while a method takes it from its object.
+  const parts = args.length > 0 || target.place?.parent || target.parameter ? [target, name ?? "", ...args] : undefined;
+  return derive([target, ...args], { opaque: true, isSignal, parts });
+}

@@ -1,0 +1,90 @@
+import type { Condition, ReadStep } from "./steps.ts";
+import { derive, NONE, union, type Value } from "./values.ts";
+
+/** What a branch learned about a place. */
+export interface Fact {
+  readonly read: ReadStep;
+  /**
+   * `present` and `absent`: truthy or falsy, held or missing, non-empty or empty.
+   * `ordered`: compared with `<` or the like. `inspected`: it went into the test in some other way.
+   */
+  readonly outcome: "present" | "absent" | "equal" | "unequal" | "ordered" | "inspected";
+  /** False when another operand could have decided the branch. */
+  readonly certain: boolean;
+  /** The other side of a comparison. */
+  readonly against?: Value;
+}
+
+export function factsOf(value: Value, truthy: boolean): readonly Fact[] {
+  const known = truthy ? value.whenTrue : value.whenFalse;
+  if (known) return known;
+  return value.sources.map((read) => {
+    // A truthy `a?.b` proves `a` too.
+    const proven = read === value.read || (truthy && read.how === "value" && read.place.covers(value.read?.place));
+    return { read, outcome: proven ? (truthy ? "present" : "absent") : "inspected", certain: true };
+  });
+}
+
+export function uncertain(facts: readonly Fact[]): readonly Fact[] {
+  return facts.map((fact) => (fact.certain ? { ...fact, certain: false } : fact));
+}
+
+export function negate(value: Value): Value {
+  const constant = value.constant && { value: !value.constant.value };
+  return derive([value], { whenTrue: factsOf(value, false), whenFalse: factsOf(value, true), constant });
+}
+
+/** The facts of the conditions inside `outer`. */
+export function factsSince(conditions: Condition | undefined, outer?: Condition): readonly Fact[] {
+  let facts: readonly Fact[] = NONE;
+  for (let item = conditions; item && item.depth > (outer?.depth ?? 0); item = item.outer) {
+    facts = union(item.certain ? item.test.facts : uncertain(item.test.facts), facts);
+  }
+  return facts;
+}
+
+const MIRRORED: Readonly<Record<string, string>> = { "<": ">", ">": "<", "<=": ">=", ">=": "<=" };
+
+/** For `x <operator> literal`: whether it holds exactly when `x` is there, or exactly when it is not. */
+function meansPresent(subject: Value, operator: string, literal: unknown): boolean | undefined {
+  const isEquality = operator.startsWith("==");
+  const isInequality = operator.startsWith("!=");
+  const how = subject.read?.how;
+  // The number that stands for "none": a size of 0, an index of -1.
+  const none = how === "size" ? 0 : how === "search" ? -1 : undefined;
+  if (none !== undefined && typeof literal === "number") {
+    if (literal === none && (isInequality || operator === ">")) return true;
+    if (literal === none && (isEquality || operator === "<=")) return false;
+    if (literal === none + 1 && (operator === ">=" || operator === "<")) return operator === ">=";
+    return undefined;
+  }
+  if (!isEquality && !isInequality) return undefined;
+  if (literal === true) return isEquality;
+  return literal === undefined || literal === null || literal === false || literal === "" ? isInequality : undefined;
+}
+
+export function compare(left: Value, operator: string, right: Value): Value {
+  if (left.constant && !right.constant) return compare(right, MIRRORED[operator] ?? operator, left);
+  const present = right.constant && meansPresent(left, operator, right.constant.value);
+  if (present !== undefined) {
+    return derive([left], { whenTrue: factsOf(left, present), whenFalse: factsOf(left, !present) });
+  }
+
+  const facts = (outcome: Fact["outcome"]): Fact[] => [
+    ...left.sources.map((read) => factOfSide(read, left, right, outcome)),
+    ...right.sources.map((read) => factOfSide(read, right, left, outcome)),
+  ];
+  if (operator in MIRRORED) return derive([left, right], { whenTrue: facts("ordered"), whenFalse: facts("ordered") });
+  const [whenTrue, whenFalse] = operator.startsWith("==")
+    ? (["equal", "unequal"] as const)
+    : (["unequal", "equal"] as const);
+  return derive([left, right], { whenTrue: facts(whenTrue), whenFalse: facts(whenFalse) });
+}
+
+function factOfSide(read: ReadStep, side: Value, against: Value, outcome: Fact["outcome"]): Fact {
+  // In `this.a.b < 1` only `this.a.b` is compared.
+  const isHolder = side.sources.some(({ place }) => place !== read.place && read.place.covers(place));
+  const isReread =
+    read.how === "value" && side.sources.some(({ place, how }) => place === read.place && how !== "value");
+  return { read, outcome: isHolder || isReread ? "inspected" : outcome, certain: true, against };
+}

@@ -1,0 +1,138 @@
+import type { Binding } from "../calls/variables.ts";
+import { factsOf, factsSince, uncertain, type Fact } from "./facts.ts";
+import type { Condition, Lock, Step } from "./steps.ts";
+import { derive, NONE, truthOf, union, type Value } from "./values.ts";
+
+/** Where one way through the code has got to. */
+export interface Path {
+  readonly step: Step;
+  readonly conditions: Condition | undefined;
+  readonly locks: readonly Lock[];
+  /** The reassigned variables of the frames in the trace. */
+  readonly locals: ReadonlyMap<Binding, Value>;
+}
+
+/** A value, and the conditions under which it is the one that arrives. */
+export interface Arm {
+  readonly value: Value;
+  readonly conditions: Condition | undefined;
+}
+
+export function commonConditions(lists: readonly (Condition | undefined)[]): Condition | undefined {
+  return lists.reduce((a, b) => {
+    while (a && b && a !== b) {
+      if (a.depth >= b.depth) a = a.outer;
+      else b = b.outer;
+    }
+    return a && b;
+  });
+}
+
+/** Bounds the cost of a function with very many branches that may leave it. */
+const MAX_KEPT_CONDITIONS = 32;
+
+/** After `if (a) { if (b) return; }` both tests still bear on what follows, though neither outcome is certain. */
+export function keepConditions(paths: readonly Path[], common: Condition | undefined): Condition | undefined {
+  const tests = new Set<Condition["test"]>();
+  for (const { conditions } of paths) {
+    for (let item = conditions; item && item !== common && tests.size < MAX_KEPT_CONDITIONS; item = item.outer) {
+      tests.add(item.test);
+    }
+  }
+  let kept = common;
+  for (const test of [...tests].sort((a, b) => a.id - b.id)) {
+    kept = { test, certain: false, outer: kept, depth: (kept?.depth ?? 0) + 1 };
+  }
+  return kept;
+}
+
+export function joinLocals(paths: readonly Path[], now: number): ReadonlyMap<Binding, Value> {
+  const maps = new Set(paths.map(({ locals }) => locals));
+  const [first = new Map<Binding, Value>()] = maps;
+  if (maps.size === 1) return first;
+  const joined = new Map<Binding, Value>();
+  for (const locals of maps) {
+    for (const [binding, value] of locals) {
+      if (joined.has(binding)) continue;
+      if (paths.every((path) => (path.locals.get(binding) ?? value) === value)) {
+        joined.set(binding, value);
+        continue;
+      }
+      const arms = paths.flatMap(({ locals, conditions }) => {
+        const value = locals.get(binding);
+        return value ? [{ value, conditions }] : [];
+      });
+      joined.set(binding, joinValues(arms, now));
+    }
+  }
+  return joined;
+}
+
+/** Which arm arrived tells what its tests found, so a boolean carries the test that set it. */
+function factsOfArms(arms: readonly Arm[], common: Condition | undefined, truthy: boolean): readonly Fact[] {
+  const possible = arms.filter(({ value, conditions }) => {
+    const facts = factsSince(conditions, common);
+    // In `a && b`, the arm that gives `a` is falsy.
+    const opposite = truthy ? "absent" : "present";
+    const isRuledOut = facts.some((fact) => fact.certain && fact.read === value.read && fact.outcome === opposite);
+    return truthOf(value) !== !truthy && !isRuledOut;
+  });
+  // A test that every arm's truthiness is independent of says nothing.
+  const isTelling = possible.length < arms.length;
+  let facts: readonly Fact[] = NONE;
+  for (const { value, conditions } of possible) {
+    facts = union(facts, union(isTelling ? factsSince(conditions, common) : NONE, factsOf(value, truthy)));
+  }
+  return possible.length > 1 ? uncertain(facts) : facts;
+}
+
+function onlyOne<T>(items: readonly (T | undefined)[]): T | undefined {
+  const distinct = new Set(items);
+  distinct.delete(undefined);
+  return distinct.size === 1 ? [...distinct][0] : undefined;
+}
+
+export function joinValues(arms: readonly Arm[], now: number): Value {
+  const values = [...new Set(arms.map(({ value }) => value))];
+  if (values.length === 1 && values[0]) return values[0];
+  const common = arms.length > 0 ? commonConditions(arms.map(({ conditions }) => conditions)) : undefined;
+  const tasks = values.reduce((all, value) => union(all, value.tasks ?? NONE), NONE as NonNullable<Value["tasks"]>);
+  const place = onlyOne(values.map((value) => (value.place?.root.kind === "foreign" ? undefined : value.place)));
+  return derive(values, {
+    whenTrue: factsOfArms(arms, common, true),
+    whenFalse: factsOfArms(arms, common, false),
+    // Get-or-create gives the stored object or a new one that is about to be stored.
+    place,
+    since: now,
+    parts: place && [`joined ${now}`],
+    opaque: values.some(({ opaque }) => opaque),
+    owner: onlyOne(values.map(({ owner }) => owner)),
+    releases: onlyOne(values.map(({ releases }) => releases)),
+    elements: onlyOne(values.map(({ elements }) => elements)),
+    tasks: tasks.length > 0 ? tasks : undefined,
+    follows: values.reduce((all, value) => union(all, storedPromises(value)), NONE as NonNullable<Value["follows"]>),
+    fields: joinFields(arms, now),
+  });
+}
+
+/** The reads of the stored promises that waiting for a value waits for. */
+export function storedPromises(value: Value): NonNullable<Value["follows"]> {
+  return value.read?.how === "value" ? [value.read] : (value.follows ?? NONE);
+}
+
+const MAX_JOINED_FIELDS = 12;
+
+/** For helpers that return `{ ok, value }` from several places. */
+function joinFields(arms: readonly Arm[], now: number): Value["fields"] {
+  const first = arms[0]?.value.fields;
+  if (!first || first.size > MAX_JOINED_FIELDS) return undefined;
+  const fields = new Map<string, Value>();
+  for (const name of first.keys()) {
+    const inner = arms.flatMap(({ value, conditions }) => {
+      const field = value.fields?.get(name);
+      return field && !field.fields ? [{ value: field, conditions }] : [];
+    });
+    if (inner.length === arms.length) fields.set(name, joinValues(inner, now));
+  }
+  return fields;
+}

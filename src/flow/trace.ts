@@ -1,0 +1,48 @@
+import type { Overlap } from "../calls/entry-points.ts";
+import type { File } from "../file.ts";
+import { lastName, type Routine } from "../syntax/nodes.ts";
+import { declaredSelf, runFrame } from "./invoke.ts";
+import { LimitReached } from "./limits.ts";
+import type { Frame, Step, TestStep, WriteStep } from "./steps.ts";
+import { unknown, type Value } from "./values.ts";
+import { Walker } from "./walker.ts";
+
+/** All that one call of an entry point does, through the functions and continuations of its file. */
+export interface Trace {
+  readonly entry: Routine;
+  readonly overlap: Overlap;
+  /** Indexed by id. */
+  readonly steps: readonly Step[];
+  readonly writes: readonly WriteStep[];
+  readonly tests: readonly TestStep[];
+  readonly entered: ReadonlySet<Routine>;
+}
+
+export function traceEntry(file: File, entry: Routine, overlap: Overlap): Trace {
+  const given = (name: string): Value => ({ ...unknown(), place: file.places.ofParameter(name), parameter: name });
+  const frame: Frame = {
+    routine: entry,
+    lexical: undefined,
+    caller: undefined,
+    site: undefined,
+    self: declaredSelf({ file }, entry) ?? given("this"),
+    constants: new Map(),
+    after: 0,
+    depth: 0,
+  };
+  const parameters = entry.type === "Program" ? [] : entry.params.filter((node) => lastName(node) !== "this");
+  const walker = new Walker(file, frame);
+  try {
+    runFrame(walker, (index) => {
+      const node = parameters[index];
+      return given((node && lastName(node.type === "AssignmentPattern" ? node.left : node)) ?? "options");
+    });
+  } catch (error) {
+    if (!(error instanceof LimitReached)) throw error;
+    // A claim or a lock may lie in the part that was not walked, so a partial trace proves nothing.
+    return { entry, overlap, steps: [], writes: [], tests: [], entered: walker.entered };
+  }
+  const { steps, entered } = walker;
+  const writes = steps.filter((step) => step.kind === "write");
+  return { entry, overlap, steps, writes, tests: steps.filter((step) => step.kind === "test"), entered };
+}

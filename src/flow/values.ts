@@ -1,0 +1,145 @@
+import type { Owner } from "../calls/owners.ts";
+import type { Key, Place } from "../state/place.ts";
+import type { FunctionNode } from "../syntax/nodes.ts";
+import type { Fact } from "./facts.ts";
+import type { Path } from "./paths.ts";
+import type { Frame, Lock, LoopStep, ReadStep, Step } from "./steps.ts";
+
+export interface Closure {
+  readonly fn: FunctionNode;
+  readonly lexical: Frame | undefined;
+  readonly boundTo?: Value;
+}
+
+/** Work of this file that goes on after the expression that started it. */
+export interface Task {
+  /** The starter's last step. While that is still its last, waiting for the task simply continues it. */
+  readonly origin: Step;
+  readonly fulfilled: Path | undefined;
+  readonly rejected: Path | undefined;
+  readonly result: Value;
+}
+
+/** The shared collection that an iterable's elements come from. */
+export interface Elements {
+  readonly place: Place;
+  readonly view: "keys" | "values" | "entries" | "default";
+  /** False for a copy. */
+  readonly live: boolean;
+}
+
+/** What is known of the result of an expression. */
+export interface Value {
+  /** The reads that it is computed from. */
+  readonly sources: readonly ReadStep[];
+  /** The reads that were handed to outside work whose result it is computed from. */
+  readonly inputs: readonly ReadStep[];
+  /** The read that gave exactly this value. */
+  readonly read?: ReadStep | undefined;
+  /** The shared object that it is, until that place is assigned after the step `since`. */
+  readonly place?: Place | undefined;
+  readonly since?: number | undefined;
+  /** What its being truthy or falsy proves, where that differs from what `read` and `sources` imply. */
+  readonly whenTrue?: readonly Fact[] | undefined;
+  readonly whenFalse?: readonly Fact[] | undefined;
+  readonly constant?: { readonly value: unknown } | undefined;
+  /** An object made by this call, or an empty collection made by it. */
+  readonly fresh?: "object" | "empty" | undefined;
+  readonly fields?: ReadonlyMap<string, Value> | undefined;
+  readonly elements?: Elements | undefined;
+  readonly owner?: Owner | undefined;
+  readonly closure?: Closure | undefined;
+  readonly tasks?: readonly Task[] | undefined;
+  /** Computed from something that was waited for. */
+  readonly loaded?: boolean | undefined;
+  readonly isSignal?: boolean | undefined;
+  /** The result of a call that we cannot see into, as it is. */
+  readonly opaque?: boolean | undefined;
+  /** The stored promises that it settles after. */
+  readonly follows?: readonly ReadStep[] | undefined;
+  readonly releases?: Lock | undefined;
+  /** The `resolve` or `reject` of a promise, which collects the paths that call it. */
+  readonly settles?: ((value: Value) => void) | undefined;
+  readonly elementOf?: LoopStep | undefined;
+  /** Values with equal parts are the same key. */
+  readonly parts?: readonly (Value | string)[] | undefined;
+  /** The name of the entry point's parameter that it is. */
+  readonly parameter?: string | undefined;
+}
+
+export const NONE: readonly never[] = [];
+/** Bounds the cost of a value that is computed from very many reads. The latest are kept. */
+const MAX_SOURCES = 24;
+const MAX_KEY_DEPTH = 6;
+
+export function unknown(): Value {
+  return { sources: NONE, inputs: NONE };
+}
+
+export function constant(value: unknown): Value {
+  return { sources: NONE, inputs: NONE, constant: { value } };
+}
+
+export const UNDEFINED = constant(undefined);
+
+export function union<T>(a: readonly T[], b: readonly T[]): readonly T[] {
+  if (a.length === 0 || a === b) return b;
+  if (b.length === 0) return a;
+  return [...a, ...b.filter((item) => !a.includes(item))].slice(-MAX_SOURCES);
+}
+
+/** A new value that is computed from others. */
+export function derive(from: readonly Value[], details?: Partial<Value>): Value {
+  let sources: readonly ReadStep[] = NONE;
+  let inputs: readonly ReadStep[] = NONE;
+  let loaded = false;
+  let isSignal = false;
+  for (const value of from) {
+    sources = union(sources, value.sources);
+    inputs = union(inputs, value.inputs);
+    loaded ||= value.loaded === true;
+    isSignal ||= value.isSignal === true;
+  }
+  return { sources, inputs, loaded, isSignal, ...details };
+}
+
+export function allReads(value: Value): readonly ReadStep[] {
+  return union(value.sources, value.inputs);
+}
+
+/** Known to be truthy, known to be falsy, or neither. */
+export function truthOf(value: Value): boolean | undefined {
+  if (value.constant) return Boolean(value.constant.value);
+  return value.fresh || value.closure ? true : undefined;
+}
+
+/** A value that means "nothing here". */
+export function isEmpty(value: Value): boolean {
+  return value.fresh === "empty" || truthOf(value) === false;
+}
+
+const identities = new WeakMap<Value, string>();
+let nextIdentity = 0;
+
+function identityOf(value: Value, depth: number): string {
+  if (value.constant) return `${typeof value.constant.value} ${String(value.constant.value)}`;
+  if (value.place && (value.read?.place === value.place || !value.read) && !value.parts) return `@${value.place.id}`;
+  if (value.parts && depth < MAX_KEY_DEPTH) {
+    return `(${value.parts.map((part) => (typeof part === "string" ? part : identityOf(part, depth + 1))).join()})`;
+  }
+  let identity = identities.get(value);
+  if (!identity) identities.set(value, (identity = `#${nextIdentity++}`));
+  return identity;
+}
+
+function isMade(value: Value, depth: number): boolean {
+  if (value.constant || value.parameter !== undefined) return false;
+  if (value.fresh || value.closure || value.tasks) return true;
+  if (!value.parts) return !value.place || value.place.root.kind === "foreign";
+  return depth < MAX_KEY_DEPTH && value.parts.some((part) => typeof part !== "string" && isMade(part, depth + 1));
+}
+
+export function keyOf(value: Value, name: string | undefined): Key {
+  const origin = value.constant ? "constant" : value.parameter ? "given" : isMade(value, 0) ? "made" : "derived";
+  return { identity: identityOf(value, 0), origin, name };
+}

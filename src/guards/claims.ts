@@ -1,0 +1,57 @@
+import type { Fact } from "../flow/facts.ts";
+import { conditionsOf, dependsOn, inSameTurn } from "../flow/order.ts";
+import type { Step, TestStep, WriteStep } from "../flow/steps.ts";
+import type { Trace } from "../flow/trace.ts";
+import { isEmpty } from "../flow/values.ts";
+
+/** A test, and a write in the same turn that makes it fail for the next caller. */
+export interface Claim {
+  readonly test: TestStep;
+  readonly fact: Fact;
+  readonly write: WriteStep;
+}
+
+export function fills({ how, value }: WriteStep): boolean {
+  return how === "append" || how === "prepend" || (how === "assign" && !isEmpty(value));
+}
+
+export function empties({ how, value }: WriteStep): boolean {
+  return how === "delete" || how === "clear" || (how === "assign" && isEmpty(value));
+}
+
+/** Whether a write changes what a test found. */
+export function overturns(write: WriteStep, { read, outcome }: Fact, byFamily = false): boolean {
+  const [written, tested] = byFamily ? [write.place.family, read.place.family] : [write.place, read.place];
+  if (!written.covers(tested) && (read.how === "value" || written.collection !== tested)) return false;
+  if (outcome === "absent")
+    return fills(write) || write.how === "atomic" || (read.how === "has" && write.how === "assign");
+  if (outcome === "present")
+    return empties(write) || write.how === "remove" || (written !== tested && written.covers(tested));
+  return true;
+}
+
+function isMadeFor(write: WriteStep, test: TestStep, fact: Fact): boolean {
+  const { read, outcome, against } = fact;
+  if (!inSameTurn(read, write)) return false;
+  // `queue.push(job); if (queue.length === 1)`: only the first caller sees that count.
+  if (write.id < read.id) return outcome === "equal" && against?.constant !== undefined && read.how !== "has";
+  // `const was = busy; busy = true; if (was)`. A counter compared with its own new value claims nothing.
+  if (write.id < test.id)
+    return !test.facts.some(
+      (other) => other.read !== read && other.read.place === read.place && other.read.id > write.id,
+    );
+  // `pending = pending ?? start()` writes on both branches.
+  return dependsOn(write, test) || write.value.sources.includes(read);
+}
+
+/** The claims that a step runs under. */
+export function claimsOf(trace: Trace, step: Step): Claim[] {
+  const claims: Claim[] = [];
+  for (const { test } of conditionsOf(step)) {
+    for (const fact of test.facts) {
+      const write = trace.writes.find((each) => each !== step && overturns(each, fact) && isMadeFor(each, test, fact));
+      if (write) claims.push({ test, fact, write });
+    }
+  }
+  return claims;
+}

@@ -1,0 +1,81 @@
+import { conditionsOf, dependsOn, inSameTurn } from "../flow/order.ts";
+import type { Lock, Step, WriteStep } from "../flow/steps.ts";
+import type { Trace } from "../flow/trace.ts";
+import type { Place } from "../state/place.ts";
+import { claimsOf, fills, overturns, type Claim } from "./claims.ts";
+
+export type Protection = "certain" | "maybe" | "none";
+
+function strongest(protections: readonly Protection[]): Protection {
+  return protections.includes("certain") ? "certain" : protections.includes("maybe") ? "maybe" : "none";
+}
+
+/** A wait on a stored promise is a turn in a queue if the waiter always puts its own promise in that place. */
+function isReal(trace: Trace, { tail }: Lock): boolean {
+  if (!tail) return true;
+  const isTestOfTail = (write: WriteStep): boolean =>
+    trace.tests.some(
+      (test) =>
+        dependsOn(write, test) &&
+        test.facts.some(({ read, outcome }) => read.place === tail.place && outcome === "absent"),
+    );
+  return trace.writes.some(
+    (write) =>
+      write.place === tail.place &&
+      write.id > tail.id &&
+      fills(write) &&
+      inSameTurn(tail, write) &&
+      !isTestOfTail(write),
+  );
+}
+
+export function locksOf(trace: Trace, step: Step): Lock[] {
+  return step.locks.filter((lock) => isReal(trace, lock));
+}
+
+function protectionOfClaim({ test, fact, write }: Claim, earlier: Step, place: Place): Protection {
+  if (write.place.collection === place.collection || place.covers(write.place)) return "certain";
+  // In `if (a === this.a && this.b) return`, the next caller gets through while `this.b` is unset.
+  if (!fact.certain && test.facts.some(({ read }) => read === earlier)) return "none";
+  // Taking a job from a queue keeps nobody from taking the next one.
+  if (write.how === "remove") return "maybe";
+  // Nor does a claim on one key keep out the calls for other keys.
+  const isKeyed = fact.read.place.keys.some(({ origin }) => origin !== "constant");
+  return isKeyed && place.keys.length === 0 ? "maybe" : "certain";
+}
+
+/** What keeps a second run of the same code from getting between two steps. */
+export function protectionFromItself(
+  trace: Trace,
+  earlier: Step,
+  act: Step,
+  place: Place,
+  counts: (claim: Claim) => boolean = () => true,
+): Protection {
+  const held = locksOf(trace, act).filter((lock) => earlier.locks.includes(lock));
+  const claims = [...claimsOf(trace, act), ...(act.gap ? claimsOf(trace, act.gap) : [])].filter(
+    (claim) => claim.write.id !== act.id && counts(claim),
+  );
+  return strongest([
+    ...held.map(({ certain }): Protection => (certain ? "certain" : "maybe")),
+    ...claims.map((claim) => protectionOfClaim(claim, earlier, place)),
+  ]);
+}
+
+/** A write in any trace of the file. */
+export interface Rival {
+  readonly trace: Trace;
+  readonly write: WriteStep;
+}
+
+/** Whether a rival is kept out while `step` runs: it needs the same lock, or it tests a flag that this trace has set. */
+export function isKeptOut(trace: Trace, step: Step, rival: Rival): boolean {
+  const names = locksOf(trace, step).map(({ name }) => name);
+  if (locksOf(rival.trace, rival.write).some(({ name }) => names.includes(name))) return true;
+
+  const { family } = rival.write.place.collection;
+  const marks = trace.writes.filter((write) => write.id < step.id && write.place.collection.family !== family);
+  return conditionsOf(rival.write).some(({ test }) =>
+    test.facts.some((fact) => fact.outcome !== "inspected" && marks.some((mark) => overturns(mark, fact, true))),
+  );
+}

@@ -1,0 +1,55 @@
+import type { SuspendStep } from "../flow/steps.ts";
+import type { Trace } from "../flow/trace.ts";
+import type { Protection } from "../guards/protection.ts";
+import type { Place } from "../state/place.ts";
+import { consumerOf } from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
+import type { Certainty } from "./finding.ts";
+
+/** Arguments that belong to one call, by convention. */
+const isPerCallName = hasWord(
+  "req|request|res|response|reply|ctx|context|^c$|^e$|event|evt|message|msg|options?|opts|params?|args?|config|props|payload|input|result|data|acc|draft|^t$",
+);
+const isUniqueKeyName = hasWord("id|key|name|path|file|url|index");
+
+/** A race is as certain as its least certain part. */
+export function weakest(...parts: readonly Certainty[]): Certainty {
+  return parts.includes("guarded") ? "guarded" : parts.includes("plausible") ? "plausible" : "sure";
+}
+
+export function sureIf(isSure: boolean): Certainty {
+  return isSure ? "sure" : "plausible";
+}
+
+export function despite(protection: Protection): Certainty {
+  return protection === "certain" ? "guarded" : sureIf(protection === "none");
+}
+
+/** How surely other code reaches the same place. Nothing if the place belongs to this call. */
+export function sharing({ root }: Place): Certainty | undefined {
+  if (root.kind === "parameter") return isPerCallName(root.name) ? undefined : "plausible";
+  return sureIf(root.kind !== "foreign");
+}
+
+/** How surely a second run of the trace reaches the same place while the first is suspended. */
+export function selfOverlap({ overlap }: Trace, place: Place): Certainty | undefined {
+  const shared = sharing(place);
+  if (!shared || overlap === "never" || place.root.kind === "foreign") return undefined;
+  if (overlap !== "fan-out") return weakest(shared, sureIf(overlap === "likely"));
+  // Each run of a fan-out has an element of its own.
+  const { keys } = place;
+  if (place.root.kind === "parameter" || keys.some(({ origin }) => origin === "made")) return undefined;
+  return sureIf(!keys.some(({ origin, name }) => origin === "given" || isUniqueKeyName(name)));
+}
+
+function isDoubtful({ via, node }: SuspendStep): boolean {
+  // A timer whose handle is kept can be cancelled.
+  if (via === "timer")
+    return consumerOf(node)?.type !== "ExpressionStatement" && consumerOf(node)?.type !== "ArrowFunctionExpression";
+  return via === "event" || via === "unknown" || via === "pause";
+}
+
+/** How surely the act follows the earlier step after a wait that others can use. */
+export function ofGaps(gaps: readonly SuspendStep[]): Certainty {
+  return sureIf(!gaps.some(isDoubtful) && !gaps.every(({ isBrief }) => isBrief));
+}

@@ -1,0 +1,107 @@
+import type { Fact } from "../flow/facts.ts";
+import { conditionsOf, gapsBetween } from "../flow/order.ts";
+import type { SuspendStep, TestStep, WriteStep } from "../flow/steps.ts";
+import { allReads } from "../flow/values.ts";
+import { empties, fills } from "../guards/claims.ts";
+import { protectionFromItself } from "../guards/protection.ts";
+import { isRechecked } from "../guards/rechecks.ts";
+import { isCall, lastName, unwrap } from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
+import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import type { Certainty, Kind, Race, Scene } from "./finding.ts";
+
+type Verdict = readonly [Kind, Certainty] | undefined;
+
+const makesResource = hasWord(
+  "create|open|connect|spawn|launch|start|make|new|add|register|subscribe|listen|acquire|allocate|init",
+);
+
+/** A second load only wastes work, where a second creation leaves the first object orphaned. */
+function kindOfFill(act: WriteStep, gaps: readonly SuspendStep[]): Kind {
+  if (act.value.constant) return act.place.key ? "recordedLate" : "flagRaisedLate";
+  if (act.how !== "assign" || !act.value.loaded)
+    return act.value.fresh || act.value.tasks ? "duplicateCreate" : "recordedLate";
+  const creates = gaps.some(({ node }) => {
+    const awaited = node.type === "AwaitExpression" ? unwrap(node.argument) : undefined;
+    return isCall(awaited) && makesResource(lastName(awaited.callee));
+  });
+  return creates || act.value.owner ? "duplicateCreate" : "duplicateLoad";
+}
+
+function judgeFill({ read, outcome, against }: Fact, act: WriteStep, gaps: readonly SuspendStep[]): Verdict {
+  const isWhole = act.place.covers(read.place) && act.how === "assign";
+  const isOfMembers = (read.how === "size" || read.how === "search") && act.place.collection === read.place;
+  if (!isWhole && !isOfMembers) return undefined;
+  switch (outcome) {
+    case "absent":
+      return [kindOfFill(act, gaps), "sure"];
+    case "ordered":
+      return ["outdatedComparison", "sure"];
+    case "inspected":
+      return act.value.loaded && read.place === act.place ? [kindOfFill(act, gaps), "sure"] : undefined;
+    case "equal":
+    case "unequal":
+      return [
+        "outdatedComparison",
+        sureIf(against?.constant !== undefined || act.value.constant !== undefined || !act.value.loaded),
+      ];
+    case "present":
+      return undefined;
+  }
+}
+
+/** `queue.shift()`, or `queue = queue.slice(sent)` with a count from before the gap. */
+function takesFromFront(act: WriteStep): boolean {
+  if (act.how === "remove") return true;
+  const reads = allReads(act.value).filter(({ place }) => place === act.place);
+  const isSliced = reads.some(({ node, gap }) => gap === act.gap && isCall(node) && lastName(node.callee) === "slice");
+  return isSliced && reads.some(({ gap }) => gap !== act.gap);
+}
+
+function judgeRemoval({ read, outcome }: Fact, act: WriteStep): Verdict {
+  if (outcome === "absent") return undefined;
+  if (takesFromFront(act)) {
+    const isOfList = read.place === act.place && (read.how === "size" || read.how === "search");
+    const isOfHead = read.place.parent === act.place && read.place.key?.origin === "constant";
+    // An index that is looked up afresh removes the right element.
+    const isLookedUp = act.value.sources.some(({ how, gap }) => how === "search" && gap === act.gap);
+    return (isOfList || isOfHead) && !isLookedUp ? ["takenTwice", "sure"] : undefined;
+  }
+  if (!empties(act) || act.how === "clear" || !act.place.covers(read.place) || read.how === "size") return undefined;
+  if (act.how === "delete" && outcome === "ordered") return ["refreshedEntryRemoved", "sure"];
+  if (act.how === "delete" && read.place !== act.place) return ["refreshedEntryRemoved", "plausible"];
+  return outcome === "present" && read.place === act.place ? ["releasedTwice", "plausible"] : undefined;
+}
+
+/** The tests that an act trusts: those that it depends on, and those that chose to load what it stores. */
+function trustedFacts(act: WriteStep): (readonly [TestStep, Fact])[] {
+  const own = conditionsOf(act).flatMap(({ test }) => test.facts.map((fact) => [test, fact] as const));
+  const ofGap = act.gap && act.value.loaded ? conditionsOf(act.gap) : [];
+  return [
+    ...own,
+    ...ofGap.flatMap(({ test }) =>
+      test.facts.filter(({ outcome }) => outcome === "absent").map((fact) => [test, fact] as const),
+    ),
+  ];
+}
+
+/** A test of a place, a gap, and then a write that the test would have forbidden had it run again. */
+export function* findCheckThenAct({ trace }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const overlap = act.gap && selfOverlap(trace, act.place);
+    if (!overlap) continue;
+    for (const [test, fact] of trustedFacts(act)) {
+      const { read } = fact;
+      if (read.gap === act.gap || !act.place.collection.covers(read.place)) continue;
+      const gaps = [...gapsBetween(read, test), ...gapsBetween(test, act)];
+      if (gaps.length === 0) continue;
+      const verdict = fills(act) && !takesFromFront(act) ? judgeFill(fact, act, gaps) : judgeRemoval(fact, act);
+      if (!verdict) continue;
+
+      const isGuarded = isRechecked(trace, read, act, act.place);
+      const protection = isGuarded ? "certain" : protectionFromItself(trace, read, act, act.place);
+      const certainty = weakest(verdict[1], overlap, ofGaps(gaps), despite(protection));
+      yield { kind: verdict[0], certainty, trace, earlier: read, gaps, act };
+    }
+  }
+}

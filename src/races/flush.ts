@@ -1,0 +1,108 @@
+import { conditionsOf, gapsBetween, inSameTurn } from "../flow/order.ts";
+import type { ReadStep, WriteStep } from "../flow/steps.ts";
+import type { Trace } from "../flow/trace.ts";
+import { empties, fills } from "../guards/claims.ts";
+import { isKeptOut, type Rival } from "../guards/protection.ts";
+import { isRechecked } from "../guards/rechecks.ts";
+import { lastName, nameOfRoutine } from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
+import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+import { isTeardownName } from "./replacement.ts";
+
+const isDirtyName = hasWord("dirty|changed|modified|unsaved|needs|has changes");
+
+export function isTeardown({ entry }: Trace): boolean {
+  return isTeardownName(nameOfRoutine(entry));
+}
+
+function resets(act: WriteStep): boolean {
+  return (
+    act.how === "clear" ||
+    (act.how === "assign" &&
+      (act.value.fresh === "empty" || act.value.constant?.value === "" || act.value.constant?.value === 0))
+  );
+}
+
+function adds({ write }: Rival, act: WriteStep): boolean {
+  if (!fills(write)) return false;
+  const isAccumulated = write.value.sources.some(({ place }) => place === write.place);
+  return write.how !== "assign" || write.place.family !== act.place.family || isAccumulated;
+}
+
+/** Where the contents were handed to other code. */
+function sendingOf(trace: Trace, act: WriteStep): ReadStep | undefined {
+  const reads = trace.steps.filter(
+    (step): step is ReadStep =>
+      step.kind === "read" && step.id < act.id && step.place.collection === act.place && step.sentBy !== undefined,
+  );
+  const isCounted = (read: ReadStep): boolean =>
+    trace.steps.some((step) => step.kind === "read" && step.how === "size" && step.subject === read.node);
+  return reads.findLast(
+    (read) => (read.how === "contents" || (read.how === "value" && read.place === act.place)) && !isCounted(read),
+  );
+}
+
+/** A buffer is sent, a gap follows, and then it is emptied together with whatever arrived meanwhile. */
+export function* findClearedBuffers({ trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const shared = act.gap && resets(act) && sharing(act.place);
+    const earlier = shared && sendingOf(trace, act);
+    if (!shared || !earlier) continue;
+    const gaps = gapsBetween(
+      earlier,
+      act,
+      (step) => step.kind === "write" && step.place === act.place && empties(step),
+    );
+    if (gaps.length === 0 || isRechecked(trace, earlier, act, act.place)) continue;
+    // A loop that fills its own buffer and flushes it is the only writer, unless it overlaps itself.
+    const isOwn = ({ write }: Rival): boolean =>
+      trace.writes.some(({ node, gap }) => node === write.node && gap !== undefined);
+    const rival = traces
+      .writersOf(act.place)
+      .find((each) => adds(each, act) && !isOwn(each) && !isKeptOut(trace, act, each));
+    if (!rival) continue;
+    const isAwaited = gaps.some(({ inputs }) => inputs.includes(earlier));
+    const certainty = weakest(shared, ofGaps(gaps), sureIf(isAwaited && trace.overlap !== "possible"));
+    yield { kind: "clearedAfterFlush", certainty, trace, earlier, gaps, act, rival: rival.write };
+  }
+}
+
+/** Data is saved, a gap follows, and then its dirty flag is lowered although an edit may have raised it again. */
+export function* findClearedDirtyFlags({ trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const shared = act.gap && act.how === "assign" && act.value.constant?.value === false && sharing(act.place);
+    if (!shared || trace.writes.some(({ place, gap, id }) => place === act.place && gap !== act.gap && id < act.id))
+      continue;
+    const check = conditionsOf(act)
+      .flatMap(({ test }) => test.facts)
+      .find(({ read, outcome }) => read.place === act.place && outcome === "present")?.read;
+    const isNamedDirty = isDirtyName(lastName(act.subject) ?? act.place.field);
+    if (!check && !isNamedDirty) continue;
+
+    const saved = trace.steps.filter(
+      (step): step is ReadStep => step.kind === "read" && step.sentBy !== undefined && step.id < act.id,
+    );
+    const editsSaved = ({ trace: other, write }: Rival): boolean =>
+      other.writes.some(
+        (edit) =>
+          edit !== write &&
+          inSameTurn(edit, write) &&
+          saved.some(({ place }) => place.family.covers(edit.place.family)),
+      );
+    const earlier = check ?? saved.at(-1);
+    const gaps = earlier ? gapsBetween(earlier, act) : [];
+    if (!earlier || gaps.length === 0 || isRechecked(trace, earlier, act, act.place)) continue;
+
+    // An edit raises the flag whatever it was, where `start()` first tests `running`.
+    const isEdit = (rival: Rival): boolean =>
+      rival.write.value.constant?.value === true &&
+      !conditionsOf(rival.write).some(({ test }) =>
+        test.facts.some(({ read }) => read.place.family === act.place.family),
+      ) &&
+      (isNamedDirty || (!rival.write.gap && editsSaved(rival)));
+    const rival = traces.writersOf(act.place).find((each) => isEdit(each) && !isKeptOut(trace, act, each));
+    const certainty = weakest(shared, ofGaps(gaps), sureIf(!isTeardown(trace)));
+    if (rival) yield { kind: "dirtyFlagCleared", certainty, trace, earlier, gaps, act, rival: rival.write };
+  }
+}

@@ -1,0 +1,67 @@
+import { conditionsOf, gapsBetween, inSameTurn } from "../flow/order.ts";
+import type { WriteStep } from "../flow/steps.ts";
+import { claimsOf, empties, fills, overturns } from "../guards/claims.ts";
+import { isKeptOut, type Rival } from "../guards/protection.ts";
+import { looksAgain } from "../guards/rechecks.ts";
+import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+
+/** The writes that empty what `act` fills, apart from this trace's own cleaning up. */
+function invalidators({ trace, traces }: Scene, act: WriteStep): Rival[] {
+  const isOwnCleanup = ({ write }: Rival): boolean =>
+    trace.writes.some(({ node, gap }) => node === write.node && gap !== undefined);
+  return traces
+    .writersOf(act.place.collection)
+    .filter((rival) => empties(rival.write) && !isOwnCleanup(rival) && !isKeptOut(trace, act, rival));
+}
+
+/** A flag is tested, a gap follows, and then state is filled that a sibling empties when it flips that flag. */
+export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
+  const { trace } = scene;
+  for (const act of trace.writes) {
+    const isFlagItself = act.value.constant !== undefined && !act.place.key;
+    const shared = act.gap && fills(act) && !isFlagItself && sharing(act.place);
+    if (!shared) continue;
+    for (const { test, certain } of conditionsOf(act)) {
+      for (const fact of certain ? test.facts : []) {
+        const { read, outcome } = fact;
+        const isFlag = read.how === "value" && (outcome === "absent" || outcome === "present");
+        if (!isFlag || read.gap === act.gap || act.place.collection.covers(read.place)) continue;
+        if (trace.writes.some((write) => write.place === read.place)) continue;
+        const gaps = gapsBetween(read, act);
+        if (gaps.length === 0 || looksAgain(trace, read, act)) continue;
+        const rival = invalidators(scene, act).find((each) =>
+          each.trace.writes.some(
+            (flip) => flip.value.constant && overturns(flip, fact, true) && inSameTurn(flip, each.write),
+          ),
+        );
+        const certainty = weakest(shared, ofGaps(gaps));
+        if (rival) yield { kind: "undoesSibling", certainty, trace, earlier: read, gaps, act, rival: rival.write };
+      }
+    }
+  }
+}
+
+/** A load is claimed properly, but its result is stored even if the place was invalidated while it ran. */
+export function* findLoadsAfterInvalidation(scene: Scene): Iterable<Race> {
+  const { trace } = scene;
+  for (const act of trace.writes) {
+    const shared = act.gap && act.how === "assign" && fills(act) && act.value.loaded && sharing(act.place);
+    if (!shared) continue;
+    for (const { write: mark, fact } of claimsOf(trace, act)) {
+      const gaps = fact.outcome === "absent" ? gapsBetween(fact.read, act) : [];
+      if (gaps.length === 0 || mark.gap === act.gap || looksAgain(trace, fact.read, act)) continue;
+      // The rival means to cancel this very load if it also removes the mark.
+      const removesMark = ({ trace: other, write }: Rival): boolean =>
+        other.writes.some(
+          (each) =>
+            empties(each) && each.place.collection.family === mark.place.collection.family && inSameTurn(each, write),
+        );
+      const rivals = invalidators(scene, act);
+      const rival = rivals.find(removesMark) ?? (act.place.key && rivals[0]);
+      if (!rival) continue;
+      const certainty = weakest(shared, ofGaps(gaps), sureIf(removesMark(rival)));
+      yield { kind: "storedAfterInvalidation", certainty, trace, earlier: fact.read, gaps, act, rival: rival.write };
+    }
+  }
+}

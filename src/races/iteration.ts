@@ -1,0 +1,92 @@
+import { gapsBetween, reaches } from "../flow/order.ts";
+import type { LoopStep, Step, WriteStep } from "../flow/steps.ts";
+import { isKeptOut, type Rival } from "../guards/protection.ts";
+import type { CollectionKind } from "../settings.ts";
+import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+import { isTeardown } from "./flush.ts";
+
+/** Moves the elements that a loop has yet to visit. Appending does not, and work queues rely on that. */
+function shiftsElements({ how }: WriteStep): boolean {
+  return how === "remove" || how === "prepend" || how === "reorder";
+}
+
+function changesInPlace({ place, how }: WriteStep, loop: LoopStep): boolean {
+  return place.family !== loop.place.family ? place.key !== undefined : how !== "assign" && how !== "delete";
+}
+
+function raceWithBody({ trace }: Scene, loop: LoopStep, end: Step): Race | undefined {
+  const rival = trace.writes.find(
+    (write) => write.place === loop.place && write.id > loop.id && shiftsElements(write) && reaches(write, end),
+  );
+  return rival && { kind: "changedByBody", certainty: "sure", trace, earlier: loop, gaps: [], act: loop, rival };
+}
+
+function raceAcrossGap(scene: Scene, loop: LoopStep, end: Step, kind: CollectionKind | undefined): Race | undefined {
+  const { trace, traces } = scene;
+  const inner = [...gapsBetween(loop, end), ...(end.kind === "suspend" ? [end] : [])];
+  // A generator that yields each element is an iterator, and as live as the one it wraps.
+  const gaps = inner.filter(({ via }) => via !== "pause");
+  if (gaps.length === 0) return undefined;
+
+  const isInBody = ({ write }: Rival): boolean =>
+    trace.writes.some(({ node, id }) => node === write.node && id > loop.id);
+  const rivals = traces
+    .writersOf(loop.place)
+    .filter((rival) => changesInPlace(rival.write, loop) && !isKeptOut(trace, loop, rival));
+  const shifter = rivals.find(({ write }) => shiftsElements(write));
+  const isKeyed = kind === "map" || kind === "set";
+  const rival =
+    shifter ??
+    (isKeyed
+      ? rivals.find((each) => !isInBody(each) && each.write.how !== "clear" && each.write.how !== "delete")
+      : undefined);
+  if (!rival) return undefined;
+  const certainty = weakest(
+    ofGaps(gaps),
+    sureIf(trace.overlap !== "possible"),
+    sureIf(shifter !== undefined || !isTeardown(trace)),
+  );
+  return { kind: "changedDuringGap", certainty, trace, earlier: loop, gaps, act: loop, rival: rival.write };
+}
+
+function raceWithListener(
+  { trace, traces }: Scene,
+  loop: LoopStep,
+  kind: CollectionKind | undefined,
+): Race | undefined {
+  if (!loop.calls) return undefined;
+  const rivals = traces
+    .writersOf(loop.place)
+    .filter((rival) => rival.trace !== trace && !rival.write.gap && !isKeptOut(trace, loop, rival));
+  const race = { kind: "changedByListener", trace, earlier: loop, gaps: [], act: loop } as const;
+  // Only a removal of a chosen element is an unsubscription.
+  const remover = rivals.find(
+    ({ write, trace: other }) =>
+      write.how === "remove" &&
+      other.steps.some((step) => step.kind === "read" && step.how === "search" && step.place === write.place),
+  );
+  if (remover) return { ...race, certainty: sureIf(loop.calls === "element"), rival: remover.write };
+  // A Set skips nothing, but visits a listener that is added back for ever.
+  if (kind !== "set" || loop.calls !== "element" || !rivals.some(({ write }) => write.how === "delete"))
+    return undefined;
+  const adder = rivals.find(({ write }) => write.how === "assign" && write.place.key);
+  return adder && { ...race, certainty: "plausible", rival: adder.write };
+}
+
+/** A loop walks a live collection that its body, a listener or another task can change. */
+export function* findLiveIterations(scene: Scene): Iterable<Race> {
+  for (const loop of scene.trace.steps) {
+    if (loop.kind !== "loop" || !loop.end) continue;
+    const shared = sharing(loop.place);
+    if (!shared) continue;
+    const kind = scene.file.kinds.of(loop.place, loop.subject);
+    const own = raceWithBody(scene, loop, loop.end);
+    // Objects of unknown origin are matched by field name alone, which is too little for a bare argument.
+    const hasRivals = loop.place.parent !== undefined || shared === "sure";
+    const race =
+      own ??
+      (hasRivals ? (raceAcrossGap(scene, loop, loop.end, kind) ?? raceWithListener(scene, loop, kind)) : undefined);
+    if (race) yield own ? race : { ...race, certainty: weakest(race.certainty, shared) };
+  }
+}

@@ -1,0 +1,49 @@
+import { gapsBetween } from "../flow/order.ts";
+import type { ReadStep, WriteStep } from "../flow/steps.ts";
+import { allReads } from "../flow/values.ts";
+import { isKeptOut, protectionFromItself } from "../guards/protection.ts";
+import { isRechecked } from "../guards/rechecks.ts";
+import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+
+/** The old value that a write is computed from, unless the current one goes into it as well. */
+function staleRead(act: WriteStep): ReadStep | undefined {
+  const reads = allReads(act.value).filter(({ place }) => act.place.covers(place));
+  if (reads.some(({ place, how, gap }) => place === act.place && how === "value" && gap === act.gap)) return undefined;
+  const stale = reads.filter(({ gap }) => gap !== act.gap);
+  return stale.find(({ place }) => place === act.place) ?? stale[0];
+}
+
+/** A read, a gap, and then a write of something computed from what was read. */
+export function* findLostUpdates({ trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const overlap = act.how === "assign" && act.gap && selfOverlap(trace, act.place);
+    const read = overlap && staleRead(act);
+    if (!overlap || !read) continue;
+    const gaps = gapsBetween(read, act);
+    if (gaps.length === 0) continue;
+
+    const isSameValue = act.value.read === read;
+    const isRollback =
+      isSameValue && trace.writes.some(({ place, id }) => place === act.place && id > read.id && id < act.id);
+    const kind = isRollback ? "staleRollback" : "lostUpdate";
+    if (isRechecked(trace, read, act, act.place)) {
+      yield { kind, certainty: "guarded", trace, earlier: read, gaps, act };
+      continue;
+    }
+    // Writing back the same object only matters if it was replaced or removed meanwhile.
+    const base = weakest(overlap, ofGaps(gaps), sureIf(isRollback || !isSameValue));
+    const protection = protectionFromItself(trace, read, act, act.place);
+    yield { kind, certainty: weakest(base, despite(protection)), trace, earlier: read, gaps, act };
+
+    if (protection !== "certain" || isSameValue) continue;
+    const rival = traces
+      .writersOf(act.place)
+      .find((each) => each.write.node !== act.node && isUpdate(each.write) && !isKeptOut(trace, act, each));
+    if (rival) yield { kind, certainty: "plausible", trace, earlier: read, gaps, act, rival: rival.write };
+  }
+}
+
+function isUpdate({ how, value, place }: WriteStep): boolean {
+  return how === "append" || value.sources.some((read) => read.place === place);
+}

@@ -1,0 +1,100 @@
+import { conditionsOf, gapsBetween } from "../flow/order.ts";
+import type { WriteStep } from "../flow/steps.ts";
+import { fills } from "../guards/claims.ts";
+import { isKeptOut, locksOf, protectionFromItself } from "../guards/protection.ts";
+import { isRechecked } from "../guards/rechecks.ts";
+import { despite, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+
+/** A collection is emptied, a gap follows, and only then is it filled again. */
+export function* findRefills({ trace }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const isAddition = fills(act) && (act.how !== "assign" || act.place.key !== undefined);
+    const overlap = act.gap && isAddition && selfOverlap(trace, act.place.collection);
+    if (!overlap) continue;
+    const earlier = trace.writes.findLast(
+      ({ place, how, value, id }) =>
+        id < act.id && place === act.place.collection && (how === "clear" || value.fresh === "empty"),
+    );
+    const gaps = earlier ? gapsBetween(earlier, act) : [];
+    // A buffer that was taken is not being reloaded.
+    const wasTaken = trace.steps.some(
+      (step) =>
+        step.kind === "read" &&
+        earlier &&
+        step.place === earlier.place &&
+        step.id < earlier.id &&
+        step.node !== earlier.subject,
+    );
+    if (!earlier || gaps.length === 0 || wasTaken || !isLoaded(act)) continue;
+    const protection = isRechecked(trace, earlier, act, act.place)
+      ? "certain"
+      : protectionFromItself(trace, earlier, act, act.place);
+    const certainty = weakest(overlap, ofGaps(gaps), despite(protection), sureIf(earlier.how === "clear"));
+    yield { kind: "emptyWhileRefilled", certainty, trace, earlier, gaps, act };
+  }
+}
+
+function isLoaded({ value, place }: WriteStep): boolean {
+  return value.loaded === true || place.key?.origin === "made";
+}
+
+/** Stored entries arrive after a gap and are copied over those that a plain setter wrote meanwhile. */
+export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const { gap, place, value } = act;
+    const shared = gap && act.how === "assign" && value.loaded && place.key?.origin === "made" && sharing(place);
+    const [start] = trace.steps;
+    if (
+      !shared ||
+      !start ||
+      trace.overlap === "never" ||
+      locksOf(trace, act).length > 0 ||
+      isRechecked(trace, start, act, place)
+    )
+      continue;
+    // One entry for each element of the result, not one under a key that the result names.
+    if (!place.key.identity.includes("element")) continue;
+    const rival = traces
+      .writersOf(place.collection)
+      .find(
+        (each) =>
+          !each.write.gap &&
+          each.write.place.key?.origin === "given" &&
+          fills(each.write) &&
+          !isKeptOut(trace, act, each),
+      );
+    if (rival)
+      yield {
+        kind: "loadOverwritesNewer",
+        certainty: "plausible",
+        trace,
+        earlier: act,
+        gaps: [gap],
+        act,
+        rival: rival.write,
+      };
+  }
+}
+
+/** A call records what is wanted, loads it, and stores the result even if a later call wants something else by then. */
+export function* findOutOfOrderResults({ trace }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const overlap =
+      act.gap && act.how === "assign" && act.value.loaded && !act.place.key && selfOverlap(trace, act.place);
+    if (!overlap || conditionsOf(act).some(({ test }) => test.isSignal && test.gap === act.gap)) continue;
+    const earlier = trace.writes.find(
+      ({ place, value, gap, id }) =>
+        id < act.id &&
+        gap !== act.gap &&
+        place !== act.place &&
+        place.parent === act.place.parent &&
+        value.parameter !== undefined &&
+        act.value.inputs.some((read) => read.place === place),
+    );
+    const gaps = earlier ? gapsBetween(earlier, act) : [];
+    if (!earlier || gaps.length === 0 || isRechecked(trace, earlier, act, earlier.place)) continue;
+    const certainty = weakest("plausible", despite(protectionFromItself(trace, earlier, act, act.place)));
+    yield { kind: "olderResultWins", certainty, trace, earlier, gaps, act };
+  }
+}

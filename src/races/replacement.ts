@@ -1,0 +1,60 @@
+import { dependsOn, gapsBetween } from "../flow/order.ts";
+import type { ReadStep, WriteStep } from "../flow/steps.ts";
+import type { Trace } from "../flow/trace.ts";
+import { fills } from "../guards/claims.ts";
+import { protectionFromItself } from "../guards/protection.ts";
+import { isRechecked } from "../guards/rechecks.ts";
+import { callOf, consumerOf, lastName } from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
+import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+
+export const isTeardownName = hasWord(
+  "stop|close|destroy|dispose|abort|cancel|end|kill|terminate|disconnect|unsubscribe|release|shutdown|shut down|teardown|tear down|cleanup|clean up|quit",
+);
+
+function isStopped({ node }: ReadStep): boolean {
+  const method = consumerOf(node);
+  if (method?.type === "MemberExpression") return callOf(method) !== undefined && isTeardownName(lastName(method));
+  // A stored function that takes nothing is a way to cancel.
+  return callOf(node)?.arguments.length === 0;
+}
+
+function isAwaited({ node }: ReadStep): boolean {
+  return consumerOf(node)?.type === "AwaitExpression";
+}
+
+/** Where a call stops, or waits out, what an earlier call left at the place that `act` fills. */
+export function endOfPredecessor(trace: Trace, act: WriteStep): ReadStep | undefined {
+  const isChecked = (read: ReadStep): boolean =>
+    trace.tests.some(
+      (test) =>
+        dependsOn(read, test) &&
+        test.facts.some((fact) => fact.read.place === read.place && fact.outcome === "present"),
+    );
+  return trace.steps.findLast(
+    (step): step is ReadStep =>
+      step.kind === "read" &&
+      step.id < act.id &&
+      step.how === "value" &&
+      act.place.covers(step.place) &&
+      (isStopped(step) || (isAwaited(step) && isChecked(step))),
+  );
+}
+
+/** The predecessor is ended, a gap follows, and only then is the successor stored: two callers both become it. */
+export function* findLateReplacements({ trace }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    if (!act.gap || act.how !== "assign" || !fills(act) || act.value.constant) continue;
+    const overlap = selfOverlap(trace, act.place);
+    const earlier = overlap && endOfPredecessor(trace, act);
+    if (!overlap || !earlier || earlier.place !== act.place) continue;
+    const gaps = gapsBetween(earlier, act, (step) => step.kind === "write" && step.place === act.place && fills(step));
+    if (gaps.length === 0) continue;
+    const protection = isRechecked(trace, earlier, act, act.place)
+      ? "certain"
+      : protectionFromItself(trace, earlier, act, act.place);
+    const certainty = weakest(overlap, ofGaps(gaps), despite(protection), sureIf(isStopped(earlier)));
+    yield { kind: "replacedLate", certainty, trace, earlier, gaps, act };
+  }
+}

@@ -1,0 +1,65 @@
+import type { Frame, Step } from "../flow/steps.ts";
+import { contains, type Node } from "../syntax/nodes.ts";
+import { KINDS, type Finding, type Race } from "./finding.ts";
+
+/** A helper that is only called after the gap is innocent, so the report goes to the call. */
+function siteOf({ act, gaps }: Race): Node {
+  if (act.kind === "loop") return act.subject;
+  const first = gaps[0]?.id ?? Infinity;
+  let site = act.kind === "read" ? (act.dereferencedBy ?? act.node) : act.node;
+  for (let frame: Frame | undefined = act.frame; frame && frame.after >= first; frame = frame.caller) {
+    if (gaps.some((gap) => gap.frame === frame)) break;
+    if (frame.site) site = frame.site;
+  }
+  return site;
+}
+
+function toFinding(race: Race): Finding {
+  const site = siteOf(race);
+  const { gaps, earlier } = race;
+  const isNear = ({ frame }: Step): boolean => contains(frame.routine, site) || frame === earlier.frame;
+  return { ...race, site, gap: gaps.find(isNear) ?? gaps[0] };
+}
+
+/** A public method that this file only ever calls under a guard is probably meant to be called so. */
+function trustCallers(race: Finding, guarded: readonly Race[], unguarded: readonly Finding[]): Finding {
+  const isFromCaller = (other: Race): boolean =>
+    other.act.node === race.act.node && other.trace !== race.trace && other.trace.entered.has(race.trace.entry);
+  const isVouchedFor =
+    guarded.some(isFromCaller) && !unguarded.some((other) => other.certainty === "sure" && isFromCaller(other));
+  return isVouchedFor && race.trace.overlap !== "fan-out" ? { ...race, certainty: "plausible" } : race;
+}
+
+function rank({ certainty, kind, act }: Finding): number {
+  return (certainty === "sure" ? 0 : 10_000) + KINDS.indexOf(kind) * 100 + Math.min(act.frame.depth, 99);
+}
+
+function isSameRace(a: Finding, b: Finding): boolean {
+  if (a.site === b.site) return true;
+  if (a.act.node === b.act.node && a.act.place.family === b.act.place.family && a.earlier.node === b.earlier.node)
+    return true;
+  if (a.trace !== b.trace)
+    return (
+      a.earlier.node === b.earlier.node &&
+      a.earlier.place.family === b.earlier.place.family &&
+      a.gap?.node === b.gap?.node
+    );
+  if (a.gaps.length === 0 || !a.gaps.some((gap) => b.gaps.includes(gap))) return a.earlier === b.earlier;
+  if (a.act.place.collection.covers(b.act.place) || b.act.place.collection.covers(a.act.place)) return true;
+  // Updates of two places lose two values. Anything else that shares a gap is mended by one guard.
+  const isSeparate = ({ kind }: Finding): boolean =>
+    kind === "lostUpdate" || kind === "clearedAfterFlush" || kind === "changedDuringGap";
+  return !isSeparate(a) && !isSeparate(b);
+}
+
+/** One finding for each race, in source order, however many traces and detectors have seen it. */
+export function selectFindings(races: readonly Race[]): Finding[] {
+  const guarded = races.filter(({ certainty }) => certainty === "guarded");
+  const unguarded = races.filter(({ certainty }) => certainty !== "guarded").map(toFinding);
+  const ranked = unguarded
+    .map((race) => trustCallers(race, guarded, unguarded))
+    .sort((a, b) => rank(a) - rank(b) || a.site.range[0] - b.site.range[0]);
+  const chosen: Finding[] = [];
+  for (const finding of ranked) if (!chosen.some((other) => isSameRace(finding, other))) chosen.push(finding);
+  return chosen.sort((a, b) => a.site.range[0] - b.site.range[0]);
+}

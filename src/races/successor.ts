@@ -1,0 +1,62 @@
+import { gapsBetween, inSameTurn } from "../flow/order.ts";
+import type { WriteStep } from "../flow/steps.ts";
+import type { Trace } from "../flow/trace.ts";
+import { empties, fills } from "../guards/claims.ts";
+import { protectionFromItself } from "../guards/protection.ts";
+import { isRechecked } from "../guards/rechecks.ts";
+import { hasWord } from "../syntax/words.ts";
+import { despite, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+import { endOfPredecessor } from "./replacement.ts";
+
+const isUniqueName = hasWord(
+  "id|uuid|uid|token|nonce|seq|sequence|handle|request|req|promise|socket|connection|conn|stream",
+);
+
+/** The write that put this call's own entry in the place. It may come later in the source than the continuation that removes it. */
+function registrationOf(trace: Trace, act: WriteStep): WriteStep | undefined {
+  return trace.writes.find(
+    (write) =>
+      write.place === act.place &&
+      write.how === "assign" &&
+      fills(write) &&
+      !write.value.constant &&
+      (write.gap?.id ?? 0) < (act.gap?.id ?? 0),
+  );
+}
+
+/** A call registers its work under a key, and when that ends removes whatever the key holds by then. */
+export function* findRemovedSuccessors({ trace }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const overlap =
+      act.gap && empties(act) && act.how !== "clear" && act.value.fresh === undefined && selfOverlap(trace, act.place);
+    const earlier = overlap && registrationOf(trace, act);
+    if (!overlap || !earlier || act.place.keys.some(({ origin }) => origin === "made")) continue;
+
+    const start = trace.steps.find((step) => inSameTurn(step, earlier) && gapsBetween(step, act).length > 0);
+    const gaps =
+      earlier.id < act.id && gapsBetween(earlier, act).length > 0
+        ? gapsBetween(earlier, act)
+        : start
+          ? gapsBetween(start, act)
+          : [];
+    // A timer that the successor cancels never fires.
+    if (gaps.length === 0 || gaps.some(({ via }) => via === "timer" || via === "unknown")) continue;
+
+    const expectsPredecessor = endOfPredecessor(trace, earlier) !== undefined;
+    const isOwnPromise = earlier.value.tasks !== undefined;
+    const isKeyReused = act.place.key !== undefined && !isUniqueName(act.place.key.name);
+    if (!expectsPredecessor && !isOwnPromise && !isKeyReused) continue;
+
+    const since = start ?? earlier;
+    const protection = isRechecked(trace, since, act, act.place)
+      ? "certain"
+      : protectionFromItself(trace, earlier, act, act.place);
+    const certainty = weakest(
+      overlap,
+      despite(protection),
+      sureIf(expectsPredecessor || (isOwnPromise && isKeyReused)),
+    );
+    yield { kind: "successorRemoved", certainty, trace, earlier, gaps, act };
+  }
+}

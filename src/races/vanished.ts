@@ -1,0 +1,63 @@
+import { WEAK_TARGET } from "../flow/collections.ts";
+import { conditionsOf, gapsBetween } from "../flow/order.ts";
+import type { ReadStep, Step, WriteStep } from "../flow/steps.ts";
+import type { Trace } from "../flow/trace.ts";
+import { fills } from "../guards/claims.ts";
+import { isKeptOut, protectionFromItself, type Rival } from "../guards/protection.ts";
+import { looksAgain } from "../guards/rechecks.ts";
+import type { Place } from "../state/place.ts";
+import { despite, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+
+/** What lets the code believe that the place holds something: a test, or else its own write. */
+function evidenceFor(trace: Trace, use: ReadStep): ReadStep | WriteStep | undefined {
+  const { place } = use;
+  const check = conditionsOf(use)
+    .flatMap(({ test, certain }) => (certain ? test.facts : []))
+    .find(
+      ({ read, outcome, certain }) => certain && outcome === "present" && read.place === place && read.how !== "size",
+    )?.read;
+  const write = trace.writes.findLast((each) => each.place === place && each.id < use.id && each.id > (check?.id ?? 0));
+  return write ? (fills(write) ? write : undefined) : check;
+}
+
+function removes({ how, value, place }: WriteStep, used: Place): boolean {
+  if (how === "clear") return used.key !== undefined && place.family === used.collection.family;
+  const isNullish = value.constant !== undefined && value.constant.value == null;
+  return place.family === used.family && (how === "delete" || (how === "assign" && isNullish));
+}
+
+function isUndoing({ write }: Rival): boolean {
+  for (let node: Step["node"] | undefined = write.node; node && node !== write.frame.routine; node = node.parent) {
+    if (node.type === "CatchClause") return true;
+  }
+  return false;
+}
+
+/** Something is known to be there, a gap follows, and then it is used although other code may have removed it. */
+export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.steps) {
+    if (act.kind !== "read" || !act.dereferencedBy || !act.gap) continue;
+    const shared = sharing(act.place);
+    const earlier = shared && evidenceFor(trace, act);
+    if (!shared || !earlier || earlier.gap === act.gap) continue;
+    const gaps = gapsBetween(earlier, act);
+    if (gaps.every(({ isBrief }) => isBrief) || looksAgain(trace, earlier, act)) continue;
+    const base = weakest(shared, ofGaps(gaps), sureIf(earlier.kind === "read"));
+    if (act.place.field === WEAK_TARGET) {
+      yield { kind: "collectedMeanwhile", certainty: ofGaps(gaps), trace, earlier, gaps, act };
+      continue;
+    }
+
+    const removers = traces.writersOf(act.place.collection).filter(({ write }) => removes(write, act.place));
+    const isOwn = ({ write }: Rival): boolean => trace.writes.some(({ node }) => node === write.node);
+    const sibling = removers.find((rival) => !isOwn(rival) && !isUndoing(rival) && !isKeptOut(trace, act, rival));
+    if (sibling) yield { kind: "goneMeanwhile", certainty: base, trace, earlier, gaps, act, rival: sibling.write };
+
+    const own = removers.find(isOwn);
+    const overlap = own && selfOverlap(trace, act.place);
+    if (!own || !overlap || earlier.kind === "write") continue;
+    const certainty = weakest(base, overlap, despite(protectionFromItself(trace, earlier, act, act.place)));
+    yield { kind: "goneMeanwhile", certainty, trace, earlier, gaps, act, rival: own.write };
+  }
+}

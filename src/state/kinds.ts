@@ -1,0 +1,80 @@
+import type { ParserServicesWithTypeInformation } from "@typescript-eslint/utils";
+import type { CollectionKind, Settings } from "../settings.ts";
+import { lastName, unwrap, type Node, type SourceCode } from "../syntax/nodes.ts";
+import type { Place } from "./place.ts";
+import type { Places } from "./places.ts";
+
+const BUILT_IN = new Map<string, CollectionKind>([
+  ...["Map", "WeakMap", "ReadonlyMap", "ConcurrentMap", "LRUCache", "QuickLRU"].map((name) => [name, "map"] as const),
+  ...["Set", "WeakSet", "ReadonlySet"].map((name) => [name, "set"] as const),
+  ...["Array", "ReadonlyArray"].map((name) => [name, "array"] as const),
+]);
+
+/** Tells maps, sets and arrays from other objects: by their declaration, or else by the type checker if there is one. */
+export class Kinds {
+  readonly #places: Places;
+  readonly #settings: Settings;
+  readonly #types: ParserServicesWithTypeInformation | undefined;
+  readonly #known = new Map<Place, CollectionKind | undefined>();
+
+  constructor(source: SourceCode, places: Places, settings: Settings) {
+    this.#places = places;
+    this.#settings = settings;
+    const services = source.parserServices;
+    this.#types = services?.program ? (services as ParserServicesWithTypeInformation) : undefined;
+  }
+
+  /** `expression` names the place, for the type checker. */
+  of(place: Place, expression?: Node): CollectionKind | undefined {
+    const { family } = place;
+    if (!this.#known.has(family)) this.#known.set(family, this.#declared(family));
+    return this.#known.get(family) ?? (expression && this.#checked(expression));
+  }
+
+  #named(name: string | undefined): CollectionKind | undefined {
+    return name === undefined ? undefined : (this.#settings.collections.get(name) ?? BUILT_IN.get(name));
+  }
+
+  #declared(place: Place): CollectionKind | undefined {
+    const { type, values } = this.#places.declarationOf(place);
+    for (const node of type ? [type, ...values] : values) {
+      const kind = this.#ofSyntax(unwrap(node));
+      if (kind) return kind;
+    }
+    const owner = this.#places.ownerOf(place);
+    const base = owner?.isInstance && "superClass" in owner.node ? owner.node.superClass : undefined;
+    return base ? this.#named(lastName(base)) : undefined;
+  }
+
+  #ofSyntax(node: Node): CollectionKind | undefined {
+    switch (node.type) {
+      case "ArrayExpression":
+      case "TSArrayType":
+        return "array";
+      case "NewExpression":
+        return this.#named(lastName(node.callee));
+      case "TSTypeReference":
+        return this.#named(lastName(node.typeName));
+      case "TSTypeOperator":
+        return node.typeAnnotation && this.#ofSyntax(node.typeAnnotation);
+      case "TSUnionType":
+        return node.types.map((type) => this.#ofSyntax(type)).find(Boolean);
+      case "LogicalExpression":
+        return this.#ofSyntax(unwrap(node.right));
+      default:
+        return undefined;
+    }
+  }
+
+  #checked(expression: Node): CollectionKind | undefined {
+    const pending = this.#types ? [this.#types.getTypeAtLocation(expression).getNonNullableType()] : [];
+    for (const type of pending) {
+      const symbol = type.getSymbol();
+      const kind = this.#named(symbol?.getName());
+      if (kind) return kind;
+      const declared = symbol && this.#types?.program.getTypeChecker().getDeclaredTypeOfSymbol(symbol);
+      pending.push(...(declared?.getBaseTypes() ?? []).filter((base) => !pending.includes(base)));
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,137 @@
+import type { TSESLint, TSESTree } from "@typescript-eslint/utils";
+
+export type Node = TSESTree.Node;
+export type SourceCode = Readonly<TSESLint.SourceCode>;
+export type Variable = TSESLint.Scope.Variable;
+export type FunctionNode =
+  TSESTree.FunctionDeclaration | TSESTree.FunctionExpression | TSESTree.ArrowFunctionExpression;
+export type CallNode = TSESTree.CallExpression | TSESTree.NewExpression;
+/** Code that runs as a unit. */
+export type Routine = FunctionNode | TSESTree.Program;
+
+type Wrapper = Node & { expression: TSESTree.Expression };
+
+export function isFunction(node: Node | null | undefined): node is FunctionNode {
+  const type = node?.type;
+  return type === "ArrowFunctionExpression" || type === "FunctionExpression" || type === "FunctionDeclaration";
+}
+
+export function isCall(node: Node | undefined): node is CallNode {
+  return node?.type === "CallExpression" || node?.type === "NewExpression";
+}
+
+export function isLoop(node: Node): boolean {
+  switch (node.type) {
+    case "ForStatement":
+    case "ForOfStatement":
+    case "ForInStatement":
+    case "WhileStatement":
+    case "DoWhileStatement":
+      return true;
+    default:
+      return false;
+  }
+}
+
+function isWrapper(node: Node): node is Wrapper {
+  switch (node.type) {
+    case "ChainExpression":
+    case "TSAsExpression":
+    case "TSNonNullExpression":
+    case "TSSatisfiesExpression":
+    case "TSTypeAssertion":
+    case "TSInstantiationExpression":
+      return true;
+    default:
+      return false;
+  }
+}
+
+/** Looks through syntax that leaves a value as it is: `(x as T)!` gives `x`. */
+export function unwrap(node: Node): Node {
+  while (isWrapper(node)) node = node.expression;
+  return node;
+}
+
+/** The reverse of `unwrap`. */
+export function withWrappers(node: Node): Node {
+  while (node.parent && isWrapper(node.parent)) node = node.parent;
+  return node;
+}
+
+/** The node that receives the value of an expression. */
+export function consumerOf(node: Node): Node | undefined {
+  return withWrappers(node).parent ?? undefined;
+}
+
+export function keyName(key: Node, computed: boolean): string | undefined {
+  if (key.type === "PrivateIdentifier") return `#${key.name}`;
+  if (key.type === "Identifier") return computed ? undefined : key.name;
+  return key.type === "Literal" && typeof key.value === "string" ? key.value : undefined;
+}
+
+/** The last name of a reference: `c` for both `c` and `a.b.c`. */
+export function lastName(node: Node): string | undefined {
+  node = unwrap(node);
+  if (node.type === "Identifier") return node.name;
+  return node.type === "MemberExpression" ? keyName(node.property, node.computed) : undefined;
+}
+
+export function receiverOf(call: CallNode): Node | undefined {
+  const callee = unwrap(call.callee);
+  return callee.type === "MemberExpression" ? unwrap(callee.object) : undefined;
+}
+
+/** The call that `node` is the callee of. */
+export function callOf(node: Node): CallNode | undefined {
+  const outer = withWrappers(node);
+  return isCall(outer.parent) && outer.parent.callee === outer ? outer.parent : undefined;
+}
+
+export function enclosingRoutine(node: Node): Routine {
+  let current = node.parent ?? node;
+  while (current.type !== "Program" && !isFunction(current)) current = current.parent;
+  return current;
+}
+
+export function contains(outer: Node, inner: Node): boolean {
+  return outer.range[0] <= inner.range[0] && inner.range[1] <= outer.range[1];
+}
+
+/** Whether the code waits for the value of `node`, by `await`, `yield` or `.then`. */
+export function isWaitedFor(node: Node): boolean {
+  const consumer = consumerOf(node);
+  if (consumer?.type === "AwaitExpression" || consumer?.type === "YieldExpression") return true;
+  return consumer?.type === "MemberExpression" && /^(then|catch|finally)$/.test(lastName(consumer) ?? "");
+}
+
+export function isReturned(node: Node): boolean {
+  const type = consumerOf(node)?.type;
+  return type === "ReturnStatement" || type === "ArrowFunctionExpression";
+}
+
+/** The name that a function is declared or stored under. */
+export function nameOfRoutine(routine: Routine): string | undefined {
+  if (routine.type === "Program") return undefined;
+  const holder = consumerOf(routine);
+  switch (holder?.type) {
+    case "MethodDefinition":
+    case "PropertyDefinition":
+    case "Property":
+      return keyName(holder.key, holder.computed);
+    case "VariableDeclarator":
+      return lastName(holder.id);
+    case "AssignmentExpression":
+      return lastName(holder.left);
+    default:
+      return routine.id?.name;
+  }
+}
+
+export function propertyOf(object: Node | undefined, name: string): Node | undefined {
+  if (object?.type !== "ObjectExpression") return undefined;
+  for (const property of object.properties) {
+    if (property.type === "Property" && keyName(property.key, property.computed) === name) return property.value;
+  }
+  return undefined;
+}

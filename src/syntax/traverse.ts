@@ -1,0 +1,28 @@
+import type { Node, SourceCode } from "./nodes.ts";
+
+const TYPE_KEYS = new Set(["typeAnnotation", "typeArguments", "typeParameters", "returnType", "implements"]);
+const TYPE_DECLARATIONS = new Set(["TSInterfaceDeclaration", "TSTypeAliasDeclaration", "TSDeclareFunction"]);
+
+/** The children of a node that exist at run time, in source order. */
+export function childrenOf(source: SourceCode, node: Node): Node[] {
+  const children: Node[] = [];
+  if (TYPE_DECLARATIONS.has(node.type)) return children;
+  for (const key of source.visitorKeys[node.type] ?? []) {
+    const child = (node as unknown as Record<string, Node | (Node | null)[] | null | undefined>)[key];
+    if (!child || TYPE_KEYS.has(key)) continue;
+    if (!Array.isArray(child)) children.push(child);
+    else for (const item of child) if (item) children.push(item);
+  }
+  return children;
+}
+
+/** `root` and the nodes below it, in source order. Iterative, as generated code nests deeper than the stack. */
+export function descendants(source: SourceCode, root: Node, enters: (node: Node) => boolean = () => true): Node[] {
+  const found: Node[] = [];
+  const stack = [root];
+  for (let node = stack.pop(); node; node = stack.pop()) {
+    found.push(node);
+    if (enters(node)) for (const child of childrenOf(source, node).reverse()) stack.push(child);
+  }
+  return found;
+}
