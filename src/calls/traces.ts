@@ -1,6 +1,7 @@
 import type { File } from "../file.ts";
 import { traceEntry, type Trace } from "../flow/trace.ts";
-import type { Rival } from "../guards/protection.ts";
+import { claimsOf } from "../guards/claims.ts";
+import { locksOf, type Rival } from "../guards/protection.ts";
 import type { Place } from "../state/place.ts";
 import { isCall, consumerOf, type Routine } from "../syntax/nodes.ts";
 import { overlapOf, overlapOfUnreached, type Overlap } from "./entry-points.ts";
@@ -41,7 +42,7 @@ export class Traces {
     const isCallback = (routine: Routine): number => Number(isCall(consumerOf(routine)));
     for (const routine of rest.sort((a, b) => isCallback(b) - isCallback(a))) {
       if (routine.type !== "Program" && !this.#entered.has(routine))
-        this.#trace(routine, overlapOfUnreached(file, routine));
+        this.#trace(routine, this.#overlapOfSkipped(routine) ?? overlapOfUnreached(file, routine));
     }
     return wanted.flatMap((routine) => this.#traces.get(routine) ?? []);
   }
@@ -50,6 +51,25 @@ export class Traces {
   writersOf(place: Place): readonly Rival[] {
     this.#writes ??= this.#collectWrites();
     return this.#writes.get(place.family) ?? [];
+  }
+
+  /** A function beyond the limits of its callers overlaps as they do, unless they call it under a guard. */
+  #overlapOfSkipped(routine: Routine): Overlap | undefined {
+    const callers = [...this.#traces.values()].flatMap((trace) => {
+      const step = trace.skipped.get(routine);
+      return step ? [{ trace, step }] : [];
+    });
+    if (callers.length === 0) return undefined;
+    const open = callers.filter(
+      ({ trace, step }) =>
+        trace.overlap !== "never" &&
+        !locksOf(trace, step).some(({ certain }) => certain) &&
+        claimsOf(trace, step).length === 0,
+    );
+    if (open.length === 0) return "never";
+    return open.some(({ trace, step }) => trace.overlap === "likely" && locksOf(trace, step).length === 0)
+      ? "likely"
+      : "possible";
   }
 
   #collectWrites(): Map<Place, Rival[]> {

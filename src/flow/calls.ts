@@ -2,6 +2,7 @@ import { roleOfCallback } from "../calls/callbacks.ts";
 import { isSynchronousIterator } from "../calls/iterators.ts";
 import { exclusionOfAcquire, isRelease } from "../guards/lock-calls.ts";
 import { callOf, isReturned, isWaitedFor, lastName, unwrap, type CallNode } from "../syntax/nodes.ts";
+import { callAccessor } from "./accessors.ts";
 import { callBuiltIn } from "./built-ins.ts";
 import { iterate, operate, operationOfCall } from "./collections.ts";
 import { chain, construct, handOver, nameOfLock } from "./continuations.ts";
@@ -31,6 +32,7 @@ export function evaluateCall(walker: Walker, call: CallNode): Value {
     (callee?.closure &&
       invoke(walker, callee.closure, args, { self: reference?.object, site: call, isOpen: hasSpread(call) })) ??
     callBuiltIn(walker, call, args) ??
+    (reference && !callee?.closure ? callAccessor(walker, call, reference, args) : undefined) ??
     callOutside(walker, call, callee ?? reference?.object ?? unknown(), args)
   );
 }
@@ -81,7 +83,7 @@ function noteCall(
 
   const isIndirect = reference?.name === "call" || reference?.name === "apply";
   const loop = (callee ?? reference?.object)?.elementOf;
-  if (loop && loop.calls !== "element") loop.calls = callee || isIndirect ? "element" : "method";
+  if (loop && loop.calls !== "element") loop.calls = isIndirect || !reference?.object.elementOf ? "element" : "method";
 
   const releasesByName = isRelease(call);
   const held = callee?.releases ?? (releasesByName ? reference?.object.releases : undefined);

@@ -43,11 +43,11 @@ export function elementOf(
   isCallback: boolean,
 ): Value {
   const elements = elementsOf(walker, iterable);
-  const key = derive([iterable], { parts: [iterable, "element"], elementOf: loop });
+  const key = derive([iterable], { parts: [iterable, "element"], elementOf: loop, isElement: true });
   if (!elements || elements.view === "keys") return key;
   const kind = walker.file.kinds.of(elements.place);
   const read = walker.read(subject, subject, elements.place.entry(keyOf(key, undefined)), "value");
-  const value = { ...valueOfRead(read, iterable), elementOf: loop };
+  const value = { ...valueOfRead(read, iterable), elementOf: loop, isElement: true, loaded: iterable.loaded };
   const isPair =
     elements.view === "entries" || (elements.view === "default" && kind === "map" && !(isCallback && elements.live));
   if (!isPair) return kind === "set" ? { ...value, parts: key.parts } : value;

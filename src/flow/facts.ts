@@ -18,11 +18,20 @@ export interface Fact {
 export function factsOf(value: Value, truthy: boolean): readonly Fact[] {
   const known = truthy ? value.whenTrue : value.whenFalse;
   if (known) return known;
-  return value.sources.map((read) => {
+  return value.sources.flatMap((read): Fact[] => {
     // A truthy `a?.b` proves `a` too.
     const proven = read === value.read || (truthy && read.how === "value" && read.place.covers(value.read?.place));
-    return { read, outcome: proven ? (truthy ? "present" : "absent") : "inspected", certain: true };
+    if (proven) return [{ read, outcome: truthy ? "present" : "absent", certain: true }];
+    return isHolder(read, value) ? [] : [{ read, outcome: "inspected", certain: true }];
   });
+}
+
+/** In `this.a.b < 1` and `this.a.length < 1`, the read of `this.a` only leads to what is tested. */
+function isHolder({ place, how }: ReadStep, { sources }: Value): boolean {
+  return (
+    how === "value" &&
+    sources.some((other) => place.covers(other.place) && (other.place !== place || other.how !== how))
+  );
 }
 
 export function uncertain(facts: readonly Fact[]): readonly Fact[] {
@@ -71,8 +80,8 @@ export function compare(left: Value, operator: string, right: Value): Value {
   }
 
   const facts = (outcome: Fact["outcome"]): Fact[] => [
-    ...left.sources.map((read) => factOfSide(read, left, right, outcome)),
-    ...right.sources.map((read) => factOfSide(read, right, left, outcome)),
+    ...factsOfSide(left, right, outcome),
+    ...factsOfSide(right, left, outcome),
   ];
   if (operator in MIRRORED) return derive([left, right], { whenTrue: facts("ordered"), whenFalse: facts("ordered") });
   const [whenTrue, whenFalse] = operator.startsWith("==")
@@ -81,10 +90,8 @@ export function compare(left: Value, operator: string, right: Value): Value {
   return derive([left, right], { whenTrue: facts(whenTrue), whenFalse: facts(whenFalse) });
 }
 
-function factOfSide(read: ReadStep, side: Value, against: Value, outcome: Fact["outcome"]): Fact {
-  // In `this.a.b < 1` only `this.a.b` is compared.
-  const isHolder = side.sources.some(({ place }) => place !== read.place && read.place.covers(place));
-  const isReread =
-    read.how === "value" && side.sources.some(({ place, how }) => place === read.place && how !== "value");
-  return { read, outcome: isHolder || isReread ? "inspected" : outcome, certain: true, against };
+function factsOfSide(side: Value, against: Value, outcome: Fact["outcome"]): Fact[] {
+  return side.sources
+    .filter((read) => !isHolder(read, side))
+    .map((read) => ({ read, outcome, certain: true, against }));
 }

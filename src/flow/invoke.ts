@@ -24,7 +24,9 @@ function canEnter(walker: Walker, { fn }: Closure, { site }: Invocation): boolea
   for (let frame: Frame | undefined = walker.frame; frame; frame = frame.caller) if (frame.routine === fn) return false;
   // A callback written in place is a part of the function around it, whatever the budget.
   const isInPlace = fn.parent.type === "CallExpression" || fn.parent.type === "NewExpression";
-  return (isInPlace && !site) || (walker.frame.depth < MAX_CALL_DEPTH && walker.work < MAX_WORK_FOR_CALLS);
+  if ((isInPlace && !site) || (walker.frame.depth < MAX_CALL_DEPTH && walker.work < MAX_WORK_FOR_CALLS)) return true;
+  walker.skipped.set(fn, walker.path.step);
+  return false;
 }
 
 /** Walks a function of this file as a part of the trace. Gives nothing if it is recursive or beyond the limits. */

@@ -32,7 +32,7 @@ export function bind(walker: Walker, target: Node, value: Value, act?: Node): vo
 
 function withDefault(walker: Walker, value: Value, fallback: Node): Value {
   if (value.constant) return value.constant.value === undefined ? evaluate(walker, fallback) : value;
-  if (value.parameter !== undefined || value.fresh || value.closure) return value;
+  if (value.parameter !== undefined || value.read || value.fresh || value.closure) return value;
   const conditions = walker.path?.conditions;
   const arms = [value, evaluate(walker, fallback)].map((arm) => ({ value: arm, conditions }));
   return joinValues(arms, walker.lastId);

@@ -155,7 +155,7 @@ export function readMember(walker: Walker, reference: Reference): Value {
   if (place) {
     const read = walker.read(node, place.key ? objectNode : node, place, "value");
     const elementOf = object.elementOf ?? walker.loops.find((loop) => loop.place === holder && key !== undefined);
-    return { ...valueOfRead(read, object), isSignal, elementOf, loaded: object.loaded };
+    return { ...valueOfRead(read, object), isSignal, elementOf, loaded: object.loaded, isElement: object.isElement };
   }
   const field = name === undefined ? undefined : object.fields?.get(name);
   // A constant may have been overwritten since: writes to local objects are not followed.

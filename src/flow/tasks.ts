@@ -57,6 +57,8 @@ export function resultOf(walker: Walker, value: Value): Value {
   }
   if (value.constant || value.fresh) return value;
   const { opaque, releases } = value;
+  // What a function of this file has already waited for, and chosen between, keeps its meaning.
+  if (value.loaded && value.whenTrue) return value;
   return { sources: NONE, inputs: allReads(value), loaded: true, opaque, releases };
 }
 

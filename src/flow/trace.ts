@@ -16,6 +16,7 @@ export interface Trace {
   readonly writes: readonly WriteStep[];
   readonly tests: readonly TestStep[];
   readonly entered: ReadonlySet<Routine>;
+  readonly skipped: ReadonlyMap<Routine, Step>;
 }
 
 export function traceEntry(file: File, entry: Routine, overlap: Overlap): Trace {
@@ -40,9 +41,9 @@ export function traceEntry(file: File, entry: Routine, overlap: Overlap): Trace 
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;
     // A claim or a lock may lie in the part that was not walked, so a partial trace proves nothing.
-    return { entry, overlap, steps: [], writes: [], tests: [], entered: walker.entered };
+    return { entry, overlap, steps: [], writes: [], tests: [], entered: walker.entered, skipped: new Map() };
   }
-  const { steps, entered } = walker;
+  const { steps, entered, skipped } = walker;
   const writes = steps.filter((step) => step.kind === "write");
-  return { entry, overlap, steps, writes, tests: steps.filter((step) => step.kind === "test"), entered };
+  return { entry, overlap, steps, writes, tests: steps.filter((step) => step.kind === "test"), entered, skipped };
 }

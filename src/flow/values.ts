@@ -52,6 +52,8 @@ export interface Value {
   readonly tasks?: readonly Task[] | undefined;
   /** Computed from something that was waited for. */
   readonly loaded?: boolean | undefined;
+  /** Computed from the element of some loop. */
+  readonly isElement?: boolean | undefined;
   readonly isSignal?: boolean | undefined;
   /** The result of a call that we cannot see into, as it is. */
   readonly opaque?: boolean | undefined;
@@ -94,13 +96,15 @@ export function derive(from: readonly Value[], details?: Partial<Value>): Value 
   let inputs: readonly ReadStep[] = NONE;
   let loaded = false;
   let isSignal = false;
+  let isElement = false;
   for (const value of from) {
     sources = union(sources, value.sources);
     inputs = union(inputs, value.inputs);
     loaded ||= value.loaded === true;
     isSignal ||= value.isSignal === true;
+    isElement ||= value.isElement === true;
   }
-  return { sources, inputs, loaded, isSignal, ...details };
+  return { sources, inputs, loaded, isSignal, isElement, ...details };
 }
 
 export function allReads(value: Value): readonly ReadStep[] {
@@ -139,7 +143,13 @@ function isMade(value: Value, depth: number): boolean {
   return depth < MAX_KEY_DEPTH && value.parts.some((part) => typeof part !== "string" && isMade(part, depth + 1));
 }
 
+function originOf(value: Value): Key["origin"] {
+  if (value.constant) return "constant";
+  if (value.parameter !== undefined) return "given";
+  if (value.loaded) return value.isElement ? "listed" : "loaded";
+  return isMade(value, 0) ? "made" : "derived";
+}
+
 export function keyOf(value: Value, name: string | undefined): Key {
-  const origin = value.constant ? "constant" : value.parameter ? "given" : isMade(value, 0) ? "made" : "derived";
-  return { identity: identityOf(value, 0), origin, name };
+  return { identity: identityOf(value, 0), origin: originOf(value), name };
 }

@@ -33,6 +33,8 @@ export class Walker {
   readonly steps: Step[] = [];
   /** The routines that have run as a part of the trace. */
   readonly entered = new Set<Routine>();
+  /** The functions that were called but lie beyond the limits, each with the step before its call. */
+  readonly skipped = new Map<Routine, Step>();
   readonly exits: Exit[] = [];
   /** The loops over shared collections that are under way. */
   readonly loops: LoopStep[] = [];

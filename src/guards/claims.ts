@@ -41,7 +41,8 @@ function isMadeFor(write: WriteStep, test: TestStep, fact: Fact): boolean {
       (other) => other.read !== read && other.read.place === read.place && other.read.id > write.id,
     );
   // `pending = pending ?? start()` writes on both branches.
-  return dependsOn(write, test) || write.value.sources.includes(read);
+  const isOnOneBranch = conditionsOf(write).some((condition) => condition.test.node === test.node);
+  return isOnOneBranch ? dependsOn(write, test) : write.value.sources.includes(read);
 }
 
 /** The claims that a step runs under. */

@@ -1,8 +1,9 @@
 import type { SuspendStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import type { Protection } from "../guards/protection.ts";
-import type { Place } from "../state/place.ts";
-import { consumerOf } from "../syntax/nodes.ts";
+import type { Key, Place } from "../state/place.ts";
+import type { Binding } from "../calls/variables.ts";
+import { consumerOf, isLoop } from "../syntax/nodes.ts";
 import { hasWord } from "../syntax/words.ts";
 import type { Certainty } from "./finding.ts";
 
@@ -11,6 +12,11 @@ const isPerCallName = hasWord(
   "req|request|res|response|reply|ctx|context|^c$|^e$|event|evt|message|msg|options?|opts|params?|args?|config|props|payload|input|result|data|acc|draft|^t$",
 );
 const isUniqueKeyName = hasWord("id|key|name|path|file|url|index");
+
+/** A key that no other call is expected to come up with. */
+export function isOwnKey({ origin }: Key): boolean {
+  return origin === "made" || origin === "loaded" || origin === "listed";
+}
 
 /** A race is as certain as its least certain part. */
 export function weakest(...parts: readonly Certainty[]): Certainty {
@@ -25,10 +31,16 @@ export function despite(protection: Protection): Certainty {
   return protection === "certain" ? "guarded" : sureIf(protection === "none");
 }
 
+/** Each round has its own copy, and so has each closure that the round makes. */
+function isDeclaredInLoop({ variable }: Binding): boolean {
+  const { block, type } = variable.scope;
+  return isLoop(block) || (type === "block" && block.parent !== undefined && isLoop(block.parent));
+}
+
 /** How surely other code reaches the same place. Nothing if the place belongs to this call. */
-export function sharing({ root }: Place): Certainty | undefined {
+export function sharing({ root, isGuessed }: Place): Certainty | undefined {
   if (root.kind === "parameter") return isPerCallName(root.name) ? undefined : "plausible";
-  return sureIf(root.kind !== "foreign");
+  return sureIf(root.kind !== "foreign" && !isGuessed && !(root.kind === "variable" && isDeclaredInLoop(root.binding)));
 }
 
 /** How surely a second run of the trace reaches the same place while the first is suspended. */
@@ -38,7 +50,7 @@ export function selfOverlap({ overlap }: Trace, place: Place): Certainty | undef
   if (overlap !== "fan-out") return weakest(shared, sureIf(overlap === "likely"));
   // Each run of a fan-out has an element of its own.
   const { keys } = place;
-  if (place.root.kind === "parameter" || keys.some(({ origin }) => origin === "made")) return undefined;
+  if (place.root.kind === "parameter" || keys.some(isOwnKey)) return undefined;
   return sureIf(!keys.some(({ origin, name }) => origin === "given" || isUniqueKeyName(name)));
 }
 

@@ -7,6 +7,7 @@ import { protectionFromItself } from "../guards/protection.ts";
 import { isRechecked } from "../guards/rechecks.ts";
 import { isCall, lastName, unwrap } from "../syntax/nodes.ts";
 import { hasWord } from "../syntax/words.ts";
+import { handlesFailure } from "../flow/failures.ts";
 import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Certainty, Kind, Race, Scene } from "./finding.ts";
 
@@ -73,6 +74,21 @@ function judgeRemoval({ read, outcome }: Fact, act: WriteStep): Verdict {
   return outcome === "present" && read.place === act.place ? ["releasedTwice", "plausible"] : undefined;
 }
 
+/** Whether the test is there to keep a second caller from doing what leads up to the act. */
+function isMeantAsGuard(test: TestStep, act: WriteStep, kind: Kind, gaps: readonly SuspendStep[]): boolean {
+  // Giving up after a failure, or after a delay, is not what the test stands before.
+  if (kind === "flagRaisedLate" && (handlesFailure(act) || gaps.some(({ via }) => via === "timer"))) return false;
+  // `if (this.started) throw` states that callers call once. It is an assertion, where the same on a key is a rule.
+  return kind === "outdatedComparison" || act.place.keys.length > 0 || act.how !== "assign" || !throwsOtherwise(test);
+}
+
+function throwsOtherwise({ node }: TestStep): boolean {
+  const statement = node.parent;
+  if (statement?.type !== "IfStatement") return false;
+  const { consequent } = statement;
+  return (consequent.type === "BlockStatement" ? consequent.body.at(-1) : consequent)?.type === "ThrowStatement";
+}
+
 /** The tests that an act trusts: those that it depends on, and those that chose to load what it stores. */
 function trustedFacts(act: WriteStep): (readonly [TestStep, Fact])[] {
   const own = conditionsOf(act).flatMap(({ test }) => test.facts.map((fact) => [test, fact] as const));
@@ -100,7 +116,13 @@ export function* findCheckThenAct({ trace }: Scene): Iterable<Race> {
 
       const isGuarded = isRechecked(trace, read, act, act.place);
       const protection = isGuarded ? "certain" : protectionFromItself(trace, read, act, act.place);
-      const certainty = weakest(verdict[1], overlap, ofGaps(gaps), despite(protection));
+      const certainty = weakest(
+        verdict[1],
+        sureIf(isMeantAsGuard(test, act, verdict[0], gaps)),
+        overlap,
+        ofGaps(gaps),
+        despite(protection),
+      );
       yield { kind: verdict[0], certainty, trace, earlier: read, gaps, act };
     }
   }

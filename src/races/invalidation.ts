@@ -1,3 +1,4 @@
+import { factsSince } from "../flow/facts.ts";
 import { conditionsOf, gapsBetween, inSameTurn } from "../flow/order.ts";
 import type { WriteStep } from "../flow/steps.ts";
 import { claimsOf, empties, fills, overturns } from "../guards/claims.ts";
@@ -57,7 +58,13 @@ export function* findLoadsAfterInvalidation(scene: Scene): Iterable<Race> {
           (each) =>
             empties(each) && each.place.collection.family === mark.place.collection.family && inSameTurn(each, write),
         );
-      const rivals = invalidators(scene, act);
+      // A rival that only acts on a stored result has nothing to act on yet.
+      const needsResult = ({ write }: Rival): boolean =>
+        mark.place !== act.place &&
+        factsSince(write.conditions).some(
+          ({ read, outcome }) => outcome === "present" && read.place.family === act.place.family,
+        );
+      const rivals = invalidators(scene, act).filter((each) => !needsResult(each));
       const rival = rivals.find(removesMark) ?? (act.place.key && rivals[0]);
       if (!rival) continue;
       const certainty = weakest(shared, ofGaps(gaps), sureIf(removesMark(rival)));

@@ -1,10 +1,16 @@
 import { gapsBetween, reaches } from "../flow/order.ts";
 import type { LoopStep, Step, WriteStep } from "../flow/steps.ts";
+import { empties } from "../guards/claims.ts";
 import { isKeptOut, type Rival } from "../guards/protection.ts";
 import type { CollectionKind } from "../settings.ts";
+import { lastName } from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
-import { isTeardown } from "./flush.ts";
+
+const isListenerName = hasWord(
+  "listeners?|observers?|subscribers?|subscriptions?|handlers?|watchers?|callbacks?|hooks?",
+);
 
 /** Moves the elements that a loop has yet to visit. Appending does not, and work queues rely on that. */
 function shiftsElements({ how }: WriteStep): boolean {
@@ -13,6 +19,16 @@ function shiftsElements({ how }: WriteStep): boolean {
 
 function changesInPlace({ place, how }: WriteStep, loop: LoopStep): boolean {
   return place.family !== loop.place.family ? place.key !== undefined : how !== "assign" && how !== "delete";
+}
+
+function updatesValue({ place, value, how }: WriteStep): boolean {
+  return how === "atomic" || (value.place !== place && value.sources.some((read) => read.place === place));
+}
+
+function movesEntry({ trace, write }: Rival): boolean {
+  return trace.writes.some(
+    ({ place, how, gap, id }) => how === "delete" && place === write.place && gap === write.gap && id < write.id,
+  );
 }
 
 function raceWithBody({ trace }: Scene, loop: LoopStep, end: Step): Race | undefined {
@@ -35,18 +51,17 @@ function raceAcrossGap(scene: Scene, loop: LoopStep, end: Step, kind: Collection
     .writersOf(loop.place)
     .filter((rival) => changesInPlace(rival.write, loop) && !isKeptOut(trace, loop, rival));
   const shifter = rivals.find(({ write }) => shiftsElements(write));
-  const isKeyed = kind === "map" || kind === "set";
-  const rival =
-    shifter ??
-    (isKeyed
-      ? rivals.find((each) => !isInBody(each) && each.write.how !== "clear" && each.write.how !== "delete")
-      : undefined);
-  if (!rival) return undefined;
-  const certainty = weakest(
-    ofGaps(gaps),
-    sureIf(trace.overlap !== "possible"),
-    sureIf(shifter !== undefined || !isTeardown(trace)),
+  const adders =
+    kind === "map" || kind === "set" ? rivals.filter((each) => !isInBody(each) && !empties(each.write)) : [];
+  // A Map or Set skips nothing. It misleads when values change under the loop, or when an entry is moved to the end.
+  const changer = adders.find((each) => updatesValue(each.write) || movesEntry(each));
+  const isClearedAfter = trace.writes.some(
+    ({ place, how, id }) => place === loop.place && how === "clear" && id > end.id,
   );
+  const rival = shifter ?? changer ?? adders[0];
+  if (!rival) return undefined;
+  const isHarmful = shifter !== undefined || changer !== undefined || isClearedAfter;
+  const certainty = weakest(ofGaps(gaps), sureIf(trace.overlap !== "possible" && isHarmful));
   return { kind: "changedDuringGap", certainty, trace, earlier: loop, gaps, act: loop, rival: rival.write };
 }
 
@@ -66,7 +81,12 @@ function raceWithListener(
       write.how === "remove" &&
       other.steps.some((step) => step.kind === "read" && step.how === "search" && step.place === write.place),
   );
-  if (remover) return { ...race, certainty: sureIf(loop.calls === "element"), rival: remover.write };
+  if (remover)
+    return {
+      ...race,
+      certainty: sureIf(loop.calls === "element" || isListenerName(lastName(loop.subject))),
+      rival: remover.write,
+    };
   // A Set skips nothing, but visits a listener that is added back for ever.
   if (kind !== "set" || loop.calls !== "element" || !rivals.some(({ write }) => write.how === "delete"))
     return undefined;

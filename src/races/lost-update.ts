@@ -3,15 +3,28 @@ import type { ReadStep, WriteStep } from "../flow/steps.ts";
 import { allReads } from "../flow/values.ts";
 import { isKeptOut, protectionFromItself } from "../guards/protection.ts";
 import { isRechecked } from "../guards/rechecks.ts";
+import { consumerOf, lastName } from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
 import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
 /** The old value that a write is computed from, unless the current one goes into it as well. */
 function staleRead(act: WriteStep): ReadStep | undefined {
   const reads = allReads(act.value).filter(({ place }) => act.place.covers(place));
-  if (reads.some(({ place, how, gap }) => place === act.place && how === "value" && gap === act.gap)) return undefined;
+  // In `result ?? current` the current value is only a fallback.
+  const isChoice = act.value.whenTrue !== undefined;
+  if (!isChoice && reads.some(({ place, how, gap }) => place === act.place && how === "value" && gap === act.gap))
+    return undefined;
   const stale = reads.filter(({ gap }) => gap !== act.gap);
   return stale.find(({ place }) => place === act.place) ?? stale[0];
+}
+
+const isIdentifierName = hasWord("id|ids|uuid|code|name|key|url|uri|path|type|kind|host|email|slug");
+
+/** `this.id = (await fetch(this.id)).id` stores an echo, and `x = await x` the result of the same promise. */
+function isEcho(read: ReadStep, act: WriteStep): boolean {
+  if (act.value.sources.includes(read)) return false;
+  return isIdentifierName(lastName(read.node)) || consumerOf(read.node)?.type === "AwaitExpression";
 }
 
 /** A read, a gap, and then a write of something computed from what was read. */
@@ -19,13 +32,14 @@ export function* findLostUpdates({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
     const overlap = act.how === "assign" && act.gap && selfOverlap(trace, act.place);
     const read = overlap && staleRead(act);
-    if (!overlap || !read) continue;
+    if (!overlap || !read || isEcho(read, act)) continue;
     const gaps = gapsBetween(read, act);
     if (gaps.length === 0) continue;
 
     const isSameValue = act.value.read === read;
     const isRollback =
-      isSameValue && trace.writes.some(({ place, id }) => place === act.place && id > read.id && id < act.id);
+      (isSameValue || (act.value.whenTrue !== undefined && !act.value.loaded)) &&
+      trace.writes.some(({ place, id }) => place === act.place && id > read.id && id < act.id);
     const kind = isRollback ? "staleRollback" : "lostUpdate";
     if (isRechecked(trace, read, act, act.place)) {
       yield { kind, certainty: "guarded", trace, earlier: read, gaps, act };

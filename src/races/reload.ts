@@ -36,14 +36,14 @@ export function* findRefills({ trace }: Scene): Iterable<Race> {
 }
 
 function isLoaded({ value, place }: WriteStep): boolean {
-  return value.loaded === true || place.key?.origin === "made";
+  return value.loaded === true || place.key?.origin === "listed";
 }
 
 /** Stored entries arrive after a gap and are copied over those that a plain setter wrote meanwhile. */
 export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
     const { gap, place, value } = act;
-    const shared = gap && act.how === "assign" && value.loaded && place.key?.origin === "made" && sharing(place);
+    const shared = gap && act.how === "assign" && value.loaded && place.key?.origin === "listed" && sharing(place);
     const [start] = trace.steps;
     if (
       !shared ||
@@ -53,8 +53,7 @@ export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> 
       isRechecked(trace, start, act, place)
     )
       continue;
-    // One entry for each element of the result, not one under a key that the result names.
-    if (!place.key.identity.includes("element")) continue;
+
     const rival = traces
       .writersOf(place.collection)
       .find(

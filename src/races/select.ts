@@ -44,6 +44,7 @@ function isSameRace(a: Finding, b: Finding): boolean {
       a.earlier.place.family === b.earlier.place.family &&
       a.gap?.node === b.gap?.node
     );
+  if (a.act === b.earlier || b.act === a.earlier) return true;
   if (a.gaps.length === 0 || !a.gaps.some((gap) => b.gaps.includes(gap))) return a.earlier === b.earlier;
   if (a.act.place.collection.covers(b.act.place) || b.act.place.collection.covers(a.act.place)) return true;
   // Updates of two places lose two values. Anything else that shares a gap is mended by one guard.

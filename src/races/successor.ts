@@ -5,7 +5,7 @@ import { empties, fills } from "../guards/claims.ts";
 import { protectionFromItself } from "../guards/protection.ts";
 import { isRechecked } from "../guards/rechecks.ts";
 import { hasWord } from "../syntax/words.ts";
-import { despite, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import { despite, isOwnKey, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { endOfPredecessor } from "./replacement.ts";
 
@@ -31,7 +31,7 @@ export function* findRemovedSuccessors({ trace }: Scene): Iterable<Race> {
     const overlap =
       act.gap && empties(act) && act.how !== "clear" && act.value.fresh === undefined && selfOverlap(trace, act.place);
     const earlier = overlap && registrationOf(trace, act);
-    if (!overlap || !earlier || act.place.keys.some(({ origin }) => origin === "made")) continue;
+    if (!overlap || !earlier || act.place.keys.some(isOwnKey)) continue;
 
     const start = trace.steps.find((step) => inSameTurn(step, earlier) && gapsBetween(step, act).length > 0);
     const gaps =

@@ -1,6 +1,7 @@
 import { WEAK_TARGET } from "../flow/collections.ts";
+import { handlesFailure } from "../flow/failures.ts";
 import { conditionsOf, gapsBetween } from "../flow/order.ts";
-import type { ReadStep, Step, WriteStep } from "../flow/steps.ts";
+import type { ReadStep, WriteStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import { fills } from "../guards/claims.ts";
 import { isKeptOut, protectionFromItself, type Rival } from "../guards/protection.ts";
@@ -27,17 +28,10 @@ function removes({ how, value, place }: WriteStep, used: Place): boolean {
   return place.family === used.family && (how === "delete" || (how === "assign" && isNullish));
 }
 
-function isUndoing({ write }: Rival): boolean {
-  for (let node: Step["node"] | undefined = write.node; node && node !== write.frame.routine; node = node.parent) {
-    if (node.type === "CatchClause") return true;
-  }
-  return false;
-}
-
 /** Something is known to be there, a gap follows, and then it is used although other code may have removed it. */
 export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.steps) {
-    if (act.kind !== "read" || !act.dereferencedBy || !act.gap) continue;
+    if (act.kind !== "read" || !act.dereferencedBy || !act.gap || act.place.isGuessed) continue;
     const shared = sharing(act.place);
     const earlier = shared && evidenceFor(trace, act);
     if (!shared || !earlier || earlier.gap === act.gap) continue;
@@ -51,7 +45,9 @@ export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
 
     const removers = traces.writersOf(act.place.collection).filter(({ write }) => removes(write, act.place));
     const isOwn = ({ write }: Rival): boolean => trace.writes.some(({ node }) => node === write.node);
-    const sibling = removers.find((rival) => !isOwn(rival) && !isUndoing(rival) && !isKeptOut(trace, act, rival));
+    const sibling = removers.find(
+      (rival) => !isOwn(rival) && !handlesFailure(rival.write) && !isKeptOut(trace, act, rival),
+    );
     if (sibling) yield { kind: "goneMeanwhile", certainty: base, trace, earlier, gaps, act, rival: sibling.write };
 
     const own = removers.find(isOwn);

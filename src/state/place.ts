@@ -15,12 +15,16 @@ export type Root =
 export interface Key {
   /** Equal for expressions that give the same key. */
   readonly identity: string;
-  /** `made`: produced by this call, like a counter or a random id. `given`: one of its arguments, as it is. */
-  readonly origin: "constant" | "given" | "derived" | "made";
+  /**
+   * `given`: an argument of the call, as it is. `made`: produced by the call, like a counter or a random id.
+   * `loaded`: taken from something that the call waited for. `listed`: one of many, in a loop over such a thing.
+   */
+  readonly origin: "constant" | "given" | "derived" | "made" | "loaded" | "listed";
   readonly name: string | undefined;
 }
 
 const ANY_KEY: Key = { identity: "*", origin: "derived", name: undefined };
+const GUESSED = "(guessed) ";
 let nextId = 0;
 
 /** A variable, field or entry. Places are interned, so `===` compares them. */
@@ -64,6 +68,15 @@ export class Place {
   /** The collection for an entry, and otherwise the place itself. */
   get collection(): Place {
     return this.key && this.parent ? this.parent : this;
+  }
+
+  /** It stands for state behind a pair of methods, such as `getUser` and `setUser`, that we know only by name. */
+  get isGuessed(): boolean {
+    return this.field?.startsWith(GUESSED) === true || this.parent?.isGuessed === true;
+  }
+
+  guessedField(noun: string): Place {
+    return this.fieldNamed(GUESSED + noun);
   }
 
   /** The keys on the way from the root. */

@@ -2,7 +2,7 @@ const spaced = new Map<string, string>();
 const MAX_CACHED_NAMES = 10_000;
 
 /** `withHTTPLock` gives `with http lock`. */
-function toWords(name: string): string {
+export function toWords(name: string): string {
   let words = spaced.get(name);
   if (words === undefined) {
     if (spaced.size >= MAX_CACHED_NAMES) spaced.clear();

@@ -1,0 +1,23 @@
+import { isFunction, lastName, type Node } from "../syntax/nodes.ts";
+import type { Frame, Step } from "./steps.ts";
+
+function isFailureHandler(node: Node): boolean {
+  if (node.type === "CatchClause") return true;
+  const call = node.parent;
+  if (!isFunction(node) || call?.type !== "CallExpression") return false;
+  const method = lastName(call.callee);
+  return method === "catch" || (method === "then" && call.arguments[1] === node);
+}
+
+/** Whether a step runs in a `catch` block or a rejection handler, or in a function that one of them calls. */
+export function handlesFailure(step: Step): boolean {
+  let position: Node | undefined = step.node;
+  for (let frame: Frame | undefined = step.frame; frame; frame = frame.caller) {
+    for (let node: Node | undefined = position; node; node = node.parent) {
+      if (isFailureHandler(node)) return true;
+      if (node === frame.routine) break;
+    }
+    position = frame.site ?? frame.routine.parent;
+  }
+  return false;
+}
