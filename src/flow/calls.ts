@@ -1,6 +1,6 @@
 import { roleOfCallback } from "../calls/callbacks.ts";
 import { isSynchronousIterator } from "../calls/iterators.ts";
-import { exclusionOfAcquire, isRelease } from "../guards/lock-calls.ts";
+import { exclusionOfAcquire, isMemoised, isRelease } from "../guards/lock-calls.ts";
 import { callOf, isReturned, isWaitedFor, lastName, unwrap, type CallNode } from "../syntax/nodes.ts";
 import { callAccessor } from "./accessors.ts";
 import { callBuiltIn } from "./built-ins.ts";
@@ -145,5 +145,5 @@ function callOutside(walker: Walker, call: CallNode, target: Value, args: readon
   const isSignal = isSignalName(name) || target.isSignal === true;
   // Without arguments a function can only make its result up, while a method takes it from its object.
   const parts = args.length > 0 || target.place?.parent || target.parameter ? [target, name ?? "", ...args] : undefined;
-  return derive([target, ...args], { opaque: true, isSignal, parts });
+  return derive([target, ...args], { opaque: true, isSignal, parts, isShared: isMemoised(walker.file, call) });
 }

@@ -135,7 +135,11 @@ export function operate(
   switch (operation) {
     case "get":
       if (name === "deref") return valueOfRead(walker.read(call, call, place.fieldNamed(WEAK_TARGET), "value"));
-      return valueOfRead(walker.read(call, subject, entry(), "value"));
+      return {
+        ...valueOfRead(walker.read(call, subject, entry(), "value")),
+        inputs: object.inputs,
+        loaded: object.loaded,
+      };
     case "has":
       return resultOfRead(walker.read(call, subject, entry(), "has"));
     case "search":

@@ -57,9 +57,10 @@ export function resultOf(walker: Walker, value: Value): Value {
   }
   if (value.constant || value.fresh) return value;
   const { opaque, releases } = value;
+  const isShared = value.isShared === true || value.read !== undefined;
   // What a function of this file has already waited for, and chosen between, keeps its meaning.
   if (value.loaded && value.whenTrue) return value;
-  return { sources: NONE, inputs: allReads(value), loaded: true, opaque, releases };
+  return { sources: NONE, inputs: allReads(value), loaded: true, opaque, releases, isShared };
 }
 
 /** Waiting for a stored promise may be a turn in a queue. */

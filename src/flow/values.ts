@@ -54,6 +54,8 @@ export interface Value {
   readonly loaded?: boolean | undefined;
   /** Computed from the element of some loop. */
   readonly isElement?: boolean | undefined;
+  /** Every overlapping caller gets this same result: it comes from a stored promise or a memoised loader. */
+  readonly isShared?: boolean | undefined;
   readonly isSignal?: boolean | undefined;
   /** The result of a call that we cannot see into, as it is. */
   readonly opaque?: boolean | undefined;

@@ -32,7 +32,7 @@ export function overturns(write: WriteStep, { read, outcome }: Fact, byFamily = 
 
 function isMadeFor(write: WriteStep, test: TestStep, fact: Fact): boolean {
   const { read, outcome, against } = fact;
-  if (!inSameTurn(read, write)) return false;
+  if (!inSameTurn(read, write) || (outcome === "inspected" && write.id < test.id)) return false;
   // `queue.push(job); if (queue.length === 1)`: only the first caller sees that count.
   if (write.id < read.id) return outcome === "equal" && against?.constant !== undefined && read.how !== "has";
   // `const was = busy; busy = true; if (was)`. A counter compared with its own new value claims nothing.

@@ -1,6 +1,8 @@
 import type { File } from "../file.ts";
 import {
   isCall,
+  isReturned,
+  isWaitedFor,
   lastName,
   propertyOf,
   receiverOf,
@@ -21,7 +23,9 @@ const isQueueName = hasWord(
   "enqueue|queued?|seriali[sz]e|in order|in turn|one at a time|transaction|transact|throttler|limiter",
 );
 const isSharingName = hasWord("once|memo|memoi[sz]ed?|single flight|singleflight|dedupe?|deduplicate|coalesce|lazy");
-const isAcquireName = hasWord("^acquire|^try acquire|^lock|lock$|mutex$");
+const isAcquireName = hasWord(
+  "^(try )?(acquire|lock)|^(get|obtain|take|request|grab|wait for|read|write) (.+ )?(lock|mutex)$",
+);
 const isEntryName = hasWord("^wait$|^take$|^enter$|^obtain$|^hold$");
 const isReleaseName = hasWord("release|unlock|leave");
 const isPoolName = hasWord("pool|token|connection|client");
@@ -100,11 +104,17 @@ export function exclusionOfAcquire(file: File, call: CallNode): Exclusion | unde
   if ((!isAcquire && !isEntryName(name)) || isReleaseName(name)) return undefined;
   const receiver = receiverOf(call);
   const receiverName = receiver && lastName(receiver);
-  if (/^(is|has|create|make|new)[A-Z]/.test(name ?? "")) return undefined;
+  // `getLock(key)` may only look the lock up.
+  if (!/^(try|acquire|lock)/.test(name ?? "") && !isWaitedFor(call) && !isReturned(call)) return undefined;
   const made = receiver && exclusionOfObject(file, receiver);
   if (made) return made;
   if (isLockName(name) || isLockName(receiverName)) return "yes";
   return isAcquire && !isPoolName(name) && !isPoolName(receiverName) ? "yes" : undefined;
+}
+
+/** A call of a function that `lazy`, `once` or `memoize` made. */
+export function isMemoised(file: File, call: CallNode): boolean {
+  return isWaitedFor(call) && isSharingName(makerOf(file, call.callee).name);
 }
 
 export function isRelease(call: CallNode): boolean {

@@ -8,10 +8,26 @@ function isFresh(read: ReadStep, earlier: Step, act: Step): boolean {
   return read.id > earlier.id && read.gap !== earlier.gap && inSameTurn(read, act);
 }
 
+/** `count ?? 0` decides nothing. */
+function isDefaulting({ node }: TestStep): boolean {
+  const { parent } = node;
+  return (
+    parent?.type === "LogicalExpression" &&
+    parent.left === node &&
+    parent.operator !== "&&" &&
+    parent.right.type === "Literal"
+  );
+}
+
 /** The tests that run after the last suspension before an act. */
 function lateTests(trace: Trace, earlier: Step, act: Step): TestStep[] {
   return trace.tests.filter(
-    (test) => test.id > earlier.id && test.id < act.id && test.gap !== earlier.gap && inSameTurn(test, act),
+    (test) =>
+      test.id > earlier.id &&
+      test.id < act.id &&
+      test.gap !== earlier.gap &&
+      !isDefaulting(test) &&
+      inSameTurn(test, act),
   );
 }
 

@@ -104,7 +104,7 @@ function trustedFacts(act: WriteStep): (readonly [TestStep, Fact])[] {
 /** A test of a place, a gap, and then a write that the test would have forbidden had it run again. */
 export function* findCheckThenAct({ trace }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
-    const overlap = act.gap && selfOverlap(trace, act.place);
+    const overlap = act.gap && !act.value.isShared && selfOverlap(trace, act.place);
     if (!overlap) continue;
     for (const [test, fact] of trustedFacts(act)) {
       const { read } = fact;

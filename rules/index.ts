@@ -1,0 +1,38 @@
+import type { Linter, Rule } from "eslint";
+import manifest from "../package.json" with { type: "json" };
+import noCheckThenAct from "./no-check-then-act.ts";
+import noNonAtomicUpdate from "./no-non-atomic-update.ts";
+import noStaleOverwrite from "./no-stale-overwrite.ts";
+import noUnlockedIteration from "./no-unlocked-iteration.ts";
+
+interface Plugin {
+  meta: { name: string; version: string; namespace: string };
+  rules: Record<string, Rule.RuleModule>;
+  configs: { recommended: Linter.Config; strict: Linter.Config };
+}
+
+const namespace = "shared-state";
+
+const plugin: Plugin = {
+  meta: { name: manifest.name, version: manifest.version, namespace },
+  rules: {
+    "no-check-then-act": noCheckThenAct,
+    "no-non-atomic-update": noNonAtomicUpdate,
+    "no-stale-overwrite": noStaleOverwrite,
+    "no-unlocked-iteration": noUnlockedIteration,
+  },
+  configs: { recommended: {}, strict: {} },
+};
+
+function preset(name: string, entry: Linter.RuleEntry): Linter.Config {
+  return {
+    name: `${namespace}/${name}`,
+    plugins: { [namespace]: plugin },
+    rules: Object.fromEntries(Object.keys(plugin.rules).map((rule) => [`${namespace}/${rule}`, entry])),
+  };
+}
+
+plugin.configs.recommended = preset("recommended", "error");
+plugin.configs.strict = preset("strict", ["error", { certainty: "plausible" }]);
+
+export default plugin;

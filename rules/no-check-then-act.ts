@@ -1,0 +1,32 @@
+import { createRule } from "./create-rule.ts";
+
+const CHECKED = "`{{checked}}` is checked on line {{line}}, but another call can run {{gap}}";
+
+export default createRule({
+  name: "no-check-then-act",
+  description: "Disallow acting on a check of shared state that a suspension has outdated",
+  findings: {
+    duplicateLoad: `Duplicated work: ${CHECKED}: both load, and {{act}} replaces the first result.`,
+    duplicateCreate: `${CHECKED}: both pass the check, and {{act}} replaces what the first one made.`,
+    flagRaisedLate: `${CHECKED}: both pass the check, because {{act}} sets it only afterwards.`,
+    recordedLate: `${CHECKED}: both pass the check, because {{act}} records the work only afterwards.`,
+    outdatedComparison: `${CHECKED}: the check may no longer hold when {{act}} changes \`{{name}}\`.`,
+    takenTwice: `${CHECKED}: both handle the same items, and {{act}} then drops ones that nobody handled.`,
+    releasedTwice: `${CHECKED}: both pass the check, because {{act}} clears it only afterwards.`,
+    goneMeanwhile:
+      "`{{name}}` is known to be there on line {{line}}, but line {{rivalLine}} can remove it {{gap}}: this use then throws.",
+    collectedMeanwhile:
+      "`{{name}}` is checked on line {{line}}, but its target can be collected {{gap}}: this use then throws.",
+    replacedLate:
+      "The previous `{{name}}` is dealt with on line {{line}}, but another call can run {{gap}}: both take its place, and {{act}} loses track of one.",
+    undoesSibling:
+      "`{{checked}}` is checked on line {{line}}, but can change {{gap}}: {{act}} then fills `{{name}}` after line {{rivalLine}} has emptied it.",
+  },
+  duplicateWork: ["duplicateLoad"],
+  remedies: {
+    markFirst: "Set `{{name}}` before waiting.",
+    computeIfAbsent: "Share one load among overlapping calls with `computeIfAbsent`.",
+    lazy: "Share one load among overlapping calls with `lazy`.",
+    withLock: "Run the check and the act one call at a time with `withLock`.",
+  },
+});
