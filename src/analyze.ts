@@ -1,4 +1,3 @@
-import { Effect, outlineFile } from "./calls/outline.ts";
 import { Traces } from "./calls/traces.ts";
 import { indexFile, type File } from "./file.ts";
 import { findCheckThenAct } from "./races/check-then-act.ts";
@@ -45,11 +44,10 @@ export function analyze(source: SourceCode, settings: unknown): Analysis {
   const cached = analyses.get(source);
   if (cached && cached.settings === settings) return cached.analysis;
 
-  const file = indexFile(source, outlineFile(source), readSettings(settings));
+  const file = indexFile(source, readSettings(settings));
   const traces = new Traces(file);
   const races = traces
-    .withEffect(Effect.waits | Effect.loops)
-    .filter(({ overlap }) => overlap !== "never")
+    .suspects()
     .flatMap((trace) => DETECTORS.flatMap((detect) => [...detect({ file, traces, trace })]));
   const analysis = { file, traces, findings: selectFindings(races) };
   analyses.set(source, { settings, analysis });

@@ -1,4 +1,4 @@
-import type { Outline } from "./calls/outline.ts";
+import { Outline } from "./calls/outline.ts";
 import { Owners } from "./calls/owners.ts";
 import { Variables } from "./calls/variables.ts";
 import type { Settings } from "./settings.ts";
@@ -17,8 +17,9 @@ export interface File {
   readonly kinds: Kinds;
 }
 
-export function indexFile(source: SourceCode, outline: Outline, settings: Settings): File {
+export function indexFile(source: SourceCode, settings: Settings): File {
   const variables = new Variables(source);
+  const outline = new Outline(source, variables);
   const owners = new Owners(outline, variables);
   const places = new Places(variables, owners);
   return { source, settings, outline, variables, owners, places, kinds: new Kinds(source, places, settings) };

@@ -1,7 +1,8 @@
-import type { TSESTree } from "@typescript-eslint/utils";
-import { isMutatingMethod } from "../state/operations.ts";
 import {
-  isFunction,
+  callOf,
+  consumerOf,
+  enclosingRoutine,
+  isCall,
   lastName,
   nameOfRoutine,
   unwrap,
@@ -9,132 +10,158 @@ import {
   type Routine,
   type SourceCode,
 } from "../syntax/nodes.ts";
-import { childrenOf } from "../syntax/traverse.ts";
-import { isSynchronousIterator } from "./iterators.ts";
+import { isLocal, loopsOverChanging } from "./stored-names.ts";
+import { surveyFile, type Summary, type Survey } from "./survey.ts";
+import type { Variables } from "./variables.ts";
 
-/** What a routine may do, counting its nested functions and what it calls. Found by names alone, so it errs on more. */
-export const Effect = { waits: 1, writes: 2, loops: 4 } as const;
-
-export interface Outline {
+/**
+ * What each routine may do, counting its nested functions and what it calls. It errs on more, and tells the analysis
+ * what it can skip: most functions write nothing after they wait.
+ */
+export class Outline {
   /** The program first, then its functions in source order. */
   readonly routines: readonly Routine[];
-  readonly effects: ReadonlyMap<Routine, number>;
-  /** Every `x.name`, by name. */
-  readonly members: ReadonlyMap<string, readonly TSESTree.MemberExpression[]>;
-  /** Every `x.name = value`. */
-  readonly memberAssignments: readonly TSESTree.AssignmentExpression[];
-}
+  readonly members: Survey["members"];
+  readonly destructured: Survey["destructured"];
+  readonly memberAssignments: Survey["memberAssignments"];
+  readonly waiting: ReadonlySet<Routine>;
+  readonly writing: ReadonlySet<Routine>;
+  /** Those that may use shared state after a wait, or walk a collection that changes. */
+  readonly suspects: ReadonlySet<Routine>;
+  readonly #survey: Survey;
+  readonly #summaries: ReadonlyMap<Routine, Summary>;
 
-interface Summary {
-  readonly routine: Routine;
-  readonly parent: Summary | undefined;
-  effects: number;
-}
+  constructor(source: SourceCode, variables: Variables) {
+    const survey = (this.#survey = surveyFile(source));
+    const { summaries } = survey;
+    this.members = survey.members;
+    this.destructured = survey.destructured;
+    this.memberAssignments = survey.memberAssignments;
+    this.#summaries = new Map(summaries.map((summary) => [summary.routine, summary]));
+    this.routines = [
+      source.ast,
+      ...summaries
+        .slice(1)
+        .map(({ routine }) => routine)
+        .sort((a, b) => a.range[0] - b.range[0]),
+    ];
 
-function append<K, V>(lists: Map<K, V[]>, key: K, item: V): void {
-  const list = lists.get(key);
-  if (!list) lists.set(key, [item]);
-  else if (list.at(-1) !== item) list.push(item);
-}
+    const waiting = summaries.filter(
+      ({ routine, firstWait }) => firstWait < Infinity || (routine.type !== "Program" && routine.async),
+    );
+    this.waiting = this.#spread(waiting.map((summary) => [summary, summary.routine]));
 
-function effectsOfCall(call: TSESTree.CallExpression | TSESTree.NewExpression): number {
-  const name = lastName(call.callee) ?? "";
-  if (name === "forEach") return Effect.loops;
-  if (isSynchronousIterator(name)) return 0;
-  if (name === "then" || name === "setTimeout" || call.arguments.some(isFunction)) return Effect.waits;
-  return isMutatingMethod(name) ? Effect.writes : 0;
-}
+    const writes = summaries.flatMap((summary) =>
+      summary.writes
+        .filter(([act, target]) => !isLocal(summary, target, act))
+        .map(([act, target]) => ({ summary, act, target })),
+    );
+    this.writing = this.#spread(writes.map(({ summary, act }) => [summary, act]));
 
-/** One cheap pass over the file, which tells the analysis what it can skip. */
-export function outlineFile(source: SourceCode): Outline {
-  const summaries: Summary[] = [];
-  const members = new Map<string, TSESTree.MemberExpression[]>();
-  const memberAssignments: TSESTree.AssignmentExpression[] = [];
-  const callers = new Map<string, Summary[]>();
-
-  const pending: [Routine, Summary | undefined][] = [[source.ast, undefined]];
-  for (const [routine, parent] of pending) {
-    const suspends = routine.type !== "Program" && (routine.async || routine.generator);
-    const summary: Summary = { routine, parent, effects: suspends ? Effect.waits : 0 };
-    summaries.push(summary);
-
-    const stack: Node[] = childrenOf(source, routine);
-    for (let node = stack.pop(); node; node = stack.pop()) {
-      switch (node.type) {
-        case "Identifier":
-        case "Literal":
-        case "ThisExpression":
-        case "ImportDeclaration":
-          continue;
-        case "FunctionDeclaration":
-        case "FunctionExpression":
-        case "ArrowFunctionExpression":
-          pending.push([node, summary]);
-          continue;
-        case "MemberExpression": {
-          const name = lastName(node);
-          if (name !== undefined) append(members, name, node);
-          // Any use may be a call: of an accessor, or of a method passed along.
-          if (name !== undefined && node.object.type === "ThisExpression") append(callers, name, summary);
-          break;
-        }
-        case "CallExpression":
-        case "NewExpression":
-          summary.effects |= effectsOfCall(node);
-          append(callers, lastName(node.callee) ?? "", summary);
-          for (const argument of node.arguments)
-            if (argument.type === "Identifier") append(callers, argument.name, summary);
-          break;
-        case "AssignmentExpression":
-          if (unwrap(node.left).type === "MemberExpression") memberAssignments.push(node);
-          summary.effects |= Effect.writes;
-          break;
-        case "UpdateExpression":
-          summary.effects |= Effect.writes;
-          break;
-        case "UnaryExpression":
-          if (node.operator === "delete") summary.effects |= Effect.writes;
-          break;
-        case "AwaitExpression":
-          summary.effects |= Effect.waits;
-          break;
-        case "ForOfStatement":
-        case "ForStatement":
-          summary.effects |= Effect.loops;
-          break;
-      }
-      for (const child of childrenOf(source, node)) stack.push(child);
+    const late: [Summary, Node][] = [];
+    if (waiting.length > 0) {
+      const uses = writes.flatMap(({ act, target }) =>
+        removes(act) && nameOfRoutine(enclosingRoutine(act)) !== "constructor" ? this.#usesOf(target, variables) : [],
+      );
+      const acts = [
+        ...new Set([
+          ...writes.map(({ act }) => act),
+          ...uses.filter(mayBeDereferenced),
+          ...(this.members.get("deref") ?? []),
+        ]),
+      ];
+      this.#spread(this.#locate(acts), (summary, node) => {
+        if (endOf(node) >= summary.firstWait && !isOperandOfFirstWait(summary, node)) late.push([summary, node]);
+      });
     }
+    const loops = loopsOverChanging(survey, writes);
+    const suspects = this.#spread([
+      ...late,
+      ...loops.filter(({ needsCallers }) => needsCallers).map(({ summary }) => [summary, summary.routine] as const),
+    ]);
+    for (const loop of loops) {
+      for (let scope: Summary | undefined = loop.summary; scope?.parent; scope = scope.parent)
+        suspects.add(scope.routine);
+    }
+    this.suspects = suspects;
   }
 
-  spreadEffects(summaries, callers);
-  summaries.sort((a, b) => (a.parent ? a.routine.range[0] : -1) - (b.parent ? b.routine.range[0] : -1));
-  memberAssignments.sort((a, b) => a.range[0] - b.range[0]);
-  return {
-    routines: summaries.map(({ routine }) => routine),
-    effects: new Map(summaries.map(({ routine, effects }) => [routine, effects])),
-    members,
-    memberAssignments,
-  };
+  sizeOf(routine: Routine): number {
+    return this.#summaries.get(routine)?.size ?? 0;
+  }
+
+  /** The routines that may run one of the nodes. */
+  reaching(nodes: readonly Node[]): ReadonlySet<Routine> {
+    return this.#spread(this.#locate(nodes));
+  }
+
+  #locate(nodes: readonly Node[]): [Summary, Node][] {
+    return nodes.flatMap((node) => {
+      const summary = this.#summaries.get(enclosingRoutine(node));
+      return summary ? [[summary, node]] : [];
+    });
+  }
+
+  #usesOf(target: Node, variables: Variables): readonly Node[] {
+    target = unwrap(target);
+    if (target.type === "Identifier")
+      return variables.bindingOf(target)?.variable.references.map(({ identifier }) => identifier) ?? [];
+    if (target.type !== "MemberExpression") return [];
+    const name = lastName(target);
+    return name === undefined ? this.#usesOf(target.object, variables) : (this.members.get(name) ?? []);
+  }
+
+  /** From some nodes out to every routine that contains or calls them. `visit` sees each node on the way. */
+  #spread(seeds: readonly (readonly [Summary, Node])[], visit?: (summary: Summary, node: Node) => void): Set<Routine> {
+    const reached = new Set<Routine>();
+    const names = new Set<string>();
+    const pending = [...seeds];
+    for (const [summary, node] of pending) {
+      visit?.(summary, node);
+      const { routine, parent } = summary;
+      if (reached.has(routine)) continue;
+      reached.add(routine);
+      // A method is not run by the code around its class.
+      if (parent && routine.parent?.type !== "MethodDefinition") pending.push([parent, routine]);
+      const name = nameOfRoutine(routine);
+      if (name === undefined || names.has(name)) continue;
+      names.add(name);
+      for (const mention of this.#survey.callers.get(name) ?? []) pending.push(mention);
+    }
+    return reached;
+  }
 }
 
-function spreadEffects(summaries: readonly Summary[], callers: ReadonlyMap<string, readonly Summary[]>): void {
-  const changed = summaries.filter(({ effects }) => effects !== 0);
-  const spreadByName = new Map<string, number>();
-  const add = (summary: Summary, effects: number): void => {
-    if ((summary.effects | effects) === summary.effects) return;
-    summary.effects |= effects;
-    changed.push(summary);
-  };
-  for (let summary = changed.pop(); summary; summary = changed.pop()) {
-    const { routine, parent, effects } = summary;
-    // A method is not run by the code around its class.
-    if (parent && routine.parent?.type !== "MethodDefinition") add(parent, effects);
-    const name = nameOfRoutine(routine);
-    if (name === undefined) continue;
-    const spread = spreadByName.get(name) ?? 0;
-    if ((spread | effects) === spread) continue;
-    spreadByName.set(name, spread | effects);
-    for (const caller of callers.get(name) ?? []) add(caller, effects);
-  }
+/** A call or an assignment takes effect after its operands: `this.store(await load())`. */
+function endOf(node: Node): number {
+  const { parent } = node;
+  return (
+    node.type === "MemberExpression" && parent && (isCall(parent) || parent.type === "AssignmentExpression")
+      ? parent
+      : node
+  ).range[1];
+}
+
+/** `await this.save()` ends where its wait does, but runs before it. */
+function isOperandOfFirstWait({ firstWait }: Summary, node: Node): boolean {
+  const call = node.type === "MemberExpression" ? callOf(node) : node;
+  const wait = call && consumerOf(call);
+  return wait?.type === "AwaitExpression" && wait.range[1] === firstWait;
+}
+
+function mayBeDereferenced(node: Node): boolean {
+  const consumer = consumerOf(node);
+  if (consumer?.type === "MemberExpression") return !consumer.optional;
+  return consumer?.type === "VariableDeclarator" || callOf(node) !== undefined;
+}
+
+function removes(act: Node): boolean {
+  if (isCall(act)) return /^(delete|clear)$/.test(lastName(act.callee) ?? "");
+  if (act.type !== "AssignmentExpression") return act.type === "UnaryExpression";
+  const value = unwrap(act.right);
+  return (
+    (value.type === "Literal" && value.value === null) ||
+    lastName(value) === "undefined" ||
+    value.type === "UnaryExpression"
+  );
 }

@@ -58,6 +58,7 @@ export class Owners {
 
   constructor(outline: Outline, variables: Variables) {
     this.#variables = variables;
+    if (outline.suspects.size === 0) return;
     for (const assignment of outline.memberAssignments) this.#record(assignment);
   }
 

@@ -3,88 +3,105 @@ import { traceEntry, type Trace } from "../flow/trace.ts";
 import { claimsOf } from "../guards/claims.ts";
 import { locksOf, type Rival } from "../guards/protection.ts";
 import type { Place } from "../state/place.ts";
-import { isCall, consumerOf, type Routine } from "../syntax/nodes.ts";
+import { consumerOf, isCall, type Node, type Routine } from "../syntax/nodes.ts";
 import { overlapOf, overlapOfUnreached, type Overlap } from "./entry-points.ts";
-import { Effect } from "./outline.ts";
 
 /** The traces of a file's entry points, each made when it is first needed. */
 export class Traces {
   readonly #file: File;
+  readonly #overlaps = new Map<Routine, Overlap | undefined>();
   readonly #traces = new Map<Routine, Trace>();
   readonly #entered = new Set<Routine>();
-  #writes: Map<Place, Rival[]> | undefined;
+  readonly #writers = new Map<Place, readonly Rival[]>();
 
   constructor(file: File) {
     this.#file = file;
   }
 
-  /** The traces of the entry points that may have one of the given effects. */
-  withEffect(effect: number): Trace[] {
-    const file = this.#file;
-    const { routines, effects } = file.outline;
-    const wanted = routines.filter((routine) => ((effects.get(routine) ?? 0) & effect) !== 0);
-    const overlaps = new Map(wanted.map((routine) => [routine, overlapOf(file, routine)]));
-    const having = (isChosen: (overlap: Overlap | undefined) => boolean): Routine[] =>
-      wanted.filter((routine) => isChosen(overlaps.get(routine)));
-
-    for (const routine of having((overlap) => overlap !== undefined && overlap !== "never")) {
-      const overlap = overlaps.get(routine) ?? "likely";
-      const canOverlap = overlap !== "fan-out" || ((effects.get(routine) ?? 0) & Effect.waits) !== 0;
-      if (canOverlap) this.#trace(routine, overlap);
-    }
-    const rest = having((overlap) => overlap === undefined || overlap === "fan-out").filter(
-      (fn) => !this.#entered.has(fn),
-    );
-    if (rest.length > 0 || effect & Effect.writes) {
-      for (const routine of having((overlap) => overlap === "never")) this.#trace(routine, "never");
-    }
-    // Callbacks first, as they may call the named functions.
-    const isCallback = (routine: Routine): number => Number(isCall(consumerOf(routine)));
-    for (const routine of rest.sort((a, b) => isCallback(b) - isCallback(a))) {
-      if (routine.type !== "Program" && !this.#entered.has(routine))
-        this.#trace(routine, this.#overlapOfSkipped(routine) ?? overlapOfUnreached(file, routine));
-    }
-    return wanted.flatMap((routine) => this.#traces.get(routine) ?? []);
+  /** The traces in which two runs, or a run and other code, may race. */
+  suspects(): Trace[] {
+    return this.#traceAll(this.#file.outline.suspects, false).filter(({ overlap }) => overlap !== "never");
   }
 
   /** The writes to a place, or to its entries, that can run while some call is suspended. */
-  writersOf(place: Place): readonly Rival[] {
-    this.#writes ??= this.#collectWrites();
-    return this.#writes.get(place.family) ?? [];
+  writersOf({ family }: Place): readonly Rival[] {
+    let writers = this.#writers.get(family);
+    if (!writers) this.#writers.set(family, (writers = this.#findWriters(family)));
+    return writers;
+  }
+
+  #findWriters(family: Place): Rival[] {
+    const { outline } = this.#file;
+    const mentions = this.#mentionsOf(family);
+    const candidates = mentions
+      ? [...outline.reaching(mentions)].filter((routine) => outline.writing.has(routine))
+      : [];
+    return this.#traceAll(new Set(candidates), true).flatMap((trace) =>
+      trace.writes.flatMap((write) => {
+        if (write.place.family !== family && write.place.collection.family !== family) return [];
+        // Set-up code is over before the object is used, but for what it leaves running.
+        const isLeftRunning = write.gap !== undefined && write.gap.via !== "await" && write.gap.via !== "lock";
+        return trace.overlap !== "never" || isLeftRunning ? [{ trace, write }] : [];
+      }),
+    );
+  }
+
+  /** Code that reaches a place has to name it, or the object that it is a field of. */
+  #mentionsOf(place: Place): readonly Node[] | undefined {
+    while (place.key && place.parent) place = place.parent;
+    const { root, field, parent } = place;
+    if (field === undefined) {
+      const binding = root.kind === "variable" || root.kind === "object" ? root.binding : undefined;
+      return binding?.variable.references.map(({ identifier }) => identifier);
+    }
+    // `const { items } = this` and `Object.assign(this.state, patch)` name a field in other ways.
+    const named = [
+      ...(this.#file.outline.members.get(field) ?? []),
+      ...(this.#file.outline.destructured.get(field) ?? []),
+    ];
+    return [...named, ...((parent && this.#mentionsOf(parent)) ?? [])];
+  }
+
+  #overlapOf(routine: Routine): Overlap | undefined {
+    if (!this.#overlaps.has(routine)) this.#overlaps.set(routine, overlapOf(this.#file, routine));
+    return this.#overlaps.get(routine);
+  }
+
+  /** Traces the entry points among some routines, and then whichever of the others no trace has run. */
+  #traceAll(chosen: ReadonlySet<Routine>, includesSetUp: boolean): Trace[] {
+    const { outline } = this.#file;
+    const routines = outline.routines.filter((routine) => chosen.has(routine));
+    const inner: Routine[] = [];
+    for (const routine of routines) {
+      const overlap = this.#overlapOf(routine);
+      if (overlap === undefined || (overlap === "fan-out" && !outline.waiting.has(routine))) inner.push(routine);
+      else if (overlap !== "never") this.#trace(routine, overlap);
+    }
+    if (includesSetUp || inner.some((routine) => !this.#entered.has(routine))) {
+      for (const routine of routines) if (this.#overlapOf(routine) === "never") this.#trace(routine, "never");
+    }
+    // Callbacks first, as they may call the named functions.
+    const isCallback = (routine: Routine): number => Number(isCall(consumerOf(routine)));
+    for (const routine of inner.sort((a, b) => isCallback(b) - isCallback(a))) {
+      if (routine.type === "Program" || this.#entered.has(routine)) continue;
+      this.#trace(routine, this.#overlapOfSkipped(routine) ?? overlapOfUnreached(this.#file, routine));
+    }
+    return routines.flatMap((routine) => this.#traces.get(routine) ?? []);
   }
 
   /** A function beyond the limits of its callers overlaps as they do, unless they call it under a guard. */
   #overlapOfSkipped(routine: Routine): Overlap | undefined {
     const callers = [...this.#traces.values()].flatMap((trace) => {
       const step = trace.skipped.get(routine);
-      return step ? [{ trace, step }] : [];
+      return step ? [{ trace, step, locks: locksOf(trace, step) }] : [];
     });
     if (callers.length === 0) return undefined;
     const open = callers.filter(
-      ({ trace, step }) =>
-        trace.overlap !== "never" &&
-        !locksOf(trace, step).some(({ certain }) => certain) &&
-        claimsOf(trace, step).length === 0,
+      ({ trace, step, locks }) =>
+        trace.overlap !== "never" && !locks.some(({ certain }) => certain) && claimsOf(trace, step).length === 0,
     );
     if (open.length === 0) return "never";
-    return open.some(({ trace, step }) => trace.overlap === "likely" && locksOf(trace, step).length === 0)
-      ? "likely"
-      : "possible";
-  }
-
-  #collectWrites(): Map<Place, Rival[]> {
-    const writes = new Map<Place, Rival[]>();
-    for (const trace of this.withEffect(Effect.writes)) {
-      for (const write of trace.writes) {
-        // Set-up code is over before the object is used, but for what it leaves running.
-        const isLeftRunning = write.gap !== undefined && write.gap.via !== "await" && write.gap.via !== "lock";
-        if (trace.overlap === "never" && !isLeftRunning) continue;
-        for (const family of new Set([write.place.family, write.place.collection.family])) {
-          if (!writes.get(family)?.push({ trace, write })) writes.set(family, [{ trace, write }]);
-        }
-      }
-    }
-    return writes;
+    return open.some(({ trace, locks }) => trace.overlap === "likely" && locks.length === 0) ? "likely" : "possible";
   }
 
   #trace(routine: Routine, overlap: Overlap): void {

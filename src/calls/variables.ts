@@ -1,3 +1,4 @@
+import type { TSESTree } from "@typescript-eslint/utils";
 import {
   enclosingRoutine,
   isFunction,
@@ -27,7 +28,7 @@ export interface Binding {
 export class Variables {
   readonly #source: SourceCode;
   readonly #bindings = new Map<Variable, Binding>();
-  #byIdentifier: Map<Node, Variable> | undefined;
+  readonly #byIdentifier = new Map<Node, Binding | undefined>();
 
   constructor(source: SourceCode) {
     this.#source = source;
@@ -35,25 +36,46 @@ export class Variables {
 
   /** Gives nothing for a global that the file does not declare. */
   bindingOf(identifier: Node): Binding | undefined {
-    const variable = (this.#byIdentifier ??= this.#resolveAll()).get(identifier);
-    if (!variable) return undefined;
-    let binding = this.#bindings.get(variable);
-    if (!binding) this.#bindings.set(variable, (binding = describe(variable)));
+    if (identifier.type !== "Identifier") return undefined;
+    let binding = this.#byIdentifier.get(identifier);
+    if (binding || this.#byIdentifier.has(identifier)) return binding;
+    const variable = this.#resolve(identifier);
+    binding = variable && this.#bindings.get(variable);
+    if (variable && !binding) this.#bindings.set(variable, (binding = describe(variable)));
+    this.#byIdentifier.set(identifier, binding);
     return binding;
   }
 
-  #resolveAll(): Map<Node, Variable> {
-    const resolved = new Map<Node, Variable>();
-    for (const scope of this.#source.scopeManager?.scopes ?? []) {
-      for (const variable of scope.variables) {
-        if (variable.defs.length === 0) continue;
-        for (const identifier of variable.identifiers)
-          if (!resolved.has(identifier)) resolved.set(identifier, variable);
-        for (const { identifier } of variable.references) resolved.set(identifier, variable);
-      }
+  #resolve(identifier: TSESTree.Identifier): Variable | undefined {
+    if (isPropertyName(identifier)) return undefined;
+    const { name, parent } = identifier;
+    // The name of a declared function or class belongs to the scope around it.
+    const isOwnName =
+      (parent.type === "FunctionDeclaration" || parent.type === "ClassDeclaration") && parent.id === identifier;
+    let scope: Variable["scope"] | null | undefined;
+    for (let node: Node | undefined = isOwnName ? parent.parent : parent; node && !scope; node = node.parent) {
+      scope = this.#source.scopeManager?.acquire(node, true);
     }
-    return resolved;
+    for (; scope; scope = scope.upper) {
+      const variable = scope.set.get(name);
+      if (!variable) continue;
+      // A class has a second variable for its own name.
+      const outer =
+        scope.type === "class" && scope.block.type === "ClassDeclaration" ? scope.upper?.set.get(name) : undefined;
+      return variable.defs.length > 0 ? (outer ?? variable) : undefined;
+    }
+    return undefined;
   }
+}
+
+function isPropertyName(node: TSESTree.Identifier): boolean {
+  const { parent } = node;
+  if (parent.type === "MemberExpression") return parent.property === node && !parent.computed;
+  const isKey =
+    (parent.type === "Property" && !parent.shorthand) ||
+    parent.type === "MethodDefinition" ||
+    parent.type === "PropertyDefinition";
+  return isKey && parent.key === node && !parent.computed;
 }
 
 function describe(variable: Variable): Binding {

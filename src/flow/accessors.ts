@@ -1,11 +1,8 @@
+import { nounGotBy, nounSetBy } from "../state/operations.ts";
 import { consumerOf, isWaitedFor, type CallNode } from "../syntax/nodes.ts";
-import { toWords } from "../syntax/words.ts";
-import { isSignalName, valueOfRead, type Reference } from "./references.ts";
-import { constant, derive, type Value } from "./values.ts";
+import { isSignalName, type Reference } from "./references.ts";
+import { amend, constant, derive, valueOfRead, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
-
-const GETTER = /^(?:(?:get|has|is|find) (.+?)(?: (?:by|for) .+)?|(.+) (?:at|for|of))$/;
-const SETTER = /^(?:set|store|put|add|register|mark|mark as) (.+)$/;
 
 /** Takes `x.getUser()` and `x.setUser(u)`, on an object that we cannot see into, for a read and a write of one field. */
 export function callAccessor(
@@ -17,18 +14,17 @@ export function callAccessor(
   const holder = walker.placeOf(object);
   if (!holder || holder.root.kind === "foreign" || isWaitedFor(call) || args.some(({ closure }) => closure))
     return undefined;
-  const words = toWords(name);
 
-  const written = SETTER.exec(words)?.[1];
+  const written = nounSetBy(name);
   if (written && consumerOf(call)?.type === "ExpressionStatement") {
-    const value = words.startsWith("mark") ? undefined : args.at(-1);
+    const value = name.startsWith("mark") ? undefined : args.at(-1);
     walker.write(call, objectNode, holder.guessedField(written), "assign", value ?? constant(true));
     return derive(args);
   }
-  const [, noun = undefined, subject = noun] = GETTER.exec(words) ?? [];
+  const subject = nounGotBy(name);
   if (!subject) return undefined;
   const read = walker.read(call, objectNode, holder.guessedField(subject), "value");
   // Different arguments give different objects, so the result is no alias of the field.
   const value = valueOfRead(read, derive([object, ...args]));
-  return { ...value, place: undefined, opaque: true, parts: [object, name, ...args], isSignal: isSignalName(name) };
+  return amend(value, { place: undefined, opaque: true, parts: [object, name, ...args], isSignal: isSignalName(name) });
 }

@@ -3,7 +3,7 @@ import { readContents } from "./collections.ts";
 import { readPresence } from "./expressions.ts";
 import { factsOf } from "./facts.ts";
 import { writeMember } from "./references.ts";
-import { derive, UNDEFINED, unknown, type Value } from "./values.ts";
+import { derive, described, UNDEFINED, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const COLLECTIONS = new Set(["new Map", "new Set", "new WeakMap", "new WeakSet", "new Array", "new ConcurrentMap"]);
@@ -26,7 +26,7 @@ export function callBuiltIn(walker: Walker, call: CallNode, args: readonly Value
   const [subject = call, other = call] = call.arguments.slice(0, 2).map(unwrap);
 
   if (COLLECTIONS.has(name)) {
-    return args.length === 0 ? { ...unknown(), fresh: "empty" } : readContents(walker, call, subject, first);
+    return args.length === 0 ? described({ fresh: "empty" }) : readContents(walker, call, subject, first);
   }
   if (PURE.test(name)) return derive(args, { parts: [name, ...args] });
   if (/^(assert|invariant|assert\.ok)$/.test(name)) {
@@ -45,7 +45,7 @@ export function callBuiltIn(walker: Walker, call: CallNode, args: readonly Value
     case "Object.entries":
       return readContents(walker, call, subject, first, name.slice("Object.".length) as "keys" | "values" | "entries");
     case "Object.create":
-      return { ...unknown(), fresh: "empty" };
+      return described({ fresh: "empty" });
     case "Object.hasOwn":
       return readPresence(walker, call, subject, first, other, second);
     case "Object.assign":

@@ -9,7 +9,7 @@ import { chain, construct, handOver, nameOfLock } from "./continuations.ts";
 import { evaluate } from "./expressions.ts";
 import { invoke } from "./invoke.ts";
 import { isSignalName, markDereferenced, memberOf, readMember, resolveMember, type Reference } from "./references.ts";
-import { derive, NONE, UNDEFINED, unknown, type Value } from "./values.ts";
+import { derive, described, NONE, UNDEFINED, unknown, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const PROMISE_METHODS = new Set(["then", "catch", "finally"]);
@@ -66,7 +66,7 @@ function callIndirectly(
 ): Value | undefined {
   if (!object.closure) return undefined;
   const closure = { ...object.closure, boundTo: args[0] ?? UNDEFINED };
-  if (name === "bind") return args.length === 1 ? { ...unknown(), closure } : unknown();
+  if (name === "bind") return args.length === 1 ? described({ closure }) : unknown();
   if (name !== "call" && name !== "apply") return undefined;
   return invoke(walker, closure, name === "call" ? args.slice(1) : [], { site: call, isOpen: true });
 }
@@ -118,7 +118,7 @@ function callWithLock(walker: Walker, call: CallNode, args: readonly Value[]): V
   if (exclusion === undefined || exclusion === "no") return undefined;
   const lock = { name: nameOfLock(walker, call), certain: exclusion === "yes" };
   walker.acquire(lock);
-  return { ...unknown(), releases: lock };
+  return described({ releases: lock });
 }
 
 function callOutside(walker: Walker, call: CallNode, target: Value, args: readonly Value[]): Value {

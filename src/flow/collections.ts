@@ -5,9 +5,20 @@ import { isWaitedFor, lastName, unwrap, type CallNode, type Node } from "../synt
 import { hasWord } from "../syntax/words.ts";
 import { invoke } from "./invoke.ts";
 import { overElements } from "./loops.ts";
-import { valueOfRead, type Reference } from "./references.ts";
+import { type Reference } from "./references.ts";
 import type { LoopStep, ReadStep } from "./steps.ts";
-import { constant, derive, keyOf, NONE, union, unknown, type Elements, type Value } from "./values.ts";
+import {
+  amend,
+  constant,
+  derive,
+  described,
+  keyOf,
+  union,
+  unknown,
+  valueOfRead,
+  type Elements,
+  type Value,
+} from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const isLookupName = hasWord("^ensure$|^lookup$|^look up$|^get or|^find or");
@@ -47,10 +58,10 @@ export function elementOf(
   if (!elements || elements.view === "keys") return key;
   const kind = walker.file.kinds.of(elements.place);
   const read = walker.read(subject, subject, elements.place.entry(keyOf(key, undefined)), "value");
-  const value = { ...valueOfRead(read, iterable), elementOf: loop, isElement: true, loaded: iterable.loaded };
+  const value = amend(valueOfRead(read, iterable), { elementOf: loop, isElement: true, loaded: iterable.loaded });
   const isPair =
     elements.view === "entries" || (elements.view === "default" && kind === "map" && !(isCallback && elements.live));
-  if (!isPair) return kind === "set" ? { ...value, parts: key.parts } : value;
+  if (!isPair) return kind === "set" ? amend(value, { parts: key.parts }) : value;
   const fields = new Map([
     ["0", key],
     ["1", value],
@@ -89,7 +100,7 @@ export function iterate(walker: Walker, call: CallNode, reference: Reference, ar
     });
   }
   const elements = name === "filter" ? elementsOf(walker, iterable) : undefined;
-  return derive([{ ...iterable, sources }, result], {
+  return derive([amend(iterable, { sources }), result], {
     fresh: name.startsWith("reduce") ? undefined : "object",
     tasks: name === "forEach" ? undefined : result.tasks,
     elements: elements && { ...elements, live: false },
@@ -97,7 +108,7 @@ export function iterate(walker: Walker, call: CallNode, reference: Reference, ar
 }
 
 function resultOfRead(read: ReadStep): Value {
-  return { sources: [read], inputs: NONE, read };
+  return described({ sources: [read], read });
 }
 
 /** The operation that a method call performs on a shared collection, if it is one. */
@@ -135,11 +146,10 @@ export function operate(
   switch (operation) {
     case "get":
       if (name === "deref") return valueOfRead(walker.read(call, call, place.fieldNamed(WEAK_TARGET), "value"));
-      return {
-        ...valueOfRead(walker.read(call, subject, entry(), "value")),
+      return amend(valueOfRead(walker.read(call, subject, entry(), "value")), {
         inputs: object.inputs,
         loaded: object.loaded,
-      };
+      });
     case "has":
       return resultOfRead(walker.read(call, subject, entry(), "has"));
     case "search":
@@ -177,7 +187,7 @@ export function operate(
     }
     case "splice":
       walker.write(call, subject, place, effectOfSplice(walker, call, place, args), derive(args));
-      return { ...unknown(), fresh: "object" };
+      return described({ fresh: "object" });
     default:
       walker.write(call, subject, place, operation);
       return operation === "reorder" ? object : unknown();

@@ -5,7 +5,7 @@ import { invoke } from "./invoke.ts";
 import { joinValues, storedPromises, type Arm, type Path } from "./paths.ts";
 import type { SuspendStep } from "./steps.ts";
 import { adopt, follow, fork, joinQueues, promiseOf, resultOf, underLock } from "./tasks.ts";
-import { allReads, derive, NONE, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
+import { allReads, amend, derive, described, NONE, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const DEFERRED: Partial<Record<CallbackRole, SuspendStep["via"]>> = {
@@ -61,21 +61,21 @@ export function chain(walker: Walker, call: CallNode, promise: Value, args: read
     walker.join(ends);
     return joinValues(arms, walker.lastId);
   });
-  return { ...next, follows: storedPromises(promise) };
+  return amend(next, { follows: storedPromises(promise) });
 }
 
 /** `new Promise(executor)`: it settles wherever the trace sees `resolve` or `reject` called. */
 export function construct(walker: Walker, executor: Closure): Value {
   const settled = { fulfilled: [] as Path[], rejected: [] as Path[] };
   const arms: Arm[] = [];
-  const settler = (outcome: keyof typeof settled): Value => ({
-    ...unknown(),
-    settles(value) {
-      if (!walker.path) return;
-      settled[outcome].push(walker.path);
-      if (outcome === "fulfilled") arms.push({ value, conditions: walker.path.conditions });
-    },
-  });
+  const settler = (outcome: keyof typeof settled): Value =>
+    described({
+      settles(value) {
+        if (!walker.path) return;
+        settled[outcome].push(walker.path);
+        if (outcome === "fulfilled") arms.push({ value, conditions: walker.path.conditions });
+      },
+    });
   const before = walker.path;
   const mark = walker.exits.length;
   const firstId = walker.lastId;
@@ -101,7 +101,7 @@ export function construct(walker: Walker, executor: Closure): Value {
     .some((step) => step.kind === "write" && step.how === "append" && step.value.settles !== undefined);
   const lined = waitsInLine &&
     fulfilled && { ...fulfilled, locks: [...fulfilled.locks, { name: "line", certain: true }] };
-  return { ...promiseOf({ origin: after.step, fulfilled: lined || fulfilled, rejected, result }), inputs: sent };
+  return amend(promiseOf({ origin: after.step, fulfilled: lined || fulfilled, rejected, result }), { inputs: sent });
 }
 
 /** A call into code that we cannot see, which is given a function. Gives nothing if the result is as opaque as the call. */
@@ -114,7 +114,7 @@ export function handOver(
 ): Value | undefined {
   const given = derive(args);
   const run = (): Value => {
-    const result = { ...unknown(), inputs: allReads(given), loaded: true };
+    const result = described({ inputs: allReads(given), loaded: true });
     return runCallback(walker, callback, role === "completion" ? [unknown(), result] : [result]) ?? UNDEFINED;
   };
   if (role === "locked" || role === "wrapped") {

@@ -10,7 +10,7 @@ import { joinValues, type Arm } from "./paths.ts";
 import { bind } from "./patterns.ts";
 import { placeOfReference, readMember, readVariable, resolveMember, writeMember, writeVariable } from "./references.ts";
 import { awaitValue } from "./tasks.ts";
-import { constant, derive, NONE, UNDEFINED, union, unknown, type Value } from "./values.ts";
+import { amend, constant, derive, described, UNDEFINED, union, unknown, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const COMPARISONS = new Set(["==", "===", "!=", "!==", "<", "<=", ">", ">="]);
@@ -33,7 +33,7 @@ function evaluateUnwrapped(walker: Walker, node: Node): Value {
     case "ThisExpression":
       return walker.frame.self;
     case "Super":
-      return { ...walker.frame.self, place: undefined, owner: undefined };
+      return amend(walker.frame.self, { place: undefined, owner: undefined });
     case "MemberExpression":
       return readMember(walker, resolveMember(walker, node));
     case "CallExpression":
@@ -41,7 +41,7 @@ function evaluateUnwrapped(walker: Walker, node: Node): Value {
       return evaluateCall(walker, node);
     case "ArrowFunctionExpression":
     case "FunctionExpression":
-      return { ...unknown(), closure: { fn: node, lexical: walker.frame } };
+      return described({ closure: { fn: node, lexical: walker.frame } });
     case "AwaitExpression":
       return awaitValue(walker, node, evaluate(walker, node.argument), "await");
     case "YieldExpression":
@@ -157,7 +157,7 @@ function shortCircuit(walker: Walker, node: Node, operator: string, left: Value,
   const [whenTrue, whenFalse] = continuesWhen ? [both, either] : [either, both];
   const joined = joinValues(arms, walker.lastId);
   // `a && a.b` is used as `a.b`.
-  return { ...joined, whenTrue, whenFalse, place: continuesWhen ? right.place : joined.place, constant: undefined };
+  return amend(joined, { whenTrue, whenFalse, place: continuesWhen ? right.place : joined.place, constant: undefined });
 }
 
 function evaluateConditional(walker: Walker, node: TSESTree.ConditionalExpression): Value {
@@ -222,7 +222,7 @@ export function readPresence(
   const place = placeOfReference(walker, { node, objectNode, object, name, key, keyNode });
   if (!place) return derive([object, key]);
   const read = walker.read(node, objectNode, place, "has");
-  return { sources: [read], inputs: NONE, read };
+  return described({ sources: [read], read });
 }
 
 function evaluateArray(walker: Walker, node: TSESTree.ArrayExpression): Value {

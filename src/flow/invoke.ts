@@ -1,14 +1,15 @@
 import { isCoroutine } from "../calls/callbacks.ts";
+
 import { hasLockDecorator } from "../guards/lock-calls.ts";
-import type { Node, Routine } from "../syntax/nodes.ts";
+import { isCall, type Node, type Routine } from "../syntax/nodes.ts";
 import { evaluate } from "./expressions.ts";
-import { MAX_CALL_DEPTH, MAX_WORK_FOR_CALLS } from "./limits.ts";
+import { LARGE_FUNCTION, MAX_CALL_DEPTH, MAX_WORK_FOR_CALLS, MAX_WORK_FOR_LARGE_CALLS } from "./limits.ts";
 import { joinValues } from "./paths.ts";
 import { bind } from "./patterns.ts";
 import { walk } from "./statements.ts";
 import type { Frame } from "./steps.ts";
 import { adopt, fork, underLock } from "./tasks.ts";
-import { derive, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
+import { derive, described, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 export interface Invocation {
@@ -19,12 +20,16 @@ export interface Invocation {
   readonly isOpen?: boolean;
 }
 
+function isWithinLimits({ file, frame, work }: Walker, fn: Routine): boolean {
+  if (frame.depth >= MAX_CALL_DEPTH || work >= MAX_WORK_FOR_CALLS) return false;
+  return frame.depth === 0 || work < MAX_WORK_FOR_LARGE_CALLS || file.outline.sizeOf(fn) < LARGE_FUNCTION;
+}
+
 function canEnter(walker: Walker, { fn }: Closure, { site }: Invocation): boolean {
   if (!walker.path || (fn.generator && !isCoroutine(fn))) return false;
   for (let frame: Frame | undefined = walker.frame; frame; frame = frame.caller) if (frame.routine === fn) return false;
-  // A callback written in place is a part of the function around it, whatever the budget.
-  const isInPlace = fn.parent.type === "CallExpression" || fn.parent.type === "NewExpression";
-  if ((isInPlace && !site) || (walker.frame.depth < MAX_CALL_DEPTH && walker.work < MAX_WORK_FOR_CALLS)) return true;
+  // A callback written in place is a part of the function around it, whatever the limits.
+  if ((!site && isCall(fn.parent)) || isWithinLimits(walker, fn)) return true;
   walker.skipped.set(fn, walker.path.step);
   return false;
 }
@@ -67,7 +72,7 @@ export function invoke(
 /** `this` as the code around a routine declares it. */
 export function declaredSelf({ file }: Pick<Walker, "file">, routine: Routine): Value | undefined {
   const owner = file.owners.ofThisAt(routine);
-  return owner && { ...unknown(), place: file.places.ofOwner(owner), owner };
+  return owner && described({ place: file.places.ofOwner(owner), owner });
 }
 
 /** Walks the current frame's routine, and goes on from wherever it returns. */

@@ -1,7 +1,13 @@
 /** Calls are followed this many levels down from an entry point. */
 export const MAX_CALL_DEPTH = 6;
-/** Once a trace has evaluated this many expressions, it follows no more calls. */
-export const MAX_WORK_FOR_CALLS = 6000;
+/**
+ * A trace follows no more calls once it has evaluated this many expressions: few for a large function that a callee
+ * calls, and many for the rest. A function that is left out is analysed on its own.
+ */
+export const MAX_WORK_FOR_CALLS = 3000;
+export const MAX_WORK_FOR_LARGE_CALLS = 150;
+/** In syntax nodes. */
+export const LARGE_FUNCTION = 60;
 /** Code nested deeper than this ends the trace before it ends the stack. */
 export const MAX_NESTING = 400;
 /** Nested `finally` blocks are walked once for each way out, so the work needs a bound of its own. */

@@ -7,7 +7,7 @@ import { bind } from "./patterns.ts";
 import { walk } from "./statements.ts";
 import type { LoopStep } from "./steps.ts";
 import { awaitValue } from "./tasks.ts";
-import { derive, type Value } from "./values.ts";
+import { amend, derive, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 /** A body is walked once. That shows every order of steps within one round, and between a round and what surrounds it. */
@@ -67,7 +67,12 @@ function walkForEach(
     if (isAsync && loop) awaitValue(walker, node, derive([iterable]), "await");
     const element = elementOf(walker, subject, walked, loop, false);
     const declared = node.left.type === "VariableDeclaration" ? node.left.declarations[0]?.id : undefined;
-    bind(walker, declared ?? node.left, isAsync ? { ...element, loaded: true } : element, declared ? undefined : node);
+    bind(
+      walker,
+      declared ?? node.left,
+      isAsync ? amend(element, { loaded: true }) : element,
+      declared ? undefined : node,
+    );
     walkBody(node.body);
   });
   walker.join([before, walker.path]);

@@ -1,31 +1,37 @@
 import type { Condition, Step, SuspendStep, TestStep } from "./steps.ts";
 
+/** Marks the steps with a path to `to`, indexed by their distance from it. Ids fall along each edge, so one sweep does it. */
+function markLeadingTo(from: Step, to: Step, isBlocked?: (step: Step) => boolean): (Step | undefined)[] {
+  const marked: (Step | undefined)[] = [];
+  marked[0] = to;
+  for (let distance = 0; distance < marked.length; distance++) {
+    const step = marked[distance];
+    if (!step || step === from || (step !== to && isBlocked?.(step))) continue;
+    for (const previous of step.previous) if (previous.id >= from.id) marked[to.id - previous.id] = previous;
+  }
+  return marked;
+}
+
 /** Whether some path runs from one step to a later one, through no step that `isBlocked`. */
 export function reaches(from: Step, to: Step, isBlocked?: (step: Step) => boolean): boolean {
-  const seen = new Set<Step>([to]);
-  for (const step of seen) {
-    if (step === from) return true;
-    if (step !== to && isBlocked?.(step)) continue;
-    for (const previous of step.previous) if (previous.id >= from.id) seen.add(previous);
-  }
-  return false;
+  return markLeadingTo(from, to, isBlocked)[to.id - from.id] === from;
 }
 
 /** The suspensions on the paths from one step to a later one, in order. Paths end at a step that `isBlocked`. */
 export function gapsBetween(from: Step, to: Step, isBlocked?: (step: Step) => boolean): SuspendStep[] {
-  if (!to.gap || to.gap.id < from.id) return [];
-  const before = new Set<Step>([to]);
-  for (const step of before) {
-    for (const previous of step.previous) {
-      if (previous.id > from.id && !isBlocked?.(previous)) before.add(previous);
-    }
-  }
-  const between = new Set<Step>([from]);
   const gaps: SuspendStep[] = [];
-  for (const step of [...before].sort((a, b) => a.id - b.id)) {
-    if (!step.previous.some((previous) => between.has(previous))) continue;
-    between.add(step);
-    if (step.kind === "suspend" && step !== to) gaps.push(step);
+  if (!to.gap || to.gap.id < from.id) return gaps;
+  const marked = markLeadingTo(from, to, isBlocked);
+  const span = to.id - from.id;
+  if (marked[span] !== from) return gaps;
+
+  const isBetween = new Uint8Array(span + 1);
+  isBetween[span] = 1;
+  for (let distance = span - 1; distance > 0; distance--) {
+    const step = marked[distance];
+    if (!step?.previous.some(({ id }) => isBetween[to.id - id] === 1) || isBlocked?.(step)) continue;
+    isBetween[distance] = 1;
+    if (step.kind === "suspend") gaps.push(step);
   }
   return gaps;
 }
@@ -34,7 +40,8 @@ export function gapsBetween(from: Step, to: Step, isBlocked?: (step: Step) => bo
 export function inSameTurn(a: Step, b: Step): boolean {
   if (a.gap === b.gap) return true;
   const [first, second] = a.id < b.id ? [a, b] : [b, a];
-  return reaches(first, second) && gapsBetween(first, second).length === 0;
+  // A suspension on another branch can have become the later step's latest.
+  return reaches(first, second, ({ kind }) => kind === "suspend") && gapsBetween(first, second).length === 0;
 }
 
 export function conditionsOf(step: Step): Condition[] {

@@ -6,8 +6,19 @@ import { lastName, unwrap, type Node } from "../syntax/nodes.ts";
 import { hasWord } from "../syntax/words.ts";
 import { evaluate } from "./expressions.ts";
 import { invoke } from "./invoke.ts";
-import type { Frame, ReadStep } from "./steps.ts";
-import { constant, derive, keyOf, NONE, UNDEFINED, union, unknown, type Value } from "./values.ts";
+import type { Frame } from "./steps.ts";
+import {
+  amend,
+  constant,
+  derive,
+  described,
+  keyOf,
+  UNDEFINED,
+  union,
+  unknown,
+  valueOfRead,
+  type Value,
+} from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 export const isSignalName = hasWord(
@@ -31,33 +42,28 @@ function frameOf(walker: Walker, binding: Binding): Frame | undefined {
   return frame;
 }
 
-export function valueOfRead(read: ReadStep, holder?: Value): Value {
-  const sources = holder ? union(holder.sources, [read]) : [read];
-  return { sources, inputs: holder?.inputs ?? NONE, read, place: read.place, since: read.id };
-}
-
 export function readVariable(walker: Walker, node: TSESTree.Identifier): Value {
   const { variables, places, owners } = walker.file;
   const binding = variables.bindingOf(node);
   if (!binding) {
     if (node.name === "undefined") return UNDEFINED;
     const place = places.ofGlobal(node.name);
-    return place ? { ...unknown(), place } : { ...unknown(), parts: [node.name] };
+    return place ? described({ place }) : described({ parts: [node.name] });
   }
 
   const frame = frameOf(walker, binding);
-  if (binding.fn) return { ...unknown(), closure: { fn: binding.fn, lexical: frame } };
+  if (binding.fn) return described({ closure: { fn: binding.fn, lexical: frame } });
   if (frame) return readLocal(walker, frame, binding);
 
   const place = places.ofVariable(binding);
   if (binding.reassigned) {
     const value = valueOfRead(walker.read(node, node, place, "value"));
-    return isSignalName(node.name) ? { ...value, isSignal: true } : value;
+    return isSignalName(node.name) ? amend(value, { isSignal: true }) : value;
   }
   const { initial } = binding;
   // Only as a key or an operand: a switch like `const DEBUG = false` must not hide the code behind it.
   if (initial?.type === "Literal" && initial.value && !("regex" in initial)) return constant(initial.value);
-  return { ...unknown(), place, owner: isClass(initial) ? owners.objectOf(initial) : undefined };
+  return described({ place, owner: isClass(initial) ? owners.objectOf(initial) : undefined });
 }
 
 function readLocal(walker: Walker, frame: Frame, binding: Binding): Value {
@@ -70,7 +76,7 @@ function readLocal(walker: Walker, frame: Frame, binding: Binding): Value {
   const value = walker.path?.locals.get(binding) ?? unknown();
   if (!binding.assignedElsewhere) return value;
   // A closure that we never see run may have changed it, as an effect's cleanup does.
-  return value.constant ? { ...unknown(), isSignal: true } : value;
+  return value.constant ? described({ isSignal: true }) : value;
 }
 
 export function writeVariable(walker: Walker, node: Node, value: Value, act: Node, isDeclaration: boolean): void {
@@ -82,7 +88,7 @@ export function writeVariable(walker: Walker, node: Node, value: Value, act: Nod
     return;
   }
   if (value.opaque && !value.place)
-    value = { ...value, place: walker.file.places.ofForeignObject(), since: walker.lastId };
+    value = amend(value, { place: walker.file.places.ofForeignObject(), since: walker.lastId });
   if (binding.reassigned) walker.setLocal(binding, value);
   else frame.constants.set(binding, value);
 }
@@ -142,20 +148,22 @@ export function readMember(walker: Walker, reference: Reference): Value {
   }
   if (member?.method && member.values.length === 0) {
     const closure = { fn: member.method, lexical: lexicalOf(walker, member.method), boundTo: object };
-    return { ...unknown(), closure };
+    return described({ closure });
   }
 
   const isSignal = object.isSignal === true || isSignalName(name);
   const holder = walker.placeOf(object);
   if (holder && (name === "length" || name === "size")) {
     const read = walker.read(node, objectNode, holder, "size");
-    return { sources: union(object.sources, [read]), inputs: object.inputs, read };
+    return described({ sources: union(object.sources, [read]), inputs: object.inputs, read });
   }
   const place = placeOfReference(walker, reference);
   if (place) {
     const read = walker.read(node, place.key ? objectNode : node, place, "value");
-    const elementOf = object.elementOf ?? walker.loops.find((loop) => loop.place === holder && key !== undefined);
-    return { ...valueOfRead(read, object), isSignal, elementOf, loaded: object.loaded, isElement: object.isElement };
+    const value = valueOfRead(read, object);
+    value.isSignal = isSignal;
+    value.elementOf = object.elementOf ?? (key && walker.loops.find((loop) => loop.place === holder));
+    return value;
   }
   const field = name === undefined ? undefined : object.fields?.get(name);
   // A constant may have been overwritten since: writes to local objects are not followed.

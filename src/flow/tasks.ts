@@ -1,12 +1,12 @@
 import type { Node } from "../syntax/nodes.ts";
 import { joinValues, storedPromises, type Path } from "./paths.ts";
 import type { Lock, SuspendStep } from "./steps.ts";
-import { allReads, derive, NONE, UNDEFINED, unknown, type Task, type Value } from "./values.ts";
+import { allReads, amend, derive, described, NONE, UNDEFINED, unknown, type Task, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 export function promiseOf(task: Task): Value {
   // A promise is not the data that it will give, so storing it is no update.
-  return { sources: NONE, inputs: NONE, tasks: [task] };
+  return described({ tasks: [task] });
 }
 
 /** Walks work that the current path starts but does not wait for, and gives its promise. */
@@ -53,14 +53,14 @@ export function resultOf(walker: Walker, value: Value): Value {
     const arms = value.tasks.map(({ result, fulfilled }) => ({ value: result, conditions: fulfilled?.conditions }));
     // A value that may also be something other than these promises is not one of their constants.
     if (value.whenTrue) arms.push({ value: derive([value]), conditions: walker.path?.conditions });
-    return { ...joinValues(arms, walker.lastId), loaded: true };
+    return amend(joinValues(arms, walker.lastId), { loaded: true });
   }
   if (value.constant || value.fresh) return value;
   const { opaque, releases } = value;
   const isShared = value.isShared === true || value.read !== undefined;
   // What a function of this file has already waited for, and chosen between, keeps its meaning.
   if (value.loaded && value.whenTrue) return value;
-  return { sources: NONE, inputs: allReads(value), loaded: true, opaque, releases, isShared };
+  return described({ inputs: allReads(value), loaded: true, opaque, releases, isShared });
 }
 
 /** Waiting for a stored promise may be a turn in a queue. */

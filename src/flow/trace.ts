@@ -4,7 +4,7 @@ import { lastName, type Routine } from "../syntax/nodes.ts";
 import { declaredSelf, runFrame } from "./invoke.ts";
 import { LimitReached } from "./limits.ts";
 import type { Frame, Step, TestStep, WriteStep } from "./steps.ts";
-import { unknown, type Value } from "./values.ts";
+import { described, type Value } from "./values.ts";
 import { Walker } from "./walker.ts";
 
 /** All that one call of an entry point does, through the functions and continuations of its file. */
@@ -20,7 +20,7 @@ export interface Trace {
 }
 
 export function traceEntry(file: File, entry: Routine, overlap: Overlap): Trace {
-  const given = (name: string): Value => ({ ...unknown(), place: file.places.ofParameter(name), parameter: name });
+  const given = (name: string): Value => described({ place: file.places.ofParameter(name), parameter: name });
   const frame: Frame = {
     routine: entry,
     lexical: undefined,

@@ -71,17 +71,75 @@ export interface Value {
   readonly parameter?: string | undefined;
 }
 
+type Mutable<T> = { -readonly [Field in keyof T]: T[Field] };
+
 export const NONE: readonly never[] = [];
 /** Bounds the cost of a value that is computed from very many reads. The latest are kept. */
 const MAX_SOURCES = 24;
 const MAX_KEY_DEPTH = 6;
 
+/** Every value is made here, with every field, because the engine is several times faster on objects of one shape. */
+function copyOf(value: Value): Mutable<Value> {
+  return {
+    sources: value.sources,
+    inputs: value.inputs,
+    read: value.read,
+    place: value.place,
+    since: value.since,
+    whenTrue: value.whenTrue,
+    whenFalse: value.whenFalse,
+    constant: value.constant,
+    fresh: value.fresh,
+    fields: value.fields,
+    elements: value.elements,
+    owner: value.owner,
+    closure: value.closure,
+    tasks: value.tasks,
+    loaded: value.loaded,
+    isElement: value.isElement,
+    isShared: value.isShared,
+    isSignal: value.isSignal,
+    opaque: value.opaque,
+    follows: value.follows,
+    releases: value.releases,
+    settles: value.settles,
+    elementOf: value.elementOf,
+    parts: value.parts,
+    parameter: value.parameter,
+  };
+}
+
+const BLANK = copyOf({ sources: NONE, inputs: NONE });
+
+export function amend(value: Value, changes: Partial<Value>): Value {
+  return Object.assign(copyOf(value), changes);
+}
+
+export function described(details: Partial<Value>): Value {
+  return amend(BLANK, details);
+}
+
 export function unknown(): Value {
-  return { sources: NONE, inputs: NONE };
+  return copyOf(BLANK);
 }
 
 export function constant(value: unknown): Value {
-  return { sources: NONE, inputs: NONE, constant: { value } };
+  const result = copyOf(BLANK);
+  result.constant = { value };
+  return result;
+}
+
+/** The value that a read gives. `holder` is the object that it was read from. */
+export function valueOfRead(read: ReadStep, holder: Value = BLANK): Mutable<Value> {
+  const value = copyOf(BLANK);
+  value.sources = union(holder.sources, [read]);
+  value.inputs = holder.inputs;
+  value.loaded = holder.loaded;
+  value.isElement = holder.isElement;
+  value.read = read;
+  value.place = read.place;
+  value.since = read.id;
+  return value;
 }
 
 export const UNDEFINED = constant(undefined);
@@ -89,24 +147,22 @@ export const UNDEFINED = constant(undefined);
 export function union<T>(a: readonly T[], b: readonly T[]): readonly T[] {
   if (a.length === 0 || a === b) return b;
   if (b.length === 0) return a;
-  return [...a, ...b.filter((item) => !a.includes(item))].slice(-MAX_SOURCES);
+  const both = a.slice();
+  for (const item of b) if (!a.includes(item)) both.push(item);
+  return both.length > MAX_SOURCES ? both.slice(-MAX_SOURCES) : both;
 }
 
 /** A new value that is computed from others. */
 export function derive(from: readonly Value[], details?: Partial<Value>): Value {
-  let sources: readonly ReadStep[] = NONE;
-  let inputs: readonly ReadStep[] = NONE;
-  let loaded = false;
-  let isSignal = false;
-  let isElement = false;
+  const result = copyOf(BLANK);
   for (const value of from) {
-    sources = union(sources, value.sources);
-    inputs = union(inputs, value.inputs);
-    loaded ||= value.loaded === true;
-    isSignal ||= value.isSignal === true;
-    isElement ||= value.isElement === true;
+    result.sources = union(result.sources, value.sources);
+    result.inputs = union(result.inputs, value.inputs);
+    result.loaded ||= value.loaded;
+    result.isSignal ||= value.isSignal;
+    result.isElement ||= value.isElement;
   }
-  return { sources, inputs, loaded, isSignal, isElement, ...details };
+  return details ? Object.assign(result, details) : result;
 }
 
 export function allReads(value: Value): readonly ReadStep[] {

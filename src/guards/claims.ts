@@ -45,14 +45,25 @@ function isMadeFor(write: WriteStep, test: TestStep, fact: Fact): boolean {
   return isOnOneBranch ? dependsOn(write, test) : write.value.sources.includes(read);
 }
 
+const claimsByTest = new WeakMap<TestStep, readonly Claim[]>();
+
+function claimsAt(trace: Trace, test: TestStep): readonly Claim[] {
+  let claims = claimsByTest.get(test);
+  if (!claims) {
+    claims = test.facts.flatMap((fact) => {
+      const write = trace.writes.find((each) => overturns(each, fact) && isMadeFor(each, test, fact));
+      return write ? [{ test, fact, write }] : [];
+    });
+    claimsByTest.set(test, claims);
+  }
+  return claims;
+}
+
 /** The claims that a step runs under. */
 export function claimsOf(trace: Trace, step: Step): Claim[] {
   const claims: Claim[] = [];
-  for (const { test } of conditionsOf(step)) {
-    for (const fact of test.facts) {
-      const write = trace.writes.find((each) => each !== step && overturns(each, fact) && isMadeFor(each, test, fact));
-      if (write) claims.push({ test, fact, write });
-    }
+  for (let item = step.conditions; item; item = item.outer) {
+    for (const claim of claimsAt(trace, item.test)) if (claim.write !== step) claims.push(claim);
   }
   return claims;
 }

@@ -22,7 +22,9 @@ const isLockName = hasWord(
 const isQueueName = hasWord(
   "enqueue|queued?|seriali[sz]e|in order|in turn|one at a time|transaction|transact|throttler|limiter",
 );
-const isSharingName = hasWord("once|memo|memoi[sz]ed?|single flight|singleflight|dedupe?|deduplicate|coalesce|lazy");
+const isSharingName = hasWord(
+  "once|memo|memoi[sz]ed?|shared promise|singleton|single flight|singleflight|dedupe?|deduplicate|coalesce|lazy",
+);
 const isAcquireName = hasWord(
   "^(try )?(acquire|lock)|^(get|obtain|take|request|grab|wait for|read|write) (.+ )?(lock|mutex)$",
 );

@@ -36,8 +36,7 @@ export function locksOf(trace: Trace, step: Step): Lock[] {
 function protectionOfClaim({ test, fact, write }: Claim, earlier: Step, place: Place): Protection {
   if (write.place.collection === place.collection || place.covers(write.place)) return "certain";
   // In `if (a === this.a && this.b) return`, the next caller gets through while `this.b` is unset.
-  const isRemembered = fact.outcome === "equal" || fact.outcome === "unequal";
-  if (isRemembered && !fact.certain && test.facts.some(({ read }) => read === earlier)) return "none";
+  if (fact.outcome !== "ordered" && !fact.certain && test.facts.some(({ read }) => read === earlier)) return "none";
   // Taking a job from a queue keeps nobody from taking the next one.
   if (write.how === "remove") return "maybe";
   // Nor does a claim on one key keep out the calls for other keys.

@@ -4,10 +4,6 @@ import type { ReadStep, Step, TestStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import type { Place } from "../state/place.ts";
 
-function isFresh(read: ReadStep, earlier: Step, act: Step): boolean {
-  return read.id > earlier.id && read.gap !== earlier.gap && inSameTurn(read, act);
-}
-
 /** `count ?? 0` decides nothing. */
 function isDefaulting({ node }: TestStep): boolean {
   const { parent } = node;
@@ -19,15 +15,16 @@ function isDefaulting({ node }: TestStep): boolean {
   );
 }
 
-/** The tests that run after the last suspension before an act. */
-function lateTests(trace: Trace, earlier: Step, act: Step): TestStep[] {
-  return trace.tests.filter(
+/** Whether a test after the last suspension before an act asks for a signal, or learns a fresh fact that `counts`. */
+function hasLateTest(trace: Trace, earlier: Step, act: Step, counts: (fact: Fact) => boolean): boolean {
+  const isLate = (step: Step): boolean => step.id > earlier.id && step.gap !== earlier.gap && inSameTurn(step, act);
+  return trace.tests.some(
     (test) =>
       test.id > earlier.id &&
       test.id < act.id &&
-      test.gap !== earlier.gap &&
-      !isDefaulting(test) &&
-      inSameTurn(test, act),
+      (test.isSignal
+        ? isLate(test)
+        : test.facts.some((fact) => counts(fact) && !isDefaulting(test) && isLate(fact.read) && isLate(test))),
   );
 }
 
@@ -45,16 +42,10 @@ export function isRechecked(trace: Trace, earlier: Step, act: Step, place: Place
   const { family } = place;
   const isRelated = ({ place: { family: other }, how }: ReadStep): boolean =>
     family.covers(other) || (how !== "value" && other === family.collection);
-  return lateTests(trace, earlier, act).some(
-    ({ isSignal, facts }) =>
-      isSignal ||
-      facts.some((fact) => isFresh(fact.read, earlier, act) && (isRelated(fact.read) || isIdentityCheck(fact))),
-  );
+  return hasLateTest(trace, earlier, act, (fact) => isRelated(fact.read) || isIdentityCheck(fact));
 }
 
 /** Whether the act follows a fresh look at any shared state. That is enough against a sibling that leaves a mark. */
 export function looksAgain(trace: Trace, earlier: Step, act: Step): boolean {
-  return lateTests(trace, earlier, act).some(
-    ({ isSignal, facts }) => isSignal || facts.some(({ read }) => isFresh(read, earlier, act)),
-  );
+  return hasLateTest(trace, earlier, act, () => true);
 }

@@ -22,22 +22,24 @@ export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
   for (const act of trace.writes) {
     const isFlagItself = act.value.constant !== undefined && !act.place.key;
     const shared = act.gap && fills(act) && !isFlagItself && sharing(act.place);
-    if (!shared) continue;
-    for (const { test, certain } of conditionsOf(act)) {
+    if (!shared || !act.conditions) continue;
+    const rivals = invalidators(scene, act);
+    for (const { test, certain } of rivals.length > 0 ? conditionsOf(act) : []) {
       for (const fact of certain ? test.facts : []) {
         const { read, outcome } = fact;
         const isFlag = read.how === "value" && (outcome === "absent" || outcome === "present");
+        if (act.place.root.kind === "foreign" && act.place.root !== read.place.root) continue;
         if (!isFlag || read.gap === act.gap || act.place.collection.covers(read.place)) continue;
         if (trace.writes.some((write) => write.place === read.place)) continue;
-        const gaps = gapsBetween(read, act);
-        if (gaps.length === 0 || looksAgain(trace, read, act)) continue;
-        const rival = invalidators(scene, act).find((each) =>
+        const rival = rivals.find((each) =>
           each.trace.writes.some(
             (flip) => flip.value.constant && overturns(flip, fact, true) && inSameTurn(flip, each.write),
           ),
         );
+        const gaps = rival ? gapsBetween(read, act) : [];
+        if (!rival || gaps.length === 0 || looksAgain(trace, read, act)) continue;
         const certainty = weakest(shared, ofGaps(gaps));
-        if (rival) yield { kind: "undoesSibling", certainty, trace, earlier: read, gaps, act, rival: rival.write };
+        yield { kind: "undoesSibling", certainty, trace, earlier: read, gaps, act, rival: rival.write };
       }
     }
   }

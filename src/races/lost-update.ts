@@ -24,6 +24,8 @@ const isIdentifierName = hasWord("id|ids|uuid|code|name|key|url|uri|path|type|ki
 /** `this.id = (await fetch(this.id)).id` stores an echo, and `x = await x` the result of the same promise. */
 function isEcho(read: ReadStep, act: WriteStep): boolean {
   if (act.value.sources.includes(read)) return false;
+  // Passing an argument's field through outside work, and storing the result in its place, is a step in a pipeline.
+  if (act.place.root.kind === "parameter") return true;
   return isIdentifierName(lastName(read.node)) || consumerOf(read.node)?.type === "AwaitExpression";
 }
 

@@ -77,19 +77,23 @@ export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> 
 }
 
 /** A call records what is wanted, loads it, and stores the result even if a later call wants something else by then. */
-export function* findOutOfOrderResults({ trace }: Scene): Iterable<Race> {
+export function* findOutOfOrderResults({ file, trace }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
     const overlap =
       act.gap && act.how === "assign" && act.value.loaded && !act.place.key && selfOverlap(trace, act.place);
     if (!overlap || conditionsOf(act).some(({ test }) => test.isSignal && test.gap === act.gap)) continue;
+    const { gap, value: result } = act;
+    const choosesResult = ({ place, value }: WriteStep): boolean =>
+      result.inputs.some((read) => read.place === place) ||
+      (gap !== undefined && file.source.getTokens(gap.node).some((token) => token.value === value.parameter));
+    const isSibling = ({ place }: WriteStep): boolean => place !== act.place && place.parent === act.place.parent;
     const earlier = trace.writes.find(
-      ({ place, value, gap, id }) =>
-        id < act.id &&
-        gap !== act.gap &&
-        place !== act.place &&
-        place.parent === act.place.parent &&
-        value.parameter !== undefined &&
-        act.value.inputs.some((read) => read.place === place),
+      (write) =>
+        write.id < act.id &&
+        write.gap !== gap &&
+        write.value.parameter !== undefined &&
+        isSibling(write) &&
+        choosesResult(write),
     );
     const gaps = earlier ? gapsBetween(earlier, act) : [];
     if (!earlier || gaps.length === 0 || isRechecked(trace, earlier, act, earlier.place)) continue;

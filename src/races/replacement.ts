@@ -13,11 +13,11 @@ export const isTeardownName = hasWord(
   "stop|close|destroy|dispose|abort|cancel|end|kill|terminate|disconnect|unsubscribe|release|shutdown|shut down|teardown|tear down|cleanup|clean up|quit",
 );
 
-function isStopped({ node }: ReadStep): boolean {
+function isStopped({ node, place }: ReadStep): boolean {
   const method = consumerOf(node);
   if (method?.type === "MemberExpression") return callOf(method) !== undefined && isTeardownName(lastName(method));
   // A stored function that takes nothing is a way to cancel.
-  return callOf(node)?.arguments.length === 0;
+  return callOf(node)?.arguments.length === 0 && !place.key;
 }
 
 function isAwaited({ node }: ReadStep): boolean {

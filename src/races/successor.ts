@@ -1,5 +1,5 @@
-import { gapsBetween, inSameTurn } from "../flow/order.ts";
-import type { WriteStep } from "../flow/steps.ts";
+import { gapsBetween, reaches } from "../flow/order.ts";
+import type { Step, WriteStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import { empties, fills } from "../guards/claims.ts";
 import { protectionFromItself } from "../guards/protection.ts";
@@ -25,6 +25,14 @@ function registrationOf(trace: Trace, act: WriteStep): WriteStep | undefined {
   );
 }
 
+/** The registration, or else the suspension that a continuation begins with in the registration's turn. */
+function startOfWait(registration: WriteStep, act: WriteStep): Step | undefined {
+  if (reaches(registration, act)) return registration;
+  let gap = act.gap;
+  while (gap && gap.gap !== registration.gap) gap = gap.gap;
+  return gap?.previous[0];
+}
+
 /** A call registers its work under a key, and when that ends removes whatever the key holds by then. */
 export function* findRemovedSuccessors({ trace }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
@@ -33,23 +41,17 @@ export function* findRemovedSuccessors({ trace }: Scene): Iterable<Race> {
     const earlier = overlap && registrationOf(trace, act);
     if (!overlap || !earlier || act.place.keys.some(isOwnKey)) continue;
 
-    const start = trace.steps.find((step) => inSameTurn(step, earlier) && gapsBetween(step, act).length > 0);
-    const gaps =
-      earlier.id < act.id && gapsBetween(earlier, act).length > 0
-        ? gapsBetween(earlier, act)
-        : start
-          ? gapsBetween(start, act)
-          : [];
+    const start = startOfWait(earlier, act);
+    const gaps = start ? gapsBetween(start, act) : [];
     // A timer that the successor cancels never fires.
-    if (gaps.length === 0 || gaps.some(({ via }) => via === "timer" || via === "unknown")) continue;
+    if (!start || gaps.length === 0 || gaps.some(({ via }) => via === "timer" || via === "unknown")) continue;
 
     const expectsPredecessor = endOfPredecessor(trace, earlier) !== undefined;
     const isOwnPromise = earlier.value.tasks !== undefined;
     const isKeyReused = act.place.key !== undefined && !isUniqueName(act.place.key.name);
     if (!expectsPredecessor && !isOwnPromise && !isKeyReused) continue;
 
-    const since = start ?? earlier;
-    const protection = isRechecked(trace, since, act, act.place)
+    const protection = isRechecked(trace, start, act, act.place)
       ? "certain"
       : protectionFromItself(trace, earlier, act, act.place);
     const certainty = weakest(

@@ -1,6 +1,6 @@
 import { WEAK_TARGET } from "../flow/collections.ts";
 import { handlesFailure } from "../flow/failures.ts";
-import { conditionsOf, gapsBetween } from "../flow/order.ts";
+import { gapsBetween } from "../flow/order.ts";
 import type { ReadStep, WriteStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import { fills } from "../guards/claims.ts";
@@ -10,14 +10,19 @@ import type { Place } from "../state/place.ts";
 import { despite, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
+function provingRead({ conditions, place }: ReadStep): ReadStep | undefined {
+  for (let item = conditions; item; item = item.outer) {
+    for (const { read, outcome, certain } of item.certain ? item.test.facts : []) {
+      if (read.place === place && certain && outcome === "present" && read.how !== "size") return read;
+    }
+  }
+  return undefined;
+}
+
 /** What lets the code believe that the place holds something: a test, or else its own write. */
 function evidenceFor(trace: Trace, use: ReadStep): ReadStep | WriteStep | undefined {
   const { place } = use;
-  const check = conditionsOf(use)
-    .flatMap(({ test, certain }) => (certain ? test.facts : []))
-    .find(
-      ({ read, outcome, certain }) => certain && outcome === "present" && read.place === place && read.how !== "size",
-    )?.read;
+  const check = provingRead(use);
   const write = trace.writes.findLast((each) => each.place === place && each.id < use.id && each.id > (check?.id ?? 0));
   return write ? (fills(write) ? write : undefined) : check;
 }
@@ -35,15 +40,18 @@ export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
     const shared = sharing(act.place);
     const earlier = shared && evidenceFor(trace, act);
     if (!shared || !earlier || earlier.gap === act.gap) continue;
-    const gaps = gapsBetween(earlier, act);
+    const isWeak = act.place.field === WEAK_TARGET;
+    const removers = isWeak
+      ? []
+      : traces.writersOf(act.place.collection).filter(({ write }) => removes(write, act.place));
+    const gaps = isWeak || removers.length > 0 ? gapsBetween(earlier, act) : [];
     if (gaps.every(({ isBrief }) => isBrief) || looksAgain(trace, earlier, act)) continue;
     const base = weakest(shared, ofGaps(gaps), sureIf(earlier.kind === "read"));
-    if (act.place.field === WEAK_TARGET) {
+    if (isWeak) {
       yield { kind: "collectedMeanwhile", certainty: ofGaps(gaps), trace, earlier, gaps, act };
       continue;
     }
 
-    const removers = traces.writersOf(act.place.collection).filter(({ write }) => removes(write, act.place));
     const isOwn = ({ write }: Rival): boolean => trace.writes.some(({ node }) => node === write.node);
     const sibling = removers.find(
       (rival) => !isOwn(rival) && !handlesFailure(rival.write) && !isKeptOut(trace, act, rival),

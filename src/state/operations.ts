@@ -62,3 +62,19 @@ export function operationOf(kind: CollectionKind | undefined, method: string): O
 export function isMutatingMethod(method: string): boolean {
   return method === "assign" || MUTATING.has(UNKNOWN.get(method));
 }
+
+export function isShiftingMethod(method: string): boolean {
+  return /^(splice|shift|pop|unshift|sort|reverse)$/.test(method);
+}
+
+/** `user` for `getUser`, `findUserById` and `userFor`. */
+export function nounGotBy(method: string): string | undefined {
+  const [, first, second] =
+    /^(?:(?:get|has|is|find)([A-Z].*?)(?:(?:By|For)[A-Z].*)?|(.+)(?:At|For|Of))$/.exec(method) ?? [];
+  return (first ?? second)?.toLowerCase();
+}
+
+/** `user` for `setUser`, `storeUser` and `addUser`. */
+export function nounSetBy(method: string): string | undefined {
+  return /^(?:set|store|put|add|register|markAs|mark)([A-Z].*)$/.exec(method)?.[1]?.toLowerCase();
+}

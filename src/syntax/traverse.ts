@@ -6,14 +6,18 @@ const TYPE_DECLARATIONS = new Set(["TSInterfaceDeclaration", "TSTypeAliasDeclara
 /** The children of a node that exist at run time, in source order. */
 export function childrenOf(source: SourceCode, node: Node): Node[] {
   const children: Node[] = [];
-  if (TYPE_DECLARATIONS.has(node.type)) return children;
+  pushChildren(source, node, children);
+  return children;
+}
+
+export function pushChildren(source: SourceCode, node: Node, children: Node[]): void {
+  if (TYPE_DECLARATIONS.has(node.type)) return;
   for (const key of source.visitorKeys[node.type] ?? []) {
     const child = (node as unknown as Record<string, Node | (Node | null)[] | null | undefined>)[key];
     if (!child || TYPE_KEYS.has(key)) continue;
     if (!Array.isArray(child)) children.push(child);
     else for (const item of child) if (item) children.push(item);
   }
-  return children;
 }
 
 /** `root` and the nodes below it, in source order. Iterative, as generated code nests deeper than the stack. */

@@ -1,21 +1,26 @@
-const spaced = new Map<string, string>();
 const MAX_CACHED_NAMES = 10_000;
 
-/** `withHTTPLock` gives `with http lock`. */
-export function toWords(name: string): string {
-  let words = spaced.get(name);
-  if (words === undefined) {
-    if (spaced.size >= MAX_CACHED_NAMES) spaced.clear();
-    words = (name.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g) ?? []).join(" ").toLowerCase();
-    spaced.set(name, words);
-  }
-  return words;
+/** The same few names come up again and again. */
+function remembering<T>(compute: (name: string) => T): (name: string) => T {
+  const results = new Map<string, T>();
+  return (name) => {
+    let result = results.get(name);
+    if (result === undefined) {
+      if (results.size >= MAX_CACHED_NAMES) results.clear();
+      results.set(name, (result = compute(name)));
+    }
+    return result;
+  };
 }
+
+/** `withHTTPLock` gives `with http lock`. */
+const toWords = remembering((name) => (name.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g) ?? []).join(" ").toLowerCase());
 
 export type NameTest = (name: string | undefined) => boolean;
 
 /** Matches whole words of a name, so that `lock` is found in `withLock` but not in `block`. */
 export function hasWord(alternatives: string): NameTest {
   const pattern = new RegExp(`\\b(?:${alternatives})\\b`);
-  return (name) => name !== undefined && pattern.test(toWords(name));
+  const matches = remembering((name) => pattern.test(toWords(name)));
+  return (name) => name !== undefined && matches(name);
 }

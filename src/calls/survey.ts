@@ -1,0 +1,195 @@
+import type { TSESTree } from "@typescript-eslint/utils";
+import { isMutatingMethod, nounGotBy, nounSetBy } from "../state/operations.ts";
+import {
+  isFunction,
+  isWaitedFor,
+  lastName,
+  receiverOf,
+  unwrap,
+  type CallNode,
+  type Node,
+  type Routine,
+  type SourceCode,
+} from "../syntax/nodes.ts";
+import { pushChildren } from "../syntax/traverse.ts";
+import { isSynchronousIterator } from "./iterators.ts";
+
+/** What the text of one routine shows, without its nested functions. */
+export interface Summary {
+  readonly routine: Routine;
+  readonly parent: Summary | undefined;
+  /** Where its first `await` or `yield` ends, or its first deferred callback starts. */
+  firstWait: number;
+  /** The assignments and mutating calls, each with the expression that it changes. */
+  readonly writes: (readonly [act: Node, target: Node])[];
+  /** The expressions that its loops walk, each with the variable for the element. */
+  readonly walked: (readonly [loop: Node, subject: Node, element: Node | undefined])[];
+  /** Its variables, by name, each with what it starts as. A parameter stands for itself. */
+  readonly locals: Map<string, Node | undefined>;
+  /** In syntax nodes, with those of its nested functions. */
+  size: number;
+}
+
+/** A place where a routine may run the function of some name. */
+export type Mention = readonly [caller: Summary, node: Node];
+
+export interface Survey {
+  readonly summaries: readonly Summary[];
+  readonly callers: ReadonlyMap<string, readonly Mention[]>;
+  /** Every `x.name`, by name. */
+  readonly members: ReadonlyMap<string, readonly TSESTree.MemberExpression[]>;
+  /** Every `name` in `const { name } = x`. */
+  readonly destructured: ReadonlyMap<string, readonly Node[]>;
+  /** Every `x.name = value`. */
+  readonly memberAssignments: readonly TSESTree.AssignmentExpression[];
+  /** The last names of what is handed to a function that may be ours, and so may change under another name. */
+  readonly passed: ReadonlySet<string>;
+}
+
+function append<K, V>(lists: Map<K, V[]>, key: K, item: V): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
+}
+
+const DEFERRING = new Set([
+  "then",
+  "catch",
+  "finally",
+  "setTimeout",
+  "setImmediate",
+  "nextTick",
+  "queueMicrotask",
+  "on",
+  "once",
+  "addEventListener",
+]);
+
+/** The one pass over the whole file. It goes by names alone, as resolving them costs more than most files deserve. */
+export function surveyFile(source: SourceCode): Survey {
+  const callers = new Map<string, Mention[]>();
+  const members = new Map<string, TSESTree.MemberExpression[]>();
+  const memberAssignments: TSESTree.AssignmentExpression[] = [];
+  const destructured = new Map<string, Node[]>();
+  const passed = new Set<string>();
+  const summaries: Summary[] = [];
+  /** `a.b.name()`, which is ours only if the file has a class for `a.b` besides the one that calls. */
+  const distantCalls: (readonly [Summary, CallNode])[] = [];
+  let classes = 0;
+  const setterCalls: (readonly [Summary, CallNode])[] = [];
+  const summarize = (routine: Routine, parent?: Summary): void =>
+    void summaries.push({ routine, parent, firstWait: Infinity, writes: [], walked: [], locals: new Map(), size: 0 });
+
+  function noteCall(summary: Summary, call: CallNode): void {
+    const callee = unwrap(call.callee);
+    const name = lastName(callee) ?? "";
+    const receiver = callee.type === "MemberExpression" ? callee.object : undefined;
+    if (!receiver || receiver.type === "Identifier") append(callers, name, [summary, call]);
+    else if (receiver.type !== "ThisExpression") distantCalls.push([summary, call]);
+    if (receiver && (name === "call" || name === "apply")) append(callers, lastName(receiver) ?? "", [summary, call]);
+    const [callback] = call.arguments;
+    if (receiver && (name === "forEach" || name === "map") && isFunction(callback))
+      summary.walked.push([call, receiver, callback.params[0]]);
+    if (receiver && receiver.type !== "ThisExpression" && isMutatingMethod(name) && !isWaitedFor(call))
+      summary.writes.push([call, name === "assign" ? (call.arguments[0] ?? call) : receiver]);
+
+    if (receiver && nounSetBy(name)) setterCalls.push([summary, call]);
+
+    let defers = DEFERRING.has(name);
+    for (const argument of call.arguments) {
+      if (argument.type === "Identifier") append(callers, argument.name, [summary, call]);
+      if (isFunction(argument)) defers ||= !isSynchronousIterator(name);
+      else if (!receiver || receiver.type === "ThisExpression") passed.add(lastName(argument) ?? "");
+    }
+    if (defers) summary.firstWait = Math.min(summary.firstWait, callee.range[1] + 1);
+  }
+
+  summarize(source.ast);
+  const stack: Node[] = [];
+  for (const summary of summaries) {
+    const { routine, locals, writes } = summary;
+    if (routine.type !== "Program")
+      for (const node of routine.params) if (node.type === "Identifier") locals.set(node.name, node);
+    pushChildren(source, routine, stack);
+    for (let node = stack.pop(); node; node = stack.pop()) {
+      summary.size++;
+      switch (node.type) {
+        case "Identifier":
+        case "Literal":
+        case "ThisExpression":
+        case "ImportDeclaration":
+          continue;
+        case "FunctionDeclaration":
+        case "FunctionExpression":
+        case "ArrowFunctionExpression":
+          summarize(node, summary);
+          continue;
+        case "MemberExpression": {
+          const name = lastName(node);
+          if (name === undefined) break;
+          append(members, name, node);
+          // Any use may be a call: of an accessor, or of a method passed along.
+          if (node.object.type === "ThisExpression") append(callers, name, [summary, node]);
+          stack.push(node.object);
+          continue;
+        }
+        case "CallExpression":
+        case "NewExpression":
+          noteCall(summary, node);
+          break;
+        case "VariableDeclarator":
+          if (node.id.type === "Identifier") locals.set(node.id.name, node.init ? unwrap(node.init) : undefined);
+          break;
+        case "AssignmentExpression":
+          if (unwrap(node.left).type === "MemberExpression") memberAssignments.push(node);
+          writes.push([node, node.left]);
+          break;
+        case "VariableDeclaration":
+          if (node.kind === "await using") summary.firstWait = Math.min(summary.firstWait, node.range[1]);
+          break;
+        case "ClassBody":
+          classes++;
+          break;
+        case "ObjectPattern":
+          for (const item of node.properties)
+            if (item.type === "Property") append(destructured, lastName(item.key) ?? "", item);
+          break;
+        case "UpdateExpression":
+          writes.push([node, node.argument]);
+          break;
+        case "UnaryExpression":
+          if (node.operator === "delete") writes.push([node, node.argument]);
+          break;
+        case "ForOfStatement":
+          summary.walked.push([
+            node,
+            node.right,
+            node.left.type === "VariableDeclaration" ? node.left.declarations[0].id : node.left,
+          ]);
+          if (node.await) summary.firstWait = Math.min(summary.firstWait, node.range[0]);
+          break;
+        case "ForStatement":
+          if (node.test?.type === "BinaryExpression" && node.test.right.type === "MemberExpression")
+            summary.walked.push([node, node.test.right.object, undefined]);
+          break;
+        case "AwaitExpression":
+        case "YieldExpression":
+          summary.firstWait = Math.min(summary.firstWait, node.range[1]);
+          break;
+      }
+      pushChildren(source, node, stack);
+    }
+  }
+  for (const [summary, call] of classes > 0 ? distantCalls : []) {
+    const isOwnField =
+      receiverOf(call)?.type === "MemberExpression" && summary.routine.parent?.type === "MethodDefinition";
+    if (classes > 1 || !isOwnField) append(callers, lastName(call.callee) ?? "", [summary, call]);
+  }
+  const nouns = new Set(setterCalls.length > 0 ? [...members.keys()].map(nounGotBy) : []);
+  for (const [summary, call] of setterCalls) {
+    if (nouns.has(nounSetBy(lastName(call.callee) ?? ""))) summary.writes.push([call, receiverOf(call) ?? call]);
+  }
+  for (const { parent, size } of summaries.toReversed()) if (parent) parent.size += size;
+  memberAssignments.sort((a, b) => a.range[0] - b.range[0]);
+  return { summaries, callers, members, destructured, memberAssignments, passed };
+}

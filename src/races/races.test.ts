@@ -1,0 +1,368 @@
+import { describe, expect, test } from "vitest";
+import { expectedIn, findingsIn } from "../testing/findings.ts";
+
+// A comment at the end of a line names the finding expected there; `?` marks a plausible one. Other lines are silent.
+const inClass = (body) => `export class Subject {\n${body}\n}`;
+
+const programs = {
+  "order of evaluation": {
+    "a compound assignment reads first": `let n = 0;
+      export async function add() {
+        n += await f(); // lostUpdate
+      }`,
+    "an operand after the await reads late": `let n = 0; export async function add() { n = (await f()) + n; }`,
+    "a logical assignment tests first": inClass(`async get() {
+        this.x ??= await load(); // duplicateLoad
+        return this.x;
+      }`),
+    "a fallback loads under the test": inClass(`async get() {
+        return this.x || (this.x = await load()); // duplicateLoad
+      }`),
+    "a spread reads first": inClass(`async add(k) {
+        this.state = { ...this.state, [k]: await load(k) }; // lostUpdate
+      }`),
+    "a spread after the await is fresh": inClass(
+      `async add(k) { const v = await load(k); this.state = { ...this.state, [k]: v }; }`,
+    ),
+    "a rejection of a returned await reaches the catch": inClass(`async save(v) {
+        const before = this.v;
+        this.v = v;
+        try { return await put(v); } catch {
+          this.v = before; // staleRollback
+        }
+      }`),
+    "a return goes through finally and no further": inClass(`async f() {
+        if (this.x) return;
+        try { if (a) return await g(); } finally { log(); }
+        this.x = make();
+      }`),
+    "a sum built in a loop is stale": inClass(`async add(items) {
+        let sum = this.sum;
+        for (const item of items) sum += await weigh(item);
+        this.sum = sum; // lostUpdate
+      }`),
+    "a switch carries its test": inClass(`async open() {
+        switch (this.state) {
+          case "idle":
+            await dial();
+            this.state = "open"; // outdatedComparison
+        }
+      }`),
+    "for await suspends": inClass(`async drain(stream) {
+        const before = this.bytes;
+        for await (const chunk of stream) use(chunk);
+        this.bytes = before + 1; // lostUpdate
+      }`),
+    "await using suspends at the end of its block": inClass(`async f() {
+        const before = this.n;
+        { await using file = open(); }
+        this.n = before + 1; // lostUpdate
+      }`),
+    "an async generator suspends at yield": inClass(`async *ids() {
+        const id = this.next;
+        yield id;
+        this.next = id + 1; // lostUpdate
+      }`),
+    "a labelled continue stays in its loop": inClass(`async f(rows) {
+        outer: for (const row of rows) {
+          for (const id of row) {
+            if (this.seen.has(id)) continue outer;
+            await send(id);
+            this.seen.add(id); // recordedLate
+          }
+        }
+      }`),
+  },
+
+  "places and aliases": {
+    "a record": `const cache = {};
+      export async function get(k) {
+        if (!cache[k]) cache[k] = await load(k); // duplicateLoad
+        return cache[k];
+      }`,
+    "a record under in": `const cache = Object.create(null);
+      export async function get(k) {
+        if (k in cache) return cache[k];
+        return (cache[k] = await load(k)); // duplicateLoad
+      }`,
+    "a WeakMap and a computed key": `const sizes = new WeakMap();
+      export async function size(a) {
+        if (sizes.get(a.file) === undefined) sizes.set(a.file, await measure(a)); // duplicateLoad
+      }`,
+    "a template key written twice": `const m = new Map();
+      export async function f(a, b) {
+        if (m.has(\`\${a}:\${b}\`)) return;
+        m.set(\`\${a}:\${b}\`, await load(a)); // duplicateLoad
+      }`,
+    "another key": `const m = new Map(); export async function f(a, b) { if (m.has(a)) return; m.set(b, await load(a)); }`,
+    "a static field through this and the class": inClass(`static async get() {
+        if (Subject.#one) return Subject.#one;
+        this.#one = await create(); // duplicateCreate
+      }
+      static #one;`),
+    "self = this in a callback": `export function Pool() {}
+      Pool.prototype.get = function (done) {
+        var self = this;
+        if (self.conn) return done(null, self.conn);
+        connect(function (err, conn) {
+          self.conn = conn; // duplicateLoad
+          done(err, conn);
+        });
+      };`,
+    "a destructured field": inClass(`async get(k) {
+        const { cache } = this;
+        if (!cache.has(k)) cache.set(k, await load(k)); // duplicateLoad
+      }`),
+    "an inner map that is made on demand": inClass(`outer = new Map();
+      async get(a, b) {
+        let inner = this.outer.get(a);
+        if (!inner) { inner = new Map(); this.outer.set(a, inner); }
+        if (!inner.has(b)) inner.set(b, await load(b)); // duplicateLoad
+      }`),
+    "a field of a looked-up object": inClass(`async pay(id, sum) {
+        const account = this.accounts.get(id);
+        if (account.balance < sum) return;
+        await charge(sum);
+        account.balance -= sum; // outdatedComparison
+      }`),
+    "an object literal and its variable": `export const api = {
+        token: null,
+        async auth() {
+          if (this.token) return;
+          api.token = await login(); // duplicateLoad
+        },
+      };`,
+    "a global": `export async function db() {
+        if (!globalThis.db) globalThis.db = await connect(); // duplicateCreate
+      }`,
+    "an accessor pair": inClass(`#n = 0;
+      get n() { return this.#n; }
+      set n(v) { this.#n = v; }
+      async add() {
+        this.n = this.n + (await f()); // lostUpdate
+      }`),
+    "an inherited helper": `class Base { m = new Map(); knows(k) { return this.m.has(k); } }
+      export class Sub extends Base {
+        async get(k) {
+          if (this.knows(k)) return;
+          this.m.set(k, await load(k)); // duplicateLoad
+        }
+      }`,
+    "a wrapper class in the file": `class Store { m = new Map(); find(k) { return this.m.get(k); } keep(k, v) { this.m.set(k, v); } }
+      const store = new Store();
+      export async function get(k) {
+        if (store.find(k)) return;
+        store.keep(k, await load(k)); // duplicateLoad
+      }`,
+    "a taken buffer is no longer shared": inClass(`q = [];
+      drop(i) { this.q.splice(i, 1); }
+      async flush() { const batch = this.q; this.q = []; for (const job of batch) await job(); }`),
+    "a request object": `export async function auth(req) { if (!req.user) req.user = await find(req.token); }`,
+    "a fetched object": `export async function f(id) { const row = await db.find(id); if (!row.name) row.name = await ask(); }`,
+    "a new object": `class Job { async #run() { this.n = this.n + (await f()); } static async once() { await new Job().#run(); } }`,
+    "a local": `export async function f() { const seen = new Set(); let n = 0; for (const x of xs) { if (seen.has(x)) continue; n += await g(x); seen.add(x); } }`,
+  },
+
+  "entry points": {
+    "a route handler": `let hits = 0;
+      app.get("/", async (req, res) => {
+        hits = hits + (await weigh(req)); // lostUpdate
+      });`,
+    "a listener": `export function watch(socket) {
+        let total = 0;
+        socket.on("data", async (chunk) => {
+          total += await store(chunk); // lostUpdate
+        });
+      }`,
+    "a fan-out over a named function": `export async function sum(xs) {
+        let total = 0;
+        async function add(x) {
+          total += await weigh(x); // lostUpdate
+        }
+        await Promise.all(xs.map(add));
+      }`,
+    "two calls in one array": `let n = 0;
+      async function inc() {
+        const old = n; await tick();
+        n = old + 1; // lostUpdate
+      }
+      await Promise.all([inc(), inc()]);`,
+    "two calls in turn": `let n = 0; async function inc() { const old = n; await tick(); n = old + 1; } await inc(); await inc();`,
+    "a main function": `let c; async function main() { if (!c) c = await connect(); } main().catch(report);`,
+    "a constructor's helper": inClass(
+      `constructor() { this.ready = this.#init(); } async #init() { if (!this.db) this.db = await open(); }`,
+    ),
+    "each element of a fan-out": `export const f = (xs) => Promise.all(xs.map(async (x) => { if (!x.size) x.size = await measure(x); }));`,
+    "a ref in a component": `export function Button() {
+        const sent = useRef(false);
+        const send = useCallback(async () => {
+          if (sent.current) return;
+          await post();
+          sent.current = true; // flagRaisedLate
+        }, []);
+        return <button onClick={send} />;
+      }`,
+    "a Node stream's method": inClass(
+      `async _write(chunk, _, done) { const at = this.at; await put(at, chunk); this.at = at + chunk.length; done(); }`,
+    ),
+    "an unknown wrapper may be a lock": inClass(`f() {
+        return traced(async () => {
+          this.n = this.n + (await g()); // lostUpdate?
+        });
+      }`),
+    "a recursive helper": inClass(`async visit(id) {
+        if (this.seen.has(id)) return;
+        for (const child of await children(id)) await this.visit(child);
+        this.seen.add(id); // recordedLate
+      }`),
+  },
+
+  continuations: {
+    then: inClass(`get(k) {
+        if (this.m.has(k)) return Promise.resolve(this.m.get(k));
+        return load(k).then((v) => {
+          this.m.set(k, v); // duplicateLoad
+          return v;
+        });
+      }`),
+    "an error-first callback in a promise": inClass(`get() {
+        return new Promise((resolve, reject) => {
+          if (this.text) return resolve(this.text);
+          read((error, text) => {
+            if (error) return reject(error);
+            this.text = text; // duplicateLoad
+            resolve(text);
+          });
+        });
+      }`),
+    "a timer": `let n = 0;
+      export function later() {
+        const old = n;
+        setTimeout(() => {
+          n = old + 1; // lostUpdate
+        }, 10);
+      }`,
+    __awaiter: inClass(`get() {
+        return __awaiter(this, void 0, void 0, function* () {
+          if (!this.x) this.x = yield load(); // duplicateLoad
+        });
+      }`),
+    _asyncToGenerator: inClass(`get() {
+        var _this = this;
+        return _asyncToGenerator(function* () {
+          if (!_this.x) _this.x = yield load(); // duplicateLoad
+        })();
+      }`),
+    "a synchronous callback": inClass(`f(xs) { const n = this.n; xs.forEach((x) => { this.n = n + x; }); }`),
+    "a stored promise": inClass(
+      `get(k) { if (!this.m.has(k)) this.m.set(k, load(k).then(parse)); return this.m.get(k); }`,
+    ),
+    "a stored promise that removes itself on failure": inClass(
+      `get() { return (this.p ??= load().catch((error) => { this.p = undefined; throw error; })); }`,
+    ),
+    "the result of a stored promise": inClass(
+      `async get() { if (!this.v) this.v = await this.loading; return this.v; }`,
+    ),
+  },
+
+  "late writes": {
+    "an echoed identifier": inClass(`async refresh() { const data = await fetchItem(this.id); this.id = data.id; }`),
+    "a cursor": inClass(`async more() {
+        const page = await fetchPage(this.cursor);
+        this.cursor = page.next; // lostUpdate
+      }`),
+    "a dirty flag": inClass(`edit(t) { this.text = t; this.dirty = true; }
+      async save() {
+        await put(this.text);
+        this.dirty = false; // dirtyFlagCleared
+      }`),
+    "a counter that is sent and reset": `let count = 0;
+      export const hit = () => { count++; };
+      export async function report() {
+        await send(count);
+        count = 0; // clearedAfterFlush
+      }`,
+    "a buffer that nobody else fills": inClass(`async flush() { await send(this.rows); this.rows = []; }`),
+    "a controller that is cleared by an older call": inClass(`async search(q) {
+        this.controller?.abort();
+        const controller = new AbortController();
+        this.controller = controller;
+        try { await find(q, controller.signal); } finally {
+          this.controller = null; // successorRemoved
+        }
+      }`),
+    "an entry under a key of its own": inClass(
+      `async call(job) { const id = this.nextId++; this.pending.set(id, job); try { await send(id); } finally { this.pending.delete(id); } }`,
+    ),
+    "a load after invalidation": inClass(`forget(k) { this.values.delete(k); this.loads.delete(k); }
+      get(k) {
+        if (this.loads.has(k)) return this.loads.get(k);
+        const load = fetchOne(k).then((v) => {
+          this.values.set(k, v); // storedAfterInvalidation
+        });
+        this.loads.set(k, load);
+        return load;
+      }`),
+    "a resource that arrives after close": inClass(`close() { this.closed = true; this.socket = null; }
+      async open() {
+        if (this.closed) return;
+        this.socket = await dial(); // undoesSibling
+      }`),
+    "a replaced connection": inClass(`async reconnect() {
+        this.conn?.close();
+        this.conn = await dial(); // replacedLate
+      }`),
+    "an older result": inClass(`async search(query) {
+        this.query = query;
+        this.rows = await find(query); // olderResultWins?
+      }`),
+    "a guard that asserts a single call": inClass(`async start() {
+        if (this.started) throw new Error("started twice");
+        await boot();
+        this.started = true; // flagRaisedLate?
+      }`),
+  },
+
+  loops: {
+    "a work queue that grows": inClass(
+      `q = []; add(j) { this.q.push(j); } async run() { for (const j of this.q) await j(); }`,
+    ),
+    "a removal followed by break": inClass(
+      `q = []; drop(x) { for (const [i, j] of this.q.entries()) if (j === x) { this.q.splice(i, 1); break; } }`,
+    ),
+    "a removal that steps back": inClass(
+      `q = []; prune() { for (let i = 0; i < this.q.length; i++) if (old(this.q[i])) this.q.splice(i--, 1); }`,
+    ),
+    "a removal under forEach": inClass(`q = [];
+      prune() {
+        this.q.forEach((j, i) => { if (old(j)) this.q.splice(i, 1); }); // changedByBody
+      }`),
+    "an entry that is moved to the end": inClass(`m = new Map();
+      touch(k, v) { this.m.delete(k); this.m.set(k, v); }
+      async save() {
+        for (const [k, v] of this.m) await put(k, v); // changedDuringGap
+      }`),
+    "a map that only grows": inClass(`m = new Map();
+      add(k, v) { this.m.set(k, v); }
+      async pause() {
+        for (const v of this.m.values()) await v.pause(); // changedDuringGap?
+      }`),
+    "listeners under an event name": inClass(`all = {};
+      off(name, fn) { const list = this.all[name]; list.splice(list.indexOf(fn), 1); }
+      emit(name) {
+        for (const fn of this.all[name] ?? []) fn(); // changedByListener
+      }`),
+    "the keys of a record are a copy": inClass(
+      `r = {}; drop(k) { delete this.r[k]; } async f() { for (const k of Object.keys(this.r)) await g(k); }`,
+    ),
+    "a synchronous generator": inClass(
+      `q = []; drop() { this.q.shift(); } *[Symbol.iterator]() { for (const j of this.q) yield j; }`,
+    ),
+  },
+};
+
+describe.each(Object.entries(programs))("%s", (_, cases) => {
+  test.each(Object.entries(cases))("%s", (_, code) => {
+    expect(findingsIn(code)).toEqual(expectedIn(code));
+  });
+});
