@@ -1,10 +1,12 @@
 import type { File } from "../file.ts";
 import type { Node, SourceCode } from "../syntax/nodes.ts";
-import { importFromRuntime } from "./runtime-import.ts";
-import { styleOf, type Style } from "./style.ts";
+import { resolveAt } from "./checks/scopes.ts";
+import { styleOf, type Style } from "./edit/style.ts";
+
+export type Range = readonly [number, number];
 
 export interface Edit {
-  readonly range: readonly [number, number];
+  readonly range: Range;
   readonly text: string;
 }
 
@@ -15,14 +17,13 @@ export interface Dialect {
   readonly sourceType: string;
 }
 
-type Range = readonly [number, number];
+const NAME_CHARACTER = /[\p{ID_Continue}$]/u;
 
 /** The edits of one suggestion while it is being put together. */
 export class Draft {
   readonly file: File;
   readonly source: SourceCode;
   readonly dialect: Dialect;
-  readonly style: Style;
   readonly #edits: Edit[] = [];
   readonly #names = new Set<string>();
 
@@ -30,66 +31,51 @@ export class Draft {
     this.file = file;
     this.source = file.source;
     this.dialect = dialect;
-    this.style = styleOf(file.source);
   }
 
   get edits(): readonly Edit[] {
     return this.#edits;
   }
 
+  get style(): Style {
+    return styleOf(this.source);
+  }
+
   text(node: Node): string {
     return this.source.getText(node);
   }
 
-  /** The text of a range, with some of the nodes in it replaced. */
-  textWith([start, end]: Range, replacements: readonly (readonly [Node, string])[] = []): string {
+  /** The text of an expression, fit to be an argument or the body of an arrow. */
+  operand(node: Node): string {
+    return node.type === "SequenceExpression" ? `(${this.text(node)})` : this.text(node);
+  }
+
+  /** The text of a range, with those of some edits applied that lie in it. */
+  textWith([start, end]: Range, edits: readonly Edit[]): string {
     let text = "";
-    for (const [node, replacement] of [...replacements].sort(([a], [b]) => a.range[0] - b.range[0])) {
-      text += this.source.text.slice(start, node.range[0]) + replacement;
-      start = node.range[1];
+    for (const edit of edits.toSorted((a, b) => a.range[0] - b.range[0])) {
+      if (edit.range[0] < start || edit.range[1] > end) continue;
+      text += this.source.text.slice(start, edit.range[0]) + edit.text;
+      start = edit.range[1];
     }
     return text + this.source.text.slice(start, end);
   }
 
   replace(range: Range, text: string): void {
-    this.#edits.push({ range, text });
+    // Without its parentheses, `typeof(await x)` would become one word.
+    const gap = (left = "", right = ""): string => (NAME_CHARACTER.test(left) && NAME_CHARACTER.test(right) ? " " : "");
+    const [before, after] = [this.source.text[range[0] - 1], this.source.text[range[1]]];
+    this.#edits.push({ range, text: gap(before, text[0]) + text + gap(text.at(-1), after) });
   }
 
   insert(at: number, text: string): void {
     this.replace([at, at], text);
   }
 
-  /** The white space that the line of a node starts with. */
-  indentOf(node: Node): string {
-    return /^\s*/.exec(this.source.lines[node.loc.start.line - 1] ?? "")?.[0] ?? "";
-  }
-
   /** Joins lines that are to stand where `node` starts. */
   lines(node: Node, lines: readonly string[]): string {
-    return lines.join(this.style.newline + this.indentOf(node));
-  }
-
-  /** Puts statements before another, above the comments that belong to it. */
-  insertBefore(statement: Node, statements: readonly string[]): void {
-    this.insert(this.startWithComments(statement), this.lines(statement, [...statements, ""]));
-  }
-
-  startWithComments(node: Node): number {
-    const lineOfPrevious = this.source.getTokenBefore(node)?.loc.end.line;
-    return (this.source.getCommentsBefore(node).find(({ loc }) => loc.start.line !== lineOfPrevious) ?? node).range[0];
-  }
-
-  /** Removes a statement, with its line if it has one to itself. Comments stay. */
-  remove(statement: Node): void {
-    const [start, end] = statement.range;
-    const before = /(?:\r\n|\n)[ \t]*$/.exec(this.source.text.slice(Math.max(0, start - 200), start));
-    const endsLine = /^[ \t]*[\r\n]/.test(this.source.text.slice(end, end + 200));
-    this.replace([before && endsLine ? start - before[0].length : start, end], "");
-  }
-
-  /** A statement that ends as the file's do. */
-  statement(code: string): string {
-    return code + this.style.semicolon;
+    const indent = /^[ \t]*/.exec(this.source.lines[node.loc.start.line - 1] ?? "")?.[0] ?? "";
+    return lines.join(this.style.newline + indent);
   }
 
   quote(text: string): string {
@@ -99,22 +85,14 @@ export class Draft {
 
   /** A name that no variable or member in `scope` has, so that it hides nothing and nothing hides it. */
   freshName(wanted: string, scope: Node = this.source.ast): string {
-    const taken = new Set(this.source.getTokens(scope).map(({ value }) => value));
-    for (
-      let outer: ReturnType<SourceCode["getScope"]> | null = this.source.getScope(scope);
-      outer;
-      outer = outer.upper
-    ) {
-      for (const name of outer.set.keys()) taken.add(name);
-    }
-    let name = wanted;
-    for (let suffix = 2; taken.has(name) || this.#names.has(name); suffix++) name = `${wanted}${suffix}`;
+    const written = new Set(this.source.getTokens(scope).map(({ value }) => value.replace(/^#/, "")));
+    const isTaken = (name: string): boolean =>
+      written.has(name) || this.#names.has(name) || resolveAt(this.source, scope, name) !== undefined;
+    // It may be made from a quoted key.
+    const base = wanted.replace(/[^\p{ID_Continue}$]/gu, "").replace(/^\d+/, "");
+    let name = base;
+    for (let suffix = 2; isTaken(name); suffix++) name = `${base}${suffix}`;
     this.#names.add(name);
     return name;
-  }
-
-  /** The local name of an export of the runtime, imported if need be. Nothing if the file cannot import. */
-  runtime(name: "ConcurrentMap" | "lazy" | "withLock", usedAt: Node): string | undefined {
-    return importFromRuntime(this, name, usedAt);
   }
 }

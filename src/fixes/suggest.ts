@@ -1,15 +1,20 @@
 import type { Analysis } from "../analyze.ts";
 import type { Finding, Kind } from "../races/finding.ts";
-import { checkAgain, markFirst } from "./claim.ts";
-import { computeIfAbsent } from "./compute-if-absent.ts";
 import { Draft, type Dialect, type Edit } from "./draft.ts";
+import { areSound } from "./edit/soundness.ts";
 import type { Fixer } from "./fixer.ts";
-import { drain, lowerFirst, takeFirst } from "./flush.ts";
-import { walkCopy, walkSnapshot } from "./iteration.ts";
-import { lazy } from "./lazy.ts";
-import { loadThenSwap, remove, removeIfOwn } from "./overwrite.ts";
-import { compute, merge, readAfterWait } from "./update.ts";
-import { withLock } from "./with-lock.ts";
+import { checkAgain } from "./remedies/check-again.ts";
+import { computeIfAbsent } from "./remedies/compute-if-absent.ts";
+import { lazy } from "./remedies/lazy.ts";
+import { loadThenSwap } from "./remedies/load-then-swap.ts";
+import { lowerFirst } from "./remedies/lower-first.ts";
+import { markFirst } from "./remedies/mark-first.ts";
+import { readAfterWait } from "./remedies/read-after-wait.ts";
+import { remove, removeIfOwn } from "./remedies/remove-own.ts";
+import { drain, takeFirst } from "./remedies/take-batch.ts";
+import { compute, merge } from "./remedies/update-entry.ts";
+import { walkCopy, walkSnapshot } from "./remedies/walk-copy.ts";
+import { withLock } from "./remedies/with-lock.ts";
 
 const FIXERS = {
   checkAgain,
@@ -31,6 +36,8 @@ const FIXERS = {
 } satisfies Record<string, Fixer>;
 
 export type Remedy = keyof typeof FIXERS;
+
+export const ALL_REMEDIES = Object.keys(FIXERS) as readonly Remedy[];
 
 export interface Suggestion {
   readonly remedy: Remedy;
@@ -69,7 +76,9 @@ export function suggest({ file, traces }: Analysis, finding: Finding, dialect: D
   for (const remedy of finding.act.place.isGuessed ? [] : (REMEDIES[finding.kind] ?? [])) {
     if (remedy === "withLock" && suggestions.length > 0) continue;
     const draft = new Draft(file, dialect);
-    if (FIXERS[remedy](draft, finding, traces)) suggestions.push({ remedy, edits: draft.edits });
+    if (FIXERS[remedy](draft, finding, traces) && areSound(file.source, draft.edits)) {
+      suggestions.push({ remedy, edits: draft.edits });
+    }
   }
   return suggestions;
 }

@@ -1,0 +1,79 @@
+import type { Traces } from "../../calls/traces.ts";
+import { conditionsOf } from "../../flow/order.ts";
+import type { Frame, Lock, ReadStep, Step, WriteStep } from "../../flow/steps.ts";
+import type { Finding } from "../../races/finding.ts";
+import { consumerOf, contains, isCall, isReturned, isWaitedFor, lastName, type Node } from "../../syntax/nodes.ts";
+
+/** The writes to the collection or field of a finding, other than its act. */
+export function otherWrites({ act }: Finding, traces: Traces): WriteStep[] {
+  return traces
+    .writersOf(act.place.collection)
+    .map(({ write }) => write)
+    .filter(({ node }) => node !== act.node);
+}
+
+/** What the call itself does with the collection or field of a finding, between its earlier access and its act. */
+export function accessesBetween({ trace, earlier, act }: Finding): (ReadStep | WriteStep)[] {
+  return trace.steps
+    .slice(earlier.id + 1, act.id)
+    .filter((step) => step.kind === "read" || step.kind === "write")
+    .filter(
+      ({ kind, place }) => place.collection === act.place.collection || (kind === "write" && place.covers(act.place)),
+    );
+}
+
+export function isWrittenBetween(finding: Finding): boolean {
+  return accessesBetween(finding).some(({ kind }) => kind === "write");
+}
+
+/** The reads of the act's place, from before the last gap, that decided whether the act runs. */
+export function checksOf({ act }: Finding): ReadStep[] {
+  return conditionsOf(act)
+    .flatMap(({ test }) => test.facts.map(({ read }) => read))
+    .filter(({ place, gap }) => gap !== act.gap && act.place.covers(place));
+}
+
+/** Whether the act can be reached by a caller that holds a lock of the runtime, which is not re-entrant. */
+export function mayHoldRuntimeLock({ act }: Finding, traces: Traces): boolean {
+  return traces
+    .writersOf(act.place.collection)
+    .filter(({ write }) => write.node === act.node)
+    .some(({ write }) => framesOf(write).some(isRuntimeCallback) || write.locks.some(isRuntimeLock));
+}
+
+function isRuntimeLock({ name }: Lock): boolean {
+  return /^withLock\d*\b/.test(name);
+}
+
+function isRuntimeCallback({ routine }: Frame): boolean {
+  const call = consumerOf(routine);
+  return isCall(call) && /^(withLocks?\d*|withAllLocked|compute\w*)$/.test(lastName(call.callee) ?? "");
+}
+
+/** The frame of a step, and then its callers. */
+export function framesOf(step: Step): Frame[] {
+  const frames: Frame[] = [];
+  for (let frame: Frame | undefined = step.frame; frame; frame = frame.caller) frames.push(frame);
+  return frames;
+}
+
+/** Whether the code around a call waits until the call has ended. */
+function isCompleted(call: Node): boolean {
+  const member = consumerOf(call);
+  if (member?.type === "MemberExpression" && isWaitedFor(call) && isCall(member.parent))
+    return isCompleted(member.parent);
+  return isWaitedFor(call) || isReturned(call);
+}
+
+/** The node in `frame` that leads to a step. Nothing if the frame can end before the step has run. */
+export function positionIn(frame: Frame, step: Step): Node | undefined {
+  let position = step.node;
+  for (const inner of framesOf(step)) {
+    if (inner === frame) return contains(frame.routine, position) ? position : undefined;
+    const call = inner.site ?? inner.routine.parent;
+    const isDeferred = (step.gap?.id ?? 0) >= inner.after && (!inner.site || (step.gap?.id ?? 0) > inner.after);
+    if (!call || (isDeferred && !isCompleted(call))) return undefined;
+    position = call;
+  }
+  return undefined;
+}

@@ -1,0 +1,94 @@
+import type { TSESTree } from "@typescript-eslint/utils";
+import { consumerOf, contains, isFunction, isLoop, type Node, type SourceCode } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { isWithin } from "./scopes.ts";
+
+/** The nodes that run as a part of some code, which leaves out the bodies of its functions. */
+export function ownNodes(source: SourceCode, nodes: readonly Node[]): Node[] {
+  return nodes.flatMap((root) => descendants(source, root, (node) => !isFunction(node)));
+}
+
+export function suspensionsIn(source: SourceCode, nodes: readonly Node[]): Node[] {
+  return ownNodes(source, nodes).filter(
+    (node) =>
+      node.type === "AwaitExpression" ||
+      node.type === "YieldExpression" ||
+      (node.type === "ForOfStatement" && node.await) ||
+      (node.type === "VariableDeclaration" && node.kind === "await using"),
+  );
+}
+
+function targetOf(source: SourceCode, jump: TSESTree.BreakStatement | TSESTree.ContinueStatement): Node | undefined {
+  const isTarget = (node: Node): boolean =>
+    jump.label
+      ? node.type === "LabeledStatement" && node.label.name === jump.label.name
+      : isLoop(node) || (node.type === "SwitchStatement" && jump.type === "BreakStatement");
+  return source.getAncestors(jump).findLast(isTarget);
+}
+
+/** Whether control can leave some statements other than by reaching their end or throwing. */
+export function canJumpOut(source: SourceCode, nodes: readonly Node[]): boolean {
+  return ownNodes(source, nodes).some((node) =>
+    node.type === "BreakStatement" || node.type === "ContinueStatement"
+      ? !isWithin(nodes, targetOf(source, node) ?? source.ast)
+      : node.type === "ReturnStatement" || node.type === "YieldExpression",
+  );
+}
+
+export function endsInThrow(node: Node | null | undefined): boolean {
+  if (node?.type === "BlockStatement") return endsInThrow(node.body.at(-1));
+  if (node?.type === "IfStatement") return endsInThrow(node.consequent) && endsInThrow(node.alternate);
+  if (node?.type === "TryStatement") return endsInThrow(node.block);
+  return node?.type === "ThrowStatement";
+}
+
+/** The statement that consists of an expression alone. */
+export function statementOf(expression: Node): TSESTree.ExpressionStatement | undefined {
+  const consumer = consumerOf(expression);
+  return consumer?.type === "ExpressionStatement" ? consumer : undefined;
+}
+
+/** The statements of the block that a statement stands in. Nothing for the bare body of an `if` or a loop. */
+export function siblingsOf({ parent }: Node): readonly Node[] | undefined {
+  return parent?.type === "BlockStatement" || parent?.type === "Program" ? parent.body : undefined;
+}
+
+/** The statements from the one that holds `first` to `last`, if they are in one block. */
+export function statementsFrom(first: Node, last: Node): Node[] | undefined {
+  const siblings = siblingsOf(last) ?? [last];
+  const start = siblings.findIndex((statement) => contains(statement, first));
+  const end = siblings.indexOf(last);
+  return start >= 0 && start <= end ? siblings.slice(start, end + 1) : undefined;
+}
+
+export function statementsAfter(statement: Node): Node[] {
+  return (siblingsOf(statement) ?? []).filter(({ range }) => range[0] >= statement.range[1]);
+}
+
+/** Whether `parent` evaluates its child `node` exactly once. */
+function alwaysEvaluates(parent: Node, node: Node): boolean {
+  switch (parent.type) {
+    case "BlockStatement":
+    case "SwitchCase":
+    case "AssignmentPattern":
+    case "ChainExpression":
+      return false;
+    case "LogicalExpression":
+      return parent.left === node;
+    case "ConditionalExpression":
+    case "IfStatement":
+      return parent.test === node;
+    case "AssignmentExpression":
+      return parent.left === node || !/^(\?\?|\|\||&&)/.test(parent.operator);
+    default:
+      return isLoop(parent) ? "right" in parent && parent.right === node : !isFunction(parent);
+  }
+}
+
+/** Whether `inner` is evaluated, once, whenever `outer` is. */
+export function isUnconditional(inner: Node, outer: Node): boolean {
+  for (let node = inner; node !== outer && node.parent; node = node.parent) {
+    if (!alwaysEvaluates(node.parent, node)) return false;
+  }
+  return true;
+}

@@ -1,0 +1,102 @@
+import type { File } from "../../file.ts";
+import type { Place } from "../../state/place.ts";
+import { callOf, consumerOf, isCall, withWrappers, type Node } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+
+/** The functions of Vue, MobX, Valtio, Solid and Svelte that wrap an object, and all within it, in a proxy. */
+const MAKES_PROXY = /^(Proxy|proxy|reactive|ref|observable|make(Auto)?Observable|createMutable|\$state)$/;
+
+const proxied = new WeakMap<File, readonly Node[]>();
+
+export function isGlobal(file: File, node: Node, name: string): boolean {
+  return node.type === "Identifier" && node.name === name && !file.variables.bindingOf(node);
+}
+
+/** What a place is declared as and made with: `Map` twice in `cache: Map<K, V> = new Map()`. */
+export function classNamesOf(file: File, place: Place): Node[] {
+  const { type, values } = file.places.declarationOf(place);
+  const names = values.map((value) => (value.type === "NewExpression" ? value.callee : value));
+  return type ? [...names, type.type === "TSTypeReference" ? type.typeName : type] : names;
+}
+
+/** Whether a place holds the language's own collection, rather than a weak one, a subclass or a library's. */
+export function isBuiltIn(file: File, place: Place, name: "Map" | "Set"): boolean {
+  const names = classNamesOf(file, place);
+  const isOwn = (node: Node): boolean => isGlobal(file, node, name) || isGlobal(file, node, `Readonly${name}`);
+  return names.length > 0 && names.every(isOwn);
+}
+
+function isTarget(node: Node): boolean {
+  const { parent } = node;
+  if (parent && "left" in parent) return parent.left === node && !/^(Binary|Logical)/.test(parent.type);
+  if (parent?.type === "Property") return parent.value === node && parent.parent.type === "ObjectPattern";
+  if (parent?.type === "UnaryExpression") return parent.operator === "delete";
+  return /^(ArrayPattern|RestElement|UpdateExpression)$/.test(parent?.type ?? "");
+}
+
+/** Whether an expression is assigned to, updated or deleted. */
+export function isWritten(node: Node): boolean {
+  return isTarget(withWrappers(node));
+}
+
+/** All code that replaces a variable or field, set-up and test hooks included. A field is matched by name alone. */
+export function assignmentsTo(file: File, { field, root }: Place): Node[] {
+  const uses =
+    field === undefined
+      ? (root.kind === "variable" ? root.binding.variable.references : []).map(({ identifier }) => identifier)
+      : (file.outline.members.get(field) ?? []);
+  return uses.filter(isWritten).flatMap((use) => consumerOf(use) ?? []);
+}
+
+/** Whether `Object.assign` can replace a field, as in `Object.assign(this, options)`. */
+export function isMixedInto(file: File, { parent }: Place): boolean {
+  return (file.outline.members.get("assign") ?? []).some((callee) => {
+    const target = callOf(callee)?.arguments[0];
+    return parent !== undefined && target !== undefined && file.places.ofExpression(target) === parent;
+  });
+}
+
+/** Whether other files cannot name a variable or field, or are told not to. */
+export function isPrivate(file: File, place: Place): boolean {
+  const { node } = file.places.declarationOf(place);
+  if (place.field !== undefined) return isPrivateMember(place.field, node);
+  if (place.root.kind !== "variable") return false;
+  const isExport = (user: Node | undefined): boolean =>
+    /^(Export|Property$|AssignmentExpression$)/.test(user?.type ?? "");
+  const { references } = place.root.binding.variable;
+  return !isExport(node?.parent?.parent) && !references.some((use) => use.isRead() && isExport(use.identifier.parent));
+}
+
+export function isPrivateMember(name: string | undefined, node: Node | undefined): boolean {
+  return (
+    /^[#_]/.test(name ?? "") || (node !== undefined && "accessibility" in node && node.accessibility === "private")
+  );
+}
+
+/** The nodes in what the file hands to a function that makes proxies. */
+function proxiedNodes(file: File): readonly Node[] {
+  let nodes = proxied.get(file);
+  if (nodes) return nodes;
+  const { source } = file;
+  const calls = source.ast.tokens
+    .filter(({ value }) => MAKES_PROXY.test(value))
+    .map(({ range }) => source.getNodeByRangeIndex(range[0])?.parent)
+    .map((user) => (user?.type === "MemberExpression" ? user.parent : user))
+    .filter(isCall);
+  nodes = calls.flatMap(({ arguments: [target] }) => (target ? descendants(source, target) : []));
+  proxied.set(file, nodes);
+  return nodes;
+}
+
+/** Whether this file shows that a place may be reached through a proxy, or that a decorator manages it. */
+export function mayBeProxied(file: File, place: Place): boolean {
+  const { node } = file.places.declarationOf(place);
+  if (node && "decorators" in node && node.decorators?.length > 0) return true;
+  const owner = place.root.kind === "object" ? place.root.owner.node : undefined;
+  return proxiedNodes(file).some((each) => {
+    if (each === owner || file.places.ofExpression(each)?.covers(place)) return true;
+    const made = file.variables.bindingOf(each)?.initial;
+    const classes = [made, isCall(made) ? file.variables.bindingOf(made.callee)?.initial : undefined];
+    return owner !== undefined && classes.includes(owner);
+  });
+}

@@ -1,0 +1,120 @@
+import type { Traces } from "../../calls/traces.ts";
+import type { Binding } from "../../calls/variables.ts";
+import type { File } from "../../file.ts";
+import { factsSince } from "../../flow/facts.ts";
+import type { Frame } from "../../flow/steps.ts";
+import type { Finding } from "../../races/finding.ts";
+import type { Place } from "../../state/place.ts";
+import { consumerOf, isCall, unwrap, type Node } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import type { Draft } from "../draft.ts";
+import { isUnconditional } from "./control-flow.ts";
+import { isPure } from "./purity.ts";
+import { isAvailableAt, isDeclaredIn, isReassigned, isVisibleAt, mentionsOf, variablesIn } from "./scopes.ts";
+import { natureOfValue } from "./values.ts";
+
+/** The code that is to hold a lock, and the run of the function that it is in. */
+export interface Section {
+  readonly frame: Frame;
+  readonly code: readonly Node[];
+  readonly first: Node;
+}
+
+function describePath(place: Place): string {
+  const names: string[] = [];
+  for (let part: Place | undefined = place; part; part = part.parent) {
+    if (part.key) names.length = 0;
+    else if (part.field !== undefined) names.unshift(part.field);
+    else if (part.root.kind === "variable") names.unshift(part.root.binding.variable.name);
+  }
+  return names.join(".") || "state";
+}
+
+/** Whether an expression can be evaluated ahead of the section, without overtaking a test such as `user && user.id`. */
+function canEvaluateFirst(file: File, expression: Node, { first }: Section): boolean {
+  if (!isPure(file, expression) || !isAvailableAt(file, expression, first)) return false;
+  if (variablesIn(file, [expression]).some(isReassigned)) return false;
+  const canThrow = descendants(file.source, expression).some(
+    (node) => node.type === "MemberExpression" && node.object.type !== "ThisExpression",
+  );
+  return !canThrow || mentionsOf(file, [first], expression).some((mention) => isUnconditional(mention, first));
+}
+
+/** Whether the code takes it for granted that an expression is an object: it only ever uses members of it. */
+function isAlwaysObject(file: File, expression: Node, { code }: Section): boolean {
+  return mentionsOf(file, code, expression).every((mention) => {
+    const user = consumerOf(mention);
+    return user?.type === "MemberExpression"
+      ? !user.optional
+      : !/^(Logical|Unary|Binary|Conditional|If)/.test(user?.type ?? "");
+  });
+}
+
+/** Whether the section touches one entry alone, of a collection that is never replaced. */
+function concernsOneEntry({ trace, act, earlier }: Finding, traces: Traces): boolean {
+  const { place } = act;
+  if (!place.key || earlier.place !== place || place.keys.length > 1) return false;
+  const isOther = (other: Place): boolean => other.collection === place.collection && other !== place;
+  return (
+    !trace.writes.some((write) => isOther(write.place)) &&
+    !factsSince(act.conditions).some(({ read }) => isOther(read.place)) &&
+    !traces.writersOf(place.collection).some(({ write }) => !write.place.key && write.how === "assign")
+  );
+}
+
+/** One lock for each key, so that work on different keys still overlaps. */
+function keyedLock(draft: Draft, finding: Finding, traces: Traces, section: Section): string | undefined {
+  const { file } = draft;
+  const { node, subject, place, frame } = finding.act;
+  const target = node.type === "AssignmentExpression" ? unwrap(node.left) : node;
+  const key = isCall(target) ? target.arguments[0] : target.type === "MemberExpression" ? target.property : undefined;
+  if (!key || frame !== section.frame || !concernsOneEntry(finding, traces)) return undefined;
+
+  const { type, values } = file.places.declarationOf(place.collection);
+  const isThere = values.length > 0 && type?.type !== "TSUnionType" && isAlwaysObject(file, subject, section);
+  if (!isThere || ![subject, key].every((part) => canEvaluateFirst(file, part, section))) return undefined;
+  // Locks compare keys as a Map does, where an object takes 1 and "1" for one key.
+  return `${draft.text(subject)}, ${isCall(target) ? draft.text(key) : `String(${draft.text(key)})`}`;
+}
+
+function isVisible(file: File, { variable }: Binding, { first, code }: Section): boolean {
+  return isVisibleAt(file.source, first, variable) && !isDeclaredIn(code, variable);
+}
+
+function holdsObject(file: File, { parent }: Place, binding: Binding, section: Section): boolean {
+  const name = binding.variable.references.at(-1)?.identifier;
+  if (binding.reassigned || !name) return false;
+  if (binding.initial && natureOfValue(binding.initial) === "object") return true;
+  return (parent !== undefined || binding.initial !== undefined) && isAlwaysObject(file, name, section);
+}
+
+/** A plain variable is no object, so the function that guards it stands in, if there is one for each such variable. */
+function standInFor(file: File, binding: Binding, { frame: { routine } }: Section): Binding | undefined {
+  const holder = routine.type === "FunctionDeclaration" ? routine : consumerOf(routine);
+  const id = holder && "id" in holder && holder.id?.type === "Identifier" ? holder.id : undefined;
+  const own = id && file.variables.bindingOf(id);
+  return own?.fn === routine && own.home === binding.home ? own : undefined;
+}
+
+/** An object that every run which reaches the place can name. */
+function ownerOf(file: File, place: Place, section: Section): string | undefined {
+  const { root } = place;
+  if (root.kind === "object" && root.owner.isInstance) {
+    const isThis = file.owners.ofThisAt(section.first) === root.owner && section.frame.self.place?.root === root;
+    return isThis ? "this" : undefined;
+  }
+  const binding = root.kind === "variable" || root.kind === "object" ? root.binding : undefined;
+  if (!binding) return undefined;
+  const candidates = [
+    holdsObject(file, place, binding, section) ? binding : undefined,
+    standInFor(file, binding, section),
+  ];
+  return candidates.find((each) => each && isVisible(file, each, section))?.variable.name;
+}
+
+/** The owner and the key to give to `withLock`. */
+export function chooseLock(draft: Draft, finding: Finding, traces: Traces, section: Section): string | undefined {
+  const { place } = finding.act;
+  const owner = ownerOf(draft.file, place, section);
+  return keyedLock(draft, finding, traces, section) ?? (owner && `${owner}, ${draft.quote(describePath(place))}`);
+}

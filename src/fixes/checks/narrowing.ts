@@ -1,0 +1,91 @@
+import type { File } from "../../file.ts";
+import { callOf, consumerOf, contains, enclosingRoutine, lastName, type Node } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import type { Draft } from "../draft.ts";
+import { ownNodes } from "./control-flow.ts";
+import { isDeclaredIn, isReassigned, isWithin, mentionsOf, variablesIn } from "./scopes.ts";
+
+/** The expressions with which a node may narrow types for the code after it. */
+function testsOf(node: Node, later: Node): Node[] {
+  switch (node.type) {
+    case "IfStatement":
+    case "WhileStatement":
+      return [node.test];
+    case "ConditionalExpression":
+      return contains(node, later) ? [node.test] : [];
+    case "LogicalExpression":
+      return contains(node.right, later) ? [node.left] : [];
+    case "SwitchStatement":
+      return [node.discriminant];
+    case "AssignmentExpression":
+      return [node.left];
+    case "CallExpression":
+      return /assert|invariant/i.test(lastName(node.callee) ?? "") ? node.arguments : [];
+    default:
+      return [];
+  }
+}
+
+function isCollection(file: File, node: Node): boolean {
+  const place = file.places.ofExpression(node);
+  return place !== undefined && file.kinds.of(place) !== undefined;
+}
+
+/** Whether a part of a test can be narrowed by it. A sum cannot, nor a collection that is only asked about, nor a key. */
+function isNarrowable(file: File, node: Node): boolean {
+  if (node.type !== "MemberExpression" && !file.variables.bindingOf(node)) return false;
+  const user = consumerOf(node);
+  if (callOf(node)) return false;
+  if (user?.type === "BinaryExpression") return /^([=!]==?|in|instanceof)$/.test(user.operator);
+  if (user?.type === "MemberExpression") return user.optional || !isCollection(file, node);
+  const callee = user?.type === "CallExpression" ? user.callee : undefined;
+  return !(callee?.type === "MemberExpression" && isCollection(file, callee.object));
+}
+
+/** What the function around `first` narrows in those of its parts that `isIncluded`. */
+function narrowedIn(file: File, first: Node, isIncluded: (node: Node) => boolean): Node[] {
+  const routine = enclosingRoutine(first);
+  return ownNodes(file.source, routine.type === "Program" ? routine.body : [routine.body])
+    .flatMap((node) => testsOf(node, first))
+    .filter(isIncluded)
+    .flatMap((test) => descendants(file.source, test))
+    .filter((node) => isNarrowable(file, node));
+}
+
+/** The expressions in some code whose type may depend on a test or an assignment before it. */
+export function narrowedBefore({ file, dialect }: Draft, code: readonly Node[]): Node[] {
+  const [first] = code;
+  if (!dialect.isTypeScript || !first) return [];
+  return narrowedIn(file, first, ({ range }) => range[1] <= first.range[0]).filter(
+    (node) => mentionsOf(file, code, node).length > 0,
+  );
+}
+
+/** Only a constant, or a parameter that is never assigned, stays narrowed in a function. */
+function staysNarrowed(file: File, node: Node): boolean {
+  const binding = file.variables.bindingOf(node);
+  return binding !== undefined && !binding.reassigned && !binding.imported;
+}
+
+/** Whether code uses a `let` of its function, of which TypeScript knows from the flow that it is set, and to what. */
+function usesAssignedLocal(file: File, code: readonly Node[], first: Node): boolean {
+  return variablesIn(file, code).some(
+    (variable) =>
+      !isDeclaredIn(code, variable) &&
+      isReassigned(variable) &&
+      variable.scope.variableScope.block === enclosingRoutine(first) &&
+      !variable.defs.some(({ type }) => type === "Parameter"),
+  );
+}
+
+/** Whether TypeScript would forget what it knew, in `code` or in the `rest` after it, if `code` became a function. */
+export function losesNarrowing(draft: Draft, code: readonly Node[], rest: readonly Node[] = []): boolean {
+  const { file } = draft;
+  const [first] = code;
+  if (!draft.dialect.isTypeScript || !first) return false;
+  return (
+    usesAssignedLocal(file, code, first) ||
+    narrowedBefore(draft, code).some((node) => !staysNarrowed(file, node)) ||
+    narrowedIn(file, first, (test) => isWithin(code, test)).some((node) => mentionsOf(file, rest, node).length > 0)
+  );
+}

@@ -1,0 +1,62 @@
+import type { File } from "../../file.ts";
+import type { Finding } from "../../races/finding.ts";
+import { consumerOf, lastName, receiverOf, type CallNode, type Node } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { isGlobal } from "./declarations.ts";
+import { isSameCode, isWithin, mentionsOf, rootOf, variablesIn } from "./scopes.ts";
+
+const PURE_METHODS = /^(includes|indexOf|at|slice|concat|trim|to(Lower|Upper)Case)$/;
+const PURE_NODES =
+  /^(Identifier|PrivateIdentifier|Literal|Template(Literal|Element)|Property|SpreadElement|TS\w+|(This|Member|Chain|Binary|Logical|Conditional|Array|Object)Expression)$/;
+
+function isPureCall(file: File, call: CallNode, state: Node | undefined): boolean {
+  const [receiver, name = ""] = [receiverOf(call), lastName(call.callee)];
+  if (!receiver) return isGlobal(file, call.callee, "String") || isGlobal(file, call.callee, "Number");
+  if (isGlobal(file, receiver, "Math")) return name !== "random";
+  if (name !== "get" && name !== "has") return PURE_METHODS.test(name);
+  // `http.get(url)` is no lookup.
+  const place = file.places.ofExpression(receiver);
+  return isSameCode(file.source, receiver, state) || (place !== undefined && file.kinds.of(place) !== undefined);
+}
+
+/** `state` names what the finding is about, which is known to be a collection if it has a `get`. */
+export function isPureNode(file: File, node: Node, state?: Node): boolean {
+  if (node.type === "UnaryExpression") return node.operator !== "delete";
+  return node.type === "CallExpression" ? isPureCall(file, node, state) : PURE_NODES.test(node.type);
+}
+
+/** Whether an expression only reads, so that it can be moved or repeated. */
+export function isPure(file: File, expression: Node, state?: Node): boolean {
+  return descendants(file.source, expression).every((node) => isPureNode(file, node, state));
+}
+
+/** Whether the call itself leaves what `reads` find as it is, while it runs `passed` on its way to the act. */
+export function canReadLater(
+  file: File,
+  { trace, act }: Finding,
+  reads: readonly Node[],
+  passed: readonly Node[],
+): boolean {
+  const isWritten = trace.steps.some(
+    (read) =>
+      read.kind === "read" &&
+      isWithin(reads, read.node) &&
+      trace.writes.some(({ id, place }) => id > read.id && id < act.id && place.collection.covers(read.place)),
+  );
+  const isAssigned = variablesIn(file, reads).some(({ references }) =>
+    references.some((use) => use.isWrite() && isWithin(passed, use.identifier)),
+  );
+  // Code that we cannot see into may change an object that it is handed.
+  const isHandedOver = reads
+    .flatMap((root) => descendants(file.source, root))
+    .flatMap((node) => (node.type === "MemberExpression" || node.type === "SpreadElement" ? [node] : []))
+    .map((node) => rootOf(node.type === "SpreadElement" ? node.argument : node))
+    .filter((root) => root.type === "Identifier" && file.variables.bindingOf(root) !== undefined)
+    .some((root) => mentionsOf(file, passed, root).some(mayChange));
+  return !isWritten && !isAssigned && !isHandedOver;
+}
+
+function mayChange(mention: Node): boolean {
+  const user = consumerOf(mention);
+  return user?.type !== "MemberExpression" || consumerOf(user)?.type === "AssignmentExpression";
+}

@@ -1,0 +1,88 @@
+import type { File } from "../../file.ts";
+import { contains, unwrap, type Node, type SourceCode, type Variable } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+
+/** The variable that a name would mean at a node. */
+export function resolveAt(source: SourceCode, node: Node, name: string): Variable | undefined {
+  for (let scope: ReturnType<SourceCode["getScope"]> | null = source.getScope(node); scope; scope = scope.upper) {
+    const variable = scope.set.get(name);
+    if (variable) return variable;
+  }
+  return undefined;
+}
+
+/** Compared by declaration, as a class has one variable for its name inside it and another outside. */
+export function isVisibleAt(source: SourceCode, node: Node, { name, identifiers }: Variable): boolean {
+  return resolveAt(source, node, name)?.identifiers[0] === identifiers[0];
+}
+
+/** The variables of this file that some code mentions or declares. */
+export function variablesIn(file: File, nodes: readonly Node[]): Variable[] {
+  const all = nodes.flatMap((node) => descendants(file.source, node));
+  return [...new Set(all.flatMap((node) => file.variables.bindingOf(node)?.variable ?? []))];
+}
+
+export function isWithin(nodes: readonly Node[], node: Node): boolean {
+  return nodes.some((outer) => contains(outer, node));
+}
+
+export function isDeclaredIn(nodes: readonly Node[], variable: Variable): boolean {
+  return variable.identifiers.some((identifier) => isWithin(nodes, identifier));
+}
+
+/** Whether some code can be given a scope of its own, as nothing else uses what it declares. */
+export function isSelfContained(file: File, code: readonly Node[]): boolean {
+  const isUsedOutside = ({ identifiers, references }: Variable): boolean =>
+    [...identifiers, ...references.map(({ identifier }) => identifier)].some((use) => !isWithin(code, use));
+  const declared = [...variablesIn(file, code), ...code.flatMap((node) => file.source.getDeclaredVariables(node))];
+  return !declared.some((variable) => isDeclaredIn(code, variable) && isUsedOutside(variable));
+}
+
+/** A `using` in a new scope would be disposed of sooner. */
+export function declaresResource(code: readonly Node[]): boolean {
+  return code.some((node) => node.type === "VariableDeclaration" && node.kind.endsWith("using"));
+}
+
+export function isReassigned(variable: Variable): boolean {
+  return variable.references.some((reference) => reference.isWrite() && !reference.init);
+}
+
+/** Whether every variable in an expression is set, and is the same variable, at the start of `target`. */
+export function isAvailableAt(file: File, expression: Node, target: Node): boolean {
+  return variablesIn(file, [expression]).every((variable) => {
+    if (isDeclaredIn([expression], variable)) return true;
+    const isSameRun = variable.scope.variableScope === file.source.getScope(target).variableScope;
+    const isDeclaredLater =
+      isSameRun && variable.defs.some(({ type, node }) => type === "Variable" && node.range[1] > target.range[0]);
+    return !isDeclaredLater && isVisibleAt(file.source, target, variable);
+  });
+}
+
+export function isSameCode(source: SourceCode, a: Node | undefined, b: Node | undefined): boolean {
+  return a !== undefined && b !== undefined && source.getText(unwrap(a)) === source.getText(unwrap(b));
+}
+
+/** The variable or `this` that a chain of members starts from. */
+export function rootOf(expression: Node): Node {
+  let root = unwrap(expression);
+  while (root.type === "MemberExpression") root = unwrap(root.object);
+  return root;
+}
+
+function isKey(node: Node): boolean {
+  const { parent } = node;
+  if (parent?.type === "MemberExpression") return parent.property === node && !parent.computed;
+  return parent?.type === "Property" && parent.key === node && parent.value !== node && !parent.computed;
+}
+
+/** Where some code repeats an expression, and means the same by it. */
+export function mentionsOf(file: File, code: readonly Node[], expression: Node): Node[] {
+  const meaningOf = (node: Node): unknown => {
+    const root = rootOf(node);
+    return root.type === "ThisExpression" ? file.owners.ofThisAt(root) : file.variables.bindingOf(root);
+  };
+  const found = code
+    .flatMap((root) => descendants(file.source, root))
+    .filter((node) => node.type === expression.type && !isKey(node) && isSameCode(file.source, node, expression));
+  return [...new Set(found)].filter((node) => meaningOf(node) === meaningOf(expression));
+}

@@ -1,0 +1,141 @@
+import type { TSESTree } from "@typescript-eslint/utils";
+import { lastName, type Node, type SourceCode } from "../../syntax/nodes.ts";
+import { resolveAt } from "../checks/scopes.ts";
+import type { Draft } from "../draft.ts";
+import { insertAfter, statement } from "./statements.ts";
+
+type RuntimeExport = "ConcurrentMap" | "lazy" | "withLock";
+
+/** One name that the file takes from the runtime. */
+interface Specifier {
+  readonly node: Node;
+  /** Nothing if only its type is imported. */
+  readonly exported: string | undefined;
+  readonly local: Node;
+}
+
+/** Comments that speak for the whole file, and so must stay above its first statement. */
+const FILE_COMMENT =
+  /^\/\s*<|@(ts-(no)?check|jsx|flow|licen[sc]e|file|module|jest-|vitest-)|eslint-(disable|env)(?!-)|^\s*(eslint|globals?) |copyright|spdx/i;
+
+/** The statements of the module. Svelte's parser puts them in a script element. */
+function moduleBodyOf(source: SourceCode, node: Node): readonly Node[] {
+  const script = source.getAncestors(node).find(({ type }) => (type as string) === "SvelteScriptElement");
+  return ((script ?? source.ast) as TSESTree.Program).body;
+}
+
+function requiredModule({ init }: TSESTree.VariableDeclarator): unknown {
+  const isRequire =
+    init?.type === "CallExpression" && init.callee.type === "Identifier" && init.callee.name === "require";
+  return isRequire && init.arguments[0]?.type === "Literal" ? init.arguments[0].value : undefined;
+}
+
+/** Whether a statement does nothing but load modules, so that it cannot need the runtime yet. */
+function onlyLoads(node: Node): boolean {
+  if (node.type === "ImportDeclaration" || node.type === "TSImportEqualsDeclaration") return true;
+  return node.type === "VariableDeclaration" && node.declarations.every((each) => requiredModule(each) !== undefined);
+}
+
+function specifiersOf(node: Node, from: string): Specifier[] {
+  if (node.type === "ImportDeclaration" && node.source.value === from && node.importKind !== "type") {
+    return node.specifiers
+      .filter((each) => each.type === "ImportSpecifier")
+      .map((each) => ({
+        node: each,
+        exported: each.importKind === "type" ? undefined : lastName(each.imported),
+        local: each.local,
+      }));
+  }
+  const declarators = node.type === "VariableDeclaration" ? node.declarations : [];
+  return declarators
+    .flatMap((each) => (requiredModule(each) === from && each.id.type === "ObjectPattern" ? each.id.properties : []))
+    .filter((each) => each.type === "Property")
+    .map((each) => ({ node: each, exported: lastName(each.key), local: each.value }));
+}
+
+function runtimeSpecifiers({ source, file }: Draft, at: Node): Specifier[] {
+  return moduleBodyOf(source, at).flatMap((node) => specifiersOf(node, file.settings.runtimeModule));
+}
+
+function isNameOf({ source }: Draft, { local }: Specifier, at: Node): boolean {
+  return local.type === "Identifier" && resolveAt(source, at, local.name)?.identifiers.includes(local) === true;
+}
+
+/** Whether a name stands for an export of the runtime, and not for something else that is called the same. */
+export function isFromRuntime(draft: Draft, name: Node, exported: RuntimeExport): boolean {
+  return runtimeSpecifiers(draft, name).some(
+    (each) => each.exported === exported && lastName(each.local) === lastName(name) && isNameOf(draft, each, name),
+  );
+}
+
+function usesCommonJs({ file, source }: Draft): boolean {
+  return (source.scopeManager?.scopes ?? []).some(({ references }) =>
+    references.some(
+      ({ identifier }) => /^(require|module|exports)$/.test(identifier.name) && !file.variables.bindingOf(identifier),
+    ),
+  );
+}
+
+/** Nothing for a classic script, which can do neither. */
+function formatOf(draft: Draft, body: readonly Node[]): "import" | "require" | undefined {
+  const { isTypeScript, sourceType } = draft.dialect;
+  // In TypeScript a `require` has no types, and an `import` is compiled to whatever the project uses.
+  if (isTypeScript || body.some(({ type }) => /^(Import|Export)/.test(type))) return "import";
+  if (sourceType === "commonjs" || usesCommonJs(draft)) return "require";
+  return sourceType === "module" ? "import" : undefined;
+}
+
+/** Where the first statement starts, with its decorators and the comments that are about it alone. */
+function topOf(source: SourceCode, first: Node): number {
+  // Decorators may stand before `export`.
+  const declaration = "declaration" in first ? first.declaration : undefined;
+  const decorator = declaration && "decorators" in declaration ? declaration.decorators?.[0] : undefined;
+  let top: Node | TSESTree.Comment = decorator && decorator.range[0] < first.range[0] ? decorator : first;
+  for (const comment of source.getCommentsBefore(top).reverse()) {
+    const isAttached =
+      comment.loc.end.line >= top.loc.start.line - 1 && comment.loc.start.column <= first.loc.start.column;
+    if (!isAttached || FILE_COMMENT.test(comment.value) || source.text.startsWith("#!", comment.range[0])) break;
+    top = comment;
+  }
+  return top.range[0];
+}
+
+function addStatement(draft: Draft, moduleBody: readonly Node[], code: string): void {
+  const body = moduleBody.filter((node) => !("directive" in node && node.directive));
+  const lastImport = body[body.findIndex((node) => !onlyLoads(node)) - 1];
+  if (lastImport) return insertAfter(draft, lastImport, statement(draft, code));
+
+  const [first = draft.source.ast] = body;
+  const closed =
+    first.type === "ExpressionStatement" && /^\W/.test(draft.text(first)) ? `${code};` : statement(draft, code);
+  draft.insert(topOf(draft.source, first), closed + draft.style.newline + draft.lines(first, ["", ""]));
+}
+
+function isInUse({ source }: Draft, name: string): boolean {
+  return (source.scopeManager?.scopes ?? []).some(
+    ({ set, references }) => set.has(name) || references.some(({ identifier }) => identifier.name === name),
+  );
+}
+
+/** The local name of an export of the runtime, imported if need be. Nothing if the file cannot import. */
+export function importFromRuntime(draft: Draft, name: RuntimeExport, uses: readonly Node[]): string | undefined {
+  const [use = draft.source.ast] = uses;
+  // A `require` further down would not have run yet.
+  const specifiers = runtimeSpecifiers(draft, use).filter(
+    ({ node }) => node.type === "ImportSpecifier" || uses.every(({ range }) => node.range[1] < range[0]),
+  );
+  const existing = specifiers.find((each) => each.exported === name && uses.every((at) => isNameOf(draft, each, at)));
+  if (existing) return lastName(existing.local);
+
+  const body = moduleBodyOf(draft.source, use);
+  const last = specifiers.at(-1)?.node;
+  const format = last ? (last.type === "ImportSpecifier" ? "import" : "require") : formatOf(draft, body);
+  if (!format) return undefined;
+  const local = isInUse(draft, name) ? draft.freshName(name) : name;
+  const specifier = local === name ? name : `${name}${format === "import" ? " as" : ":"} ${local}`;
+  const from = draft.quote(draft.file.settings.runtimeModule);
+  if (last) draft.insert(last.range[1], `, ${specifier}`);
+  else if (format === "import") addStatement(draft, body, `import { ${specifier} } from ${from}`);
+  else addStatement(draft, body, `const { ${specifier} } = require(${from})`);
+  return local;
+}

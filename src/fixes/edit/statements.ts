@@ -1,0 +1,110 @@
+import type { TSESTree } from "@typescript-eslint/utils";
+import type { Node, SourceCode } from "../../syntax/nodes.ts";
+import type { Draft, Edit, Range } from "../draft.ts";
+
+/** What, at the start of a line, continues a statement or class field that has no semicolon. */
+const CONTINUES = /^(?:[([`+\-/<*]|in$|instanceof$)/;
+
+/** In `a()\n;[b].forEach(c)` the parser gives the semicolon to `a()`, but it must stay with the line that it guards. */
+function lastTokenOf(source: SourceCode, node: Node): TSESTree.Token | Node {
+  const [previous, last] = source.getLastTokens(node, 2);
+  const isGuard = last?.value === ";" && previous?.loc.end.line !== last.loc.start.line;
+  return (isGuard ? previous : (last ?? previous)) ?? node;
+}
+
+function startWithComments(source: SourceCode, node: Node): number {
+  const lineOfPrevious = source.getTokenBefore(node)?.loc.end.line;
+  return (source.getCommentsBefore(node).find(({ loc }) => loc.start.line !== lineOfPrevious) ?? node).range[0];
+}
+
+function endWithComments(source: SourceCode, node: Node): number {
+  const last = lastTokenOf(source, node);
+  return (source.getCommentsAfter(last).findLast(({ loc }) => loc.start.line === last.loc.end.line) ?? last).range[1];
+}
+
+/** The range of some statements, with the comments above them and at the end of their last line. */
+export function spanOf(source: SourceCode, first: Node, last: Node = first): Range {
+  return [startWithComments(source, first), endWithComments(source, last)];
+}
+
+/** A statement that ends as the file's do. */
+export function statement({ style }: Draft, code: string): string {
+  return (!style.semicolon && CONTINUES.test(code) ? ";" : "") + code + style.semicolon;
+}
+
+/** Code that ends with a semicolon if what follows `last` would otherwise run into it. */
+function closedAfter({ source }: Draft, last: Node, code: string): string {
+  const token = lastTokenOf(source, last);
+  const next = source.getTokenAfter(token);
+  if (!next || code.endsWith(";") || next.value === ";" || next.value === "}") return code;
+  return CONTINUES.test(next.value) || next.loc.start.line === token.loc.end.line ? `${code};` : code;
+}
+
+/** Replaces the statements from `first` to `last`. The comments around them stay where they are. */
+export function replaceStatements(draft: Draft, first: Node, last: Node, code: string): void {
+  draft.replace([first.range[0], lastTokenOf(draft.source, last).range[1]], closedAfter(draft, last, code));
+}
+
+/** The text of a range, one level deeper. Lines inside a string or JSX text are data, and stay as they are. */
+export function indented(draft: Draft, [start, end]: Range, edits: readonly Edit[] = []): string {
+  const { source, style } = draft;
+  const strings = source.ast.tokens.filter(
+    ({ type, range }) => range[0] >= start && range[1] <= end && /^(Template|String|JSXText)$/.test(type),
+  );
+  const indents = [...source.text.slice(start, end).matchAll(/\n(?![\r\n])/g)]
+    .map(({ index }) => start + index + 1)
+    .filter((at) => !strings.some(({ range }) => range[0] < at && at <= range[1]))
+    .map((at): Edit => ({ range: [at, at], text: style.indent }));
+  return draft.textWith([start, end], [...indents, ...edits]);
+}
+
+/** Puts some statements, with their comments, between an opening and a closing part. */
+export function wrapStatements(
+  draft: Draft,
+  [first, last]: readonly [Node, Node],
+  opening: readonly string[],
+  closing: readonly string[],
+  edits: readonly Edit[] = [],
+): void {
+  const span = spanOf(draft.source, first, last);
+  const body = draft.style.indent + indented(draft, span, edits);
+  draft.replace(span, closedAfter(draft, last, draft.lines(first, [...opening, body, ...closing])));
+}
+
+/** Puts statements before another, above the comments that belong to it. */
+export function insertBefore(draft: Draft, target: Node, statements: readonly string[]): void {
+  const needsGuard =
+    CONTINUES.test(draft.source.getFirstToken(target)?.value ?? "") && !statements.at(-1)?.endsWith(";");
+  draft.insert(startWithComments(draft.source, target), draft.lines(target, [...statements, needsGuard ? ";" : ""]));
+}
+
+/** Puts a statement or a class field on a line of its own after another. */
+export function insertAfter(draft: Draft, target: Node, code: string): void {
+  draft.insert(endWithComments(draft.source, target), draft.lines(target, ["", closedAfter(draft, target, code)]));
+}
+
+function removeRange(draft: Draft, node: Node, [start, end]: Range): void {
+  const { source } = draft;
+  const lineStart = source.text.lastIndexOf("\n", start - 1);
+  const startsLine = lineStart >= 0 && source.text.slice(lineStart, start).trim() === "";
+  const [, space = "", next = ""] = /^([ \t]*)(.?)/s.exec(source.text.slice(end)) ?? [];
+  const endsLine = /[\r\n]/.test(next);
+  const isPreviousOpen = !/^[;{]$/.test(source.getTokenBefore(node)?.value ?? ";");
+  const isNextJoined = CONTINUES.test(source.getTokenAfter(lastTokenOf(source, node))?.value ?? "");
+  if (isPreviousOpen && isNextJoined) draft.replace([start, end], ";");
+  else if (startsLine && endsLine) draft.replace([lineStart - Number(source.text[lineStart - 1] === "\r"), end], "");
+  else draft.replace([start, end + space.length], "");
+}
+
+/** Removes a statement, with its line if it has one to itself. The comments around it stay. */
+export function removeStatement(draft: Draft, node: Node): void {
+  removeRange(draft, node, [node.range[0], lastTokenOf(draft.source, node).range[1]]);
+}
+
+/** Removes a statement with its comments, and gives their text to be put elsewhere. */
+export function takeStatement(draft: Draft, node: Node): string {
+  const span = spanOf(draft.source, node);
+  removeRange(draft, node, span);
+  const needsGuard = CONTINUES.test(draft.source.getFirstToken(node)?.value ?? "") && !draft.text(node).endsWith(";");
+  return draft.textWith(span, needsGuard ? [{ range: [node.range[0], node.range[0]], text: ";" }] : []);
+}

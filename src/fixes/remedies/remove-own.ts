@@ -1,0 +1,92 @@
+import type { Traces } from "../../calls/traces.ts";
+import type { File } from "../../file.ts";
+import { fills } from "../../guards/claims.ts";
+import type { Finding } from "../../races/finding.ts";
+import { contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
+import { otherWrites } from "../checks/accesses.ts";
+import { siblingsOf, statementOf } from "../checks/control-flow.ts";
+import { mayBeProxied } from "../checks/declarations.ts";
+import { isPure } from "../checks/purity.ts";
+import { isAvailableAt, isReassigned, variablesIn } from "../checks/scopes.ts";
+import type { Draft } from "../draft.ts";
+import { makeConcurrent } from "../edit/concurrent-map.ts";
+import { statement } from "../edit/statements.ts";
+import type { Fixer } from "../fixer.ts";
+
+/** A call that skips the registration would no longer remove what an earlier call left. */
+function isAlwaysRegistered({ source }: File, registration: Node, removal: Node): boolean {
+  const isBranch = ({ type }: Node): boolean => /^(If|Switch)Statement$|^(Conditional|Logical)Expression$/.test(type);
+  return source.getAncestors(registration).every((node) => !isBranch(node) || contains(node, removal));
+}
+
+/** Whether the place holds what this call registered, unless a later call has registered its own. */
+function staysRegistered(file: File, finding: Finding, traces: Traces): boolean {
+  const { earlier, act } = finding;
+  // An entry that other code has updated, or that is read through a proxy, would never be removed.
+  const isUpdated = otherWrites(finding, traces).some((write) => write.node !== earlier.node && fills(write));
+  return isAlwaysRegistered(file, earlier.node, act.node) && !isUpdated && !mayBeProxied(file, act.place.collection);
+}
+
+/** The constant that this call registered, if the removal can name it too. */
+function ownEntryOf(file: File, finding: Finding, traces: Traces): Node | undefined {
+  const { earlier, act } = finding;
+  const { node } = earlier;
+  const own = node.type === "AssignmentExpression" ? node.right : isCall(node) ? node.arguments[1] : undefined;
+  const [variable] = own?.type === "Identifier" ? variablesIn(file, [own]) : [];
+  if (!own || !variable || isReassigned(variable) || !isAvailableAt(file, own, act.node)) return undefined;
+  // An async function that throws before its first `await` runs its `finally` before the constant is set.
+  const isSetLater = variable.defs.some((each) => each.type === "Variable" && each.node.range[1] > act.node.range[0]);
+  if (isSetLater && act.gap?.via === "await") return undefined;
+  return staysRegistered(file, finding, traces) && !file.source.getText(act.node).includes("?.") ? own : undefined;
+}
+
+/** The expression that gives what the removal is about to remove. */
+function currentEntryOf(draft: Draft, { act }: Finding): string | undefined {
+  const { file } = draft;
+  const { node, subject, place } = act;
+  if (node.type === "AssignmentExpression" || node.type === "UnaryExpression") {
+    const target = node.type === "AssignmentExpression" ? node.left : node.argument;
+    return isPure(file, target) ? draft.text(target) : undefined;
+  }
+  const key = isCall(node) ? node.arguments[0] : undefined;
+  // The `get` of anything but a map may give a copy or a promise.
+  const isMap = file.kinds.of(place.collection, subject) === "map";
+  return key && isMap && isPure(file, key) && isPure(file, subject)
+    ? `${draft.text(subject)}.get(${draft.text(key)})`
+    : undefined;
+}
+
+/** Whether an expression is the body of an arrow whose result nobody uses. */
+function isIgnoredBody({ file }: Draft, node: Node): boolean {
+  const arrow = node.parent;
+  const call = arrow?.parent;
+  if (arrow?.type !== "ArrowFunctionExpression" || file.source.getTokenBefore(node)?.value !== "=>") return false;
+  return isCall(call) && /^(finally|on|once|addEventListener)$/.test(lastName(call.callee) ?? "");
+}
+
+/** `map.delete(k)` becomes `if (map.get(k) === mine) map.delete(k)`, and likewise for a field or a record. */
+export const removeIfOwn: Fixer = (draft, finding, traces) => {
+  const { node } = finding.act;
+  const own = ownEntryOf(draft.file, finding, traces);
+  const current = currentEntryOf(draft, finding);
+  if (!own || !current) return false;
+  const guard = `if (${current} === ${draft.text(own)}) `;
+  const removal = statementOf(node);
+  if (removal && siblingsOf(removal)) {
+    draft.insert(removal.range[0], guard);
+    return true;
+  }
+  const body = draft.style.indent + statement(draft, guard + draft.text(node));
+  draft.replace(node.range, draft.lines(node, ["{", body, "}"]));
+  return isIgnoredBody(draft, node);
+};
+
+/** `map.delete(k)` becomes `map.remove(k, mine)`. */
+export const remove: Fixer = (draft, finding, traces) => {
+  const { node, subject, place } = finding.act;
+  const own = ownEntryOf(draft.file, finding, traces);
+  const key = isCall(node) && statementOf(node) ? node.arguments[0] : undefined;
+  if (!own || !key) return false;
+  draft.replace(node.range, `${draft.text(subject)}.remove(${draft.operand(key)}, ${draft.text(own)})`);
+  return makeConcurrent(draft, place.collection, subject);
+};

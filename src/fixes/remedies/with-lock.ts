@@ -1,0 +1,136 @@
+import type { Traces } from "../../calls/traces.ts";
+import { handlesFailure } from "../../flow/failures.ts";
+import type { Frame, Step, WriteStep } from "../../flow/steps.ts";
+import { empties } from "../../guards/claims.ts";
+import type { Finding } from "../../races/finding.ts";
+import { contains, isLoop, type Node } from "../../syntax/nodes.ts";
+import { checksOf, framesOf, mayHoldRuntimeLock, otherWrites, positionIn } from "../checks/accesses.ts";
+import { canJumpOut, endsInThrow, ownNodes, suspensionsIn } from "../checks/control-flow.ts";
+import { mayDeadlock } from "../checks/deadlock.ts";
+import { chooseLock } from "../checks/lock-choice.ts";
+import { losesNarrowing } from "../checks/narrowing.ts";
+import { isPure } from "../checks/purity.ts";
+import { declaresResource, isSelfContained, isWithin, mentionsOf } from "../checks/scopes.ts";
+import type { Draft } from "../draft.ts";
+import { importFromRuntime } from "../edit/runtime-import.ts";
+import { statement, wrapStatements } from "../edit/statements.ts";
+import type { Fixer } from "../fixer.ts";
+
+/** The stretch of an async function from the first access of a race to its act. */
+interface Stretch {
+  readonly frame: Frame;
+  readonly body: readonly Node[];
+  readonly from: Node;
+  readonly to: Node;
+  /** The indexes of the statements that hold `from` and `to`. */
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The statements to lock. A tail runs to the end of the function, and gives its result. */
+interface Locked {
+  readonly code: readonly Node[];
+  readonly isTail: boolean;
+}
+
+function stretchOf(finding: Finding): Stretch | undefined {
+  const { earlier, act } = finding;
+  const frame = framesOf(act).find((each) => framesOf(earlier).includes(each));
+  const fn = frame?.routine;
+  if (!frame || !fn || fn.type === "Program" || !fn.async || fn.generator || fn.body.type !== "BlockStatement") {
+    return undefined;
+  }
+  // Every test of the old value must be under the lock too.
+  const [first = earlier] = [earlier, ...checksOf(finding)].sort((a, b) => a.id - b.id);
+  const [from, to] = [positionIn(frame, first), positionIn(frame, act)];
+  if (!from || !to || first.gap !== earlier.gap) return undefined;
+  const { body } = fn.body;
+  const [start, end] = [body.findIndex((node) => contains(node, from)), body.findIndex((node) => contains(node, to))];
+  return start >= 0 && end >= start ? { frame, body, from, to, start, end } : undefined;
+}
+
+/** A busy flag is lowered again, so a queued caller would go on to do the work that the test was to turn away. */
+function isBusyFlag({ trace, act, kind }: Finding): boolean {
+  const lowers = (write: WriteStep): boolean =>
+    write.place === act.place && write.id > act.id && empties(write) && !handlesFailure(write);
+  return act.kind === "write" && kind !== "takenTwice" && trace.writes.some(lowers);
+}
+
+/** Whether a write that takes no lock leaves the outcome right: others may add to a queue, or drop what a cache holds. */
+function isHarmless({ kind }: Finding, write: WriteStep): boolean {
+  if (kind === "takenTwice") return write.how === "append";
+  return kind !== "lostUpdate" && kind !== "staleRollback" && kind !== "goneMeanwhile" && empties(write);
+}
+
+/** Whether the race would outlive the lock, because other functions write the place too. */
+function hasRivalOutside(finding: Finding, traces: Traces, { routine }: Frame): boolean {
+  const { place } = finding.act;
+  return traces.writersOf(place.collection).some(({ write }) => {
+    const isOtherField = write.place.family !== place.family && !write.place.key && !place.key;
+    return !isOtherField && !framesOf(write).some((frame) => frame.routine === routine) && !isHarmless(finding, write);
+  });
+}
+
+/** Whether the code after the act can run once the lock is free, when the next holder may have changed the value. */
+function canLeaveOut(draft: Draft, finding: Finding, traces: Traces, rest: readonly Node[]): boolean {
+  const { trace, kind, act } = finding;
+  const isFilledOnce =
+    (kind === "duplicateLoad" || kind === "duplicateCreate") && otherWrites(finding, traces).length === 0;
+  const isUsed = (step: Step): boolean =>
+    "place" in step && step.place === act.place && framesOf(step).some(({ site }) => site && isWithin(rest, site));
+  return isFilledOnce || (mentionsOf(draft.file, rest, act.subject).length === 0 && !trace.steps.some(isUsed));
+}
+
+/** As few statements as will do. */
+function lockedOf(draft: Draft, finding: Finding, traces: Traces, { body, start, end }: Stretch): Locked | undefined {
+  const { file, source } = draft;
+  const canMove = (code: readonly Node[], rest: readonly Node[] = []): boolean =>
+    isSelfContained(file, code) && !losesNarrowing(draft, code, rest);
+  const [core, rest] = [body.slice(start, end + 1), body.slice(end + 1)];
+  // TypeScript would no longer see that code which ends in `throw` never returns.
+  const mayNeverEnd = rest.length === 0 && endsInThrow(core.at(-1));
+  const standsAlone = !mayNeverEnd && !canJumpOut(source, core) && !declaresResource(core) && canMove(core, rest);
+  if (standsAlone && canLeaveOut(draft, finding, traces, rest)) return { code: core, isTail: false };
+
+  // Starting earlier brings along the declarations and tests that the code relies on.
+  const first = body.findLastIndex((_, index) => index <= start && canMove(body.slice(index)));
+  return first < 0 ? undefined : { code: body.slice(first), isTail: true };
+}
+
+/** The lock must not be held while unrelated work goes on, for who knows how long. */
+function holdsTooLong(
+  { file, source }: Draft,
+  { kind, act }: Finding,
+  { from, to }: Stretch,
+  { code }: Locked,
+): boolean {
+  const isAfter = ({ range }: Node): boolean => range[0] >= to.range[1];
+  const nodes = ownNodes(source, code);
+  return (
+    suspensionsIn(source, code).some((wait) => isAfter(wait) || wait.range[1] <= from.range[0]) ||
+    nodes.some(
+      (node) =>
+        node.type === "ReturnStatement" && isAfter(node) && node.argument && !isPure(file, node.argument, act.subject),
+    ) ||
+    (kind !== "takenTwice" && nodes.some((node) => isLoop(node) && contains(node, from) && contains(node, to)))
+  );
+}
+
+/** Wraps the statements from the first access to the act in `withLock(owner, key, async () => { … })`. */
+export const withLock: Fixer = (draft, finding, traces) => {
+  const stretch = stretchOf(finding);
+  if (!stretch || isBusyFlag(finding) || hasRivalOutside(finding, traces, stretch.frame)) return false;
+  const locked = lockedOf(draft, finding, traces, stretch);
+  const [first, last] = [locked?.code[0], locked?.code.at(-1)];
+  if (!locked || !first || !last || ("directive" in first && first.directive)) return false;
+  if (holdsTooLong(draft, finding, stretch, locked)) return false;
+  if (mayHoldRuntimeLock(finding, traces) || mayDeadlock(draft.file, locked.code)) return false;
+
+  const lock = chooseLock(draft, finding, traces, { frame: stretch.frame, code: locked.code, first });
+  const name = lock && importFromRuntime(draft, "withLock", [first]);
+  if (!name) return false;
+  // Without the `await`, the function's resources would be disposed of while the locked code runs.
+  const keyword = !locked.isTail ? "await" : declaresResource(stretch.body) ? "return await" : "return";
+  wrapStatements(draft, [first, last], [`${keyword} ${name}(${lock}, async () => {`], [statement(draft, "})")]);
+  return true;
+};
