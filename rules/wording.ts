@@ -1,7 +1,7 @@
 import type { Step, SuspendStep } from "../src/flow/steps.ts";
 import type { Finding } from "../src/races/finding.ts";
 import type { Place } from "../src/state/place.ts";
-import { contains, isCall, lastName, type SourceCode } from "../src/syntax/nodes.ts";
+import { contains, isCall, lastName, type Node, type SourceCode } from "../src/syntax/nodes.ts";
 
 const MAX_NAME_LENGTH = 60;
 
@@ -14,17 +14,20 @@ function pathOf({ root, parent, field }: Place): string | undefined {
   return root.kind === "variable" ? root.binding.variable.name : root.kind === "parameter" ? root.name : undefined;
 }
 
-/** The state as the reported function names it, which a helper's parameter does not. */
-function nameOf(source: SourceCode, step: Finding["act"], { site, act }: Finding): string {
-  const { subject, place, frame } = step;
-  const isNamedHere = contains(frame.routine, site) && subject.type !== "ObjectPattern";
-  const isWholeName =
-    place.key !== undefined || place.isGuessed || step.kind !== "write" || lastName(subject) === place.field;
-  const name =
-    isNamedHere && (isWholeName || !place.parent)
-      ? undefined
-      : pathOf(act.place.isGuessed ? (place.parent ?? place) : place.collection);
-  const text = (name ?? source.getText(subject)).replace(/\s+/g, " ");
+/** Whether the expression that a step goes through is a name for the place, and one that the reported function uses. */
+function isWellNamed({ subject, place, frame, node, kind }: Finding["act"], site: Node): boolean {
+  if (!contains(frame.routine, site) || subject.type === "ObjectPattern") return false;
+  if (isCall(subject)) return subject === node && kind === "read";
+  // `Object.assign(state, { dirty })` names only the holder.
+  return kind !== "write" || place.field === undefined || place.isGuessed || lastName(subject) === place.field;
+}
+
+function nameOf(source: SourceCode, step: Finding["act"], { site }: Finding): string {
+  const { subject, place } = step;
+  const path = isWellNamed(step, site)
+    ? undefined
+    : pathOf(place.isGuessed ? (place.parent ?? place) : place.collection);
+  const text = (path ?? source.getText(subject)).replace(/\s+/g, " ");
   return text.length > MAX_NAME_LENGTH ? `${text.slice(0, MAX_NAME_LENGTH - 1)}…` : text;
 }
 

@@ -68,18 +68,20 @@ export function isCoroutine(fn: FunctionNode): boolean {
   return fn.generator && !fn.async && isCall(call) && COROUTINE_HELPERS.test(lastName(call.callee) ?? "");
 }
 
-function isCompletion(call: CallNode, fn: FunctionNode | undefined): boolean {
+function isCompletion(file: File, call: CallNode, fn: FunctionNode | undefined): boolean {
   const first = fn?.params[0];
   // An error handler has no result to take, and an Express one takes four arguments.
   if (first?.type !== "Identifier" || !isErrorName(first.name) || fn?.params.length === 4) return false;
-  return !/^on[A-Z]/.test(lastName(call.callee) ?? "");
+  const last = call.arguments.at(-1);
+  return last !== undefined && functionOf(file, last) === fn && !/^on[A-Z]/.test(lastName(call.callee) ?? "");
 }
 
 export function roleOfCallback(file: File, call: CallNode, fn: FunctionNode | undefined): CallbackRole {
   const name = lastName(call.callee) ?? "";
   if (fn && isCoroutine(fn)) return "coroutine";
   const isMethod = unwrap(call.callee).type === "MemberExpression";
-  if (isMethod && isSynchronousIterator(name)) return "iterator";
+  // The `forEach` of a cursor or a data set is waited for, and takes one element at a time.
+  if (isMethod && isSynchronousIterator(name)) return name === "forEach" && isWaitedFor(call) ? "wrapped" : "iterator";
   if (name === "once" && call.arguments.length > 1) return "single-event";
   if (
     name === "addEventListener" &&
@@ -92,7 +94,7 @@ export function roleOfCallback(file: File, call: CallNode, fn: FunctionNode | un
   if (known) return known;
   if (isTestCall(call)) return "test";
   if (exclusionOfCallback(file, call)) return "locked";
-  if (isCompletion(call, fn)) return "completion";
+  if (isCompletion(file, call, fn)) return "completion";
   return isDropped(call) || isRoute(call) ? "registered" : "wrapped";
 }
 

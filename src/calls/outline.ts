@@ -1,3 +1,4 @@
+import type { Settings } from "../settings.ts";
 import {
   callOf,
   consumerOf,
@@ -31,8 +32,8 @@ export class Outline {
   readonly #survey: Survey;
   readonly #summaries: ReadonlyMap<Routine, Summary>;
 
-  constructor(source: SourceCode, variables: Variables) {
-    const survey = (this.#survey = surveyFile(source));
+  constructor(source: SourceCode, variables: Variables, settings: Settings) {
+    const survey = (this.#survey = surveyFile(source, settings));
     const { summaries } = survey;
     this.members = survey.members;
     this.destructured = survey.destructured;

@@ -1,4 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
+import type { Settings } from "../settings.ts";
 import { isMutatingMethod, nounGotBy, nounSetBy } from "../state/operations.ts";
 import {
   isFunction,
@@ -66,7 +67,9 @@ const DEFERRING = new Set([
 ]);
 
 /** The one pass over the whole file. It goes by names alone, as resolving them costs more than most files deserve. */
-export function surveyFile(source: SourceCode): Survey {
+export function surveyFile(source: SourceCode, { collections }: Settings): Survey {
+  // An awaited `set` goes to a remote store, unless the team says that its class is a collection.
+  const countsAwaited = collections.size > 0;
   const callers = new Map<string, Mention[]>();
   const members = new Map<string, TSESTree.MemberExpression[]>();
   const memberAssignments: TSESTree.AssignmentExpression[] = [];
@@ -90,7 +93,12 @@ export function surveyFile(source: SourceCode): Survey {
     const [callback] = call.arguments;
     if (receiver && (name === "forEach" || name === "map") && isFunction(callback))
       summary.walked.push([call, receiver, callback.params[0]]);
-    if (receiver && receiver.type !== "ThisExpression" && isMutatingMethod(name) && !isWaitedFor(call))
+    if (
+      receiver &&
+      receiver.type !== "ThisExpression" &&
+      isMutatingMethod(name) &&
+      (countsAwaited || !isWaitedFor(call))
+    )
       summary.writes.push([call, name === "assign" ? (call.arguments[0] ?? call) : receiver]);
 
     if (receiver && nounSetBy(name)) setterCalls.push([summary, call]);

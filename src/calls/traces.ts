@@ -89,7 +89,7 @@ export class Traces {
     return routines.flatMap((routine) => this.#traces.get(routine) ?? []);
   }
 
-  /** A function beyond the limits of its callers overlaps as they do, unless they call it under a guard. */
+  /** A function beyond the limits overlaps as surely as an entry point only if that calls it itself, with no guard. */
   #overlapOfSkipped(routine: Routine): Overlap | undefined {
     const callers = [...this.#traces.values()].flatMap((trace) => {
       const step = trace.skipped.get(routine);
@@ -101,7 +101,11 @@ export class Traces {
         trace.overlap !== "never" && !locks.some(({ certain }) => certain) && claimsOf(trace, step).length === 0,
     );
     if (open.length === 0) return "never";
-    return open.some(({ trace, locks }) => trace.overlap === "likely" && locks.length === 0) ? "likely" : "possible";
+    return open.some(
+      ({ trace, step, locks }) => trace.overlap === "likely" && locks.length === 0 && step.frame.depth === 0,
+    )
+      ? "likely"
+      : "possible";
   }
 
   #trace(routine: Routine, overlap: Overlap): void {

@@ -94,7 +94,11 @@ function noteCall(
 function callMethod(walker: Walker, call: CallNode, reference: Reference, args: readonly Value[]): Value | undefined {
   const { name = "", object } = reference;
   if (PROMISE_METHODS.has(name)) return chain(walker, call, object, args);
-  if (isSynchronousIterator(name) && args.length > (name === "from" ? 1 : 0))
+  if (
+    isSynchronousIterator(name) &&
+    !(name === "forEach" && isWaitedFor(call)) &&
+    args.length > (name === "from" ? 1 : 0)
+  )
     return iterate(walker, call, reference, args);
   if (name === "throwIfAborted") walker.learn(call, NONE, true);
 

@@ -85,8 +85,8 @@ export interface SuspendStep extends BaseStep {
   readonly via: "await" | "yield" | "pause" | "then" | "callback" | "timer" | "event" | "lock" | "unknown";
   /** The reads that fed what it waits for. */
   readonly inputs: readonly ReadStep[];
-  /** It only takes over from a function of this file that has ended, which costs a microtask and no real time. */
-  readonly isBrief: boolean;
+  /** If it only takes over from a function of this file, which costs one microtask: the step before that began. */
+  readonly resumes: Step | undefined;
 }
 
 export interface LoopStep extends BaseStep {

@@ -23,8 +23,12 @@ export function empties({ how, value }: WriteStep): boolean {
 export function overturns(write: WriteStep, { read, outcome }: Fact, byFamily = false): boolean {
   const [written, tested] = byFamily ? [write.place.family, read.place.family] : [write.place, read.place];
   if (!written.covers(tested) && (read.how === "value" || written.collection !== tested)) return false;
-  if (outcome === "absent")
-    return fills(write) || write.how === "atomic" || (read.how === "has" && write.how === "assign");
+  // An empty array is a value all the same.
+  const isStored =
+    written === tested &&
+    write.how === "assign" &&
+    (read.how === "has" || (read.how === "value" && write.value.fresh !== undefined));
+  if (outcome === "absent") return fills(write) || write.how === "atomic" || isStored;
   if (outcome === "present")
     return empties(write) || write.how === "remove" || (written !== tested && written.covers(tested));
   return true;

@@ -110,7 +110,7 @@ export function exclusionOfAcquire(file: File, call: CallNode): Exclusion | unde
   if (!/^(try|acquire|lock)/.test(name ?? "") && !isWaitedFor(call) && !isReturned(call)) return undefined;
   const made = receiver && exclusionOfObject(file, receiver);
   if (made) return made;
-  if (isLockName(name) || isLockName(receiverName)) return "yes";
+  if (isLockName(name) || isLockName(receiverName) || (name === "wait" && isQueueName(receiverName))) return "yes";
   return isAcquire && !isPoolName(name) && !isPoolName(receiverName) ? "yes" : undefined;
 }
 

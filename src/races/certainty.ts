@@ -1,9 +1,9 @@
-import type { SuspendStep } from "../flow/steps.ts";
+import type { Frame, Step, SuspendStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import type { Protection } from "../guards/protection.ts";
 import type { Key, Place } from "../state/place.ts";
 import type { Binding } from "../calls/variables.ts";
-import { consumerOf, isLoop } from "../syntax/nodes.ts";
+import { consumerOf, isLoop, nameOfRoutine } from "../syntax/nodes.ts";
 import { hasWord } from "../syntax/words.ts";
 import type { Certainty } from "./finding.ts";
 
@@ -61,7 +61,38 @@ function isDoubtful({ via, node }: SuspendStep): boolean {
   return via === "event" || via === "unknown" || via === "pause";
 }
 
+/** Between two steps this far apart lies a whole job, which callers seldom start twice at once. */
+const LONG_JOB = 10;
+
 /** How surely the act follows the earlier step after a wait that others can use. */
-export function ofGaps(gaps: readonly SuspendStep[]): Certainty {
-  return sureIf(!gaps.some(isDoubtful) && !gaps.every(({ isBrief }) => isBrief));
+export function ofGaps(earlier: Step, gaps: readonly SuspendStep[]): Certainty {
+  // The return from an async helper that looked at the state is a window of one microtask.
+  const isMereReturn = ({ resumes }: SuspendStep): boolean => resumes !== undefined && resumes.id < earlier.id;
+  const waits = new Set(gaps.filter(({ resumes }) => !resumes).map(({ node }) => node));
+  return sureIf(!gaps.some(isDoubtful) && !gaps.every(isMereReturn) && waits.size < LONG_JOB);
+}
+
+const isLifecycleName = hasWord("^(init|initiali[sz]e|set ?up|start|startup|boot|bootstrap|connect|perform|main)");
+/** How many calls lie between an entry point and a check, and between a check and its act, before callers decide. */
+const FAR_FROM_ENTRY = 3;
+const FAR_FROM_CHECK = 2;
+const MANY_STAGES = 6;
+
+function commonDepth(a: Frame, b: Frame): number {
+  const callers = new Set<Frame>();
+  for (let frame: Frame | undefined = a; frame; frame = frame.caller) callers.add(frame);
+  for (let frame: Frame | undefined = b; frame; frame = frame.caller) if (callers.has(frame)) return frame.depth;
+  return 0;
+}
+
+/** How surely two calls of the entry point meet at these two steps, going by how far apart everything lies. */
+export function ofDistance({ entry, steps }: Trace, earlier: Step, act: Step): Certainty {
+  const depth = commonDepth(earlier.frame, act.frame);
+  // Set-up, and a job of many stages, is meant to run once at a time, whatever its helpers test.
+  const stages = (): number =>
+    new Set(steps.flatMap((step) => (step.kind === "suspend" && step.frame.routine === entry ? [step.node] : []))).size;
+  const isSetUp = depth > 0 && (isLifecycleName(nameOfRoutine(entry)) || stages() >= MANY_STAGES);
+  // An unknown wrapper may never run the act.
+  const isWrapped = act.locks.some((lock) => !lock.certain && !earlier.locks.includes(lock));
+  return sureIf(!isSetUp && !isWrapped && depth < FAR_FROM_ENTRY && act.frame.depth - depth < FAR_FROM_CHECK);
 }

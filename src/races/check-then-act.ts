@@ -5,17 +5,22 @@ import { allReads } from "../flow/values.ts";
 import { empties, fills } from "../guards/claims.ts";
 import { protectionFromItself } from "../guards/protection.ts";
 import { isRechecked } from "../guards/rechecks.ts";
-import { isCall, lastName, unwrap } from "../syntax/nodes.ts";
+import { isCall, lastName, nameOfRoutine, unwrap } from "../syntax/nodes.ts";
 import { hasWord } from "../syntax/words.ts";
 import { handlesFailure } from "../flow/failures.ts";
-import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import { despite, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Certainty, Kind, Race, Scene } from "./finding.ts";
+import { isTeardownName } from "./replacement.ts";
 
 type Verdict = readonly [Kind, Certainty] | undefined;
 
 const makesResource = hasWord(
   "create|open|connect|spawn|launch|start|make|new|add|register|subscribe|listen|acquire|allocate|init",
 );
+
+const isIdName = hasWord("id$");
+const isNoticeName = hasWord("shown|warned|logged|printed");
+const isStartName = hasWord("^start(up)?");
 
 /** A second load only wastes work, where a second creation leaves the first object orphaned. */
 function kindOfFill(act: WriteStep, gaps: readonly SuspendStep[]): Kind {
@@ -34,18 +39,19 @@ function judgeFill({ read, outcome, against }: Fact, act: WriteStep, gaps: reado
   const isOfMembers = (read.how === "size" || read.how === "search") && act.place.collection === read.place;
   if (!isWhole && !isOfMembers) return undefined;
   switch (outcome) {
-    case "absent":
-      return [kindOfFill(act, gaps), "sure"];
+    case "absent": {
+      const kind = kindOfFill(act, gaps);
+      // Looking an identifier up twice gives the same one.
+      return [kind, sureIf(!read.place.isGuessed && (kind !== "duplicateLoad" || !isIdName(act.place.field)))];
+    }
     case "ordered":
       return ["outdatedComparison", "sure"];
     case "inspected":
-      return act.value.loaded && read.place === act.place ? [kindOfFill(act, gaps), "sure"] : undefined;
+      return act.value.loaded && read.place === act.place ? [kindOfFill(act, gaps), "plausible"] : undefined;
     case "equal":
     case "unequal":
-      return [
-        "outdatedComparison",
-        sureIf(against?.constant !== undefined || act.value.constant !== undefined || !act.value.loaded),
-      ];
+      // `if (x !== wanted) { await apply(wanted); x = wanted }` at worst applies it twice.
+      return ["outdatedComparison", sureIf(against?.constant !== undefined)];
     case "present":
       return undefined;
   }
@@ -78,6 +84,10 @@ function judgeRemoval({ read, outcome }: Fact, act: WriteStep): Verdict {
 function isMeantAsGuard(test: TestStep, act: WriteStep, kind: Kind, gaps: readonly SuspendStep[]): boolean {
   // Giving up after a failure, or after a delay, is not what the test stands before.
   if (kind === "flagRaisedLate" && (handlesFailure(act) || gaps.some(({ via }) => via === "timer"))) return false;
+  // A second notice costs nothing, and an owner starts and stops a thing one step at a time.
+  const name = nameOfRoutine(test.frame.routine);
+  if (kind === "flagRaisedLate" && (isNoticeName(lastName(act.subject)) || isTeardownName(name) || isStartName(name)))
+    return false;
   // `if (this.started) throw` states that callers call once. It is an assertion, where the same on a key is a rule.
   return kind === "outdatedComparison" || act.place.keys.length > 0 || act.how !== "assign" || !throwsOtherwise(test);
 }
@@ -120,7 +130,8 @@ export function* findCheckThenAct({ trace }: Scene): Iterable<Race> {
         verdict[1],
         sureIf(isMeantAsGuard(test, act, verdict[0], gaps)),
         overlap,
-        ofGaps(gaps),
+        ofGaps(read, gaps),
+        ofDistance(trace, read, act),
         despite(protection),
       );
       yield { kind: verdict[0], certainty, trace, earlier: read, gaps, act };

@@ -63,7 +63,7 @@ export function* findClearedBuffers({ trace, traces }: Scene): Iterable<Race> {
       .find((each) => adds(each, act) && !isOwn(each) && !isKeptOut(trace, act, each));
     if (!rival) continue;
     const isAwaited = gaps.some(({ inputs }) => inputs.includes(earlier));
-    const certainty = weakest(shared, ofGaps(gaps), sureIf(isAwaited && trace.overlap !== "possible"));
+    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(isAwaited && trace.overlap !== "possible"));
     yield { kind: "clearedAfterFlush", certainty, trace, earlier, gaps, act, rival: rival.write };
   }
 }
@@ -102,7 +102,7 @@ export function* findClearedDirtyFlags({ trace, traces }: Scene): Iterable<Race>
       ) &&
       (isNamedDirty || (!rival.write.gap && editsSaved(rival)));
     const rival = traces.writersOf(act.place).find((each) => isEdit(each) && !isKeptOut(trace, act, each));
-    const certainty = weakest(shared, ofGaps(gaps), sureIf(!isTeardown(trace)));
+    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(!isTeardown(trace)));
     if (rival) yield { kind: "dirtyFlagCleared", certainty, trace, earlier, gaps, act, rival: rival.write };
   }
 }

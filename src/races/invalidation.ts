@@ -33,12 +33,20 @@ export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
         if (trace.writes.some((write) => write.place === read.place)) continue;
         const rival = rivals.find((each) =>
           each.trace.writes.some(
-            (flip) => flip.value.constant && overturns(flip, fact, true) && inSameTurn(flip, each.write),
+            (flip) =>
+              typeof flip.value.constant?.value === "boolean" &&
+              !each.write.gap &&
+              overturns(flip, fact, true) &&
+              inSameTurn(flip, each.write),
           ),
         );
         const gaps = rival ? gapsBetween(read, act) : [];
         if (!rival || gaps.length === 0 || looksAgain(trace, read, act)) continue;
-        const certainty = weakest(shared, ofGaps(gaps));
+        const certainty = weakest(
+          shared,
+          ofGaps(read, gaps),
+          sureIf(act.value.loaded === true || act.place.key?.origin === "listed"),
+        );
         yield { kind: "undoesSibling", certainty, trace, earlier: read, gaps, act, rival: rival.write };
       }
     }
@@ -66,10 +74,13 @@ export function* findLoadsAfterInvalidation(scene: Scene): Iterable<Race> {
         factsSince(write.conditions).some(
           ({ read, outcome }) => outcome === "present" && read.place.family === act.place.family,
         );
+      const isCache =
+        act.place.key !== undefined ||
+        (mark.place !== act.place && factsSince(act.conditions).some(({ read }) => read.place === act.place));
       const rivals = invalidators(scene, act).filter((each) => !needsResult(each));
       const rival = rivals.find(removesMark) ?? (act.place.key && rivals[0]);
       if (!rival) continue;
-      const certainty = weakest(shared, ofGaps(gaps), sureIf(removesMark(rival)));
+      const certainty = weakest(shared, ofGaps(fact.read, gaps), sureIf(removesMark(rival) && isCache));
       yield { kind: "storedAfterInvalidation", certainty, trace, earlier: fact.read, gaps, act, rival: rival.write };
     }
   }

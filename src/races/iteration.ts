@@ -61,7 +61,7 @@ function raceAcrossGap(scene: Scene, loop: LoopStep, end: Step, kind: Collection
   const rival = shifter ?? changer ?? adders[0];
   if (!rival) return undefined;
   const isHarmful = shifter !== undefined || changer !== undefined || isClearedAfter;
-  const certainty = weakest(ofGaps(gaps), sureIf(trace.overlap !== "possible" && isHarmful));
+  const certainty = weakest(ofGaps(loop, gaps), sureIf(trace.overlap !== "possible" && isHarmful));
   return { kind: "changedDuringGap", certainty, trace, earlier: loop, gaps, act: loop, rival: rival.write };
 }
 

@@ -1,11 +1,12 @@
+import { factsSince } from "../flow/facts.ts";
 import { gapsBetween } from "../flow/order.ts";
 import type { ReadStep, WriteStep } from "../flow/steps.ts";
 import { allReads } from "../flow/values.ts";
 import { isKeptOut, protectionFromItself } from "../guards/protection.ts";
 import { isRechecked } from "../guards/rechecks.ts";
-import { consumerOf, lastName } from "../syntax/nodes.ts";
+import { consumerOf, isCall, lastName } from "../syntax/nodes.ts";
 import { hasWord } from "../syntax/words.ts";
-import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import { despite, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
 /** The old value that a write is computed from, unless the current one goes into it as well. */
@@ -29,6 +30,18 @@ function isEcho(read: ReadStep, act: WriteStep): boolean {
   return isIdentifierName(lastName(read.node)) || consumerOf(read.node)?.type === "AwaitExpression";
 }
 
+/** A value that went out with a request, deep in its options or from a helper, seldom shapes the answer. */
+function isBuiltOn(read: ReadStep, act: WriteStep): boolean {
+  if (act.value.sources.includes(read)) return true;
+  // Under a test of the place it is a refresh, and the test decides how sure the race is.
+  if (factsSince(act.conditions).some((fact) => act.place.covers(fact.read.place))) return false;
+  let user = consumerOf(read.node);
+  if (user?.type === "Property") user = consumerOf(user.parent);
+  while (user && /^(Logical|Binary|Member)Expression$|^SpreadElement$|^TemplateLiteral$/.test(user.type))
+    user = consumerOf(user);
+  return read.frame.depth <= act.frame.depth && !act.value.fresh && read.place === act.place && isCall(user);
+}
+
 /** A read, a gap, and then a write of something computed from what was read. */
 export function* findLostUpdates({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
@@ -48,7 +61,12 @@ export function* findLostUpdates({ trace, traces }: Scene): Iterable<Race> {
       continue;
     }
     // Writing back the same object only matters if it was replaced or removed meanwhile.
-    const base = weakest(overlap, ofGaps(gaps), sureIf(isRollback || !isSameValue));
+    const base = weakest(
+      overlap,
+      ofGaps(read, gaps),
+      ofDistance(trace, read, act),
+      sureIf(isRollback || (!isSameValue && isBuiltOn(read, act))),
+    );
     const protection = protectionFromItself(trace, read, act, act.place);
     yield { kind, certainty: weakest(base, despite(protection)), trace, earlier: read, gaps, act };
 

@@ -30,7 +30,7 @@ export function* findRefills({ trace }: Scene): Iterable<Race> {
     const protection = isRechecked(trace, earlier, act, act.place)
       ? "certain"
       : protectionFromItself(trace, earlier, act, act.place);
-    const certainty = weakest(overlap, ofGaps(gaps), despite(protection), sureIf(earlier.how === "clear"));
+    const certainty = weakest(overlap, ofGaps(earlier, gaps), despite(protection), sureIf(earlier.how === "clear"));
     yield { kind: "emptyWhileRefilled", certainty, trace, earlier, gaps, act };
   }
 }

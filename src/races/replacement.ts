@@ -10,10 +10,10 @@ import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
 export const isTeardownName = hasWord(
-  "stop|close|destroy|dispose|abort|cancel|end|kill|terminate|disconnect|unsubscribe|release|shutdown|shut down|teardown|tear down|cleanup|clean up|quit",
+  "stop|close|destroy|dispose|abort|cancel|end|kill|terminate|disconnect|detach|unsubscribe|release|shutdown|shut down|teardown|tear down|cleanup|clean up|quit",
 );
 
-function isStopped({ node, place }: ReadStep): boolean {
+export function isStopped({ node, place }: ReadStep): boolean {
   const method = consumerOf(node);
   if (method?.type === "MemberExpression") return callOf(method) !== undefined && isTeardownName(lastName(method));
   // A stored function that takes nothing is a way to cancel.
@@ -54,7 +54,7 @@ export function* findLateReplacements({ trace }: Scene): Iterable<Race> {
     const protection = isRechecked(trace, earlier, act, act.place)
       ? "certain"
       : protectionFromItself(trace, earlier, act, act.place);
-    const certainty = weakest(overlap, ofGaps(gaps), despite(protection), sureIf(isStopped(earlier)));
+    const certainty = weakest(overlap, ofGaps(earlier, gaps), despite(protection), sureIf(isStopped(earlier)));
     yield { kind: "replacedLate", certainty, trace, earlier, gaps, act };
   }
 }

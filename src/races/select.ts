@@ -18,7 +18,11 @@ function toFinding(race: Race): Finding {
   const site = siteOf(race);
   const { gaps, earlier } = race;
   const isNear = ({ frame }: Step): boolean => contains(frame.routine, site) || frame === earlier.frame;
-  return { ...race, site, gap: gaps.find(isNear) ?? gaps[0] };
+  const first = gaps.find(isNear) ?? gaps[0];
+  // In `await load().catch(…)` the reader sees an `await`.
+  const around =
+    first?.via === "then" ? gaps.find(({ via, node }) => via === "await" && contains(node, first.node)) : undefined;
+  return { ...race, site, gap: around ?? first };
 }
 
 /** A public method that this file only ever calls under a guard is probably meant to be called so. */

@@ -7,7 +7,7 @@ import { isRechecked } from "../guards/rechecks.ts";
 import { hasWord } from "../syntax/words.ts";
 import { despite, isOwnKey, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
-import { endOfPredecessor } from "./replacement.ts";
+import { endOfPredecessor, isStopped } from "./replacement.ts";
 
 const isUniqueName = hasWord(
   "id|uuid|uid|token|nonce|seq|sequence|handle|request|req|promise|socket|connection|conn|stream",
@@ -46,19 +46,20 @@ export function* findRemovedSuccessors({ trace }: Scene): Iterable<Race> {
     // A timer that the successor cancels never fires.
     if (!start || gaps.length === 0 || gaps.some(({ via }) => via === "timer" || via === "unknown")) continue;
 
-    const expectsPredecessor = endOfPredecessor(trace, earlier) !== undefined;
+    const predecessor = endOfPredecessor(trace, earlier);
     const isOwnPromise = earlier.value.tasks !== undefined;
     const isKeyReused = act.place.key !== undefined && !isUniqueName(act.place.key.name);
-    if (!expectsPredecessor && !isOwnPromise && !isKeyReused) continue;
+    if (!predecessor && !isOwnPromise && !isKeyReused) continue;
 
     const protection = isRechecked(trace, start, act, act.place)
       ? "certain"
       : protectionFromItself(trace, earlier, act, act.place);
-    const certainty = weakest(
-      overlap,
-      despite(protection),
-      sureIf(expectsPredecessor || (isOwnPromise && isKeyReused)),
+    const isLookedUp = trace.tests.some(
+      ({ id, facts }) => id < earlier.id && facts.some(({ read }) => read.place.family === act.place.family),
     );
+    // A predecessor that was waited for has ended, where one that was told to stop ends later.
+    const overlapsPredecessor = predecessor ? isStopped(predecessor) : isOwnPromise && isKeyReused && !isLookedUp;
+    const certainty = weakest(overlap, despite(protection), sureIf(overlapsPredecessor));
     yield { kind: "successorRemoved", certainty, trace, earlier, gaps, act };
   }
 }

@@ -1,12 +1,13 @@
 import { WEAK_TARGET } from "../flow/collections.ts";
 import { handlesFailure } from "../flow/failures.ts";
-import { gapsBetween } from "../flow/order.ts";
+import { gapsBetween, reaches } from "../flow/order.ts";
 import type { ReadStep, WriteStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import { fills } from "../guards/claims.ts";
 import { isKeptOut, protectionFromItself, type Rival } from "../guards/protection.ts";
 import { looksAgain } from "../guards/rechecks.ts";
 import type { Place } from "../state/place.ts";
+import type { Node } from "../syntax/nodes.ts";
 import { despite, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
@@ -33,6 +34,20 @@ function removes({ how, value, place }: WriteStep, used: Place): boolean {
   return place.family === used.family && (how === "delete" || (how === "assign" && isNullish));
 }
 
+function refills({ trace, write }: Rival): boolean {
+  return trace.writes.some(
+    (next) =>
+      next.place === write.place && next.id > write.id && next.gap === write.gap && fills(next) && reaches(write, next),
+  );
+}
+
+function isCaught({ node, frame }: ReadStep): boolean {
+  for (let inner: Node | undefined = node; inner && inner !== frame.routine; inner = inner.parent) {
+    if (inner.parent?.type === "TryStatement" && inner.parent.block === inner && inner.parent.handler) return true;
+  }
+  return false;
+}
+
 /** Something is known to be there, a gap follows, and then it is used although other code may have removed it. */
 export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.steps) {
@@ -43,12 +58,12 @@ export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
     const isWeak = act.place.field === WEAK_TARGET;
     const removers = isWeak
       ? []
-      : traces.writersOf(act.place.collection).filter(({ write }) => removes(write, act.place));
+      : traces.writersOf(act.place.collection).filter((rival) => removes(rival.write, act.place) && !refills(rival));
     const gaps = isWeak || removers.length > 0 ? gapsBetween(earlier, act) : [];
-    if (gaps.every(({ isBrief }) => isBrief) || looksAgain(trace, earlier, act)) continue;
-    const base = weakest(shared, ofGaps(gaps), sureIf(earlier.kind === "read"));
+    if (gaps.every(({ resumes }) => resumes) || looksAgain(trace, earlier, act)) continue;
+    const base = weakest(shared, ofGaps(earlier, gaps), sureIf(earlier.kind === "read" && !isCaught(act)));
     if (isWeak) {
-      yield { kind: "collectedMeanwhile", certainty: ofGaps(gaps), trace, earlier, gaps, act };
+      yield { kind: "collectedMeanwhile", certainty: ofGaps(earlier, gaps), trace, earlier, gaps, act };
       continue;
     }
 

@@ -1,0 +1,67 @@
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import plugin from "../rules/index.ts";
+import { applySuggestion, lint } from "../rules/testing/lint.ts";
+
+const read = (path) => readFileSync(new URL(path, import.meta.url), "utf8");
+const examplesIn = (text) => [...text.matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
+const sectionOf = (page, title) => page.split(/^## /m).find((section) => section.startsWith(`${title}\n`));
+const markedLines = (code) =>
+  code.split("\n").flatMap((line, index) => (line.endsWith("// reported") ? [index + 1] : []));
+
+describe.each(Object.entries(plugin.rules))("the page of %s", (name, { meta }) => {
+  const page = readFileSync(new URL(meta.docs.url), "utf8");
+
+  test("opens with the rule's name and description", () => {
+    expect(page.startsWith(`# ${name}\n\n${meta.docs.description}.\n`)).toBe(true);
+  });
+
+  test("has a section for each option", () => {
+    const documented = [...sectionOf(page, "Options").matchAll(/^### `(\w+)`/gm)].map(([, option]) => option);
+    expect(documented).toEqual(Object.keys(meta.schema[0].properties));
+  });
+
+  test("shows wrong code that is reported on the marked lines", () => {
+    const examples = examplesIn(sectionOf(page, "Wrong"));
+    expect(examples.length).toBeGreaterThan(0);
+    for (const code of examples) {
+      const reports = lint(code, { filename: "example.js" }).map(({ line, ruleId }) => [line, ruleId]);
+      expect(reports, code).not.toEqual([]);
+      expect(reports, code).toEqual(markedLines(code).map((line) => [line, `shared-state/${name}`]));
+    }
+  });
+
+  test("shows right code that is silent under strict", () => {
+    const examples = examplesIn(sectionOf(page, "Right"));
+    expect(examples.length).toBeGreaterThan(0);
+    for (const code of examples) expect(lint(code, { filename: "example.js", preset: "strict" }), code).toEqual([]);
+  });
+});
+
+test("the README shows the real message and suggestion for its example", () => {
+  const readme = read("../README.md");
+  const [racy, fixed] = examplesIn(readme);
+  const [report] = lint(racy, { filename: "example.js" });
+  expect(readme).toContain(`> ${report.message}`);
+  expect(applySuggestion(racy, report.suggestions[0])).toBe(fixed);
+});
+
+const pages = [
+  "../README.md",
+  ...readdirSync(new URL(".", import.meta.url), { recursive: true }).filter((path) => path.endsWith(".md")),
+];
+
+test.each(pages)("the links of %s lead somewhere", (path) => {
+  const anchorsOf = (url) =>
+    [...readFileSync(url, "utf8").matchAll(/^#+ (.*)/gm)].map(
+      ([, title]) =>
+        `#${title
+          .toLowerCase()
+          .replace(/[^\w -]/g, "")
+          .replaceAll(" ", "-")}`,
+    );
+  const broken = [...read(path).matchAll(/\]\(((?!https?:)[^)\s]+)\)/g)]
+    .map(([, target]) => new URL(target, new URL(path, import.meta.url)))
+    .filter((url) => !existsSync(url) || (url.hash && !anchorsOf(url).includes(url.hash)));
+  expect(broken.map(String)).toEqual([]);
+});

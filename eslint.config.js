@@ -1,0 +1,27 @@
+import js from "@eslint/js";
+import eslintPlugin from "eslint-plugin-eslint-plugin";
+import sharedState from "eslint-plugin-shared-state";
+import { defineConfig, globalIgnores } from "eslint/config";
+import tseslint from "typescript-eslint";
+
+const tests = ["**/*.test.ts", "**/*.bench.ts", "**/testing/**"];
+
+function forbidImports(files, regex, message) {
+  return { files, ignores: tests, rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] } };
+}
+
+export default defineConfig(
+  // The fixtures are the rules' input, and many are wrong on purpose. `npm run examples` lints them.
+  globalIgnores(["dist", "fixtures/{racy,safe,safe-by-convention,known-misses,runnable}"]),
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  sharedState.configs.recommended,
+  { files: ["rules/**"], ignores: tests, extends: [eslintPlugin.configs.recommended] },
+  {
+    files: ["{rules,src,runtime}/**/*.ts"],
+    ignores: tests,
+    rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
+  },
+  forbidImports(["src/**"], "/(rules|runtime)/", "The analysis knows no rule and no runtime."),
+  forbidImports(["runtime/**"], "^(?!\\./)", "The runtime imports only its own files."),
+);
