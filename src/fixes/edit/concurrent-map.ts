@@ -25,7 +25,7 @@ function isFullyDeclared(file: File, place: Place): boolean {
 }
 
 /** Whether an expression has the type of the map's declaration, as a cast, a parameter or a typed alias has not. */
-function namesDirectly(file: File, subject: Node, place: Place): boolean {
+export function namesDirectly(file: File, subject: Node, place: Place): boolean {
   const { parent } = subject;
   if (parent && /^TS/.test(parent.type)) return false;
   if (parent?.type === "MemberExpression" && parent.optional) return false;

@@ -29,6 +29,23 @@ testCases("overwrites", {
       }
     `,
   ],
+  "a removal on each of two paths": [
+    ["removeIfOwn", "remove"],
+    js`
+      const running = new Map();
+      export async function run(page) {
+        const job = fetchUser(page);
+        running.set(page, job);
+        try {
+          await job;
+        } catch (error) {
+          running.delete(page);
+          throw error;
+        }
+        running.delete(page);
+      }
+    `,
+  ],
   "an entry that others replace": [
     [],
     js`

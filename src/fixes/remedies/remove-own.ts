@@ -1,6 +1,6 @@
 import type { Traces } from "../../calls/traces.ts";
 import type { File } from "../../file.ts";
-import { fills } from "../../guards/claims.ts";
+import { empties, fills } from "../../guards/claims.ts";
 import type { Finding } from "../../races/finding.ts";
 import { contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
 import { otherWrites } from "../checks/accesses.ts";
@@ -9,7 +9,7 @@ import { mayBeProxied } from "../checks/declarations.ts";
 import { isPure } from "../checks/purity.ts";
 import { isAvailableAt, isReassigned, variablesIn } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
-import { makeConcurrent } from "../edit/concurrent-map.ts";
+import { makeConcurrent, namesDirectly } from "../edit/concurrent-map.ts";
 import { statement } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
 
@@ -65,7 +65,7 @@ function isIgnoredBody({ file }: Draft, node: Node): boolean {
 }
 
 /** `map.delete(k)` becomes `if (map.get(k) === mine) map.delete(k)`, and likewise for a field or a record. */
-export const removeIfOwn: Fixer = (draft, finding, traces) => {
+const guardRemoval: Fixer = (draft, finding, traces) => {
   const { node } = finding.act;
   const own = ownEntryOf(draft.file, finding, traces);
   const current = currentEntryOf(draft, finding);
@@ -82,11 +82,29 @@ export const removeIfOwn: Fixer = (draft, finding, traces) => {
 };
 
 /** `map.delete(k)` becomes `map.remove(k, mine)`. */
-export const remove: Fixer = (draft, finding, traces) => {
+const removeExpected: Fixer = (draft, finding, traces) => {
   const { node, subject, place } = finding.act;
   const own = ownEntryOf(draft.file, finding, traces);
   const key = isCall(node) && statementOf(node) ? node.arguments[0] : undefined;
   if (!own || !key) return false;
   draft.replace(node.range, `${draft.text(subject)}.remove(${draft.operand(key)}, ${draft.text(own)})`);
-  return makeConcurrent(draft, place.collection, subject);
+  return namesDirectly(draft.file, subject, place.collection);
 };
+
+/** A call may remove its entry on several paths, as in a `catch` and a `finally`. The race stays unless all are mended. */
+function atEveryRemoval(fixer: Fixer): Fixer {
+  return (draft, finding, traces) => {
+    const { trace, earlier, act } = finding;
+    const removals = trace.writes.filter(
+      (write) => write.place === act.place && empties(write) && (write.gap?.id ?? 0) > (earlier.gap?.id ?? 0),
+    );
+    const distinct = new Map([...removals, act].map((removal) => [removal.node, removal]));
+    return [...distinct.values()].every((removal) => fixer(draft, { ...finding, act: removal }, traces));
+  };
+}
+
+export const removeIfOwn = atEveryRemoval(guardRemoval);
+
+export const remove: Fixer = (draft, finding, traces) =>
+  atEveryRemoval(removeExpected)(draft, finding, traces) &&
+  makeConcurrent(draft, finding.act.place.collection, finding.act.subject);
