@@ -11,6 +11,8 @@ export default createRule({
       "An entry of `{{name}}` is checked on line {{line}}, but can be renewed {{gap}}: {{act}} removes it all the same.",
     successorRemoved:
       "`{{name}}` is set on line {{line}}, but a later call can replace that {{gap}}: {{act}} then removes the later call's value.",
+    replacementRemoved:
+      "`{{name}}` is read on line {{line}}, but line {{rivalLine}} can replace it {{gap}}: {{act}} then removes the new value.",
     storedAfterInvalidation:
       "Line {{rivalLine}} can invalidate `{{name}}` {{gap}}: {{act}} then stores the outdated result all the same.",
     emptyWhileRefilled:

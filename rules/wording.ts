@@ -42,6 +42,7 @@ function describeGap(gap: SuspendStep | undefined): string {
   if (!gap) return "";
   const { node, via } = gap;
   const line = `on line ${lineOf(gap)}`;
+  if (node.type === "AssignmentExpression") return `before the \`${lastName(node.left)}\` callback ${line}`;
   if (!isCall(node)) return `during the \`${node.type === "YieldExpression" ? "yield" : "await"}\` ${line}`;
   const name = lastName(node.callee);
   if (via === "lock") return `during the wait ${line}`;

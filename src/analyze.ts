@@ -1,3 +1,4 @@
+import { findSuspects } from "./calls/suspects.ts";
 import { Traces } from "./calls/traces.ts";
 import { indexFile, type File } from "./file.ts";
 import { findCheckThenAct } from "./races/check-then-act.ts";
@@ -9,7 +10,7 @@ import { findLostUpdates } from "./races/lost-update.ts";
 import { findOutOfOrderResults, findOverwritingLoads, findRefills } from "./races/reload.ts";
 import { findLateReplacements } from "./races/replacement.ts";
 import { selectFindings } from "./races/select.ts";
-import { findRemovedSuccessors } from "./races/successor.ts";
+import { findRemovedReplacements, findRemovedSuccessors } from "./races/successor.ts";
 import { findVanished } from "./races/vanished.ts";
 import { readSettings } from "./settings.ts";
 import type { SourceCode } from "./syntax/nodes.ts";
@@ -30,6 +31,7 @@ const DETECTORS: readonly Detector[] = [
   findClearedBuffers,
   findClearedDirtyFlags,
   findRemovedSuccessors,
+  findRemovedReplacements,
   findRefills,
   findOverwritingLoads,
   findOutOfOrderResults,
@@ -47,7 +49,7 @@ export function analyze(source: SourceCode, settings: unknown): Analysis {
   const file = indexFile(source, readSettings(settings));
   const traces = new Traces(file);
   const races = traces
-    .suspects()
+    .from(findSuspects(file))
     .flatMap((trace) => DETECTORS.flatMap((detect) => [...detect({ file, traces, trace })]));
   const analysis = { file, traces, findings: selectFindings(races) };
   analyses.set(source, { settings, analysis });

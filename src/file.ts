@@ -19,7 +19,7 @@ export interface File {
 
 export function indexFile(source: SourceCode, settings: Settings): File {
   const variables = new Variables(source);
-  const outline = new Outline(source, variables, settings);
+  const outline = new Outline(source, settings);
   const owners = new Owners(outline, variables);
   const places = new Places(variables, owners);
   return { source, settings, outline, variables, owners, places, kinds: new Kinds(source, places, settings) };

@@ -111,6 +111,15 @@ function isRoute(call: CallNode): boolean {
   return path?.type === "Literal" && String(path.value).startsWith("/") && !isWaitedFor(call) && !isReturned(call);
 }
 
+/** `socket.onclose`, on any object but our own. */
+export function isEventProperty(target: Node): boolean {
+  return (
+    target.type === "MemberExpression" &&
+    target.object.type !== "ThisExpression" &&
+    /^on[a-z]+$/.test(lastName(target) ?? "")
+  );
+}
+
 export function functionOf(file: File, node: Node): FunctionNode | undefined {
   node = unwrap(node);
   return isFunction(node) ? node : file.variables.bindingOf(node)?.fn;

@@ -1,168 +1,98 @@
 import type { Settings } from "../settings.ts";
-import {
-  callOf,
-  consumerOf,
-  enclosingRoutine,
-  isCall,
-  lastName,
-  nameOfRoutine,
-  unwrap,
-  type Node,
-  type Routine,
-  type SourceCode,
-} from "../syntax/nodes.ts";
-import { isLocal, loopsOverChanging } from "./stored-names.ts";
-import { surveyFile, type Summary, type Survey } from "./survey.ts";
-import type { Variables } from "./variables.ts";
+import { enclosingRoutine, nameOfRoutine, type Node, type Routine, type SourceCode } from "../syntax/nodes.ts";
+import { isLocal, namesOf, type Write } from "./stored-names.ts";
+import { surveyFile, type Mention, type Summary, type Survey } from "./survey.ts";
 
-/**
- * What each routine may do, counting its nested functions and what it calls. It errs on more, and tells the analysis
- * what it can skip: most functions write nothing after they wait.
- */
+/** The file's call graph, by names alone. It errs on more edges, and so tells the analysis what it can skip. */
 export class Outline {
-  /** The program first, then its functions in source order. */
-  readonly routines: readonly Routine[];
+  readonly survey: Survey;
   readonly members: Survey["members"];
-  readonly destructured: Survey["destructured"];
   readonly memberAssignments: Survey["memberAssignments"];
-  readonly waiting: ReadonlySet<Routine>;
-  readonly writing: ReadonlySet<Routine>;
-  /** Those that may use shared state after a wait, or walk a collection that changes. */
-  readonly suspects: ReadonlySet<Routine>;
-  readonly #survey: Survey;
-  readonly #summaries: ReadonlyMap<Routine, Summary>;
+  /** The assignments and mutating calls that may touch shared state. */
+  readonly writes: readonly Write[];
+  readonly #summaries = new Map<Routine, Summary>();
+  #routines: readonly Routine[] | undefined;
+  #waiting: ReadonlySet<Routine> | undefined;
+  #writesByName: Map<string, Write[]> | undefined;
 
-  constructor(source: SourceCode, variables: Variables, settings: Settings) {
-    const survey = (this.#survey = surveyFile(source, settings));
-    const { summaries } = survey;
-    this.members = survey.members;
-    this.destructured = survey.destructured;
-    this.memberAssignments = survey.memberAssignments;
-    this.#summaries = new Map(summaries.map((summary) => [summary.routine, summary]));
-    this.routines = [
-      source.ast,
-      ...summaries
-        .slice(1)
-        .map(({ routine }) => routine)
-        .sort((a, b) => a.range[0] - b.range[0]),
-    ];
-
-    const waiting = summaries.filter(
-      ({ routine, firstWait }) => firstWait < Infinity || (routine.type !== "Program" && routine.async),
-    );
-    this.waiting = this.#spread(waiting.map((summary) => [summary, summary.routine]));
-
-    const writes = summaries.flatMap((summary) =>
-      summary.writes
-        .filter(([act, target]) => !isLocal(summary, target, act))
-        .map(([act, target]) => ({ summary, act, target })),
-    );
-    this.writing = this.#spread(writes.map(({ summary, act }) => [summary, act]));
-
-    const late: [Summary, Node][] = [];
-    if (waiting.length > 0) {
-      const uses = writes.flatMap(({ act, target }) =>
-        removes(act) && nameOfRoutine(enclosingRoutine(act)) !== "constructor" ? this.#usesOf(target, variables) : [],
-      );
-      const acts = [
-        ...new Set([
-          ...writes.map(({ act }) => act),
-          ...uses.filter(mayBeDereferenced),
-          ...(this.members.get("deref") ?? []),
-        ]),
-      ];
-      this.#spread(this.#locate(acts), (summary, node) => {
-        if (endOf(node) >= summary.firstWait && !isOperandOfFirstWait(summary, node)) late.push([summary, node]);
-      });
+  constructor(source: SourceCode, settings: Settings) {
+    this.survey = surveyFile(source, settings);
+    this.members = this.survey.members;
+    this.memberAssignments = this.survey.memberAssignments;
+    const writes: Write[] = [];
+    for (const summary of this.survey.summaries) {
+      this.#summaries.set(summary.routine, summary);
+      for (const [act, target] of summary.writes)
+        if (!isLocal(summary, target, act)) writes.push({ summary, act, target });
     }
-    const loops = loopsOverChanging(survey, writes);
-    const suspects = this.#spread([
-      ...late,
-      ...loops.filter(({ needsCallers }) => needsCallers).map(({ summary }) => [summary, summary.routine] as const),
-    ]);
-    for (const loop of loops) {
-      for (let scope: Summary | undefined = loop.summary; scope?.parent; scope = scope.parent)
-        suspects.add(scope.routine);
+    this.writes = writes;
+  }
+
+  /** The program first, then its functions in source order. */
+  get routines(): readonly Routine[] {
+    const startOf = (routine: Routine): number => (routine.type === "Program" ? -1 : routine.range[0]);
+    return (this.#routines ??= [...this.#summaries.keys()].sort((a, b) => startOf(a) - startOf(b)));
+  }
+
+  /** The routines that may wait, counting their nested functions and what they call. */
+  get waiting(): ReadonlySet<Routine> {
+    const waits = ({ routine, waits }: Summary): boolean =>
+      waits.length > 0 || (routine.type !== "Program" && routine.async);
+    return (this.#waiting ??= this.running(this.survey.summaries.filter(waits)));
+  }
+
+  /** The writes, under each name by which they may reach shared state. */
+  get writesByName(): ReadonlyMap<string, readonly Write[]> {
+    if (this.#writesByName) return this.#writesByName;
+    const groups = new Map<string, Write[]>();
+    for (const write of this.writes) {
+      for (const name of namesOf(this.survey, write)) if (!groups.get(name)?.push(write)) groups.set(name, [write]);
     }
-    this.suspects = suspects;
+    return (this.#writesByName = groups);
   }
 
   sizeOf(routine: Routine): number {
     return this.#summaries.get(routine)?.size ?? 0;
   }
 
-  /** The routines that may run one of the nodes. */
-  reaching(nodes: readonly Node[]): ReadonlySet<Routine> {
-    return this.#spread(this.#locate(nodes));
+  /** The routine that a node stands in. */
+  summaryAt(node: Node): Summary | undefined {
+    return this.#summaries.get(enclosingRoutine(node));
   }
 
-  #locate(nodes: readonly Node[]): [Summary, Node][] {
-    return nodes.flatMap((node) => {
-      const summary = this.#summaries.get(enclosingRoutine(node));
-      return summary ? [[summary, node]] : [];
-    });
-  }
-
-  #usesOf(target: Node, variables: Variables): readonly Node[] {
-    target = unwrap(target);
-    if (target.type === "Identifier")
-      return variables.bindingOf(target)?.variable.references.map(({ identifier }) => identifier) ?? [];
-    if (target.type !== "MemberExpression") return [];
-    const name = lastName(target);
-    return name === undefined ? this.#usesOf(target.object, variables) : (this.members.get(name) ?? []);
-  }
-
-  /** From some nodes out to every routine that contains or calls them. `visit` sees each node on the way. */
-  #spread(seeds: readonly (readonly [Summary, Node])[], visit?: (summary: Summary, node: Node) => void): Set<Routine> {
-    const reached = new Set<Routine>();
+  /** Some routines, and all that contain or call them. The callers of one that `isEntry` are left out. */
+  running(summaries: readonly Summary[], isEntry?: (routine: Routine) => boolean): Set<Routine> {
+    const reached = new Set(summaries);
     const names = new Set<string>();
-    const pending = [...seeds];
-    for (const [summary, node] of pending) {
-      visit?.(summary, node);
-      const { routine, parent } = summary;
-      if (reached.has(routine)) continue;
-      reached.add(routine);
-      // A method is not run by the code around its class.
-      if (parent && routine.parent?.type !== "MethodDefinition") pending.push([parent, routine]);
-      const name = nameOfRoutine(routine);
+    for (const summary of reached) {
+      if (isEntry?.(summary.routine)) continue;
+      if (runsWithin(summary)) reached.add(summary.parent);
+      const name = nameOfRoutine(summary.routine);
       if (name === undefined || names.has(name)) continue;
       names.add(name);
-      for (const mention of this.#survey.callers.get(name) ?? []) pending.push(mention);
+      for (const [caller] of this.survey.callers.get(name) ?? []) reached.add(caller);
     }
-    return reached;
+    return new Set([...reached].map(({ routine }) => routine));
+  }
+
+  /** Some nodes, and every call or nested function through which one of them may run. */
+  mentionsLeadingTo(nodes: readonly Mention[]): Mention[] {
+    const mentions = [...nodes];
+    const reached = new Set<Summary | string>();
+    for (const [summary] of mentions) {
+      if (reached.has(summary)) continue;
+      reached.add(summary);
+      if (runsWithin(summary)) mentions.push([summary.parent, summary.routine]);
+      const name = nameOfRoutine(summary.routine);
+      if (name === undefined || reached.has(name)) continue;
+      reached.add(name);
+      for (const mention of this.survey.callers.get(name) ?? []) mentions.push(mention);
+    }
+    return mentions;
   }
 }
 
-/** A call or an assignment takes effect after its operands: `this.store(await load())`. */
-function endOf(node: Node): number {
-  const { parent } = node;
-  return (
-    node.type === "MemberExpression" && parent && (isCall(parent) || parent.type === "AssignmentExpression")
-      ? parent
-      : node
-  ).range[1];
-}
-
-/** `await this.save()` ends where its wait does, but runs before it. */
-function isOperandOfFirstWait({ firstWait }: Summary, node: Node): boolean {
-  const call = node.type === "MemberExpression" ? callOf(node) : node;
-  const wait = call && consumerOf(call);
-  return wait?.type === "AwaitExpression" && wait.range[1] === firstWait;
-}
-
-function mayBeDereferenced(node: Node): boolean {
-  const consumer = consumerOf(node);
-  if (consumer?.type === "MemberExpression") return !consumer.optional;
-  return consumer?.type === "VariableDeclarator" || callOf(node) !== undefined;
-}
-
-function removes(act: Node): boolean {
-  if (isCall(act)) return /^(delete|clear)$/.test(lastName(act.callee) ?? "");
-  if (act.type !== "AssignmentExpression") return act.type === "UnaryExpression";
-  const value = unwrap(act.right);
-  return (
-    (value.type === "Literal" && value.value === null) ||
-    lastName(value) === "undefined" ||
-    value.type === "UnaryExpression"
-  );
+/** A method is not run by the code around its class. */
+function runsWithin(summary: Summary): summary is Summary & { parent: Summary } {
+  return summary.parent !== undefined && summary.routine.parent?.type !== "MethodDefinition";
 }

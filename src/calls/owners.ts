@@ -55,20 +55,29 @@ export class Owners {
   readonly #variables: Variables;
   readonly #instances = new Map<Node, Owner>();
   readonly #objects = new Map<Node, Owner>();
+  #unrecorded: Outline["memberAssignments"];
 
   constructor(outline: Outline, variables: Variables) {
     this.#variables = variables;
-    if (outline.suspects.size === 0) return;
-    for (const assignment of outline.memberAssignments) this.#record(assignment);
+    this.#unrecorded = outline.memberAssignments;
+  }
+
+  /** Put off until an owner is asked for, which most files never come to. */
+  #recordAssignments(): void {
+    const assignments = this.#unrecorded;
+    this.#unrecorded = [];
+    for (const assignment of assignments) this.#record(assignment);
   }
 
   /** The instances of a class or constructor function. */
   instancesOf(node: Node): Owner {
+    if (this.#unrecorded.length > 0) this.#recordAssignments();
     return this.#instances.get(node) ?? this.#create(node, true);
   }
 
   /** A class's static side, or an object literal. */
   objectOf(node: Node): Owner {
+    if (this.#unrecorded.length > 0) this.#recordAssignments();
     return this.#objects.get(node) ?? this.#create(node, false);
   }
 

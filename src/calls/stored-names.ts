@@ -1,9 +1,9 @@
 import { isShiftingMethod } from "../state/operations.ts";
-import { isCall, lastName, receiverOf, unwrap, type Node } from "../syntax/nodes.ts";
+import { callOf, isCall, lastName, nameOfRoutine, receiverOf, unwrap, type Node } from "../syntax/nodes.ts";
 import { isSynchronousIterator } from "./iterators.ts";
 import type { Summary, Survey } from "./survey.ts";
 
-interface Write {
+export interface Write {
   readonly summary: Summary;
   readonly act: Node;
   readonly target: Node;
@@ -20,22 +20,24 @@ export function isLocal(summary: Summary, target: Node, act?: Node): boolean {
   for (let scope: Summary | undefined = summary; scope?.parent; scope = scope.parent) {
     if (scope.locals.has(root.name)) return isVariable || NEW_OBJECTS.has(scope.locals.get(root.name)?.type);
     const call = scope.routine.parent;
-    const runsInPlace =
-      isCall(call) && isSynchronousIterator(lastName(call.callee) ?? "") && scope.firstWait === Infinity;
+    const runsInPlace = isCall(call) && isSynchronousIterator(lastName(call.callee) ?? "") && scope.waits.length === 0;
     if (!runsInPlace) return false;
   }
   return false;
 }
 
 /** Stands for a collection that came as an argument or from one of our functions, and may be any. */
-const ANY = "*";
+export const ANY = "*";
 
 /** The name under which a collection is stored, looking through local aliases, views and lookups. */
-function storedName(summary: Summary, node: Node, hops = 4): string | undefined {
+export function storedName(summary: Summary, node: Node, hops = 4): string | undefined {
   node = unwrap(node);
   if (node.type === "LogicalExpression" || node.type === "AssignmentExpression")
     return storedName(summary, node.left, hops);
-  if (node.type === "MemberExpression") return lastName(node) ?? storedName(summary, node.object, hops);
+  if (node.type === "MemberExpression") {
+    const name = lastName(node);
+    return name === undefined || name === "length" ? storedName(summary, node.object, hops) : name;
+  }
   if (isCall(node)) {
     const receiver = receiverOf(node);
     if (!receiver || receiver.type === "ThisExpression") return node.type === "CallExpression" ? ANY : undefined;
@@ -51,41 +53,91 @@ function storedName(summary: Summary, node: Node, hops = 4): string | undefined 
   return initial.parent === scope.routine || hops === 0 ? ANY : (storedName(scope, initial, hops - 1) ?? node.name);
 }
 
-export interface SuspectLoop {
-  readonly summary: Summary;
-  /** Its callers choose the collection, or may guard its waits. */
-  readonly needsCallers: boolean;
-}
-
-/** A loop that waits can be upset by any change. Any other needs an array that shifts, or elements that it calls. */
-export function loopsOverChanging({ summaries, passed, callers }: Survey, writes: readonly Write[]): SuspectLoop[] {
-  const changed = new Set<string | undefined>();
-  const shifted = new Set<string | undefined>();
-  for (const { summary, act, target } of writes) {
-    const isResized = target.type === "MemberExpression" && !isCall(act) && lastName(target) === "length";
-    if (!isResized && !isCall(act)) continue;
-    const name = storedName(summary, isResized ? target.object : target);
-    const isShift = !isCall(act) || isShiftingMethod(lastName(act.callee) ?? "");
-    const isKnown = (isShift ? shifted : changed).has(ANY);
-    for (const each of name !== ANY ? [name] : isKnown ? [] : [ANY, ...passed]) {
-      changed.add(each);
-      if (isShift) shifted.add(each);
+/** A loop that waits can be upset by any change. Any other needs elements that shift, or elements that it calls. */
+export function loopsOverChanging(survey: Survey, writes: readonly Write[]): Summary[] {
+  const changed = new Set<string>();
+  const shifted = new Set<string>();
+  const walkers = survey.summaries.filter(({ walked }) => walked.length > 0);
+  for (const write of walkers.length > 0 ? writes : []) {
+    const { act, target } = write;
+    if (!isCall(act) && lastName(target) !== "length") continue;
+    const isShift = shifts(write);
+    for (const name of namesOf(survey, write)) {
+      changed.add(name);
+      if (isShift) shifted.add(name);
     }
   }
-  const includes = (names: ReadonlySet<string | undefined>, name: string): boolean =>
-    name === ANY ? names.size > 0 : names.has(name);
+  const isCalled = (element: Node | undefined): boolean =>
+    element?.type === "Identifier" &&
+    (survey.callers.get(element.name) ?? []).some(([, call]) => isCall(call) && lastName(call.callee) === element.name);
 
-  return summaries.flatMap((summary) =>
-    summary.walked.flatMap(([loop, subject, element]) => {
-      const name = changed.size === 0 || isLocal(summary, subject) ? undefined : storedName(summary, subject);
-      if (name === undefined) return [];
+  return walkers.filter((summary) =>
+    summary.walked.some(([loop, subject, element]) => {
+      if (changed.size === 0 || isLocal(summary, subject)) return false;
       const waits =
-        summary.firstWait < Infinity && loop.type !== "CallExpression" && summary.firstWait <= loop.range[1];
-      const callsElement =
-        element?.type === "Identifier" &&
-        callers.get(element.name)?.some(([, call]) => isCall(call) && lastName(call.callee) === element.name);
-      const isSuspect = includes(waits || callsElement ? changed : shifted, name);
-      return isSuspect ? [{ summary, needsCallers: waits || name === ANY }] : [];
+        loop.type !== "CallExpression" && summary.waits.some((at) => at > loop.range[0] && at <= loop.range[1]);
+      const names = waits || isCalled(element) ? changed : shifted;
+      return (
+        names.size > 0 &&
+        aliasesOf(survey, summary, subject).some((name) => (name === ANY ? isOwnCall(subject) : names.has(name)))
+      );
     }),
   );
+}
+
+function isOwnCall(node: Node): boolean {
+  return isCall(unwrap(node));
+}
+
+function shifts({ summary, act, target }: Write): boolean {
+  const method = isCall(act) ? (lastName(act.callee) ?? "") : "splice";
+  // An entry that is deleted and added again moves to the end.
+  const addsAgain = ([next, other]: readonly [Node, Node]): boolean =>
+    isCall(next) && /^(set|add)$/.test(lastName(next.callee) ?? "") && lastName(other) === lastName(target);
+  return isShiftingMethod(method) || (method === "delete" && summary.writes.some(addsAgain));
+}
+
+export function mayRemove(act: Node): boolean {
+  if (isCall(act)) return /^(delete|clear|splice|assign)$/.test(lastName(act.callee) ?? "");
+  if (act.type !== "AssignmentExpression") return act.type === "UnaryExpression";
+  const value = unwrap(act.right);
+  return (
+    (value.type === "Literal" && !value.value) ||
+    lastName(value) === "undefined" ||
+    value.type === "UnaryExpression" ||
+    isEmptyLiteral(value)
+  );
+}
+
+function isEmptyLiteral(node: Node): boolean {
+  if (node.type === "ArrayExpression") return node.elements.length === 0;
+  return node.type === "ObjectExpression"
+    ? node.properties.every((item) => item.type === "Property" && item.value.type === "Literal")
+    : node.type === "NewExpression" && node.arguments.length === 0;
+}
+
+/** What a write changes, by name. A collection that came as an argument also goes by what the callers pass. */
+export function namesOf(survey: Survey, { summary, act, target }: Write): readonly string[] {
+  return target.type === "Identifier" && !isCall(act) ? [target.name] : aliasesOf(survey, summary, target);
+}
+
+function aliasesOf(survey: Survey, summary: Summary, node: Node, hops = 2): string[] {
+  const name = storedName(summary, node);
+  if (name !== ANY) return name === undefined ? [] : [name];
+  let root = unwrap(node);
+  while (root.type === "MemberExpression") root = unwrap(root.object);
+  if (root.type !== "Identifier") return [ANY];
+
+  let scope: Summary | undefined = summary;
+  while (scope && !scope.locals.has(root.name)) scope = scope.parent;
+  const declared = scope?.locals.get(root.name);
+  const index =
+    scope && declared && "params" in scope.routine ? (scope.routine.params as Node[]).indexOf(declared) : -1;
+  if (!scope || index < 0) return [root.name, ANY];
+  const calls = hops > 0 ? (survey.callers.get(nameOfRoutine(scope.routine) ?? "(none)") ?? []) : [];
+  const passed = calls.flatMap(([caller, use]) => {
+    const argument = (isCall(use) ? use : callOf(use))?.arguments[index];
+    return argument ? aliasesOf(survey, caller, argument, hops - 1) : [];
+  });
+  return [...new Set([root.name, ...passed])];
 }

@@ -1,6 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import type { Settings } from "../settings.ts";
-import { isMutatingMethod, nounGotBy, nounSetBy } from "../state/operations.ts";
+import { isMutatingMethod, nounSetBy } from "../state/operations.ts";
 import {
   isFunction,
   isWaitedFor,
@@ -13,14 +13,15 @@ import {
   type SourceCode,
 } from "../syntax/nodes.ts";
 import { pushChildren } from "../syntax/traverse.ts";
+import { isEventProperty } from "./callbacks.ts";
 import { isSynchronousIterator } from "./iterators.ts";
 
 /** What the text of one routine shows, without its nested functions. */
 export interface Summary {
   readonly routine: Routine;
   readonly parent: Summary | undefined;
-  /** Where its first `await` or `yield` ends, or its first deferred callback starts. */
-  firstWait: number;
+  /** Where each `await` or `yield` ends, and where each deferred callback starts. */
+  readonly waits: number[];
   /** The assignments and mutating calls, each with the expression that it changes. */
   readonly writes: (readonly [act: Node, target: Node])[];
   /** The expressions that its loops walk, each with the variable for the element. */
@@ -43,8 +44,8 @@ export interface Survey {
   readonly destructured: ReadonlyMap<string, readonly Node[]>;
   /** Every `x.name = value`. */
   readonly memberAssignments: readonly TSESTree.AssignmentExpression[];
-  /** The last names of what is handed to a function that may be ours, and so may change under another name. */
-  readonly passed: ReadonlySet<string>;
+  /** Calls such as `x.setUser(u)`. */
+  readonly setterCalls: readonly (readonly [Summary, CallNode])[];
 }
 
 function append<K, V>(lists: Map<K, V[]>, key: K, item: V): void {
@@ -74,14 +75,13 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
   const members = new Map<string, TSESTree.MemberExpression[]>();
   const memberAssignments: TSESTree.AssignmentExpression[] = [];
   const destructured = new Map<string, Node[]>();
-  const passed = new Set<string>();
   const summaries: Summary[] = [];
   /** `a.b.name()`, which is ours only if the file has a class for `a.b` besides the one that calls. */
   const distantCalls: (readonly [Summary, CallNode])[] = [];
   let classes = 0;
   const setterCalls: (readonly [Summary, CallNode])[] = [];
   const summarize = (routine: Routine, parent?: Summary): void =>
-    void summaries.push({ routine, parent, firstWait: Infinity, writes: [], walked: [], locals: new Map(), size: 0 });
+    void summaries.push({ routine, parent, waits: [], writes: [], walked: [], locals: new Map(), size: 0 });
 
   function noteCall(summary: Summary, call: CallNode): void {
     const callee = unwrap(call.callee);
@@ -101,15 +101,14 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
     )
       summary.writes.push([call, name === "assign" ? (call.arguments[0] ?? call) : receiver]);
 
-    if (receiver && nounSetBy(name)) setterCalls.push([summary, call]);
+    if (receiver && receiver.type !== "ThisExpression" && nounSetBy(name)) setterCalls.push([summary, call]);
 
     let defers = DEFERRING.has(name);
     for (const argument of call.arguments) {
       if (argument.type === "Identifier") append(callers, argument.name, [summary, call]);
       if (isFunction(argument)) defers ||= !isSynchronousIterator(name);
-      else if (!receiver || receiver.type === "ThisExpression") passed.add(lastName(argument) ?? "");
     }
-    if (defers) summary.firstWait = Math.min(summary.firstWait, callee.range[1] + 1);
+    if (defers) summary.waits.push(callee.range[1] + 1);
   }
 
   summarize(source.ast);
@@ -151,9 +150,10 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
         case "AssignmentExpression":
           if (unwrap(node.left).type === "MemberExpression") memberAssignments.push(node);
           writes.push([node, node.left]);
+          if (isEventProperty(node.left)) summary.waits.push(node.left.range[1]);
           break;
         case "VariableDeclaration":
-          if (node.kind === "await using") summary.firstWait = Math.min(summary.firstWait, node.range[1]);
+          if (node.kind === "await using") summary.waits.push(node.range[1]);
           break;
         case "ClassBody":
           classes++;
@@ -174,15 +174,14 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
             node.right,
             node.left.type === "VariableDeclaration" ? node.left.declarations[0].id : node.left,
           ]);
-          if (node.await) summary.firstWait = Math.min(summary.firstWait, node.range[0]);
+          if (node.await) summary.waits.push(node.right.range[1]);
           break;
         case "ForStatement":
-          if (node.test?.type === "BinaryExpression" && node.test.right.type === "MemberExpression")
-            summary.walked.push([node, node.test.right.object, undefined]);
+          if (node.test?.type === "BinaryExpression") summary.walked.push([node, node.test.right, undefined]);
           break;
         case "AwaitExpression":
         case "YieldExpression":
-          summary.firstWait = Math.min(summary.firstWait, node.range[1]);
+          summary.waits.push(node.range[1]);
           break;
       }
       pushChildren(source, node, stack);
@@ -193,11 +192,7 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
       receiverOf(call)?.type === "MemberExpression" && summary.routine.parent?.type === "MethodDefinition";
     if (classes > 1 || !isOwnField) append(callers, lastName(call.callee) ?? "", [summary, call]);
   }
-  const nouns = new Set(setterCalls.length > 0 ? [...members.keys()].map(nounGotBy) : []);
-  for (const [summary, call] of setterCalls) {
-    if (nouns.has(nounSetBy(lastName(call.callee) ?? ""))) summary.writes.push([call, receiverOf(call) ?? call]);
-  }
   for (const { parent, size } of summaries.toReversed()) if (parent) parent.size += size;
   memberAssignments.sort((a, b) => a.range[0] - b.range[0]);
-  return { summaries, callers, members, destructured, memberAssignments, passed };
+  return { summaries, callers, members, destructured, memberAssignments, setterCalls };
 }

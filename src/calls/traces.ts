@@ -3,8 +3,34 @@ import { traceEntry, type Trace } from "../flow/trace.ts";
 import { claimsOf } from "../guards/claims.ts";
 import { locksOf, type Rival } from "../guards/protection.ts";
 import type { Place } from "../state/place.ts";
-import { consumerOf, isCall, type Node, type Routine } from "../syntax/nodes.ts";
+import { consumerOf, isCall, lastName, unwrap, type Routine } from "../syntax/nodes.ts";
 import { overlapOf, overlapOfUnreached, type Overlap } from "./entry-points.ts";
+import { ANY, mayRemove, type Write } from "./stored-names.ts";
+
+/** The name that code stores a place under: that of its field or variable, or of the collection for an entry. */
+function nameOf(place: Place): string {
+  while (place.key && place.parent) place = place.parent;
+  const { root, field } = place;
+  return field ?? (root.kind === "variable" || root.kind === "object" ? root.binding?.variable.name : undefined) ?? ANY;
+}
+
+/** `this.items().push(x)` changes whatever that method returns. */
+function isFromOwnCall({ summary, target }: Write): boolean {
+  const object = unwrap(target);
+  return isCall(object) || (object.type === "Identifier" && isCall(summary.locals.get(object.name)));
+}
+
+function isThroughArgument({ summary, target }: Write): boolean {
+  let root = unwrap(target);
+  while (root.type === "MemberExpression") root = unwrap(root.object);
+  return root.type === "Identifier" && summary.locals.get(root.name)?.parent === summary.routine;
+}
+
+/** A local can be another name for anything: `const { cache: c } = this`, `for (const list of lists)`. */
+function isThroughLocal({ summary, target }: Write): boolean {
+  const root = unwrap(target.type === "MemberExpression" && target.computed ? target.object : target);
+  return root.type === "Identifier" && summary.parent !== undefined;
+}
 
 /** The traces of a file's entry points, each made when it is first needed. */
 export class Traces {
@@ -12,31 +38,76 @@ export class Traces {
   readonly #overlaps = new Map<Routine, Overlap | undefined>();
   readonly #traces = new Map<Routine, Trace>();
   readonly #entered = new Set<Routine>();
+  readonly #removers = new Map<Place, readonly Rival[]>();
   readonly #writers = new Map<Place, readonly Rival[]>();
 
   constructor(file: File) {
     this.#file = file;
   }
 
-  /** The traces in which two runs, or a run and other code, may race. */
-  suspects(): Trace[] {
-    return this.#traceAll(this.#file.outline.suspects, false).filter(({ overlap }) => overlap !== "never");
+  /** The traces, of those that start in some routines, that other runs can overlap. */
+  from(routines: ReadonlySet<Routine>): Trace[] {
+    return this.#traceAll(routines, false).filter(({ overlap }) => overlap !== "never");
   }
 
   /** The writes to a place, or to its entries, that can run while some call is suspended. */
   writersOf({ family }: Place): readonly Rival[] {
     let writers = this.#writers.get(family);
-    if (!writers) this.#writers.set(family, (writers = this.#findWriters(family)));
+    if (!writers) this.#writers.set(family, (writers = this.#findWriters(family, this.#writesTo(family))));
     return writers;
   }
 
-  #findWriters(family: Place): Rival[] {
+  /** As `writersOf`, but through every caller and every alias. That costs more, and an edit must not overlook one. */
+  everyWriterOf({ family }: Place): readonly Rival[] {
     const { outline } = this.#file;
-    const mentions = this.#mentionsOf(family);
-    const candidates = mentions
-      ? [...outline.reaching(mentions)].filter((routine) => outline.writing.has(routine))
-      : [];
-    return this.#traceAll(new Set(candidates), true).flatMap((trace) =>
+    const writes = [...this.#writesTo(family), ...outline.writes.filter(isThroughLocal)];
+    return this.#writersIn(outline.running(writes.map(({ summary }) => summary)), family);
+  }
+
+  /** The writers that may empty a place, and perhaps others. */
+  removersOf({ family }: Place): readonly Rival[] {
+    let removers = this.#removers.get(family) ?? this.#writers.get(family);
+    removers ??= this.#findWriters(
+      family,
+      this.#writesTo(family).filter(({ act }) => mayRemove(act)),
+    );
+    this.#removers.set(family, removers);
+    return removers;
+  }
+
+  /** Whether the file assigns `true` or `false` to something of this name. It costs no tracing. */
+  isSetToBoolean(place: Place): boolean {
+    const writes = this.#file.outline.writesByName.get(nameOf(place)) ?? [];
+    return writes.some(
+      ({ act }) =>
+        act.type === "AssignmentExpression" && act.right.type === "Literal" && typeof act.right.value === "boolean",
+    );
+  }
+
+  /** The writes that go by the name of a place, or by that of its holder: `Object.assign(this.state, patch)`. */
+  #writesTo(place: Place): Write[] {
+    const { writesByName } = this.#file.outline;
+    const named = writesByName.get(nameOf(place)) ?? [];
+    const patches = (place.parent && writesByName.get(nameOf(place.parent))) ?? [];
+    const isPatch = ({ act }: Write): boolean => isCall(act) && lastName(act.callee) === "assign";
+    const hidden = writesByName.get(ANY) ?? [];
+    return [...named, ...patches.filter(isPatch), ...hidden.filter((write) => isPatch(write) || isFromOwnCall(write))];
+  }
+
+  #findWriters(family: Place, writes: readonly Write[]): Rival[] {
+    if (writes.length === 0) return [];
+    const candidates = this.#file.outline.running(
+      writes.map(({ summary }) => summary),
+      // A write to an argument is only known for what it is from the caller.
+      (routine) =>
+        this.#overlapOf(routine) === "likely" &&
+        !writes.some((write) => write.summary.routine === routine && isThroughArgument(write)),
+    );
+    return this.#writersIn(candidates, family);
+  }
+
+  #writersIn(routines: ReadonlySet<Routine>, family: Place): Rival[] {
+    return this.#traceAll(routines, true).flatMap((trace) =>
       trace.writes.flatMap((write) => {
         if (write.place.family !== family && write.place.collection.family !== family) return [];
         // Set-up code is over before the object is used, but for what it leaves running.
@@ -44,22 +115,6 @@ export class Traces {
         return trace.overlap !== "never" || isLeftRunning ? [{ trace, write }] : [];
       }),
     );
-  }
-
-  /** Code that reaches a place has to name it, or the object that it is a field of. */
-  #mentionsOf(place: Place): readonly Node[] | undefined {
-    while (place.key && place.parent) place = place.parent;
-    const { root, field, parent } = place;
-    if (field === undefined) {
-      const binding = root.kind === "variable" || root.kind === "object" ? root.binding : undefined;
-      return binding?.variable.references.map(({ identifier }) => identifier);
-    }
-    // `const { items } = this` and `Object.assign(this.state, patch)` name a field in other ways.
-    const named = [
-      ...(this.#file.outline.members.get(field) ?? []),
-      ...(this.#file.outline.destructured.get(field) ?? []),
-    ];
-    return [...named, ...((parent && this.#mentionsOf(parent)) ?? [])];
   }
 
   #overlapOf(routine: Routine): Overlap | undefined {
@@ -70,6 +125,7 @@ export class Traces {
   /** Traces the entry points among some routines, and then whichever of the others no trace has run. */
   #traceAll(chosen: ReadonlySet<Routine>, includesSetUp: boolean): Trace[] {
     const { outline } = this.#file;
+    if (chosen.size === 0) return [];
     const routines = outline.routines.filter((routine) => chosen.has(routine));
     const inner: Routine[] = [];
     for (const routine of routines) {

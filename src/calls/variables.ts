@@ -52,8 +52,12 @@ export class Variables {
     // The name of a declared function or class belongs to the scope around it.
     const isOwnName =
       (parent.type === "FunctionDeclaration" || parent.type === "ClassDeclaration") && parent.id === identifier;
+    return this.#lookUp(name, isOwnName ? parent.parent : parent);
+  }
+
+  #lookUp(name: string, at: Node): Variable | undefined {
     let scope: Variable["scope"] | null | undefined;
-    for (let node: Node | undefined = isOwnName ? parent.parent : parent; node && !scope; node = node.parent) {
+    for (let node: Node | undefined = at; node && !scope; node = node.parent) {
       scope = this.#source.scopeManager?.acquire(node, true);
     }
     for (; scope; scope = scope.upper) {

@@ -4,7 +4,7 @@ import { exclusionOfAcquire, isMemoised, isRelease } from "../guards/lock-calls.
 import { callOf, isReturned, isWaitedFor, lastName, unwrap, type CallNode } from "../syntax/nodes.ts";
 import { callAccessor } from "./accessors.ts";
 import { callBuiltIn } from "./built-ins.ts";
-import { iterate, operate, operationOfCall } from "./collections.ts";
+import { iterate, operate, operationOfCall, readContents } from "./collections.ts";
 import { chain, construct, handOver, nameOfLock } from "./continuations.ts";
 import { evaluate } from "./expressions.ts";
 import { invoke } from "./invoke.ts";
@@ -127,6 +127,13 @@ function callWithLock(walker: Walker, call: CallNode, args: readonly Value[]): V
 
 function callOutside(walker: Walker, call: CallNode, target: Value, args: readonly Value[]): Value {
   const name = lastName(call.callee);
+  // Code that is given a collection reads it.
+  args = args.map((value, index) => {
+    const node = call.arguments[index] ?? call;
+    return !value.read && value.place && walker.file.kinds.of(value.place)
+      ? readContents(walker, node, unwrap(node), value)
+      : value;
+  });
   for (const { sources } of args) for (const read of sources) read.sentBy ??= call;
 
   for (const callback of args) {

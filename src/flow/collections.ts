@@ -3,6 +3,7 @@ import { operationOf, type Operation } from "../state/operations.ts";
 import type { Place } from "../state/place.ts";
 import { isWaitedFor, lastName, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
 import { hasWord } from "../syntax/words.ts";
+import { factsOf } from "./facts.ts";
 import { invoke } from "./invoke.ts";
 import { overElements } from "./loops.ts";
 import { type Reference } from "./references.ts";
@@ -79,10 +80,11 @@ export function iterate(walker: Walker, call: CallNode, reference: Reference, ar
   const read = place && walker.read(call, objectNode, place, isSearchMethod(name) ? "search" : "contents");
 
   let result = unknown();
+  let element = result;
   const before = walker.path;
   overElements(walker, call, objectNode, isSearch ? derive([iterable]) : iterable, "callback", (loop) => {
     if (!callback?.closure) return;
-    const element = elementOf(walker, objectNode, iterable, loop, true);
+    element = elementOf(walker, objectNode, iterable, loop, true);
     const key = derive([], { parts: [iterable, "element"] });
     const given = name.startsWith("reduce") ? [args[1] ?? unknown(), element] : [element, key];
     result = invoke(walker, callback.closure, given, { self: args[1], isOpen: true }) ?? result;
@@ -91,13 +93,14 @@ export function iterate(walker: Walker, call: CallNode, reference: Reference, ar
 
   const sources = read ? union(iterable.sources, [read]) : iterable.sources;
   if (isSearchMethod(name)) {
-    const found = name === "find" && place ? place.entry(keyOf(unknown(), undefined)) : undefined;
-    return derive([iterable], {
-      sources,
-      read: name === "every" ? undefined : read,
-      place: found,
-      since: walker.lastId,
-    });
+    const found = derive([iterable], { sources, read: name === "every" ? undefined : read });
+    if (!name.startsWith("find") || name.endsWith("Index")) return found;
+    // The element that is found has passed the callback's test.
+    const whenTrue = union(
+      factsOf(found, true),
+      factsOf(result, true).filter((fact) => element.place?.covers(fact.read.place.parent)),
+    );
+    return amend(found, { whenTrue, place: element.place, since: walker.lastId });
   }
   const elements = name === "filter" ? elementsOf(walker, iterable) : undefined;
   return derive([amend(iterable, { sources }), result], {

@@ -1,6 +1,6 @@
 import type { CallbackRole } from "../calls/callbacks.ts";
 import { exclusionOfCallback } from "../guards/lock-calls.ts";
-import { lastName, receiverOf, type CallNode } from "../syntax/nodes.ts";
+import { lastName, receiverOf, type CallNode, type Node } from "../syntax/nodes.ts";
 import { invoke } from "./invoke.ts";
 import { joinValues, storedPromises, type Arm, type Path } from "./paths.ts";
 import type { SuspendStep } from "./steps.ts";
@@ -104,6 +104,20 @@ export function construct(walker: Walker, executor: Closure): Value {
   return amend(promiseOf({ origin: after.step, fulfilled: lined || fulfilled, rejected, result }), { inputs: sent });
 }
 
+export function runLater(
+  walker: Walker,
+  node: Node,
+  via: SuspendStep["via"],
+  callback: Value,
+  args: readonly Value[],
+  awaited?: Value,
+): void {
+  fork(walker, () => {
+    walker.suspend(node, via, awaited);
+    return runCallback(walker, callback, args) ?? UNDEFINED;
+  });
+}
+
 /** A call into code that we cannot see, which is given a function. Gives nothing if the result is as opaque as the call. */
 export function handOver(
   walker: Walker,
@@ -113,10 +127,9 @@ export function handOver(
   args: readonly Value[],
 ): Value | undefined {
   const given = derive(args);
-  const run = (): Value => {
-    const result = described({ inputs: allReads(given), loaded: true });
-    return runCallback(walker, callback, role === "completion" ? [unknown(), result] : [result]) ?? UNDEFINED;
-  };
+  const result = described({ inputs: allReads(given), loaded: true });
+  const results = role === "completion" ? [unknown(), result] : [result];
+  const run = (): Value => runCallback(walker, callback, results) ?? UNDEFINED;
   if (role === "locked" || role === "wrapped") {
     // An unknown wrapper may well be a lock.
     const exclusion = role === "locked" ? exclusionOfCallback(walker.file, call) : "maybe";
@@ -127,11 +140,6 @@ export function handOver(
     return promiseOf({ ...task, result: derive([task.result, resultOf(walker, given)], { opaque: true }) });
   }
   const via = DEFERRED[role];
-  if (via) {
-    fork(walker, () => {
-      walker.suspend(call, via, given);
-      return run();
-    });
-  }
+  if (via) runLater(walker, call, via, callback, results, given);
   return undefined;
 }

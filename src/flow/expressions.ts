@@ -1,9 +1,10 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { isCoroutine } from "../calls/callbacks.ts";
+import { isCoroutine, isEventProperty } from "../calls/callbacks.ts";
 import { keyName, unwrap, type Node } from "../syntax/nodes.ts";
 import { childrenOf } from "../syntax/traverse.ts";
 import { evaluateCall } from "./calls.ts";
 import { readContents } from "./collections.ts";
+import { runLater } from "./continuations.ts";
 import { compare, factsOf, negate, uncertain } from "./facts.ts";
 import { LimitReached, MAX_NESTING, MAX_WORK } from "./limits.ts";
 import { joinValues, type Arm } from "./paths.ts";
@@ -94,6 +95,7 @@ function evaluateAssignment(walker: Walker, node: TSESTree.AssignmentExpression)
     const reference = resolveMember(walker, left);
     const value = evaluate(walker, node.right);
     writeMember(walker, reference, value, node);
+    if (isEventProperty(left)) runLater(walker, node, "event", value, []);
     return value;
   }
   if (operator === "") {

@@ -115,7 +115,9 @@ function forgetCounter(walker: Walker, update: Node | null): void {
 /** `list` in `for (…; i < list.length; i++)`, unless the body steers `i` itself. */
 function indexedCollection(walker: Walker, { test, update }: TSESTree.ForStatement): Node | undefined {
   if (test?.type !== "BinaryExpression" || test.operator !== "<" || !update) return undefined;
-  const bound = unwrap(test.right);
+  // The length may have been put in a variable.
+  const binding = walker.file.variables.bindingOf(test.right);
+  const bound = (binding && !binding.reassigned ? binding.initial : undefined) ?? unwrap(test.right);
   if (bound.type !== "MemberExpression" || lastName(bound) !== "length") return undefined;
   const writes = walker.file.variables.bindingOf(test.left)?.variable.references.filter((use) => use.isWrite());
   const isSteered = writes?.some(({ identifier, init }) => !init && identifier.parent !== update) ?? true;

@@ -138,6 +138,11 @@ function lexicalOf(walker: Walker, member: Node): Frame | undefined {
   return frame;
 }
 
+/** On an object of this file, `size` and `length` are fields like any other. */
+function mayBeCollection({ file }: Walker, place: Place): boolean {
+  return file.kinds.of(place) !== undefined || file.places.ownerOf(place) === undefined;
+}
+
 export function readMember(walker: Walker, reference: Reference): Value {
   const { node, objectNode, object, name, key } = reference;
   const member = memberOf(walker, reference);
@@ -153,7 +158,7 @@ export function readMember(walker: Walker, reference: Reference): Value {
 
   const isSignal = object.isSignal === true || isSignalName(name);
   const holder = walker.placeOf(object);
-  if (holder && (name === "length" || name === "size")) {
+  if (holder && (name === "length" || name === "size") && mayBeCollection(walker, holder)) {
     const read = walker.read(node, objectNode, holder, "size");
     return described({ sources: union(object.sources, [read]), inputs: object.inputs, read });
   }
@@ -178,7 +183,7 @@ export function writeMember(walker: Walker, reference: Reference, value: Value, 
   if (closure && invoke(walker, closure, [value], { self: object, site: act })) return;
 
   const holder = walker.placeOf(object);
-  if (holder && name === "length") {
+  if (holder && name === "length" && mayBeCollection(walker, holder)) {
     return walker.write(act, objectNode, holder, value.constant?.value === 0 ? "clear" : "remove");
   }
   const place = placeOfReference(walker, reference);

@@ -1,5 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { isLoop, type Node } from "../syntax/nodes.ts";
+import { isLoop, lastName, receiverOf, type Node } from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
 import { evaluate } from "./expressions.ts";
 import { compare } from "./facts.ts";
 import { LimitReached, MAX_NESTING } from "./limits.ts";
@@ -8,6 +9,10 @@ import { joinValues, type Path } from "./paths.ts";
 import { bind } from "./patterns.ts";
 import { UNDEFINED, unknown } from "./values.ts";
 import type { Exit, Walker } from "./walker.ts";
+
+const LOG_LEVELS = new Set(["log", "trace", "debug", "info", "warn", "error"]);
+const isLoggerName = hasWord("console|log|logger");
+const MAY_WAIT_OR_WRITE = /await|yield|[^=!<>]=[^=>]|\+\+|--/;
 
 export function walk(walker: Walker, node: Node, label?: string): void {
   if (!walker.path) return;
@@ -20,7 +25,7 @@ export function walk(walker: Walker, node: Node, label?: string): void {
 function walkStatement(walker: Walker, node: Node): void {
   switch (node.type) {
     case "ExpressionStatement":
-      return void evaluate(walker, node.expression);
+      return isLogging(walker, node.expression) ? undefined : void evaluate(walker, node.expression);
     case "VariableDeclaration":
       for (const { id, init } of node.declarations) bind(walker, id, init ? evaluate(walker, init) : UNDEFINED);
       return;
@@ -52,6 +57,13 @@ function walkStatement(walker: Walker, node: Node): void {
     case "ExportDefaultDeclaration":
       return node.declaration.type.endsWith("Declaration") ? undefined : void evaluate(walker, node.declaration);
   }
+}
+
+/** What a log line mentions is neither sent anywhere nor relied on. */
+function isLogging({ file }: Walker, node: Node): boolean {
+  if (node.type !== "CallExpression" || !LOG_LEVELS.has(lastName(node.callee) ?? "")) return false;
+  const receiver = receiverOf(node);
+  return isLoggerName(receiver && lastName(receiver)) && !MAY_WAIT_OR_WRITE.test(file.source.getText(node));
 }
 
 function walkBlock(walker: Walker, statements: readonly Node[]): void {
@@ -89,13 +101,15 @@ function walkSwitch(walker: Walker, node: TSESTree.SwitchStatement): void {
   const subject = evaluate(walker, node.discriminant);
   const mark = walker.exits.length;
   const before = walker.path;
+  // One label stands for all that the subject has to differ from.
+  let lastLabel = unknown();
   const entries = node.cases.map(({ test }) => {
     walker.path = before;
-    if (test) walker.assume(node.discriminant, compare(subject, "===", evaluate(walker, test)), true);
+    if (test) walker.assume(node.discriminant, compare(subject, "===", (lastLabel = evaluate(walker, test))), true);
     return walker.path;
   });
   walker.path = before;
-  walker.assume(node.discriminant, compare(subject, "===", unknown()), false);
+  walker.assume(node.discriminant, compare(subject, "===", lastLabel), false);
   const unmatched = walker.path;
 
   walker.path = undefined;

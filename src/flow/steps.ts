@@ -83,6 +83,7 @@ export interface SuspendStep extends BaseStep {
   readonly kind: "suspend";
   /** `pause` is the `yield` of a synchronous generator, and `unknown` a callback that may not be deferred at all. */
   readonly via: "await" | "yield" | "pause" | "then" | "callback" | "timer" | "event" | "lock" | "unknown";
+  readonly awaited: Value;
   /** The reads that fed what it waits for. */
   readonly inputs: readonly ReadStep[];
   /** If it only takes over from a function of this file, which costs one microtask: the step before that began. */

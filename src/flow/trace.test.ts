@@ -84,8 +84,8 @@ test("in any program every edge runs forward, and a finding's steps are of its t
   const property = fc.property(statement, statement, (run, help) => {
     const code = `let n; const m = new Map(), q = [], r = {};
       export class A { async run(k) { let local; ${run} } async #help(k) { let local; ${help} } }`;
-    withAnalysis(code, ({ traces, findings }) => {
-      for (const { steps } of traces.suspects()) {
+    withAnalysis(code, ({ file, traces, findings }) => {
+      for (const { steps } of traces.from(new Set(file.outline.routines))) {
         expect(steps.every((step, id) => step.id === id && step.previous.every((previous) => previous.id < id))).toBe(
           true,
         );

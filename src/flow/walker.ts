@@ -108,7 +108,7 @@ export class Walker {
 
   suspend(node: Node, via: SuspendStep["via"], awaited: Value = UNDEFINED): void {
     const resumes = awaited.tasks?.every(({ result }) => !result.opaque) ? awaited.tasks[0]?.origin : undefined;
-    this.emit<SuspendStep>(node, { kind: "suspend", via, inputs: allReads(awaited), resumes });
+    this.emit<SuspendStep>(node, { kind: "suspend", via, awaited, inputs: allReads(awaited), resumes });
   }
 
   /** Goes on along the branch where `value` is truthy, or falsy. */

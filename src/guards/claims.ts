@@ -36,17 +36,24 @@ export function overturns(write: WriteStep, { read, outcome }: Fact, byFamily = 
 
 function isMadeFor(write: WriteStep, test: TestStep, fact: Fact): boolean {
   const { read, outcome, against } = fact;
-  if (!inSameTurn(read, write) || (outcome === "inspected" && write.id < test.id)) return false;
-  // `queue.push(job); if (queue.length === 1)`: only the first caller sees that count.
-  if (write.id < read.id) return outcome === "equal" && against?.constant !== undefined && read.how !== "has";
-  // `const was = busy; busy = true; if (was)`. A counter compared with its own new value claims nothing.
-  if (write.id < test.id)
-    return !test.facts.some(
-      (other) => other.read !== read && other.read.place === read.place && other.read.id > write.id,
-    );
+  const branch = conditionsOf(write).filter(
+    (condition) => condition.test.node === test.node && condition.test.frame === test.frame,
+  );
+  if (!inSameTurn(read, write)) return false;
+  if (branch.length > 0 && write.id > read.id) return dependsOn(write, test);
   // `pending = pending ?? start()` writes on both branches.
-  const isOnOneBranch = conditionsOf(write).some((condition) => condition.test.node === test.node);
-  return isOnOneBranch ? dependsOn(write, test) : write.value.sources.includes(read);
+  if (write.id > test.id) return write.value.sources.includes(read);
+  if (outcome === "inspected") return false;
+  // `queue.push(job); if (queue.length === 1)`: only the first caller sees that count.
+  if (write.id < read.id) {
+    const isCount =
+      outcome === "equal" || (outcome === "ordered" && write.how === "append" && against?.constant?.value === 1);
+    return isCount && against?.constant !== undefined && read.how !== "has";
+  }
+  // `const was = busy; busy = true; if (was)`. A counter compared with its own new value claims nothing.
+  return !test.facts.some(
+    (other) => other.read !== read && other.read.place === read.place && other.read.id > write.id,
+  );
 }
 
 const claimsByTest = new WeakMap<TestStep, readonly Claim[]>();

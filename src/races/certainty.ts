@@ -72,7 +72,9 @@ export function ofGaps(earlier: Step, gaps: readonly SuspendStep[]): Certainty {
   return sureIf(!gaps.some(isDoubtful) && !gaps.every(isMereReturn) && waits.size < LONG_JOB);
 }
 
-const isLifecycleName = hasWord("^(init|initiali[sz]e|set ?up|start|startup|boot|bootstrap|connect|perform|main)");
+export const isLifecycleName = hasWord(
+  "^(init|initiali[sz]e|set ?up|start|startup|boot|bootstrap|connect|perform|main)",
+);
 /** How many calls lie between an entry point and a check, and between a check and its act, before callers decide. */
 const FAR_FROM_ENTRY = 3;
 const FAR_FROM_CHECK = 2;

@@ -10,7 +10,7 @@ import { hasWord } from "../syntax/words.ts";
 import { handlesFailure } from "../flow/failures.ts";
 import { despite, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Certainty, Kind, Race, Scene } from "./finding.ts";
-import { isTeardownName } from "./replacement.ts";
+import { isTeardownName } from "../state/operations.ts";
 
 type Verdict = readonly [Kind, Certainty] | undefined;
 
@@ -75,9 +75,18 @@ function judgeRemoval({ read, outcome }: Fact, act: WriteStep): Verdict {
     return (isOfList || isOfHead) && !isLookedUp ? ["takenTwice", "sure"] : undefined;
   }
   if (!empties(act) || act.how === "clear" || !act.place.covers(read.place) || read.how === "size") return undefined;
-  if (act.how === "delete" && outcome === "ordered") return ["refreshedEntryRemoved", "sure"];
+  if (outcome === "ordered") return [act.how === "delete" ? "refreshedEntryRemoved" : "outdatedComparison", "sure"];
   if (act.how === "delete" && read.place !== act.place) return ["refreshedEntryRemoved", "plausible"];
   return outcome === "present" && read.place === act.place ? ["releasedTwice", "plausible"] : undefined;
+}
+
+/** `best = Math.max(best, x)` makes the comparison again. */
+function isMonotonic({ value, place, gap }: WriteStep): boolean {
+  const name = value.parts?.[0];
+  return (
+    (name === "Math.max" || name === "Math.min") &&
+    value.sources.some((read) => read.place === place && read.gap === gap)
+  );
 }
 
 /** Whether the test is there to keep a second caller from doing what leads up to the act. */
@@ -114,9 +123,12 @@ function trustedFacts(act: WriteStep): (readonly [TestStep, Fact])[] {
 /** A test of a place, a gap, and then a write that the test would have forbidden had it run again. */
 export function* findCheckThenAct({ trace }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
-    const overlap = act.gap && !act.value.isShared && selfOverlap(trace, act.place);
+    const overlap = act.gap && !act.value.isShared && !isMonotonic(act) && selfOverlap(trace, act.place);
     if (!overlap) continue;
+    let innermost: TestStep | undefined;
     for (const [test, fact] of trustedFacts(act)) {
+      // With a guarded test of the place, as in double-checked locking, an earlier one is only a shortcut.
+      if (innermost && innermost !== test) break;
       const { read } = fact;
       if (read.gap === act.gap || !act.place.collection.covers(read.place)) continue;
       const gaps = [...gapsBetween(read, test), ...gapsBetween(test, act)];
@@ -134,6 +146,7 @@ export function* findCheckThenAct({ trace }: Scene): Iterable<Race> {
         ofDistance(trace, read, act),
         despite(protection),
       );
+      if (certainty === "guarded") innermost = test;
       yield { kind: verdict[0], certainty, trace, earlier: read, gaps, act };
     }
   }

@@ -22,6 +22,7 @@ export const KINDS = [
   "replacedLate",
   "undoesSibling",
   "successorRemoved",
+  "replacementRemoved",
   "storedAfterInvalidation",
   "emptyWhileRefilled",
   "loadOverwritesNewer",

@@ -1,26 +1,32 @@
 import { conditionsOf, gapsBetween, inSameTurn } from "../flow/order.ts";
 import type { ReadStep, WriteStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
+import { isEmpty, type Value } from "../flow/values.ts";
 import { empties, fills } from "../guards/claims.ts";
 import { isKeptOut, type Rival } from "../guards/protection.ts";
 import { isRechecked } from "../guards/rechecks.ts";
+import { isDirtyName, isTeardownName } from "../state/operations.ts";
 import { lastName, nameOfRoutine } from "../syntax/nodes.ts";
-import { hasWord } from "../syntax/words.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
-import { isTeardownName } from "./replacement.ts";
-
-const isDirtyName = hasWord("dirty|changed|modified|unsaved|needs|has changes");
 
 export function isTeardown({ entry }: Trace): boolean {
   return isTeardownName(nameOfRoutine(entry));
+}
+
+/** `{ sent: 0, failed: 0 }` */
+function isZeroed({ fields }: Value): boolean {
+  return fields !== undefined && [...fields.values()].every(isEmpty);
 }
 
 function resets(act: WriteStep): boolean {
   return (
     act.how === "clear" ||
     (act.how === "assign" &&
-      (act.value.fresh === "empty" || act.value.constant?.value === "" || act.value.constant?.value === 0))
+      (isZeroed(act.value) ||
+        act.value.fresh === "empty" ||
+        act.value.constant?.value === "" ||
+        act.value.constant?.value === 0))
   );
 }
 

@@ -12,7 +12,7 @@ function invalidators({ trace, traces }: Scene, act: WriteStep): Rival[] {
   const isOwnCleanup = ({ write }: Rival): boolean =>
     trace.writes.some(({ node, gap }) => node === write.node && gap !== undefined);
   return traces
-    .writersOf(act.place.collection)
+    .removersOf(act.place.collection)
     .filter((rival) => empties(rival.write) && !isOwnCleanup(rival) && !isKeptOut(trace, act, rival));
 }
 
@@ -23,15 +23,15 @@ export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
     const isFlagItself = act.value.constant !== undefined && !act.place.key;
     const shared = act.gap && fills(act) && !isFlagItself && sharing(act.place);
     if (!shared || !act.conditions) continue;
-    const rivals = invalidators(scene, act);
-    for (const { test, certain } of rivals.length > 0 ? conditionsOf(act) : []) {
+    for (const { test, certain } of conditionsOf(act)) {
       for (const fact of certain ? test.facts : []) {
         const { read, outcome } = fact;
         const isFlag = read.how === "value" && (outcome === "absent" || outcome === "present");
         if (act.place.root.kind === "foreign" && act.place.root !== read.place.root) continue;
         if (!isFlag || read.gap === act.gap || act.place.collection.covers(read.place)) continue;
         if (trace.writes.some((write) => write.place === read.place)) continue;
-        const rival = rivals.find((each) =>
+        if (!scene.traces.isSetToBoolean(read.place)) continue;
+        const rival = invalidators(scene, act).find((each) =>
           each.trace.writes.some(
             (flip) =>
               typeof flip.value.constant?.value === "boolean" &&
@@ -45,7 +45,11 @@ export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
         const certainty = weakest(
           shared,
           ofGaps(read, gaps),
-          sureIf(act.value.loaded === true || act.place.key?.origin === "listed"),
+          sureIf(
+            act.value.loaded === true ||
+              (act.value.opaque === true && !/time|interval|frame/i.test(act.place.field ?? "")) ||
+              act.place.key?.origin === "listed",
+          ),
         );
         yield { kind: "undoesSibling", certainty, trace, earlier: read, gaps, act, rival: rival.write };
       }

@@ -1,6 +1,7 @@
 import { gapsBetween, reaches } from "../flow/order.ts";
 import type { LoopStep, Step, WriteStep } from "../flow/steps.ts";
-import { empties } from "../guards/claims.ts";
+import type { Trace } from "../flow/trace.ts";
+import { empties, fills } from "../guards/claims.ts";
 import { isKeptOut, type Rival } from "../guards/protection.ts";
 import type { CollectionKind } from "../settings.ts";
 import { lastName } from "../syntax/nodes.ts";
@@ -13,12 +14,13 @@ const isListenerName = hasWord(
 );
 
 /** Moves the elements that a loop has yet to visit. Appending does not, and work queues rely on that. */
-function shiftsElements({ how }: WriteStep): boolean {
-  return how === "remove" || how === "prepend" || how === "reorder";
+function shiftsElements({ how, place }: WriteStep, loop: LoopStep): boolean {
+  return place.family === loop.place.family && (how === "remove" || how === "prepend" || how === "reorder");
 }
 
 function changesInPlace({ place, how }: WriteStep, loop: LoopStep): boolean {
-  return place.family !== loop.place.family ? place.key !== undefined : how !== "assign" && how !== "delete";
+  const replacesPlace = how === "assign" || how === "delete" || how === "atomic";
+  return place.family === loop.place.family ? !replacesPlace : replacesPlace;
 }
 
 function updatesValue({ place, value, how }: WriteStep): boolean {
@@ -27,13 +29,18 @@ function updatesValue({ place, value, how }: WriteStep): boolean {
 
 function movesEntry({ trace, write }: Rival): boolean {
   return trace.writes.some(
-    ({ place, how, gap, id }) => how === "delete" && place === write.place && gap === write.gap && id < write.id,
+    (removal) =>
+      removal.how === "delete" && removal.place === write.place && removal.gap === write.gap && reaches(removal, write),
   );
 }
 
 function raceWithBody({ trace }: Scene, loop: LoopStep, end: Step): Race | undefined {
   const rival = trace.writes.find(
-    (write) => write.place === loop.place && write.id > loop.id && shiftsElements(write) && reaches(write, end),
+    (write) =>
+      write.place.collection === loop.place &&
+      write.id > loop.id &&
+      (shiftsElements(write, loop) || (fills(write) && movesEntry({ trace, write }))) &&
+      reaches(write, end),
   );
   return rival && { kind: "changedByBody", certainty: "sure", trace, earlier: loop, gaps: [], act: loop, rival };
 }
@@ -50,7 +57,7 @@ function raceAcrossGap(scene: Scene, loop: LoopStep, end: Step, kind: Collection
   const rivals = traces
     .writersOf(loop.place)
     .filter((rival) => changesInPlace(rival.write, loop) && !isKeptOut(trace, loop, rival));
-  const shifter = rivals.find(({ write }) => shiftsElements(write));
+  const shifter = rivals.find(({ write }) => shiftsElements(write, loop));
   const adders =
     kind === "map" || kind === "set" ? rivals.filter((each) => !isInBody(each) && !empties(each.write)) : [];
   // A Map or Set skips nothing. It misleads when values change under the loop, or when an entry is moved to the end.
@@ -73,12 +80,16 @@ function raceWithListener(
   if (!loop.calls) return undefined;
   const rivals = traces
     .writersOf(loop.place)
-    .filter((rival) => rival.trace !== trace && !rival.write.gap && !isKeptOut(trace, loop, rival));
+    .filter(
+      (rival) =>
+        rival.trace !== trace && (!rival.write.gap || rival.write.gap.via === "lock") && !isKeptOut(trace, loop, rival),
+    );
   const race = { kind: "changedByListener", trace, earlier: loop, gaps: [], act: loop } as const;
   // Only a removal of a chosen element is an unsubscription.
   const remover = rivals.find(
     ({ write, trace: other }) =>
       write.how === "remove" &&
+      shiftsElements(write, loop) &&
       other.steps.some((step) => step.kind === "read" && step.how === "search" && step.place === write.place),
   );
   if (remover)
@@ -94,10 +105,18 @@ function raceWithListener(
   return adder && { ...race, certainty: "plausible", rival: adder.write };
 }
 
+/** A loop may count up to a length for other reasons, such as taking that many from a queue. */
+function readsElement({ steps }: Trace, loop: LoopStep, end: Step): boolean {
+  return steps
+    .slice(loop.id, end.id + 1)
+    .some((step) => step.kind === "read" && step.place.key && step.place.parent === loop.place);
+}
+
 /** A loop walks a live collection that its body, a listener or another task can change. */
 export function* findLiveIterations(scene: Scene): Iterable<Race> {
   for (const loop of scene.trace.steps) {
-    if (loop.kind !== "loop" || !loop.end) continue;
+    if (loop.kind !== "loop" || !loop.end || (loop.style === "index" && !readsElement(scene.trace, loop, loop.end)))
+      continue;
     const shared = sharing(loop.place);
     if (!shared) continue;
     const kind = scene.file.kinds.of(loop.place, loop.subject);

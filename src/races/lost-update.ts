@@ -35,11 +35,12 @@ function isBuiltOn(read: ReadStep, act: WriteStep): boolean {
   if (act.value.sources.includes(read)) return true;
   // Under a test of the place it is a refresh, and the test decides how sure the race is.
   if (factsSince(act.conditions).some((fact) => act.place.covers(fact.read.place))) return false;
+  if (read.frame.depth > act.frame.depth || act.value.fresh || read.place !== act.place) return false;
   let user = consumerOf(read.node);
   if (user?.type === "Property") user = consumerOf(user.parent);
   while (user && /^(Logical|Binary|Member)Expression$|^SpreadElement$|^TemplateLiteral$/.test(user.type))
     user = consumerOf(user);
-  return read.frame.depth <= act.frame.depth && !act.value.fresh && read.place === act.place && isCall(user);
+  return isCall(user) || user?.type === "VariableDeclarator";
 }
 
 /** A read, a gap, and then a write of something computed from what was read. */

@@ -314,8 +314,85 @@ const programs = {
       }`),
     "an older result": inClass(`async search(query) {
         this.query = query;
-        this.rows = await find(query); // olderResultWins?
+        this.rows = await find(query); // olderResultWins
       }`),
+    "a result that is blanked and then loaded": inClass(`async show(id) {
+        this.rows = [];
+        this.rows = await find(id); // olderResultWins?
+      }`),
+    "a replacement that arrives during a fade": inClass(`play(name) { this.track?.stop(); this.track = begin(name); }
+      async fade() {
+        await this.track?.fadeOut();
+        this.track = undefined; // replacementRemoved
+      }`),
+    "a handler property of the old socket": inClass(`swap(url) {
+        this.socket?.close();
+        const socket = dial(url);
+        socket.onclose = () => {
+          this.socket = null; // successorRemoved
+        };
+        this.socket = socket;
+      }`),
+    "a constant array that is sent as it is": `const buffer = [];
+      export const add = (row) => buffer.push(row);
+      export async function flush() {
+        await send(buffer);
+        buffer.length = 0; // clearedAfterFlush
+      }`,
+    "the keys of a map that is then cleared": `const dirty = new Map();
+      export const add = (k, v) => dirty.set(k, v);
+      export async function flush() {
+        await send([...dirty.keys()]);
+        dirty.clear(); // clearedAfterFlush
+      }`,
+    "a mapped copy that is sent": `const dirty = new Map();
+      export const add = (k, v) => dirty.set(k, v);
+      export async function flush() {
+        await send([...dirty].map(([k, v]) => k + v));
+        dirty.clear(); // clearedAfterFlush
+      }`,
+    "counters that are zeroed after a report": inClass(`hit(kind) { this.counts[kind] += 1; }
+      report() {
+        post(JSON.stringify(this.counts), (err) => {
+          this.counts = { in: 0, out: 0 }; // clearedAfterFlush
+        });
+      }`),
+    "a buffer that is only logged": inClass(
+      `add(x) { this.rows.push(x); } async f() { console.log(this.rows); await g(); this.rows = []; }`,
+    ),
+    "a write on the other branch claims nothing": inClass(`async join(k, x) {
+        const list = this.lists[k];
+        if (list) list.push(x);
+        else { await open(k);
+          this.lists[k] = [x]; // duplicateCreate
+        }
+      }`),
+    "an element that was found free": inClass(`async take(who) {
+        const slot = this.slots.find((each) => each.owner === null);
+        if (!slot) return;
+        await unlock(slot);
+        slot.owner = who; // recordedLate
+      }`),
+    "a count that is reset once it is over a limit": inClass(`async write(n) {
+        if (this.size > 100) { await rotate();
+          this.size = 0; // outdatedComparison
+        }
+      }`),
+    "an entry that was made before the wait": inClass(`leave(k) { this.rooms.delete(k); }
+      async join(k) {
+        if (!this.rooms.has(k)) this.rooms.set(k, new Set());
+        const name = await ask();
+        this.rooms.get(k).add(name); // goneMeanwhile
+      }`),
+    "a maximum that is taken afresh": inClass(
+      `async f(n) { if (n <= this.best) return; await g(); this.best = Math.max(this.best, n); }`,
+    ),
+    "double-checked locking": inClass(
+      `async get() { if (this.x) return; await this.mutex.runExclusive(async () => { if (!this.x) this.x = await load(); }); }`,
+    ),
+    "the first of a list of waiters": inClass(
+      `get(done) { if (this.x) return done(); if (this.waiters.push(done) > 1) return; load((err, x) => { this.x = x; }); }`,
+    ),
     "a guard that asserts a single call": inClass(`async start() {
         if (this.started) throw new Error("started twice");
         await boot();
@@ -352,6 +429,22 @@ const programs = {
       emit(name) {
         for (const fn of this.all[name] ?? []) fn(); // changedByListener
       }`),
+    "a length that was read once": inClass(`q = [];
+      drop(i) { this.q.splice(i, 1); }
+      async run() {
+        for (let i = 0, n = this.q.length; i < n; i++) await send(this.q[i]); // changedDuringGap
+      }`),
+    "a count of elements to take": inClass(
+      `q = []; run() { const n = this.q.length; for (let i = 0; i < n; i++) use(this.q.shift()); }`,
+    ),
+    "a helper that moves the current entry": inClass(`m = new Map();
+      touch(k) { const v = this.m.get(k); this.m.delete(k); this.m.set(k, v); }
+      dump() {
+        for (const k of this.m.keys()) this.touch(k); // changedByBody
+      }`),
+    "an inner array that shrinks": inClass(
+      `m = new Map(); stop() { for (const [, list] of this.m) while (list.length) list.pop(); }`,
+    ),
     "the keys of a record are a copy": inClass(
       `r = {}; drop(k) { delete this.r[k]; } async f() { for (const k of Object.keys(this.r)) await g(k); }`,
     ),

@@ -1,9 +1,11 @@
-import { conditionsOf, gapsBetween } from "../flow/order.ts";
-import type { WriteStep } from "../flow/steps.ts";
-import { fills } from "../guards/claims.ts";
+import type { File } from "../file.ts";
+import { gapsBetween } from "../flow/order.ts";
+import type { SuspendStep, WriteStep } from "../flow/steps.ts";
+import { empties, fills } from "../guards/claims.ts";
 import { isKeptOut, locksOf, protectionFromItself } from "../guards/protection.ts";
 import { isRechecked } from "../guards/rechecks.ts";
-import { despite, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
+import { isCall, lastName, nameOfRoutine, receiverOf } from "../syntax/nodes.ts";
+import { despite, isLifecycleName, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
 /** A collection is emptied, a gap follows, and only then is it filled again. */
@@ -76,28 +78,39 @@ export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> 
   }
 }
 
+/** Whether an argument of the entry point is named in what a suspension waits for. */
+function dependsOnArgument({ source }: File, { node }: SuspendStep, name: string | undefined): boolean {
+  const awaited = isCall(node) ? (receiverOf(node) ?? node) : node;
+  return name !== undefined && source.getTokens(awaited).some(({ value }) => value === name);
+}
+
 /** A call records what is wanted, loads it, and stores the result even if a later call wants something else by then. */
 export function* findOutOfOrderResults({ file, trace }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
-    const overlap =
-      act.gap && act.how === "assign" && act.value.loaded && !act.place.key && selfOverlap(trace, act.place);
-    if (!overlap || conditionsOf(act).some(({ test }) => test.isSignal && test.gap === act.gap)) continue;
     const { gap, value: result } = act;
-    const choosesResult = ({ place, value }: WriteStep): boolean =>
-      result.inputs.some((read) => read.place === place) ||
-      (gap !== undefined && file.source.getTokens(gap.node).some((token) => token.value === value.parameter));
-    const isSibling = ({ place }: WriteStep): boolean => place !== act.place && place.parent === act.place.parent;
-    const earlier = trace.writes.find(
-      (write) =>
-        write.id < act.id &&
-        write.gap !== gap &&
-        write.value.parameter !== undefined &&
-        isSibling(write) &&
-        choosesResult(write),
-    );
+    const overlap = gap && act.how === "assign" && result.loaded && !act.place.key && selfOverlap(trace, act.place);
+    if (!gap || !overlap) continue;
+    const before = trace.writes.filter((write) => write.id < act.id && write.gap !== gap);
+    const recordsChoice = ({ place, value }: WriteStep): boolean =>
+      place !== act.place &&
+      place.parent === act.place.parent &&
+      value.parameter !== undefined &&
+      (result.inputs.some((read) => read.place === place) || dependsOnArgument(file, gap, value.parameter));
+    // Blanking the result first says the same, less clearly.
+    const blanksResult = (write: WriteStep): boolean =>
+      write.place === act.place &&
+      empties(write) &&
+      "params" in trace.entry &&
+      trace.entry.params.some((node) => dependsOnArgument(file, gap, lastName(node)));
+    const earlier = before.find(recordsChoice) ?? before.find(blanksResult);
     const gaps = earlier ? gapsBetween(earlier, act) : [];
-    if (!earlier || gaps.length === 0 || isRechecked(trace, earlier, act, earlier.place)) continue;
-    const certainty = weakest("plausible", despite(protectionFromItself(trace, earlier, act, act.place)));
+    if (!earlier || gaps.length === 0) continue;
+
+    const protection = isRechecked(trace, earlier, act, earlier.place)
+      ? "certain"
+      : protectionFromItself(trace, earlier, act, act.place);
+    const isChoice = earlier.place !== act.place && !isLifecycleName(nameOfRoutine(trace.entry));
+    const certainty = weakest(overlap, ofGaps(earlier, gaps), despite(protection), sureIf(isChoice));
     yield { kind: "olderResultWins", certainty, trace, earlier, gaps, act };
   }
 }

@@ -5,13 +5,9 @@ import { fills } from "../guards/claims.ts";
 import { protectionFromItself } from "../guards/protection.ts";
 import { isRechecked } from "../guards/rechecks.ts";
 import { callOf, consumerOf, lastName } from "../syntax/nodes.ts";
-import { hasWord } from "../syntax/words.ts";
+import { isTeardownName } from "../state/operations.ts";
 import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
-
-export const isTeardownName = hasWord(
-  "stop|close|destroy|dispose|abort|cancel|end|kill|terminate|disconnect|detach|unsubscribe|release|shutdown|shut down|teardown|tear down|cleanup|clean up|quit",
-);
 
 export function isStopped({ node, place }: ReadStep): boolean {
   const method = consumerOf(node);

@@ -1,11 +1,12 @@
+import { factsSince } from "../flow/facts.ts";
 import { gapsBetween, reaches } from "../flow/order.ts";
-import type { Step, WriteStep } from "../flow/steps.ts";
+import type { ReadStep, Step, WriteStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import { empties, fills } from "../guards/claims.ts";
-import { protectionFromItself } from "../guards/protection.ts";
-import { isRechecked } from "../guards/rechecks.ts";
+import { isKeptOut, protectionFromItself, type Rival } from "../guards/protection.ts";
+import { isRechecked, looksAgain } from "../guards/rechecks.ts";
 import { hasWord } from "../syntax/words.ts";
-import { despite, isOwnKey, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import { despite, isOwnKey, ofDistance, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { endOfPredecessor, isStopped } from "./replacement.ts";
 
@@ -47,8 +48,9 @@ export function* findRemovedSuccessors({ trace }: Scene): Iterable<Race> {
     if (!start || gaps.length === 0 || gaps.some(({ via }) => via === "timer" || via === "unknown")) continue;
 
     const predecessor = endOfPredecessor(trace, earlier);
-    const isOwnPromise = earlier.value.tasks !== undefined;
-    const isKeyReused = act.place.key !== undefined && !isUniqueName(act.place.key.name);
+    const isOwnPromise = earlier.value.tasks !== undefined || gaps.some(({ awaited }) => awaited === earlier.value);
+    const isKeyReused =
+      act.place.key !== undefined && act.place.key.origin !== "constant" && !isUniqueName(act.place.key.name);
     if (!predecessor && !isOwnPromise && !isKeyReused) continue;
 
     const protection = isRechecked(trace, start, act, act.place)
@@ -61,5 +63,53 @@ export function* findRemovedSuccessors({ trace }: Scene): Iterable<Race> {
     const overlapsPredecessor = predecessor ? isStopped(predecessor) : isOwnPromise && isKeyReused && !isLookedUp;
     const certainty = weakest(overlap, despite(protection), sureIf(overlapsPredecessor));
     yield { kind: "successorRemoved", certainty, trace, earlier, gaps, act };
+  }
+}
+
+/** Where a call last used what a place held, before the wait that `act` follows. */
+function lastUseBefore(trace: Trace, act: WriteStep): ReadStep | undefined {
+  const isAwaitedUse = (step: Step): step is ReadStep =>
+    step.kind === "read" &&
+    step.place === act.place &&
+    step.how === "value" &&
+    step.id < act.id &&
+    act.gap?.inputs.includes(step) === true;
+  return trace.steps.findLast(isAwaitedUse);
+}
+
+/** A call winds up what a place holds, and afterwards empties the place, which a sibling may have filled anew. */
+export function* findRemovedReplacements({ trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const isRemoval =
+      act.how === "delete" ||
+      (act.how === "assign" && act.value.constant !== undefined && act.value.constant.value == null);
+    const shared = act.gap && isRemoval && !registrationOf(trace, act) && sharing(act.place);
+    const earlier = shared && lastUseBefore(trace, act);
+    const gaps = earlier ? gapsBetween(earlier, act) : [];
+    if (!shared || !earlier || gaps.length === 0 || looksAgain(trace, earlier, act)) continue;
+
+    // A sibling that fills the place only when it is empty cannot get in before the removal.
+    const replaces = ({ write }: Rival): boolean =>
+      write.place.family === act.place.family &&
+      fills(write) &&
+      !write.value.constant &&
+      !act.place.keys.some(isOwnKey) &&
+      !write.place.keys.some(isOwnKey) &&
+      !factsSince(write.conditions).some(
+        ({ read, outcome }) => outcome !== "present" && read.place.family.covers(act.place.family),
+      );
+    const rivals = traces.writersOf(act.place).filter((each) => replaces(each) && !isKeptOut(trace, act, each));
+    const expectsOne = ({ trace: other, write }: Rival): boolean =>
+      endOfPredecessor(other, write) !== undefined ||
+      (write.place.key?.origin === "given" && !isUniqueName(write.place.key.name));
+    const rival = rivals.find(expectsOne) ?? rivals[0];
+    if (!rival) continue;
+    const certainty = weakest(
+      shared,
+      ofGaps(earlier, gaps),
+      ofDistance(trace, earlier, act),
+      sureIf(expectsOne(rival)),
+    );
+    yield { kind: "replacementRemoved", certainty, trace, earlier, gaps, act, rival: rival.write };
   }
 }

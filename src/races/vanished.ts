@@ -25,7 +25,7 @@ function evidenceFor(trace: Trace, use: ReadStep): ReadStep | WriteStep | undefi
   const { place } = use;
   const check = provingRead(use);
   const write = trace.writes.findLast((each) => each.place === place && each.id < use.id && each.id > (check?.id ?? 0));
-  return write ? (fills(write) ? write : undefined) : check;
+  return write ? (fills(write) || write.value.fresh ? write : undefined) : check;
 }
 
 function removes({ how, value, place }: WriteStep, used: Place): boolean {
@@ -58,10 +58,14 @@ export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
     const isWeak = act.place.field === WEAK_TARGET;
     const removers = isWeak
       ? []
-      : traces.writersOf(act.place.collection).filter((rival) => removes(rival.write, act.place) && !refills(rival));
+      : traces.removersOf(act.place.collection).filter((rival) => removes(rival.write, act.place) && !refills(rival));
     const gaps = isWeak || removers.length > 0 ? gapsBetween(earlier, act) : [];
     if (gaps.every(({ resumes }) => resumes) || looksAgain(trace, earlier, act)) continue;
-    const base = weakest(shared, ofGaps(earlier, gaps), sureIf(earlier.kind === "read" && !isCaught(act)));
+    const base = weakest(
+      shared,
+      ofGaps(earlier, gaps),
+      sureIf((earlier.kind === "read" || act.place.key !== undefined) && !isCaught(act)),
+    );
     if (isWeak) {
       yield { kind: "collectedMeanwhile", certainty: ofGaps(earlier, gaps), trace, earlier, gaps, act };
       continue;

@@ -1,4 +1,5 @@
 import type { CollectionKind } from "../settings.ts";
+import { hasWord } from "../syntax/words.ts";
 
 /** What a method does to the collection that it is called on. */
 export type Operation =
@@ -78,3 +79,9 @@ export function nounGotBy(method: string): string | undefined {
 export function nounSetBy(method: string): string | undefined {
   return /^(?:set|store|put|add|register|markAs|mark)([A-Z].*)$/.exec(method)?.[1]?.toLowerCase();
 }
+
+export const isDirtyName = hasWord("dirty|changed|modified|unsaved|needs|has changes");
+
+export const isTeardownName = hasWord(
+  "stop|halt|close|destroy|dispose|abort|cancel|end|kill|terminate|disconnect|detach|unsubscribe|release|shutdown|shut down|teardown|tear down|cleanup|clean up|quit",
+);

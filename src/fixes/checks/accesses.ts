@@ -7,7 +7,7 @@ import { consumerOf, contains, isCall, isReturned, isWaitedFor, lastName, type N
 /** The writes to the collection or field of a finding, other than its act. */
 export function otherWrites({ act }: Finding, traces: Traces): WriteStep[] {
   return traces
-    .writersOf(act.place.collection)
+    .everyWriterOf(act.place.collection)
     .map(({ write }) => write)
     .filter(({ node }) => node !== act.node);
 }
@@ -36,7 +36,7 @@ export function checksOf({ act }: Finding): ReadStep[] {
 /** Whether the act can be reached by a caller that holds a lock of the runtime, which is not re-entrant. */
 export function mayHoldRuntimeLock({ act }: Finding, traces: Traces): boolean {
   return traces
-    .writersOf(act.place.collection)
+    .everyWriterOf(act.place.collection)
     .filter(({ write }) => write.node === act.node)
     .some(({ write }) => framesOf(write).some(isRuntimeCallback) || write.locks.some(isRuntimeLock));
 }

@@ -58,7 +58,7 @@ function concernsOneEntry({ trace, act, earlier }: Finding, traces: Traces): boo
   return (
     !trace.writes.some((write) => isOther(write.place)) &&
     !factsSince(act.conditions).some(({ read }) => isOther(read.place)) &&
-    !traces.writersOf(place.collection).some(({ write }) => !write.place.key && write.how === "assign")
+    !traces.everyWriterOf(place.collection).some(({ write }) => !write.place.key && write.how === "assign")
   );
 }
 

@@ -40,10 +40,12 @@ function stretchOf(finding: Finding): Stretch | undefined {
   if (!frame || !fn || fn.type === "Program" || !fn.async || fn.generator || fn.body.type !== "BlockStatement") {
     return undefined;
   }
-  // Every test of the old value must be under the lock too.
-  const [first = earlier] = [earlier, ...checksOf(finding)].sort((a, b) => a.id - b.id);
+  // Every test of the old value in the same turn must be under the lock too. One before that is only a shortcut.
+  const [first = earlier] = [earlier, ...checksOf(finding).filter(({ gap }) => gap === earlier.gap)].sort(
+    (a, b) => a.id - b.id,
+  );
   const [from, to] = [positionIn(frame, first), positionIn(frame, act)];
-  if (!from || !to || first.gap !== earlier.gap) return undefined;
+  if (!from || !to) return undefined;
   const { body } = fn.body;
   const [start, end] = [body.findIndex((node) => contains(node, from)), body.findIndex((node) => contains(node, to))];
   return start >= 0 && end >= start ? { frame, body, from, to, start, end } : undefined;
@@ -65,7 +67,7 @@ function isHarmless({ kind }: Finding, write: WriteStep): boolean {
 /** Whether the race would outlive the lock, because other functions write the place too. */
 function hasRivalOutside(finding: Finding, traces: Traces, { routine }: Frame): boolean {
   const { place } = finding.act;
-  return traces.writersOf(place.collection).some(({ write }) => {
+  return traces.everyWriterOf(place.collection).some(({ write }) => {
     const isOtherField = write.place.family !== place.family && !write.place.key && !place.key;
     return !isOtherField && !framesOf(write).some((frame) => frame.routine === routine) && !isHarmless(finding, write);
   });
