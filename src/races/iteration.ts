@@ -30,7 +30,11 @@ function updatesValue({ place, value, how }: WriteStep): boolean {
 function movesEntry({ trace, write }: Rival): boolean {
   return trace.writes.some(
     (removal) =>
-      removal.how === "delete" && removal.place === write.place && removal.gap === write.gap && reaches(removal, write),
+      removal.how === "delete" &&
+      removal.place === write.place &&
+      removal.frame === write.frame &&
+      removal.gap === write.gap &&
+      reaches(removal, write),
   );
 }
 

@@ -442,6 +442,9 @@ const programs = {
       dump() {
         for (const k of this.m.keys()) this.touch(k); // changedByBody
       }`),
+    "an idle worker that a helper may hand back": inClass(`idle = new Set();
+      #next(id) { if (!this.jobs.shift()) this.idle.add(id); }
+      wake() { this.idle.forEach((id) => { if (this.jobs.length) { this.idle.delete(id); this.#next(id); } }); }`),
     "an inner array that shrinks": inClass(
       `m = new Map(); stop() { for (const [, list] of this.m) while (list.length) list.pop(); }`,
     ),
