@@ -7,6 +7,7 @@ export default createRule({
   description: "Disallow writing a value computed from shared state that was read before a suspension",
   findings: {
     lostUpdate: `${READ}: {{act}} builds on the old value, and that change is lost.`,
+    stalePosition: `${READ}: {{act}} goes by an old position, and removes the wrong elements.`,
     staleRollback: `${READ}: {{act}} puts the old value back over that change.`,
   },
   remedies: {

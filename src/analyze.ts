@@ -10,6 +10,7 @@ import { findLostUpdates } from "./races/lost-update.ts";
 import { findOutOfOrderResults, findOverwritingLoads, findRefills } from "./races/reload.ts";
 import { findLateReplacements } from "./races/replacement.ts";
 import { selectFindings } from "./races/select.ts";
+import { findStalePositions } from "./races/stale-position.ts";
 import { findRemovedReplacements, findRemovedSuccessors } from "./races/successor.ts";
 import { findVanished } from "./races/vanished.ts";
 import { readSettings } from "./settings.ts";
@@ -24,6 +25,7 @@ export interface Analysis {
 const DETECTORS: readonly Detector[] = [
   findCheckThenAct,
   findLostUpdates,
+  findStalePositions,
   findVanished,
   findLateReplacements,
   findUndoneSiblings,

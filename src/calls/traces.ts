@@ -3,34 +3,10 @@ import { traceEntry, type Trace } from "../flow/trace.ts";
 import { claimsOf } from "../guards/claims.ts";
 import { locksOf, type Rival } from "../guards/protection.ts";
 import type { Place } from "../state/place.ts";
-import { consumerOf, isCall, lastName, unwrap, type Routine } from "../syntax/nodes.ts";
+import { consumerOf, isCall, type Routine } from "../syntax/nodes.ts";
 import { overlapOf, overlapOfUnreached, type Overlap } from "./entry-points.ts";
-import { ANY, mayRemove, type Write } from "./stored-names.ts";
-
-/** The name that code stores a place under: that of its field or variable, or of the collection for an entry. */
-function nameOf(place: Place): string {
-  while (place.key && place.parent) place = place.parent;
-  const { root, field } = place;
-  return field ?? (root.kind === "variable" || root.kind === "object" ? root.binding?.variable.name : undefined) ?? ANY;
-}
-
-/** `this.items().push(x)` changes whatever that method returns. */
-function isFromOwnCall({ summary, target }: Write): boolean {
-  const object = unwrap(target);
-  return isCall(object) || (object.type === "Identifier" && isCall(summary.locals.get(object.name)));
-}
-
-function isThroughArgument({ summary, target }: Write): boolean {
-  let root = unwrap(target);
-  while (root.type === "MemberExpression") root = unwrap(root.object);
-  return root.type === "Identifier" && summary.locals.get(root.name)?.parent === summary.routine;
-}
-
-/** A local can be another name for anything: `const { cache: c } = this`, `for (const list of lists)`. */
-function isThroughLocal({ summary, target }: Write): boolean {
-  const root = unwrap(target.type === "MemberExpression" && target.computed ? target.object : target);
-  return root.type === "Identifier" && summary.parent !== undefined;
-}
+import { isThroughArgument, isThroughLocal, writesTo } from "./named-writes.ts";
+import { mayRemove, type Write } from "./stored-names.ts";
 
 /** The traces of a file's entry points, each made when it is first needed. */
 export class Traces {
@@ -53,14 +29,14 @@ export class Traces {
   /** The writes to a place, or to its entries, that can run while some call is suspended. */
   writersOf({ family }: Place): readonly Rival[] {
     let writers = this.#writers.get(family);
-    if (!writers) this.#writers.set(family, (writers = this.#findWriters(family, this.#writesTo(family))));
+    if (!writers) this.#writers.set(family, (writers = this.#findWriters(family, writesTo(this.#file, family))));
     return writers;
   }
 
   /** As `writersOf`, but through every caller and every alias. That costs more, and an edit must not overlook one. */
   everyWriterOf({ family }: Place): readonly Rival[] {
     const { outline } = this.#file;
-    const writes = [...this.#writesTo(family), ...outline.writes.filter(isThroughLocal)];
+    const writes = [...writesTo(this.#file, family), ...outline.writes.filter(isThroughLocal)];
     return this.#writersIn(outline.running(writes.map(({ summary }) => summary)), family);
   }
 
@@ -69,29 +45,10 @@ export class Traces {
     let removers = this.#removers.get(family) ?? this.#writers.get(family);
     removers ??= this.#findWriters(
       family,
-      this.#writesTo(family).filter(({ act }) => mayRemove(act)),
+      writesTo(this.#file, family).filter(({ act }) => mayRemove(act)),
     );
     this.#removers.set(family, removers);
     return removers;
-  }
-
-  /** Whether the file assigns `true` or `false` to something of this name. It costs no tracing. */
-  isSetToBoolean(place: Place): boolean {
-    const writes = this.#file.outline.writesByName.get(nameOf(place)) ?? [];
-    return writes.some(
-      ({ act }) =>
-        act.type === "AssignmentExpression" && act.right.type === "Literal" && typeof act.right.value === "boolean",
-    );
-  }
-
-  /** The writes that go by the name of a place, or by that of its holder: `Object.assign(this.state, patch)`. */
-  #writesTo(place: Place): Write[] {
-    const { writesByName } = this.#file.outline;
-    const named = writesByName.get(nameOf(place)) ?? [];
-    const patches = (place.parent && writesByName.get(nameOf(place.parent))) ?? [];
-    const isPatch = ({ act }: Write): boolean => isCall(act) && lastName(act.callee) === "assign";
-    const hidden = writesByName.get(ANY) ?? [];
-    return [...named, ...patches.filter(isPatch), ...hidden.filter((write) => isPatch(write) || isFromOwnCall(write))];
   }
 
   #findWriters(family: Place, writes: readonly Write[]): Rival[] {
@@ -157,11 +114,10 @@ export class Traces {
         trace.overlap !== "never" && !locks.some(({ certain }) => certain) && claimsOf(trace, step).length === 0,
     );
     if (open.length === 0) return "never";
-    return open.some(
+    const isDirect = open.some(
       ({ trace, step, locks }) => trace.overlap === "likely" && locks.length === 0 && step.frame.depth === 0,
-    )
-      ? "likely"
-      : "possible";
+    );
+    return isDirect ? "likely" : "possible";
   }
 
   #trace(routine: Routine, overlap: Overlap): void {

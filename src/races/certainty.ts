@@ -73,7 +73,7 @@ export function ofGaps(earlier: Step, gaps: readonly SuspendStep[]): Certainty {
 }
 
 export const isLifecycleName = hasWord(
-  "^(init|initiali[sz]e|set ?up|start|startup|boot|bootstrap|connect|perform|main)",
+  "^(init|initiali[sz]e|set ?up|start|startup|boot|bootstrap|connect|open|perform|main)",
 );
 /** How many calls lie between an entry point and a check, and between a check and its act, before callers decide. */
 const FAR_FROM_ENTRY = 3;

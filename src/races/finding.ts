@@ -11,6 +11,7 @@ export const KINDS = [
   "duplicateLoad",
   "duplicateCreate",
   "takenTwice",
+  "stalePosition",
   "staleRollback",
   "lostUpdate",
   "flagRaisedLate",

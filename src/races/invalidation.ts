@@ -1,3 +1,4 @@
+import { isSetToBoolean } from "../calls/named-writes.ts";
 import { factsSince } from "../flow/facts.ts";
 import { conditionsOf, gapsBetween, inSameTurn } from "../flow/order.ts";
 import type { WriteStep } from "../flow/steps.ts";
@@ -30,7 +31,7 @@ export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
         if (act.place.root.kind === "foreign" && act.place.root !== read.place.root) continue;
         if (!isFlag || read.gap === act.gap || act.place.collection.covers(read.place)) continue;
         if (trace.writes.some((write) => write.place === read.place)) continue;
-        if (!scene.traces.isSetToBoolean(read.place)) continue;
+        if (!isSetToBoolean(scene.file, read.place)) continue;
         const rival = invalidators(scene, act).find((each) =>
           each.trace.writes.some(
             (flip) =>

@@ -71,7 +71,9 @@ function raceAcrossGap(scene: Scene, loop: LoopStep, end: Step, kind: Collection
   );
   const rival = shifter ?? changer ?? adders[0];
   if (!rival) return undefined;
-  const isHarmful = shifter !== undefined || changer !== undefined || isClearedAfter;
+  // A member that leaves and comes back is met twice.
+  const hasChurn = rivals.some((each) => each.write.how === "delete" && !isInBody(each));
+  const isHarmful = hasChurn || shifter !== undefined || changer !== undefined || isClearedAfter;
   const certainty = weakest(ofGaps(loop, gaps), sureIf(trace.overlap !== "possible" && isHarmful));
   return { kind: "changedDuringGap", certainty, trace, earlier: loop, gaps, act: loop, rival: rival.write };
 }

@@ -267,6 +267,20 @@ const programs = {
 
   "late writes": {
     "an echoed identifier": inClass(`async refresh() { const data = await fetchItem(this.id); this.id = data.id; }`),
+    "an index from before the wait": inClass(`async drop(x) {
+        const at = this.rows.indexOf(x);
+        await remove(x);
+        this.rows.splice(at, 1); // stalePosition
+      }`),
+    "an index from after the wait": inClass(
+      `async drop(x) { await remove(x); this.rows.splice(this.rows.indexOf(x), 1); }`,
+    ),
+    "a count that two senders both trim": inClass(`rows = [];
+      async flush() {
+        const batch = [...this.rows];
+        await send(batch);
+        this.rows.splice(0, batch.length); // stalePosition
+      }`),
     "a cursor": inClass(`async more() {
         const page = await fetchPage(this.cursor);
         this.cursor = page.next; // lostUpdate
@@ -418,6 +432,12 @@ const programs = {
       touch(k, v) { this.m.delete(k); this.m.set(k, v); }
       async save() {
         for (const [k, v] of this.m) await put(k, v); // changedDuringGap
+      }`),
+    "members that come and go": inClass(`m = new Set();
+      join(x) { this.m.add(x); }
+      leave(x) { this.m.delete(x); }
+      async greet() {
+        for (const x of this.m) await x.greet(); // changedDuringGap
       }`),
     "a map that only grows": inClass(`m = new Map();
       add(k, v) { this.m.set(k, v); }
