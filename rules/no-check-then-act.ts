@@ -25,6 +25,7 @@ export default createRule({
   duplicateWork: ["duplicateLoad"],
   remedies: {
     markFirst: "Set `{{name}}` before waiting.",
+    exitAgain: "Repeat the check and its early exit after the wait.",
     computeIfAbsent: "Share one load among overlapping calls with `computeIfAbsent`.",
     lazy: "Share one load among overlapping calls with `lazy`.",
     withLock: "Run the check and the act one call at a time with `withLock`.",

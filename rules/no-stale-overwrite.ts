@@ -29,6 +29,8 @@ export default createRule({
     checkAgain: "Repeat the check before removing the entry.",
     removeIfOwn: "Remove the value only if it is still this call's own.",
     remove: "Remove only this call's own entry with `remove(key, expected)`.",
+    removeIfSame: "Remove the value only if it is still the one that was read.",
+    storeIfCurrent: "Store the result only if no later call has asked for another.",
     loadThenSwap: "Load first, then empty and refill `{{name}}` in one step.",
   },
 });

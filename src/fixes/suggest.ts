@@ -5,12 +5,15 @@ import { areSound } from "./edit/soundness.ts";
 import type { Fixer } from "./fixer.ts";
 import { checkAgain } from "./remedies/check-again.ts";
 import { computeIfAbsent } from "./remedies/compute-if-absent.ts";
+import { exitAgain } from "./remedies/exit-again.ts";
 import { lazy } from "./remedies/lazy.ts";
 import { loadThenSwap } from "./remedies/load-then-swap.ts";
 import { lowerFirst } from "./remedies/lower-first.ts";
 import { markFirst } from "./remedies/mark-first.ts";
 import { readAfterWait } from "./remedies/read-after-wait.ts";
+import { removeIfSame } from "./remedies/remove-if-same.ts";
 import { remove, removeIfOwn } from "./remedies/remove-own.ts";
+import { storeIfCurrent } from "./remedies/store-if-current.ts";
 import { drain, takeFirst } from "./remedies/take-batch.ts";
 import { compute, merge } from "./remedies/update-entry.ts";
 import { walkCopy, walkSnapshot } from "./remedies/walk-copy.ts";
@@ -21,6 +24,7 @@ const FIXERS = {
   compute,
   computeIfAbsent,
   drain,
+  exitAgain,
   lazy,
   loadThenSwap,
   lowerFirst,
@@ -29,6 +33,8 @@ const FIXERS = {
   readAfterWait,
   remove,
   removeIfOwn,
+  removeIfSame,
+  storeIfCurrent,
   takeFirst,
   walkCopy,
   walkSnapshot,
@@ -57,7 +63,9 @@ const REMEDIES: Partial<Record<Kind, readonly Remedy[]>> = {
   outdatedComparison: ["withLock"],
   takenTwice: ["withLock"],
   releasedTwice: ["withLock"],
-  goneMeanwhile: ["withLock"],
+  goneMeanwhile: ["exitAgain", "withLock"],
+  collectedMeanwhile: ["exitAgain"],
+  undoesSibling: ["exitAgain"],
   lostUpdate: ["readAfterWait", "merge", "compute", "withLock"],
   staleRollback: ["withLock"],
   changedByBody: WALK,
@@ -67,6 +75,8 @@ const REMEDIES: Partial<Record<Kind, readonly Remedy[]>> = {
   dirtyFlagCleared: ["lowerFirst"],
   refreshedEntryRemoved: ["checkAgain"],
   successorRemoved: ["removeIfOwn", "remove"],
+  replacementRemoved: ["removeIfSame"],
+  olderResultWins: ["storeIfCurrent"],
   emptyWhileRefilled: ["loadThenSwap"],
 };
 

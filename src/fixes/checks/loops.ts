@@ -1,9 +1,14 @@
 import type { Traces } from "../../calls/traces.ts";
+import type { File } from "../../file.ts";
 import type { LoopStep, Step, WriteStep } from "../../flow/steps.ts";
+import { keyOf } from "../../flow/values.ts";
 import { empties, fills } from "../../guards/claims.ts";
 import type { Finding } from "../../races/finding.ts";
+import type { Place } from "../../state/place.ts";
 import { isCall, lastName } from "../../syntax/nodes.ts";
-import { otherWrites } from "./accesses.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { framesOf, otherWrites } from "./accesses.ts";
+import { isPureNode } from "./purity.ts";
 
 /** `splice(indexOf(x), 1)` and `shift()` work whatever is walked. A position counted by the loop does not. */
 function removesWithoutPosition({ how, node, value }: WriteStep): boolean {
@@ -11,14 +16,33 @@ function removesWithoutPosition({ how, node, value }: WriteStep): boolean {
   return how === "remove" && (!isSplice || value.sources.some((read) => read.how === "search"));
 }
 
+/** The entry that a round is for. A loop over `keys()` reads none, and names it by its variable. */
+function currentEntryOf(
+  file: File,
+  { node, subject, frame, place }: LoopStep,
+  [first]: readonly Step[],
+): Place | undefined {
+  const isOverKeys = node.type === "ForOfStatement" && isCall(subject) && lastName(subject.callee) === "keys";
+  if (!isOverKeys) return first?.kind === "read" && first.place.key ? first.place : undefined;
+  const id = node.left.type === "VariableDeclaration" ? node.left.declarations[0].id : undefined;
+  const binding = id && file.variables.bindingOf(id);
+  const key = binding && frame.constants.get(binding);
+  return key && place.entry(keyOf(key, binding.variable.name));
+}
+
 /** Whether the body changes the collection in a way that the loop may be meant to see, as a work list does. */
-function feedsItself({ trace, kind }: Finding, loop: LoopStep, body: readonly Step[], others: WriteStep[]): boolean {
-  const element = trace.steps[loop.id + 1];
+function feedsItself(
+  file: File,
+  { kind }: Finding,
+  loop: LoopStep,
+  body: readonly Step[],
+  others: WriteStep[],
+): boolean {
+  const current = currentEntryOf(file, loop, body);
   return body.some((step) => {
     if (step.kind !== "write" || step.place.collection !== loop.place) return false;
-    const isCurrentEntry = element?.kind === "read" && step.place === element.place && step.place.key !== undefined;
     // A loop that takes out what it has handled is a queue, and a copy would strand what others add.
-    if (isCurrentEntry) return empties(step) && kind === "changedDuringGap" && others.some(fills);
+    if (step.place === current) return empties(step) && kind === "changedDuringGap" && others.some(fills);
     return !(kind === "changedByBody" && removesWithoutPosition(step));
   });
 }
@@ -33,8 +57,29 @@ function looksUpRemoved(loop: LoopStep, body: readonly Step[], others: WriteStep
   return body.some(isLookup) && others.some(({ how }) => how === "delete" || how === "clear");
 }
 
+/** Whether nothing can run during the loop but the code that the trace shows: it neither waits nor calls out. */
+function runsUndisturbed(file: File, loop: LoopStep, body: readonly Step[]): boolean {
+  const frames = body.flatMap(framesOf).filter(({ depth }) => depth > loop.frame.depth);
+  const seen = new Set([loop.node, loop.subject, ...frames.map(({ site }) => site)]);
+  for (const step of body) if ("place" in step && step.place.collection === loop.place) seen.add(step.node);
+  const calls = [loop.node, ...new Set(frames.map(({ routine }) => routine))]
+    .flatMap((root) => descendants(file.source, root))
+    .filter((node) => isCall(node) || node.type === "TaggedTemplateExpression");
+  return (
+    body.every(({ kind }) => kind !== "suspend") && calls.every((call) => seen.has(call) || isPureNode(file, call))
+  );
+}
+
+/** Whether only the entry in hand can go, so that every key of a copy is still there when its turn comes. */
+function removesCurrentAlone(file: File, loop: LoopStep, body: readonly Step[]): boolean {
+  const current = currentEntryOf(file, loop, body);
+  const isOfOther = (step: Step): boolean =>
+    step.kind === "write" && step.place.collection === loop.place && step.place !== current;
+  return !body.some(isOfOther) && runsUndisturbed(file, loop, body);
+}
+
 /** The loop of a finding, unless it counts on seeing changes. */
-export function copyableLoopOf(finding: Finding, traces: Traces): LoopStep | undefined {
+export function copyableLoopOf(file: File, finding: Finding, traces: Traces): LoopStep | undefined {
   const { trace, act: loop, kind } = finding;
   if (loop.kind !== "loop") return undefined;
   const end = loop.end?.id ?? loop.id;
@@ -45,6 +90,8 @@ export function copyableLoopOf(finding: Finding, traces: Traces): LoopStep | und
     kind === "changedDuringGap" &&
     trace.writes.some((write) => write.id > end && write.place === loop.place && empties(write));
   const countsOnChanges =
-    isEmptiedAfter || feedsItself(finding, loop, body, others) || looksUpRemoved(loop, body, others);
+    isEmptiedAfter ||
+    feedsItself(file, finding, loop, body, others) ||
+    (looksUpRemoved(loop, body, others) && !removesCurrentAlone(file, loop, body));
   return countsOnChanges ? undefined : loop;
 }

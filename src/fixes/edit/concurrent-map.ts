@@ -24,6 +24,14 @@ function isFullyDeclared(file: File, place: Place): boolean {
   );
 }
 
+/** A JSDoc type above the declaration or an assignment would still say `Map`, and hide the new methods. */
+function isTypedInComment({ source }: File, name: Node): boolean {
+  return source
+    .getAncestors(name)
+    .flatMap((node) => (node.type === "Program" ? [] : source.getCommentsBefore(node)))
+    .some(({ value }) => /@type\s*\{/.test(value));
+}
+
 /** Whether an expression has the type of the map's declaration, as a cast, a parameter or a typed alias has not. */
 export function namesDirectly(file: File, subject: Node, place: Place): boolean {
   const { parent } = subject;
@@ -49,6 +57,7 @@ export function makeConcurrent(draft: Draft, place: Place, subject: Node): boole
   const names = classNamesOf(file, place);
   // Private fields make the methods of a ConcurrentMap throw on a proxy.
   if (!isFullyDeclared(file, place) || mayBeProxied(file, place)) return false;
+  if (names.some((name) => isTypedInComment(file, name))) return false;
   const local = names.every((name) => isGlobal(file, name, "Map")) && importFromRuntime(draft, "ConcurrentMap", names);
   if (!local) return false;
   for (const name of names) draft.replace(name.range, local);

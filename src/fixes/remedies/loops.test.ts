@@ -109,4 +109,49 @@ testCases("loops", {
       }
     `,
   ],
+  "a body that moves the entry in hand": [
+    ["walkCopy", "walkSnapshot"],
+    js`
+      const recent = new Map();
+      export const forget = (id) => recent.delete(id);
+      export function run() {
+        let sum = 0;
+        for (const id of recent.keys()) {
+          const size = recent.get(id);
+          recent.delete(id);
+          recent.set(id, size);
+          sum += size;
+        }
+        return sum;
+      }
+    `,
+  ],
+  "a body that moves the entry and calls out": [
+    [],
+    js`
+      const recent = new Map();
+      export const forget = (id) => recent.delete(id);
+      export function run() {
+        let sum = 0;
+        for (const id of recent.keys()) {
+          const size = recent.get(id);
+          recent.delete(id);
+          recent.set(id, size);
+          sum += weigh(size);
+        }
+        return sum;
+      }
+    `,
+  ],
+  "a map that a JSDoc comment types": [
+    ["walkCopy"],
+    js`
+      /** @type {Map<string, number>} */
+      const totals = new Map();
+      export const add = (id) => totals.set(id, (totals.get(id) ?? 0) + 1);
+      export async function run() {
+        for (const total of totals.values()) await send(total);
+      }
+    `,
+  ],
 });

@@ -79,14 +79,14 @@ function copyForCallback(draft: Draft, loop: LoopStep, { rival }: Finding): bool
 }
 
 export const walkCopy: Fixer = (draft, finding, traces) => {
-  const loop = copyableLoopOf(finding, traces);
+  const loop = copyableLoopOf(draft.file, finding, traces);
   if (!loop || isConcurrentMap(draft, loop.place)) return false;
   if (loop.style === "index") return copyForIndex(draft, loop);
   return loop.style === "for-of" ? copyForOf(draft, loop) : copyForCallback(draft, loop, finding);
 };
 
 export const walkSnapshot: Fixer = (draft, finding, traces) => {
-  const loop = copyableLoopOf(finding, traces);
+  const loop = copyableLoopOf(draft.file, finding, traces);
   if (!loop || loop.style === "index" || arityOf(loop) > 2) return false;
   const map = isCall(loop.subject) && callsMethod(loop.subject, ITERATORS) ? receiverOf(loop.subject) : loop.subject;
   if (!map) return false;

@@ -132,7 +132,7 @@ testCases("with-lock", {
     `,
   ],
   "a value that another function takes away": [
-    [],
+    ["exitAgain"],
     js`
       let drawer = open();
       export async function run() {

@@ -1,0 +1,34 @@
+import { isClass } from "../../calls/owners.ts";
+import type { File } from "../../file.ts";
+import type { Place } from "../../state/place.ts";
+import { isCall, lastName, nameOfRoutine, unwrap } from "../../syntax/nodes.ts";
+import { mayBeProxied } from "./declarations.ts";
+
+function hasAccessor({ outline }: File, field: string): boolean {
+  return outline.routines.some((routine) => {
+    const { parent } = routine;
+    return parent && "kind" in parent && /^[gs]et$/.test(parent.kind) && nameOfRoutine(routine) === field;
+  });
+}
+
+/** A field that the file does not declare may be an accessor of a base class, a framework or the DOM. */
+function isDataField(file: File, place: Place, parent: Place): boolean {
+  const { node } = file.places.declarationOf(place);
+  if (/^(Property|PropertyDefinition|TSParameterProperty)$/.test(node?.type ?? "")) return true;
+  const owner = !parent.parent && parent.root.kind === "object" ? parent.root.owner.node : undefined;
+  if (isClass(owner)) return !owner.superClass;
+  const { values } = file.places.declarationOf(parent);
+  return values.length > 0 && values.every((value) => unwrap(value).type === "ObjectExpression");
+}
+
+/** Whether reading a variable or field gives the very value that was stored, so that the two can be compared. */
+export function keepsIdentity(file: File, place: Place): boolean {
+  const { field, parent, root } = place;
+  // Svelte puts whatever is assigned to a `$state` behind a proxy.
+  const isRune = file.places
+    .declarationOf(place)
+    .values.some((each) => isCall(each) && lastName(each.callee) === "$state");
+  if (isRune || mayBeProxied(file, place)) return false;
+  if (!parent) return root.kind === "variable";
+  return field !== undefined && !hasAccessor(file, field) && isDataField(file, place, parent);
+}

@@ -1,0 +1,145 @@
+import { js, testCases, ts } from "../../../fixtures/testing/suggestion-cases.ts";
+
+testCases("store-if-current", {
+  "a choice that may be NaN": [
+    ["storeIfCurrent"],
+    js`
+      export class View {
+        id = 0;
+        user = null;
+        async pick(id) {
+          this.id = id;
+          this.user = await fetchUser(id);
+        }
+      }
+    `,
+  ],
+  variables: [
+    ["storeIfCurrent"],
+    ts`
+      let shown = "";
+      export let user: { name: string } | undefined;
+      export async function pick(id: string) {
+        shown = id;
+        user = await fetchUser(id);
+      }
+      export const title = () => shown;
+    `,
+  ],
+  "a result that is returned": [
+    [],
+    js`
+      export class View {
+        id = 0;
+        user = null;
+        async pick(id) {
+          this.id = id;
+          this.user = await fetchUser(id);
+          return this.user;
+        }
+      }
+    `,
+  ],
+  "a result that is announced": [
+    [],
+    js`
+      export class View {
+        id = 0;
+        user = null;
+        async pick(id) {
+          this.id = id;
+          this.user = await fetchUser(id);
+          log("loaded");
+        }
+      }
+    `,
+  ],
+  "a choice that is not always recorded": [
+    [],
+    js`
+      export class View {
+        id = 0;
+        user = null;
+        async pick(id) {
+          if (id > 0) this.id = id;
+          this.user = await fetchUser(id);
+        }
+      }
+    `,
+  ],
+  "a choice that the call takes back": [
+    [],
+    js`
+      export class View {
+        id = 0;
+        user = null;
+        async pick(id) {
+          this.id = id;
+          const user = await fetchUser(id);
+          this.id = 0;
+          this.user = user;
+        }
+      }
+    `,
+  ],
+  "a second argument": [
+    [],
+    js`
+      export class View {
+        id = 0;
+        user = null;
+        async pick(id, page) {
+          this.id = id;
+          this.user = await fetchUser(id, page);
+        }
+      }
+    `,
+  ],
+  "a choice that a base class may convert": [
+    [],
+    js`
+      export class View extends HTMLElement {
+        user = null;
+        async pick(id) {
+          this.id = id;
+          this.user = await fetchUser(id);
+        }
+      }
+    `,
+  ],
+  "a choice behind a proxy": [
+    [],
+    js`
+      export class View {
+        id = 0;
+        user = null;
+        async pick(id) {
+          this.id = id;
+          this.user = await fetchUser(id);
+        }
+        constructor() {
+          makeAutoObservable(this);
+        }
+      }
+    `,
+  ],
+  "a helper with another caller": [
+    [],
+    js`
+      export class View {
+        id = 0;
+        user = null;
+        async pick(id) {
+          this.id = id;
+          await this.#load(id);
+        }
+        async #load(id) {
+          this.user = await fetchUser(id);
+        }
+        preview(id) {
+          return this.#load(id);
+        }
+      }
+    `,
+  ],
+});
