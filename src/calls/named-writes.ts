@@ -1,6 +1,6 @@
 import type { File } from "../file.ts";
 import type { Place } from "../state/place.ts";
-import { isCall, lastName, unwrap } from "../syntax/nodes.ts";
+import { isCall, lastName, rootOf, unwrap } from "../syntax/nodes.ts";
 import { ANY, type Write } from "./stored-names.ts";
 
 /** The name that code stores a place under: that of its field or variable, or of the collection for an entry. */
@@ -17,8 +17,7 @@ function isFromOwnCall({ summary, target }: Write): boolean {
 }
 
 export function isThroughArgument({ summary, target }: Write): boolean {
-  let root = unwrap(target);
-  while (root.type === "MemberExpression") root = unwrap(root.object);
+  const root = rootOf(target);
   return root.type === "Identifier" && summary.locals.get(root.name)?.parent === summary.routine;
 }
 

@@ -62,26 +62,21 @@ export class Outline {
 
   /** Some routines, and all that contain or call them. The callers of one that `isEntry` are left out. */
   running(summaries: readonly Summary[], isEntry?: (routine: Routine) => boolean): Set<Routine> {
-    const reached = new Set(summaries);
-    const names = new Set<string>();
-    for (const summary of reached) {
-      if (isEntry?.(summary.routine)) continue;
-      if (runsWithin(summary)) reached.add(summary.parent);
-      const name = nameOfRoutine(summary.routine);
-      if (name === undefined || names.has(name)) continue;
-      names.add(name);
-      for (const [caller] of this.survey.callers.get(name) ?? []) reached.add(caller);
-    }
-    return new Set([...reached].map(({ routine }) => routine));
+    const mentions = this.mentionsLeadingTo(
+      summaries.map((summary) => [summary, summary.routine]),
+      isEntry,
+    );
+    return new Set(mentions.map(([{ routine }]) => routine));
   }
 
   /** Some nodes, and every call or nested function through which one of them may run. */
-  mentionsLeadingTo(nodes: readonly Mention[]): Mention[] {
+  mentionsLeadingTo(nodes: readonly Mention[], isEntry?: (routine: Routine) => boolean): Mention[] {
     const mentions = [...nodes];
     const reached = new Set<Summary | string>();
     for (const [summary] of mentions) {
       if (reached.has(summary)) continue;
       reached.add(summary);
+      if (isEntry?.(summary.routine)) continue;
       if (runsWithin(summary)) mentions.push([summary.parent, summary.routine]);
       const name = nameOfRoutine(summary.routine);
       if (name === undefined || reached.has(name)) continue;

@@ -1,5 +1,5 @@
 import { isShiftingMethod } from "../state/operations.ts";
-import { callOf, isCall, lastName, nameOfRoutine, receiverOf, unwrap, type Node } from "../syntax/nodes.ts";
+import { callOf, isCall, lastName, nameOfRoutine, receiverOf, rootOf, unwrap, type Node } from "../syntax/nodes.ts";
 import { isSynchronousIterator } from "./iterators.ts";
 import type { Summary, Survey } from "./survey.ts";
 
@@ -29,8 +29,13 @@ export function isLocal(summary: Summary, target: Node, act?: Node): boolean {
 /** Stands for a collection that came as an argument or from one of our functions, and may be any. */
 export const ANY = "*";
 
+function declarerOf(summary: Summary | undefined, name: string): Summary | undefined {
+  while (summary && !summary.locals.has(name)) summary = summary.parent;
+  return summary;
+}
+
 /** The name under which a collection is stored, looking through local aliases, views and lookups. */
-export function storedName(summary: Summary, node: Node, hops = 4): string | undefined {
+function storedName(summary: Summary, node: Node, hops = 4): string | undefined {
   node = unwrap(node);
   if (node.type === "LogicalExpression" || node.type === "AssignmentExpression")
     return storedName(summary, node.left, hops);
@@ -46,8 +51,7 @@ export function storedName(summary: Summary, node: Node, hops = 4): string | und
       : undefined;
   }
   if (node.type !== "Identifier") return undefined;
-  let scope: Summary | undefined = summary;
-  while (scope && !scope.locals.has(node.name)) scope = scope.parent;
+  const scope = declarerOf(summary, node.name);
   const initial = scope?.locals.get(node.name);
   if (!scope?.parent || !initial || NEW_OBJECTS.has(initial.type)) return node.name;
   return initial.parent === scope.routine || hops === 0 ? ANY : (storedName(scope, initial, hops - 1) ?? node.name);
@@ -79,14 +83,10 @@ export function loopsOverChanging(survey: Survey, writes: readonly Write[]): Sum
       const names = waits || isCalled(element) ? changed : shifted;
       return (
         names.size > 0 &&
-        aliasesOf(survey, summary, subject).some((name) => (name === ANY ? isOwnCall(subject) : names.has(name)))
+        aliasesOf(survey, summary, subject).some((name) => (name === ANY ? isCall(unwrap(subject)) : names.has(name)))
       );
     }),
   );
-}
-
-function isOwnCall(node: Node): boolean {
-  return isCall(unwrap(node));
 }
 
 function shifts({ summary, act, target }: Write): boolean {
@@ -124,12 +124,10 @@ export function namesOf(survey: Survey, { summary, act, target }: Write): readon
 function aliasesOf(survey: Survey, summary: Summary, node: Node, hops = 2): string[] {
   const name = storedName(summary, node);
   if (name !== ANY) return name === undefined ? [] : [name];
-  let root = unwrap(node);
-  while (root.type === "MemberExpression") root = unwrap(root.object);
+  const root = rootOf(node);
   if (root.type !== "Identifier") return [ANY];
 
-  let scope: Summary | undefined = summary;
-  while (scope && !scope.locals.has(root.name)) scope = scope.parent;
+  const scope = declarerOf(summary, root.name);
   const declared = scope?.locals.get(root.name);
   const index =
     scope && declared && "params" in scope.routine ? (scope.routine.params as Node[]).indexOf(declared) : -1;

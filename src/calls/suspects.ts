@@ -11,25 +11,21 @@ import {
   type Routine,
 } from "../syntax/nodes.ts";
 import { loopsOverChanging } from "./stored-names.ts";
-import type { Mention, Summary } from "./survey.ts";
+import type { Mention } from "./survey.ts";
 
 /** The routines worth tracing: those that may act on shared state after a wait, or walk a collection that changes. */
 export function findSuspects(file: File): Set<Routine> {
   const { outline } = file;
   const seeds = loopsOverChanging(outline.survey, outline.writes);
   if (outline.survey.summaries.some(({ waits }) => waits.length > 0)) {
-    const firstWaits = new Map<Summary, number>();
-    const isLate = ([summary, node]: Mention): boolean => {
-      if (!firstWaits.has(summary))
-        firstWaits.set(
-          summary,
-          summary.waits.reduce((first, at) => Math.min(first, at), Infinity),
-        );
-      return positionOf(node) > (firstWaits.get(summary) ?? Infinity);
-    };
     for (const [summary] of outline.mentionsLeadingTo(actsOf(file)).filter(isLate)) seeds.push(summary);
   }
   return outline.running(seeds);
+}
+
+function isLate([{ waits }, node]: Mention): boolean {
+  const position = positionOf(node);
+  return waits.some((at) => at < position);
 }
 
 /** When a node takes effect. A wait counts where its `await` ends: a call comes just before, an assignment just after. */

@@ -1,5 +1,6 @@
+import { framesOf } from "./frames.ts";
 import { isFunction, lastName, type Node } from "../syntax/nodes.ts";
-import type { Frame, Step } from "./steps.ts";
+import type { Step } from "./steps.ts";
 
 function isFailureHandler(node: Node): boolean {
   if (node.type === "CatchClause") return true;
@@ -12,7 +13,7 @@ function isFailureHandler(node: Node): boolean {
 /** Whether a step runs in a `catch` block or a rejection handler, or in a function that one of them calls. */
 export function handlesFailure(step: Step): boolean {
   let position: Node | undefined = step.node;
-  for (let frame: Frame | undefined = step.frame; frame; frame = frame.caller) {
+  for (const frame of framesOf(step)) {
     for (let node: Node | undefined = position; node; node = node.parent) {
       if (isFailureHandler(node)) return true;
       if (node === frame.routine) break;

@@ -61,7 +61,7 @@ export function readVariable(walker: Walker, node: TSESTree.Identifier): Value {
     return isSignalName(node.name) ? amend(value, { isSignal: true }) : value;
   }
   const { initial } = binding;
-  // Only as a key or an operand: a switch like `const DEBUG = false` must not hide the code behind it.
+  // Truthy literals only: a switch like `const DEBUG = false` must not hide the code behind it.
   if (initial?.type === "Literal" && initial.value && !("regex" in initial)) return constant(initial.value);
   return described({ place, owner: isClass(initial) ? owners.objectOf(initial) : undefined });
 }

@@ -175,6 +175,10 @@ export function truthOf(value: Value): boolean | undefined {
   return value.fresh || value.closure ? true : undefined;
 }
 
+export function isNullish({ constant }: Value): boolean {
+  return constant !== undefined && (constant.value === null || constant.value === undefined);
+}
+
 /** A value that means "nothing here". */
 export function isEmpty(value: Value): boolean {
   return value.fresh === "empty" || truthOf(value) === false;

@@ -68,6 +68,11 @@ export interface Rival {
   readonly write: WriteStep;
 }
 
+/** Whether a rival is something that this trace does itself after a wait, such as cleaning up. */
+export function isOwnLateWrite(trace: Trace, { write }: Rival): boolean {
+  return trace.writes.some(({ node, gap }) => node === write.node && gap !== undefined);
+}
+
 /** Whether a rival is kept out while `step` runs: it needs the same lock, or it tests a flag that this trace has set. */
 export function isKeptOut(trace: Trace, step: Step, rival: Rival): boolean {
   const names = locksOf(trace, step).map(({ name }) => name);

@@ -1,4 +1,5 @@
-import type { Frame, Step, SuspendStep } from "../flow/steps.ts";
+import { commonFrame } from "../flow/frames.ts";
+import type { Step, SuspendStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import type { Protection } from "../guards/protection.ts";
 import type { Key, Place } from "../state/place.ts";
@@ -80,16 +81,9 @@ const FAR_FROM_ENTRY = 3;
 const FAR_FROM_CHECK = 2;
 const MANY_STAGES = 6;
 
-function commonDepth(a: Frame, b: Frame): number {
-  const callers = new Set<Frame>();
-  for (let frame: Frame | undefined = a; frame; frame = frame.caller) callers.add(frame);
-  for (let frame: Frame | undefined = b; frame; frame = frame.caller) if (callers.has(frame)) return frame.depth;
-  return 0;
-}
-
 /** How surely two calls of the entry point meet at these two steps, going by how far apart everything lies. */
 export function ofDistance({ entry, steps }: Trace, earlier: Step, act: Step): Certainty {
-  const depth = commonDepth(earlier.frame, act.frame);
+  const depth = commonFrame(earlier, act)?.depth ?? 0;
   // Set-up, and a job of many stages, is meant to run once at a time, whatever its helpers test.
   const stages = (): number =>
     new Set(steps.flatMap((step) => (step.kind === "suspend" && step.frame.routine === entry ? [step.node] : []))).size;

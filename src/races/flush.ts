@@ -3,16 +3,12 @@ import type { ReadStep, WriteStep } from "../flow/steps.ts";
 import type { Trace } from "../flow/trace.ts";
 import { isEmpty, type Value } from "../flow/values.ts";
 import { empties, fills } from "../guards/claims.ts";
-import { isKeptOut, type Rival } from "../guards/protection.ts";
+import { isKeptOut, isOwnLateWrite, type Rival } from "../guards/protection.ts";
 import { isRechecked } from "../guards/rechecks.ts";
 import { isDirtyName, isTeardownName } from "../state/operations.ts";
 import { lastName, nameOfRoutine } from "../syntax/nodes.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
-
-export function isTeardown({ entry }: Trace): boolean {
-  return isTeardownName(nameOfRoutine(entry));
-}
 
 /** `{ sent: 0, failed: 0 }` */
 function isZeroed({ fields }: Value): boolean {
@@ -62,11 +58,9 @@ export function* findClearedBuffers({ trace, traces }: Scene): Iterable<Race> {
     );
     if (gaps.length === 0 || isRechecked(trace, earlier, act, act.place)) continue;
     // A loop that fills its own buffer and flushes it is the only writer, unless it overlaps itself.
-    const isOwn = ({ write }: Rival): boolean =>
-      trace.writes.some(({ node, gap }) => node === write.node && gap !== undefined);
     const rival = traces
       .writersOf(act.place)
-      .find((each) => adds(each, act) && !isOwn(each) && !isKeptOut(trace, act, each));
+      .find((each) => adds(each, act) && !isOwnLateWrite(trace, each) && !isKeptOut(trace, act, each));
     if (!rival) continue;
     const isAwaited = gaps.some(({ inputs }) => inputs.includes(earlier));
     const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(isAwaited && trace.overlap !== "possible"));
@@ -108,7 +102,7 @@ export function* findClearedDirtyFlags({ trace, traces }: Scene): Iterable<Race>
       ) &&
       (isNamedDirty || (!rival.write.gap && editsSaved(rival)));
     const rival = traces.writersOf(act.place).find((each) => isEdit(each) && !isKeptOut(trace, act, each));
-    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(!isTeardown(trace)));
+    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(!isTeardownName(nameOfRoutine(trace.entry))));
     if (rival) yield { kind: "dirtyFlagCleared", certainty, trace, earlier, gaps, act, rival: rival.write };
   }
 }

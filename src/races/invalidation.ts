@@ -3,18 +3,16 @@ import { factsSince } from "../flow/facts.ts";
 import { conditionsOf, gapsBetween, inSameTurn } from "../flow/order.ts";
 import type { WriteStep } from "../flow/steps.ts";
 import { claimsOf, empties, fills, overturns } from "../guards/claims.ts";
-import { isKeptOut, type Rival } from "../guards/protection.ts";
+import { isKeptOut, isOwnLateWrite, type Rival } from "../guards/protection.ts";
 import { looksAgain } from "../guards/rechecks.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
 /** The writes that empty what `act` fills, apart from this trace's own cleaning up. */
 function invalidators({ trace, traces }: Scene, act: WriteStep): Rival[] {
-  const isOwnCleanup = ({ write }: Rival): boolean =>
-    trace.writes.some(({ node, gap }) => node === write.node && gap !== undefined);
   return traces
     .removersOf(act.place.collection)
-    .filter((rival) => empties(rival.write) && !isOwnCleanup(rival) && !isKeptOut(trace, act, rival));
+    .filter((rival) => empties(rival.write) && !isOwnLateWrite(trace, rival) && !isKeptOut(trace, act, rival));
 }
 
 /** A flag is tested, a gap follows, and then state is filled that a sibling empties when it flips that flag. */

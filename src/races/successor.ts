@@ -1,3 +1,4 @@
+import { isNullish } from "../flow/values.ts";
 import { factsSince } from "../flow/facts.ts";
 import { gapsBetween, reaches } from "../flow/order.ts";
 import type { ReadStep, Step, WriteStep } from "../flow/steps.ts";
@@ -80,9 +81,7 @@ function lastUseBefore(trace: Trace, act: WriteStep): ReadStep | undefined {
 /** A call winds up what a place holds, and afterwards empties the place, which a sibling may have filled anew. */
 export function* findRemovedReplacements({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
-    const isRemoval =
-      act.how === "delete" ||
-      (act.how === "assign" && act.value.constant !== undefined && act.value.constant.value == null);
+    const isRemoval = act.how === "delete" || (act.how === "assign" && isNullish(act.value));
     const shared = act.gap && isRemoval && !registrationOf(trace, act) && sharing(act.place);
     const earlier = shared && lastUseBefore(trace, act);
     const gaps = earlier ? gapsBetween(earlier, act) : [];

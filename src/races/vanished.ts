@@ -1,3 +1,4 @@
+import { isNullish } from "../flow/values.ts";
 import { WEAK_TARGET } from "../flow/collections.ts";
 import { handlesFailure } from "../flow/failures.ts";
 import { gapsBetween, reaches } from "../flow/order.ts";
@@ -30,8 +31,8 @@ function evidenceFor(trace: Trace, use: ReadStep): ReadStep | WriteStep | undefi
 
 function removes({ how, value, place }: WriteStep, used: Place): boolean {
   if (how === "clear") return used.key !== undefined && place.family === used.collection.family;
-  const isNullish = value.constant !== undefined && value.constant.value == null;
-  return place.family === used.family && (how === "delete" || (how === "assign" && isNullish));
+
+  return place.family === used.family && (how === "delete" || (how === "assign" && isNullish(value)));
 }
 
 function refills({ trace, write }: Rival): boolean {

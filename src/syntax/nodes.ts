@@ -135,3 +135,10 @@ export function propertyOf(object: Node | undefined, name: string): Node | undef
   }
   return undefined;
 }
+
+/** The variable or `this` that a chain of members starts from. */
+export function rootOf(expression: Node): Node {
+  let root = unwrap(expression);
+  while (root.type === "MemberExpression") root = unwrap(root.object);
+  return root;
+}

@@ -1,3 +1,4 @@
+import { framesOf } from "../../flow/frames.ts";
 import type { Traces } from "../../calls/traces.ts";
 import { conditionsOf } from "../../flow/order.ts";
 import type { Frame, Lock, ReadStep, Step, WriteStep } from "../../flow/steps.ts";
@@ -48,13 +49,6 @@ function isRuntimeLock({ name }: Lock): boolean {
 function isRuntimeCallback({ routine }: Frame): boolean {
   const call = consumerOf(routine);
   return isCall(call) && /^(withLocks?\d*|withAllLocked|compute\w*)$/.test(lastName(call.callee) ?? "");
-}
-
-/** The frame of a step, and then its callers. */
-export function framesOf(step: Step): Frame[] {
-  const frames: Frame[] = [];
-  for (let frame: Frame | undefined = step.frame; frame; frame = frame.caller) frames.push(frame);
-  return frames;
 }
 
 /** Whether the code around a call waits until the call has ended. */

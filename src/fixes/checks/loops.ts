@@ -1,3 +1,4 @@
+import { framesOf } from "../../flow/frames.ts";
 import type { Traces } from "../../calls/traces.ts";
 import type { File } from "../../file.ts";
 import type { LoopStep, Step, WriteStep } from "../../flow/steps.ts";
@@ -7,7 +8,7 @@ import type { Finding } from "../../races/finding.ts";
 import type { Place } from "../../state/place.ts";
 import { isCall, lastName } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { framesOf, otherWrites } from "./accesses.ts";
+import { otherWrites } from "./accesses.ts";
 import { isPureNode } from "./purity.ts";
 
 /** `splice(indexOf(x), 1)` and `shift()` work whatever is walked. A position counted by the loop does not. */

@@ -1,9 +1,9 @@
 import type { File } from "../../file.ts";
 import type { Finding } from "../../races/finding.ts";
-import { consumerOf, lastName, receiverOf, type CallNode, type Node } from "../../syntax/nodes.ts";
+import { consumerOf, lastName, receiverOf, rootOf, type CallNode, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { isGlobal } from "./declarations.ts";
-import { isSameCode, isWithin, mentionsOf, rootOf, variablesIn } from "./scopes.ts";
+import { isSameCode, isWithin, mentionsOf, variablesIn } from "./scopes.ts";
 
 const PURE_METHODS = /^(includes|indexOf|at|slice|concat|trim|to(Lower|Upper)Case)$/;
 const PURE_NODES =

@@ -1,5 +1,5 @@
 import type { File } from "../../file.ts";
-import { contains, unwrap, type Node, type SourceCode, type Variable } from "../../syntax/nodes.ts";
+import { contains, rootOf, unwrap, type Node, type SourceCode, type Variable } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 
 /** The variable that a name would mean at a node. */
@@ -60,13 +60,6 @@ export function isAvailableAt(file: File, expression: Node, target: Node): boole
 
 export function isSameCode(source: SourceCode, a: Node | undefined, b: Node | undefined): boolean {
   return a !== undefined && b !== undefined && source.getText(unwrap(a)) === source.getText(unwrap(b));
-}
-
-/** The variable or `this` that a chain of members starts from. */
-export function rootOf(expression: Node): Node {
-  let root = unwrap(expression);
-  while (root.type === "MemberExpression") root = unwrap(root.object);
-  return root;
 }
 
 function isKey(node: Node): boolean {

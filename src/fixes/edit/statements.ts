@@ -23,7 +23,7 @@ function endWithComments(source: SourceCode, node: Node): number {
 }
 
 /** The range of some statements, with the comments above them and at the end of their last line. */
-export function spanOf(source: SourceCode, first: Node, last: Node = first): Range {
+function spanOf(source: SourceCode, first: Node, last: Node = first): Range {
   return [startWithComments(source, first), endWithComments(source, last)];
 }
 

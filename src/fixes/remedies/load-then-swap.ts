@@ -1,9 +1,10 @@
+import { framesOf } from "../../flow/frames.ts";
 import type { Traces } from "../../calls/traces.ts";
 import { gapsBetween, inSameTurn } from "../../flow/order.ts";
 import { empties, fills } from "../../guards/claims.ts";
 import type { Finding } from "../../races/finding.ts";
 import { contains, type Node } from "../../syntax/nodes.ts";
-import { accessesBetween, framesOf, otherWrites } from "../checks/accesses.ts";
+import { accessesBetween, otherWrites } from "../checks/accesses.ts";
 import { statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isWithin } from "../checks/scopes.ts";
 import { hoistAwait } from "../edit/hoist-await.ts";

@@ -1,3 +1,4 @@
+import { isNullish } from "../../flow/values.ts";
 import type { Traces } from "../../calls/traces.ts";
 import type { File } from "../../file.ts";
 import type { WriteStep } from "../../flow/steps.ts";
@@ -13,7 +14,7 @@ import { insertBefore, takeStatement } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
 
 function removesValue({ how, value }: WriteStep): boolean {
-  return how === "delete" || how === "clear" || (value.constant !== undefined && value.constant.value == null);
+  return how === "delete" || how === "clear" || isNullish(value);
 }
 
 /** A later read may find nothing, where the code counts on a value. */

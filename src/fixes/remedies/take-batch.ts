@@ -1,12 +1,13 @@
+import { framesOf } from "../../flow/frames.ts";
 import type { Traces } from "../../calls/traces.ts";
 import type { File } from "../../file.ts";
 import type { ReadStep, Step } from "../../flow/steps.ts";
 import { fills } from "../../guards/claims.ts";
 import type { Finding } from "../../races/finding.ts";
-import { contains, lastName, type Node } from "../../syntax/nodes.ts";
-import { framesOf, otherWrites } from "../checks/accesses.ts";
+import { contains, lastName, rootOf, type Node } from "../../syntax/nodes.ts";
+import { otherWrites } from "../checks/accesses.ts";
 import { isBuiltIn } from "../checks/declarations.ts";
-import { isDeclaredIn, isWithin, mentionsOf, rootOf, variablesIn } from "../checks/scopes.ts";
+import { isDeclaredIn, isWithin, mentionsOf, variablesIn } from "../checks/scopes.ts";
 import type { Draft, Edit } from "../draft.ts";
 import { makeConcurrent } from "../edit/concurrent-map.ts";
 import { removeStatement, statement, takeStatement } from "../edit/statements.ts";

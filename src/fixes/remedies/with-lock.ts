@@ -1,10 +1,11 @@
+import { commonFrame, framesOf } from "../../flow/frames.ts";
 import type { Traces } from "../../calls/traces.ts";
 import { handlesFailure } from "../../flow/failures.ts";
 import type { Frame, Step, WriteStep } from "../../flow/steps.ts";
 import { empties } from "../../guards/claims.ts";
 import type { Finding } from "../../races/finding.ts";
 import { contains, isLoop, type Node } from "../../syntax/nodes.ts";
-import { checksOf, framesOf, mayHoldRuntimeLock, otherWrites, positionIn } from "../checks/accesses.ts";
+import { checksOf, mayHoldRuntimeLock, otherWrites, positionIn } from "../checks/accesses.ts";
 import { canJumpOut, endsInThrow, ownNodes, suspensionsIn } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
 import { chooseLock } from "../checks/lock-choice.ts";
@@ -35,7 +36,7 @@ interface Locked {
 
 function stretchOf(finding: Finding): Stretch | undefined {
   const { earlier, act } = finding;
-  const frame = framesOf(act).find((each) => framesOf(earlier).includes(each));
+  const frame = commonFrame(earlier, act);
   const fn = frame?.routine;
   if (!frame || !fn || fn.type === "Program" || !fn.async || fn.generator || fn.body.type !== "BlockStatement") {
     return undefined;
