@@ -1,10 +1,10 @@
 import { checkFunction, checkIterable } from "../arguments.ts";
-import type { LockHandle } from "../lock-handle.ts";
-import { PendingUpdates } from "../pending-updates.ts";
-import { Snapshot } from "../snapshot.ts";
-import { getOrInsertComputed, holds, merge, putIfAbsent, type Store } from "../store.ts";
+import type { LockHandle } from "../locks/lock-handle.ts";
+import { PendingUpdates } from "../map/pending-updates.ts";
+import { Snapshot } from "../map/snapshot.ts";
+import { getOrInsertComputed, holds, merge, putIfAbsent, type Store } from "../map/store.ts";
 import { isThenable, type Awaitable } from "../thenable.ts";
-import { checkWaitOptions, type WaitOptions } from "../wait-options.ts";
+import { checkWaitOptions, type WaitOptions } from "../locks/wait-options.ts";
 import { EntryTable } from "./entry-table.ts";
 import type { Entry } from "./entry.ts";
 import { KeyedSnapshot } from "./keyed-snapshot.ts";

@@ -1,4 +1,4 @@
-import { Snapshot } from "../snapshot.ts";
+import { Snapshot } from "../map/snapshot.ts";
 
 /** A copy whose lookups compare keys by what `keyOf` makes of them, as its cache does. */
 export class KeyedSnapshot<K, V> extends Snapshot<K, V> {

@@ -1,4 +1,4 @@
-import { checkWaitOptions, limitWait, timedOut, type WaitOptions } from "../wait-options.ts";
+import { checkWaitOptions, limitWait, timedOut, type WaitOptions } from "../locks/wait-options.ts";
 
 const FIRST_PAUSE = 2;
 

@@ -1,7 +1,7 @@
 import { checkFunction, describe, wrongType } from "../arguments.ts";
-import { KeyedMutex } from "../keyed-mutex.ts";
+import { KeyedMutex } from "../locks/keyed-mutex.ts";
 import type { Awaitable } from "../thenable.ts";
-import type { WaitOptions } from "../wait-options.ts";
+import type { WaitOptions } from "../locks/wait-options.ts";
 import { commandsOf, type RedisClient } from "./clients.ts";
 import { Connection } from "./connection.ts";
 import { Loads, type Texts } from "./loads.ts";

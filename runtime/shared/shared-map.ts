@@ -1,6 +1,6 @@
 import { checkFunction, checkOptions, describe, wrongType } from "../arguments.ts";
 import { sameValueZero } from "../same-value-zero.ts";
-import { Snapshot } from "../snapshot.ts";
+import { Snapshot } from "../map/snapshot.ts";
 import { checkInt32, CODECS, type KeyKind, type ValueKind } from "./codecs.ts";
 import { Core } from "./core.ts";
 import { checkTimeout, createHandle, openHandle, type SharedMapHandle, type SharedMapOptions } from "./handle.ts";

@@ -1,4 +1,4 @@
-import { timedOut } from "../wait-options.ts";
+import { timedOut } from "../locks/wait-options.ts";
 
 const FREE = 0;
 /** Someone may be parked, so the holder must wake one when it lets go. */
