@@ -1,9 +1,9 @@
 import type { Rule } from "eslint";
-import { analyze } from "../src/analyze.ts";
-import type { Fault, FaultFinder } from "../src/fault.ts";
+import { analyze } from "../src/findings/analyze.ts";
+import type { Fault, FaultFinder } from "../src/findings/fault.ts";
 import type { Dialect } from "../src/fixes/draft.ts";
 import { suggest, suggestForFault, type Remedy, type Suggestion } from "../src/fixes/suggest.ts";
-import type { Finding, Kind } from "../src/races/finding.ts";
+import type { Finding, Kind } from "../src/findings/races/finding.ts";
 import type { SourceCode } from "../src/syntax/nodes.ts";
 import { docsUrl } from "./docs-url.ts";
 import { placeholdersOf, placeholdersOfFault } from "./wording.ts";

@@ -1,4 +1,4 @@
-import { findBreaches } from "../src/locks/guarded-by.ts";
+import { findBreaches } from "../src/findings/locks/guarded-by.ts";
 import { createRule } from "./create-rule.ts";
 
 const GUARDED = "`{{name}}` is guarded by `{{other}}`, but";

@@ -1,5 +1,5 @@
-import { MAX_NESTING, MAX_WORK, MAX_WORK_IN_CALLS } from "../src/flow/limits.ts";
-import { findOverruns } from "../src/flow/overruns.ts";
+import { MAX_NESTING, MAX_WORK, MAX_WORK_IN_CALLS } from "../src/lower/limits.ts";
+import { findOverruns } from "../src/findings/overruns.ts";
 import { createRule } from "./create-rule.ts";
 
 const CHECKED = "`{{checked}}` is checked on line {{line}}, but another call can run {{gap}}";

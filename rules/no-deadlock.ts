@@ -1,4 +1,4 @@
-import { findDeadlocks } from "../src/locks/deadlocks.ts";
+import { findDeadlocks } from "../src/findings/locks/deadlocks.ts";
 import { createRule } from "./create-rule.ts";
 
 export default createRule({

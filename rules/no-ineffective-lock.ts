@@ -1,6 +1,6 @@
-import { findDroppedLocks, type DroppedLock } from "../src/locks/dropped-locks.ts";
-import { findMissingWaits, type MissingWait } from "../src/locks/missing-waits.ts";
-import { findPrivateLocks, type PrivateLock } from "../src/locks/private-locks.ts";
+import { findDroppedLocks, type DroppedLock } from "../src/findings/locks/dropped-locks.ts";
+import { findMissingWaits, type MissingWait } from "../src/findings/locks/missing-waits.ts";
+import { findPrivateLocks, type PrivateLock } from "../src/findings/locks/private-locks.ts";
 import { createRule } from "./create-rule.ts";
 
 const USED = "`{{name}}` is used on line {{line}} and changed by {{act}}";

@@ -1,4 +1,4 @@
-import { findStoreUpdates } from "../src/stores/store-updates.ts";
+import { findStoreUpdates } from "../src/findings/stores/store-updates.ts";
 import { createRule } from "./create-rule.ts";
 
 export default createRule({

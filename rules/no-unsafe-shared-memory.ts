@@ -1,4 +1,4 @@
-import { findMemoryFaults } from "../src/memory/shared-memory.ts";
+import { findMemoryFaults } from "../src/findings/memory/shared-memory.ts";
 import { createRule } from "./create-rule.ts";
 
 const READ = "`{{name}}` is shared between threads and is read on line {{line}}";

@@ -1,6 +1,6 @@
-import { findStuckMarkers } from "../src/locks/busy-markers.ts";
-import { findBrokenChains } from "../src/locks/chained-locks.ts";
-import { findLeakedLocks } from "../src/locks/leaks.ts";
+import { findStuckMarkers } from "../src/findings/locks/busy-markers.ts";
+import { findBrokenChains } from "../src/findings/locks/chained-locks.ts";
+import { findLeakedLocks } from "../src/findings/locks/leaks.ts";
 import { createRule } from "./create-rule.ts";
 
 const WAITS = "later callers then wait for ever.";

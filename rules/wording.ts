@@ -1,7 +1,7 @@
-import type { Fault } from "../src/fault.ts";
-import type { Step, SuspendStep } from "../src/flow/steps.ts";
-import type { Finding } from "../src/races/finding.ts";
-import type { Place } from "../src/state/place.ts";
+import type { Fault } from "../src/findings/fault.ts";
+import type { Step, SuspendStep } from "../src/tasks/steps.ts";
+import type { Finding } from "../src/findings/races/finding.ts";
+import type { Place } from "../src/project/place.ts";
 import { contains, isCall, lastName, type Node, type SourceCode } from "../src/syntax/nodes.ts";
 
 const MAX_NAME_LENGTH = 60;

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { expectedIn } from "../../src/testing/findings.ts";
+import { expectedIn } from "../../src/findings/testing/findings.ts";
 import { lint } from "./lint.ts";
 
 /** Tests programs whose comments name each report: `// kind`, or `// kind?` for one that only strict makes. */

@@ -1,5 +1,5 @@
-import type { File } from "../file.ts";
-import { memoized } from "../lookups.ts";
+import type { File } from "../project/file.ts";
+import { memoized } from "../syntax/lookups.ts";
 import type { Node, SourceCode } from "../syntax/nodes.ts";
 import { resolveAt } from "../syntax/scopes.ts";
 import { styleOf, type Style } from "./edit/style.ts";

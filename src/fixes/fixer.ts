@@ -1,6 +1,6 @@
-import type { Traces } from "../calls/traces.ts";
-import type { Fault } from "../fault.ts";
-import type { Finding } from "../races/finding.ts";
+import type { Traces } from "../tasks/traces.ts";
+import type { Fault } from "../findings/fault.ts";
+import type { Finding } from "../findings/races/finding.ts";
 import type { Draft } from "./draft.ts";
 
 /** Adds its edits to the draft and gives true, or gives false if it cannot show that they are right. */

@@ -1,8 +1,8 @@
-import type { Analysis } from "../analyze.ts";
-import type { Fault } from "../fault.ts";
-import type { File } from "../file.ts";
-import { memoized } from "../lookups.ts";
-import type { Finding, Kind } from "../races/finding.ts";
+import type { Analysis } from "../findings/analyze.ts";
+import type { Fault } from "../findings/fault.ts";
+import type { File } from "../project/file.ts";
+import { memoized } from "../syntax/lookups.ts";
+import type { Finding, Kind } from "../findings/races/finding.ts";
 import { isCall, lastName } from "../syntax/nodes.ts";
 import { Draft, type Dialect, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { findingsIn } from "../testing/findings.ts";
+import { findingsIn } from "../findings/testing/findings.ts";
 
 const RACE = "const old = this.n; await save(old); this.n = old + 1;";
 const SECTION = `async () => { ${RACE} }`;

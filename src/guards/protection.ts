@@ -1,12 +1,12 @@
-import { writesOf } from "../flow/accesses.ts";
-import { conditionsOf, dependsOn, inSameTurn } from "../flow/order.ts";
-import type { Lock, Step, WriteStep } from "../flow/steps.ts";
-import type { Trace } from "../flow/trace.ts";
-import { flawOf } from "../locks/flaws.ts";
-import { memoized } from "../lookups.ts";
-import type { Place } from "../state/place.ts";
+import { writesOf } from "../tasks/accesses.ts";
+import { conditionsOf, dependsOn, inSameTurn } from "../tasks/order.ts";
+import type { Lock, Step, WriteStep } from "../tasks/steps.ts";
+import type { Trace } from "../tasks/trace.ts";
+import { flawOf } from "./flaws.ts";
+import { memoized } from "../syntax/lookups.ts";
+import type { Place } from "../project/place.ts";
 import { isCall, lastName } from "../syntax/nodes.ts";
-import { claimsOf, fills, isOnOtherBranch, overturns, type Claim } from "./claims.ts";
+import { claimsOf, fills, isOnOtherBranch, overturns, type Claim } from "../tasks/claims.ts";
 
 export type Protection = "certain" | "maybe" | "none";
 

@@ -1,9 +1,9 @@
-import type { Fact } from "../flow/facts.ts";
-import { inSameTurn } from "../flow/order.ts";
-import { placeAt, type ReadStep, type Step, type TestStep } from "../flow/steps.ts";
-import type { Trace } from "../flow/trace.ts";
-import { between } from "../lookups.ts";
-import type { Place } from "../state/place.ts";
+import type { Fact } from "../tasks/facts.ts";
+import { inSameTurn } from "../tasks/order.ts";
+import { placeAt, type ReadStep, type Step, type TestStep } from "../tasks/steps.ts";
+import type { Trace } from "../tasks/trace.ts";
+import { between } from "../syntax/lookups.ts";
+import type { Place } from "../project/place.ts";
 import { contains, type Node } from "../syntax/nodes.ts";
 
 /** `count ?? 0` decides nothing. */

@@ -1,4 +1,4 @@
-import { groupBy, memoized } from "../lookups.ts";
+import { groupBy, memoized } from "./lookups.ts";
 import { enclosingRoutine, isFunction, type FunctionNode, type Node } from "./nodes.ts";
 
 /** The nodes of a list, under the routine that each stands in. */

@@ -1,4 +1,4 @@
-import { firstPassing, memoized } from "../lookups.ts";
+import { firstPassing, memoized } from "./lookups.ts";
 import { isFunction, type Node, type SourceCode } from "./nodes.ts";
 
 const TYPE_KEYS = new Set(["typeAnnotation", "typeArguments", "typeParameters", "returnType", "implements"]);

@@ -1,8 +1,8 @@
-import { framesOf } from "../../flow/frames.ts";
-import type { Traces } from "../../calls/traces.ts";
-import { conditionsOf } from "../../flow/order.ts";
-import type { Frame, Lock, ReadStep, Step, WriteStep } from "../../flow/steps.ts";
-import type { Finding } from "../../races/finding.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { conditionsOf } from "../../tasks/order.ts";
+import type { Frame, Lock, ReadStep, Step, WriteStep } from "../../tasks/steps.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, contains, isCall, isReturned, isWaitedFor, lastName, type Node } from "../../syntax/nodes.ts";
 
 /** The writes to the collection or field of a finding, other than its act. */

@@ -1,7 +1,7 @@
-import { findMember } from "../../calls/owners.ts";
-import type { Binding } from "../../calls/variables.ts";
-import type { File } from "../../file.ts";
-import { exclusionOfAcquire, exclusionOfCallback } from "../../guards/lock-calls.ts";
+import { findMember } from "../../project/owners.ts";
+import type { Binding } from "../../lower/variables.ts";
+import type { File } from "../../project/file.ts";
+import { exclusionOfAcquire, exclusionOfCallback } from "../../project/lock-calls.ts";
 import {
   consumerOf,
   contains,

@@ -1,6 +1,6 @@
-import type { File } from "../../file.ts";
-import { memoized } from "../../lookups.ts";
-import type { Place } from "../../state/place.ts";
+import type { File } from "../../project/file.ts";
+import { memoized } from "../../syntax/lookups.ts";
+import type { Place } from "../../project/place.ts";
 import { callOf, consumerOf, isCall, withWrappers, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 

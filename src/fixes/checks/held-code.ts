@@ -1,7 +1,7 @@
-import { functionOf } from "../../calls/callbacks.ts";
-import type { File } from "../../file.ts";
-import type { LockUse } from "../../locks/lock-uses.ts";
-import { attemptsUnder, handleTakenBy, isUsing } from "../../locks/releases.ts";
+import { functionOf } from "../../project/callbacks.ts";
+import type { File } from "../../project/file.ts";
+import type { LockUse } from "../../project/lock-uses.ts";
+import { attemptsUnder, handleTakenBy, isUsing } from "../../findings/locks/releases.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { statementsAfter, suspensionsIn } from "./control-flow.ts";
 

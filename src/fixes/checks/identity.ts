@@ -1,6 +1,6 @@
-import { isClass } from "../../calls/owners.ts";
-import type { File } from "../../file.ts";
-import type { Place } from "../../state/place.ts";
+import { isClass } from "../../project/owners.ts";
+import type { File } from "../../project/file.ts";
+import type { Place } from "../../project/place.ts";
 import { isCall, lastName, unwrap } from "../../syntax/nodes.ts";
 import { mayBeProxied } from "./declarations.ts";
 

@@ -1,5 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { File } from "../../file.ts";
+import type { File } from "../../project/file.ts";
 import { isFunction, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { siblingsOf, statementsAfter } from "./control-flow.ts";

@@ -1,10 +1,10 @@
-import type { Traces } from "../../calls/traces.ts";
-import type { Binding } from "../../calls/variables.ts";
-import type { File } from "../../file.ts";
-import { factsSince } from "../../flow/facts.ts";
-import type { Frame } from "../../flow/steps.ts";
-import type { Finding } from "../../races/finding.ts";
-import type { Place } from "../../state/place.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { Binding } from "../../lower/variables.ts";
+import type { File } from "../../project/file.ts";
+import { factsSince } from "../../tasks/facts.ts";
+import type { Frame } from "../../tasks/steps.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { Place } from "../../project/place.ts";
 import { consumerOf, isCall, unwrap, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import type { Draft } from "../draft.ts";

@@ -1,4 +1,4 @@
-import type { File } from "../../file.ts";
+import type { File } from "../../project/file.ts";
 import {
   callOf,
   consumerOf,

@@ -1,5 +1,5 @@
-import { calleeOf, callsNamed } from "../../calls/callees.ts";
-import type { File } from "../../file.ts";
+import { calleeOf, callsNamed } from "../../project/callees.ts";
+import type { File } from "../../project/file.ts";
 import {
   isCall,
   isReturned,

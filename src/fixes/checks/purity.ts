@@ -1,5 +1,5 @@
-import type { File } from "../../file.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { File } from "../../project/file.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, lastName, receiverOf, rootOf, type CallNode, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { isGlobal } from "./declarations.ts";

@@ -1,4 +1,4 @@
-import type { File } from "../../file.ts";
+import type { File } from "../../project/file.ts";
 import { contains, rootOf, unwrap, type Node, type SourceCode, type Variable } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import { descendants } from "../../syntax/traverse.ts";

@@ -1,4 +1,4 @@
-import type { Finding } from "../../races/finding.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { checksOf, isWrittenBetween } from "./accesses.ts";
 import { statementOf, statementsFrom } from "./control-flow.ts";

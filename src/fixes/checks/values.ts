@@ -1,6 +1,6 @@
-import type { File } from "../../file.ts";
-import type { Place } from "../../state/place.ts";
-import { elementType } from "../../state/places.ts";
+import type { File } from "../../project/file.ts";
+import type { Place } from "../../project/place.ts";
+import { elementType } from "../../project/places.ts";
 import { lastName, unwrap, type Node } from "../../syntax/nodes.ts";
 
 /** What a value cannot be: an `object` is truthy, and a `defined` one neither null nor undefined. Neither is a promise. */

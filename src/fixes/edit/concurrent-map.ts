@@ -1,5 +1,5 @@
-import type { File } from "../../file.ts";
-import type { Place } from "../../state/place.ts";
+import type { File } from "../../project/file.ts";
+import type { Place } from "../../project/place.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { assignmentsTo, classNamesOf, isGlobal, isMixedInto, mayBeProxied } from "../checks/declarations.ts";
 import type { Draft } from "../draft.ts";

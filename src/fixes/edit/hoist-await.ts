@@ -1,4 +1,4 @@
-import type { Finding } from "../../races/finding.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { isCall, isFunction, lastName, receiverOf, unwrap, type Node, type SourceCode } from "../../syntax/nodes.ts";
 import { isUnconditional, siblingsOf } from "../checks/control-flow.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";

@@ -1,5 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { memoized } from "../../lookups.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import { contains, isSvelteScript, type Node, type SourceCode } from "../../syntax/nodes.ts";
 import type { Draft } from "../draft.ts";
 import { headOf, isShebang, statement } from "./statements.ts";

@@ -1,6 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { File } from "../../file.ts";
-import { memoized } from "../../lookups.ts";
+import type { File } from "../../project/file.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import { lastName, type Node, type SourceCode } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import type { Draft } from "../draft.ts";

@@ -1,5 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { firstPassing } from "../../lookups.ts";
+import { firstPassing } from "../../syntax/lookups.ts";
 import type { SourceCode } from "../../syntax/nodes.ts";
 import type { Edit, Range } from "../draft.ts";
 

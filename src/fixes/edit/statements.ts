@@ -1,5 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { between } from "../../lookups.ts";
+import { between } from "../../syntax/lookups.ts";
 import type { Node, SourceCode } from "../../syntax/nodes.ts";
 import type { Draft, Edit, Range } from "../draft.ts";
 

@@ -1,4 +1,4 @@
-import { memoized } from "../../lookups.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import type { SourceCode } from "../../syntax/nodes.ts";
 
 /** How a file is written, for inserted code to follow. */

@@ -1,4 +1,4 @@
-import type { Finding } from "../../races/finding.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { canJumpOut, siblingsOf, statementOf, statementsFrom } from "../checks/control-flow.ts";
 import { declaresResource, isAvailableAt, isSelfContained, isWithin } from "../checks/scopes.ts";

@@ -1,4 +1,4 @@
-import type { MissingWait } from "../../locks/missing-waits.ts";
+import type { MissingWait } from "../../findings/locks/missing-waits.ts";
 import { consumerOf, contains, enclosingRoutine, type Node } from "../../syntax/nodes.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
 import { heldCodeOf } from "../checks/held-code.ts";

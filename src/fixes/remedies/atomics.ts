@@ -1,7 +1,7 @@
-import { calleeOf } from "../../calls/callees.ts";
-import type { TornUpdate } from "../../memory/updates.ts";
-import { atomicOperationOf, classOfView, indexOf, storedBy } from "../../memory/views.ts";
-import { ingredientsOf } from "../../state/origins.ts";
+import { calleeOf } from "../../project/callees.ts";
+import type { TornUpdate } from "../../findings/memory/updates.ts";
+import { atomicOperationOf, classOfView, indexOf, storedBy } from "../../findings/memory/views.ts";
+import { ingredientsOf } from "../../project/origins.ts";
 import { consumerOf, contains, isCall, unwrap, withWrappers, type Node } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import { descendants } from "../../syntax/traverse.ts";

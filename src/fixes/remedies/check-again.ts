@@ -1,5 +1,5 @@
-import { conditionsOf } from "../../flow/order.ts";
-import type { Finding } from "../../races/finding.ts";
+import { conditionsOf } from "../../tasks/order.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, contains, isCall, type Node } from "../../syntax/nodes.ts";
 import { siblingsOf, statementOf, statementsAfter } from "../checks/control-flow.ts";
 import { canReadLater, isPure } from "../checks/purity.ts";

@@ -1,7 +1,7 @@
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import { empties } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { File } from "../../project/file.ts";
+import { empties } from "../../tasks/claims.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, isCall, lastName, receiverOf, unwrap, type Node } from "../../syntax/nodes.ts";
 import { absenceTestAt, type Absence, type AbsenceTest } from "../checks/absence.ts";
 import { isWrittenBetween, otherWrites } from "../checks/accesses.ts";

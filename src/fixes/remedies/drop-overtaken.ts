@@ -1,9 +1,9 @@
-import { isClass } from "../../calls/owners.ts";
-import { callsNamed } from "../../calls/callees.ts";
-import { reaches } from "../../flow/order.ts";
-import type { WriteStep } from "../../flow/steps.ts";
-import { isLogCall } from "../../calls/logging.ts";
-import type { Finding } from "../../races/finding.ts";
+import { isClass } from "../../project/owners.ts";
+import { callsNamed } from "../../project/callees.ts";
+import { reaches } from "../../tasks/order.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
+import { isLogCall } from "../../lower/logging.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import {
   contains,
   isCall,

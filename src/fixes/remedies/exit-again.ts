@@ -1,7 +1,7 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { File } from "../../file.ts";
-import type { Step, SuspendStep } from "../../flow/steps.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { File } from "../../project/file.ts";
+import type { Step, SuspendStep } from "../../tasks/steps.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import {
   consumerOf,
   contains,

@@ -1,8 +1,8 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { isLogCall } from "../../calls/logging.ts";
-import type { File } from "../../file.ts";
-import type { Finding } from "../../races/finding.ts";
-import { isPauseName } from "../../state/operations.ts";
+import { isLogCall } from "../../lower/logging.ts";
+import type { File } from "../../project/file.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import { isPauseName } from "../../models/collections.ts";
 import {
   contains,
   isCall,

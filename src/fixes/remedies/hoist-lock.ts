@@ -1,5 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { PrivateLock } from "../../locks/private-locks.ts";
+import type { PrivateLock } from "../../findings/locks/private-locks.ts";
 import { consumerOf, contains, enclosingRoutine, isCall, type CallNode, type Node } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import { descendants } from "../../syntax/traverse.ts";

@@ -1,5 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { DroppedLock } from "../../locks/dropped-locks.ts";
+import type { DroppedLock } from "../../findings/locks/dropped-locks.ts";
 import { contains, enclosingRoutine, isCall, unwrap, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { siblingsOf, statementOf } from "../checks/control-flow.ts";

@@ -1,7 +1,7 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { isClass } from "../../calls/owners.ts";
-import type { File } from "../../file.ts";
-import type { Finding } from "../../races/finding.ts";
+import { isClass } from "../../project/owners.ts";
+import type { File } from "../../project/file.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { contains, enclosingRoutine, isCall, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
 import { absenceTestAt, type Absence, type AbsenceTest } from "../checks/absence.ts";
 import { otherWrites } from "../checks/accesses.ts";

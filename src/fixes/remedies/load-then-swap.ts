@@ -1,8 +1,8 @@
-import { framesOf } from "../../flow/frames.ts";
-import type { Traces } from "../../calls/traces.ts";
-import { gapsBetween, inSameTurn } from "../../flow/order.ts";
-import { empties, fills } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { contains, type Node } from "../../syntax/nodes.ts";
 import { accessesBetween, otherWrites } from "../checks/accesses.ts";
 import { statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";

@@ -1,5 +1,5 @@
-import { conditionsOf } from "../../flow/order.ts";
-import type { Finding } from "../../races/finding.ts";
+import { conditionsOf } from "../../tasks/order.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { absenceTestAt } from "../checks/absence.ts";
 import { accessesBetween } from "../checks/accesses.ts";
 import { takeStatement } from "../edit/statements.ts";

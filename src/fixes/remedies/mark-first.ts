@@ -1,5 +1,5 @@
-import { empties } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import { empties } from "../../tasks/claims.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { accessesBetween } from "../checks/accesses.ts";
 import { statementOf, statementsFrom } from "../checks/control-flow.ts";

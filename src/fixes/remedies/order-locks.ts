@@ -1,4 +1,4 @@
-import type { Deadlock } from "../../locks/deadlocks.ts";
+import type { Deadlock } from "../../findings/locks/deadlocks.ts";
 import { isFunction, lastName, unwrap, type Node } from "../../syntax/nodes.ts";
 import { isPure } from "../checks/purity.ts";
 import { isAvailableAt, isSameCode } from "../checks/scopes.ts";

@@ -1,8 +1,8 @@
-import { isNullish } from "../../flow/values.ts";
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import type { WriteStep } from "../../flow/steps.ts";
-import type { Finding } from "../../races/finding.ts";
+import { isNullish } from "../../tasks/values.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { File } from "../../project/file.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, contains, enclosingRoutine, type Node } from "../../syntax/nodes.ts";
 import { otherWrites } from "../checks/accesses.ts";
 import { siblingsOf, suspensionsIn } from "../checks/control-flow.ts";

@@ -1,5 +1,5 @@
-import { endsIn } from "../../locks/holds.ts";
-import type { Leak } from "../../locks/leaks.ts";
+import { endsIn } from "../../findings/locks/holds.ts";
+import type { Leak } from "../../findings/locks/leaks.ts";
 import { callOf, consumerOf, contains, enclosingRoutine, isCall, isLoop, type Node } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";

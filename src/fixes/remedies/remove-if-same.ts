@@ -1,9 +1,9 @@
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import type { ReadStep } from "../../flow/steps.ts";
-import { allReads } from "../../flow/values.ts";
-import { fills } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { File } from "../../project/file.ts";
+import type { ReadStep } from "../../tasks/steps.ts";
+import { allReads } from "../../tasks/values.ts";
+import { fills } from "../../tasks/claims.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { otherWrites } from "../checks/accesses.ts";

@@ -1,7 +1,7 @@
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import { empties, fills } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { File } from "../../project/file.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
 import { otherWrites } from "../checks/accesses.ts";
 import { siblingsOf, statementOf } from "../checks/control-flow.ts";

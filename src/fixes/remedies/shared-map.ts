@@ -1,6 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { TornUpdate } from "../../memory/updates.ts";
-import { sharedMapOf } from "../../memory/views.ts";
+import type { TornUpdate } from "../../findings/memory/updates.ts";
+import { sharedMapOf } from "../../findings/memory/views.ts";
 import {
   consumerOf,
   contains,

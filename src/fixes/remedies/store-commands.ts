@@ -1,6 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { StoreCall } from "../../stores/store-calls.ts";
-import type { StoreUpdate } from "../../stores/store-updates.ts";
+import type { StoreCall } from "../../project/store-calls.ts";
+import type { StoreUpdate } from "../../findings/stores/store-updates.ts";
 import { consumerOf, keyName, lastName, receiverOf, unwrap, type Node, type Variable } from "../../syntax/nodes.ts";
 import { statementOf, statementsFrom } from "../checks/control-flow.ts";
 import { isGlobal } from "../checks/declarations.ts";

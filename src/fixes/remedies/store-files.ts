@@ -1,5 +1,5 @@
-import { methodNameOf } from "../../stores/store-calls.ts";
-import type { StoreUpdate } from "../../stores/store-updates.ts";
+import { methodNameOf } from "../../project/store-calls.ts";
+import type { StoreUpdate } from "../../findings/stores/store-updates.ts";
 import { consumerOf, contains, enclosingRoutine, receiverOf, rootOf, unwrap, type Node } from "../../syntax/nodes.ts";
 import { isUnconditional, isWholeBody, statementOf, suspensionsIn } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";

@@ -1,10 +1,10 @@
-import { framesOf } from "../../flow/frames.ts";
+import { framesOf } from "../../tasks/frames.ts";
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { Binding } from "../../calls/variables.ts";
-import type { File } from "../../file.ts";
-import type { Frame, WriteStep } from "../../flow/steps.ts";
-import { allReads } from "../../flow/values.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { Binding } from "../../lower/variables.ts";
+import type { File } from "../../project/file.ts";
+import type { Frame, WriteStep } from "../../tasks/steps.ts";
+import { allReads } from "../../tasks/values.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { contains, isCall, nameOfRoutine, rootOf, type Node } from "../../syntax/nodes.ts";
 import { siblingsOf, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isPrivateMember } from "../checks/declarations.ts";

@@ -1,10 +1,10 @@
-import { buildsOnItself } from "../../flow/accesses.ts";
-import { framesOf } from "../../flow/frames.ts";
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import { placeAt, type ReadStep, type Step } from "../../flow/steps.ts";
-import { fills } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { File } from "../../project/file.ts";
+import { placeAt, type ReadStep, type Step } from "../../tasks/steps.ts";
+import { fills } from "../../tasks/claims.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { contains, lastName, rootOf, unwrap, type Node } from "../../syntax/nodes.ts";
 import { otherWrites } from "../checks/accesses.ts";
 import { isBuiltIn } from "../checks/declarations.ts";

@@ -1,4 +1,4 @@
-import type { Finding } from "../../races/finding.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { contains, isCall, lastName, withWrappers, type Node } from "../../syntax/nodes.ts";
 import { mayHoldRuntimeLock, otherWrites } from "../checks/accesses.ts";
 import { canBecomeCallback } from "../checks/callbacks.ts";

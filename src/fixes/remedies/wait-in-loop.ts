@@ -1,7 +1,7 @@
-import { calleeOf } from "../../calls/callees.ts";
-import type { File } from "../../file.ts";
-import type { Finding } from "../../races/finding.ts";
-import { workOf } from "../../races/repeats.ts";
+import { calleeOf } from "../../project/callees.ts";
+import type { File } from "../../project/file.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import { workOf } from "../../findings/races/repeats.ts";
 import { contains, isCall, rootOf, type Node } from "../../syntax/nodes.ts";
 import { isWholeBody, statementOf, statementsAfter } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";

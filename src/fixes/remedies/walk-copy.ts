@@ -1,5 +1,5 @@
-import type { LoopStep } from "../../flow/steps.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { LoopStep } from "../../tasks/steps.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, contains, isCall, lastName, receiverOf, withWrappers, type Node } from "../../syntax/nodes.ts";
 import { siblingsOf } from "../checks/control-flow.ts";
 import { isBuiltIn, isWritten } from "../checks/declarations.ts";

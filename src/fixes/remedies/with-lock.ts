@@ -1,10 +1,10 @@
-import { commonFrame, framesOf } from "../../flow/frames.ts";
-import type { Traces } from "../../calls/traces.ts";
-import { handlesFailure } from "../../flow/failures.ts";
-import { placeAt, type Frame, type Step, type WriteStep } from "../../flow/steps.ts";
-import type { File } from "../../file.ts";
-import { empties } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import { commonFrame, framesOf } from "../../tasks/frames.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { placeAt, type Frame, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { File } from "../../project/file.ts";
+import { empties } from "../../tasks/claims.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import { contains, isCall, isLoop, isReturned, type Node } from "../../syntax/nodes.ts";
 import { checksOf, mayHoldRuntimeLock, otherWrites, positionIn } from "../checks/accesses.ts";
 import { canJumpOut, endsInThrow, suspensionsIn } from "../checks/control-flow.ts";

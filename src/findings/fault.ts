@@ -1,0 +1,18 @@
+import type { Traces } from "../tasks/traces.ts";
+import type { File } from "../project/file.ts";
+import type { Node } from "../syntax/nodes.ts";
+
+/** A mistake that is wrong in itself, where a race needs a gap and a rival. Each family adds what its edits need. */
+export interface Fault<Kind extends string = string> {
+  readonly kind: Kind;
+  readonly certainty: "sure" | "plausible";
+  readonly site: Node;
+  /** What the message names. */
+  readonly subject: Node;
+  /** A second thing to name. */
+  readonly other?: Node | string | undefined;
+  /** The code whose line the message gives. */
+  readonly related?: Node | undefined;
+}
+
+export type FaultFinder<F extends Fault> = (file: File, traces: Traces) => readonly F[];

@@ -1,0 +1,139 @@
+import { isConstructor } from "../../tasks/instances.ts";
+import { isThroughArgument } from "../../project/named-writes.ts";
+import { mayRemove, mayWait, namesOf, type Write } from "../../lower/stored-names.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { File } from "../../project/file.ts";
+import { claimsOf, type Claim } from "../../tasks/claims.ts";
+import { between, groupBy, memoized } from "../../syntax/lookups.ts";
+import { isLifecycleName } from "../races/certainty.ts";
+import { isEndedName, isTeardownName } from "../../models/collections.ts";
+import { contains, isCall, isLoop, lastName, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { hasWord } from "../../syntax/words.ts";
+import { escapeOf, type Escape, type Hold } from "./holds.ts";
+import type { Leak } from "./leaks.ts";
+import { isInCleanup } from "./releases.ts";
+
+const standsForWork = hasWord("promise|deferred|controller|date");
+
+/** 1 for `count++` and `count += 1`, -1 for their opposites, and otherwise 0. */
+function stepOf(act: Node): number {
+  const isByOne = act.type === "AssignmentExpression" && act.right.type === "Literal" && act.right.value === 1;
+  if (act.type !== "UpdateExpression" && !isByOne) return 0;
+  return act.operator.startsWith("+") ? 1 : act.operator.startsWith("-") ? -1 : 0;
+}
+
+function raises({ act }: Write): boolean {
+  if (isCall(act)) return /^(add|set)$/.test(lastName(act.callee) ?? "");
+  if (stepOf(act) > 0) return true;
+  if (act.type !== "AssignmentExpression" || !/^(\?\?|\|\|)?=$/.test(act.operator) || mayRemove(act)) return false;
+  // Later callers use an object that they find there. They do not take it for work under way.
+  const value = unwrap(act.right);
+  return value.type !== "NewExpression" || standsForWork(lastName(value.callee));
+}
+
+/** Whether a later write of its function lowers the mark as a matter of course once the work is done, and not in some special case. */
+function endsWork({ source }: File, { act }: Write, lower: Write): boolean {
+  const keyOf = (node: Node): string => (isCall(node) && node.arguments[0] ? source.getText(node.arguments[0]) : "");
+  if (lower.act === act || keyOf(lower.act) !== keyOf(act)) return false;
+  for (let node = lower.act.parent; node && !contains(node, act); node = node.parent) {
+    // A test of whether the mark is still this call's is no special case.
+    const isOwnTest = node.type === "IfStatement" && source.getText(node.test).includes(source.getText(lower.target));
+    if (isLoop(node) || (node.type === "IfStatement" && !isOwnTest)) return false;
+  }
+  return true;
+}
+
+/** Whether a test turns later callers away for as long as the mark stands. */
+function keepsCallersOut(file: File, traces: Traces, { summary, act }: Write): boolean {
+  // A counter is compared with its limit.
+  const outcome = stepOf(act) > 0 ? "ordered" : "absent";
+  const isOfMark = ({ write, fact }: Claim): boolean => write.node === act && fact.outcome === outcome;
+  return traces
+    .from(file.outline.running([summary]))
+    .some((trace) => trace.steps.some((step) => step.kind === "suspend" && claimsOf(trace, step).some(isOfMark)));
+}
+
+/** Whether the way out is taken once the object is finished with, when the mark no longer matters. */
+function followsTeardown({ source }: File, { how, node }: Escape): boolean {
+  const branch = node.parent?.type === "BlockStatement" ? node.parent.parent : node.parent;
+  if (how !== "return" || branch?.type !== "IfStatement") return false;
+  return descendants(source, branch.test).some((each) => isEndedName(lastName(each)));
+}
+
+/** `stream.once("drain", pump); return;` only pauses the work, and the mark rightly stands until it goes on. */
+function resumesLater({ source }: File, { how, node, hold }: Escape): boolean {
+  const siblings = node.parent?.type === "BlockStatement" ? node.parent.body : [];
+  const last = siblings[siblings.findIndex((each) => each === node) - 1];
+  const call = how === "return" && last?.type === "ExpressionStatement" ? last.expression : undefined;
+  const name = nameOfRoutine(hold.routine);
+  if (name === undefined || !isCall(call) || !/^(once|on|set(Timeout|Immediate))$/.test(lastName(call.callee) ?? ""))
+    return false;
+  // A run that tests the mark itself would turn its own continuation away.
+  const testsMark = (each: Node): boolean =>
+    each.type === "IfStatement" && descendants(source, each.test).some((part) => lastName(part) === hold.name);
+  return (
+    call.arguments.some((argument) => descendants(source, argument).some((each) => lastName(each) === name)) &&
+    !descendants(source, hold.routine).some(testsMark)
+  );
+}
+
+function startOf({ act }: Write): number {
+  return act.range[0];
+}
+
+const inSourceOrder = memoized((writes: readonly Write[]) => writes.toSorted((a, b) => startOf(a) - startOf(b)));
+const byHome = memoized((writes: readonly Write[]) => groupBy(writes, ({ home }) => home));
+/** Another function's variable of the same name is another thing. A call may change whatever it is handed. */
+const seenFrom = memoized((writes: readonly Write[], home: Write["home"]): readonly Write[] => {
+  const groups = byHome(writes);
+  return home ? [...(groups.get(home) ?? []), ...(groups.get(undefined) ?? []).filter(isThroughArgument)] : writes;
+});
+const cleanupsAmong = memoized((writes: readonly Write[]) => writes.filter(({ act }) => isInCleanup(act)));
+
+/** The flags, counters, stored promises and entries that mean "under way", and stay set on some way out of the work. */
+export function findStuckMarkers(file: File, traces: Traces): Leak[] {
+  const { outline } = file;
+  const leaks: Leak[] = [];
+  // A marker is only known by a trace.
+  for (const mark of file.isOverworked ? [] : outline.writes) {
+    const { summary, act, target } = mark;
+    const { routine } = summary;
+    if (routine.type === "Program" || !mayWait(summary) || !raises(mark)) continue;
+    const [name = ""] = namesOf(outline.survey, mark);
+    const writes = seenFrom(outline.writesByName.get(name) ?? [], mark.home);
+    const undoes = stepOf(act) > 0 ? (each: Node): boolean => stepOf(each) < 0 : mayRemove;
+    const isLower = (write: Write): boolean => undoes(write.act) && !isConstructor(file, write.summary.routine);
+    const later = between(inSourceOrder(writes), startOf, startOf(mark), routine.range[1]);
+    if (!later.some((write) => isLower(write) && endsWork(file, mark, write))) continue;
+    if (cleanupsAmong(writes).some((write) => write.summary !== summary && isLower(write))) continue;
+
+    const hold: Hold = {
+      routine,
+      start: act,
+      releases: writes.flatMap((write) => (write.act === act ? [] : [write.act])),
+      proofs: [],
+      name,
+      isPersonal: false,
+    };
+    const escape = escapeOf(file, hold);
+    if (!escape || followsTeardown(file, escape) || resumesLater(file, escape)) continue;
+    if (!keepsCallersOut(file, traces, mark)) continue;
+    // What starts or ends an object may well be meant to run once, and another function may lower the mark.
+    const routineName = nameOfRoutine(routine);
+    const isLoweredElsewhere = writes.some((write) => isLower(write) && !contains(routine, write.act));
+    const isSure = !isLoweredElsewhere && !isLifecycleName(routineName) && !isTeardownName(routineName);
+    const kind = escape.how === "failure" ? "stuckAfterFailure" : "stuckAfterExit";
+    const subject = target.type === "MemberExpression" && target.computed ? target.object : target;
+    leaks.push({
+      kind,
+      certainty: isSure ? "sure" : "plausible",
+      site: act,
+      subject,
+      related: escape.node,
+      hold: escape.hold,
+      isEntangled: false,
+    });
+  }
+  return leaks;
+}

@@ -1,0 +1,107 @@
+import { isCoroutine } from "../../project/callbacks.ts";
+import { calleeOf } from "../../project/callees.ts";
+import type { File } from "../../project/file.ts";
+import {
+  enclosingRoutine,
+  isCall,
+  isFunction,
+  isReturned,
+  lastName,
+  receiverOf,
+  unwrap,
+  type FunctionNode,
+  type Node,
+} from "../../syntax/nodes.ts";
+import { isPauseName } from "../../models/collections.ts";
+import { hasWord } from "../../syntax/words.ts";
+import { exitsWhileHeld } from "./held-paths.ts";
+
+const settlesAlways = hasWord("timeout|idle|^set immediate$|tick$|frame$|^yield|^all settled$|^resolve$");
+/** Helpers that turn a failure into a result. */
+const isCatchingName = hasWord("^to$|^safe|safely$|^try catch$|no ?throw|^(ignore|swallow|suppress) errors?");
+const isRunnerName = hasWord("queue|limiter|mutex|lock");
+const MAX_CALL_DEPTH = 3;
+
+/** Whether an `await` can reject, or a call can throw. Outside code is taken to reject, but never to throw at once. */
+export function mayFail(file: File, node: Node, depth = 0): boolean {
+  if (node.type === "AwaitExpression") return mayReject(file, node.argument, depth);
+  if (node.type === "YieldExpression") {
+    const routine = enclosingRoutine(node);
+    return (
+      routine.type !== "Program" &&
+      isCoroutine(routine) &&
+      node.argument !== null &&
+      mayReject(file, node.argument, depth)
+    );
+  }
+  const callee = isCall(node) ? calleeOf(file, node) : undefined;
+  return callee !== undefined && !callee.async && !callee.generator && throwsOnPurpose(file, callee);
+}
+
+/** A helper that refuses its arguments. One that asserts on its own state is not expected to throw. */
+function throwsOnPurpose(file: File, fn: FunctionNode): boolean {
+  return fn.params.length > 0 && failsWithin(file, fn, () => false);
+}
+
+function failsWithin(file: File, routine: FunctionNode, fails: (node: Node) => boolean): boolean {
+  const duty = { routine, start: undefined, ends: new Set<Node>(), mayHold: () => true, mayFail: fails };
+  return exitsWhileHeld(file, duty).some(({ how }) => how === "failure");
+}
+
+export function mayReject(file: File, promise: Node, depth = 0): boolean {
+  const node = unwrap(promise);
+  if (depth > MAX_CALL_DEPTH) return false;
+  if (node.type === "AssignmentExpression") return mayReject(file, node.right, depth);
+  if (node.type === "ImportExpression") return false;
+  if (!isCall(node)) {
+    const value = storedValueOf(file, node);
+    return value !== undefined && mayReject(file, value, depth + 1);
+  }
+  const name = lastName(node.callee);
+  const [first, second] = node.arguments;
+  if (node.type === "NewExpression") return name === "Promise" && isFunction(first) && first.params.length > 1;
+  const handler = name === "catch" ? first : name === "then" ? second : undefined;
+  if (handler) return isFunction(handler) && failsWithin(file, handler, () => false);
+  const receiver = receiverOf(node);
+  if (receiver && (name === "then" || name === "finally")) return mayReject(file, receiver, depth);
+
+  const collection = name === "get" && receiver && file.places.ofExpression(receiver);
+  if (collection && file.kinds.of(collection)) return false;
+  if (first && receiver && lastName(receiver) === "Promise" && /^(all|race)$/.test(name ?? ""))
+    return mayAnyReject(file, first, depth);
+
+  const callee = calleeOf(file, node);
+  if (callee) return rejectsWithin(file, callee, depth);
+  // A queue or a limiter settles as the job that it is given does.
+  if (isFunction(first) && first.async && isRunnerName(receiver && lastName(receiver)))
+    return rejectsWithin(file, first, depth);
+  return !isPauseName(name) && !settlesAlways(name) && !isCatchingName(name) && !file.lockUses.has(node);
+}
+
+function rejectsWithin(file: File, fn: FunctionNode, depth: number): boolean {
+  return failsWithin(file, fn, (inner) =>
+    isCall(inner) && isReturned(inner) ? mayReject(file, inner, depth + 1) : mayFail(file, inner, depth + 1),
+  );
+}
+
+function mayAnyReject(file: File, promises: Node, depth: number): boolean {
+  const list = unwrap(storedValueOf(file, promises) ?? promises);
+  if (list.type === "ArrayExpression" && list.elements.length > 0)
+    return list.elements.some((each) => each && (each.type === "SpreadElement" || mayReject(file, each, depth)));
+  const [mapper] = isCall(list) && lastName(list.callee) === "map" ? list.arguments : [];
+  return !isFunction(mapper) || rejectsWithin(file, mapper, depth);
+}
+
+/** What this function has put in a variable or field. A promise that was made elsewhere may be made not to reject. */
+function storedValueOf(file: File, node: Node): Node | undefined {
+  const routine = enclosingRoutine(node);
+  const binding = file.variables.bindingOf(node);
+  if (binding?.home === routine && !binding.reassigned) return binding.initial;
+  const text = file.source.getText(node);
+  const [act] =
+    file.outline
+      .summaryOf(routine)
+      .writes.filter(([{ range }, target]) => range[1] <= node.range[0] && file.source.getText(target) === text)
+      .sort(([a], [b]) => b.range[0] - a.range[0])[0] ?? [];
+  return act?.type === "AssignmentExpression" ? act.right : undefined;
+}

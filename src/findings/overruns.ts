@@ -1,0 +1,28 @@
+import type { Fault } from "./fault.ts";
+import type { File } from "../project/file.ts";
+import { nameOfRoutine, type Node, type Routine } from "../syntax/nodes.ts";
+import type { Limit } from "../lower/limits.ts";
+
+/** A function that the analysis gave up on. `other` names it. */
+export type Overrun = Fault<Limit>;
+
+/** Its name or else its first token, as a report on a whole function would hide the others in it. */
+function headOf({ source }: File, routine: Routine): Node {
+  const { parent } = routine;
+  const name = parent && "key" in parent ? parent.key : "id" in routine ? routine.id : undefined;
+  return name ?? (source.getFirstToken(routine) as unknown as Node);
+}
+
+function describe(routine: Routine): string {
+  const name = nameOfRoutine(routine);
+  if (name !== undefined) return `\`${name}\``;
+  return routine.type === "Program" ? "The top-level code" : "This function";
+}
+
+/** The functions that were passed over so far. */
+export function findOverruns(file: File): Overrun[] {
+  return [...file.overruns].map(([routine, kind]) => {
+    const site = headOf(file, routine);
+    return { kind, certainty: "sure", site, subject: site, other: describe(routine) };
+  });
+}

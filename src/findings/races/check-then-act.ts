@@ -1,0 +1,274 @@
+import { isSearchMethod } from "../../models/iterators.ts";
+import type { Fact } from "../../tasks/facts.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { conditionsOf, gapsBetween, reaches } from "../../tasks/order.ts";
+import type { ReadStep, SuspendStep, TestStep, WriteStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
+import { allReads, type Value } from "../../tasks/values.ts";
+import { empties, fills, type Claim } from "../../tasks/claims.ts";
+import { protectionFromItself } from "../../guards/protection.ts";
+import { isRechecked } from "../../guards/rechecks.ts";
+import type { Place } from "../../project/place.ts";
+import { consumerOf, isCall, lastName, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
+import { hasWord } from "../../syntax/words.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { despite, isLifecycleName, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import type { Certainty, Kind, Race, Scene } from "./finding.ts";
+import { writerUnderOtherLock } from "./under-locks.ts";
+import { ofRepeatedLoad } from "./repeats.ts";
+import { isTeardownName, isStartName } from "../../models/collections.ts";
+
+type Verdict = readonly [Kind, Certainty] | undefined;
+
+const makesResource = hasWord(
+  "create|open|connect|spawn|launch|start|make|new|add|register|subscribe|listen|acquire|allocate|init",
+);
+
+const isNoticeName = hasWord("shown|warned|logged|printed");
+const isTicketName = hasWord("ticket|token|code|coupon|voucher|nonce|otp|invite|invitation");
+
+/** A second load only wastes work, where a second creation leaves the first object orphaned. */
+function kindOfFill(act: WriteStep, gaps: readonly SuspendStep[]): Kind {
+  if (act.value.constant) return act.place.key ? "recordedLate" : "flagRaisedLate";
+  if (act.how !== "assign" || !act.value.loaded)
+    return act.value.fresh || act.value.tasks ? "duplicateCreate" : "recordedLate";
+  const creates = gaps.some(({ node }) => {
+    const awaited = node.type === "AwaitExpression" ? unwrap(node.argument) : undefined;
+    return isCall(awaited) && makesResource(lastName(awaited.callee));
+  });
+  return creates || act.value.owner ? "duplicateCreate" : "duplicateLoad";
+}
+
+/** A miss under one key, and a fill under what may be another spelling of it: `get(name)`, then `set(row.id, …)`. */
+function isRespelled({ read, outcome }: Fact, { how, place }: WriteStep): boolean {
+  const varies = ({ key }: Place): boolean => key !== undefined && key.origin !== "constant" && key.origin !== "listed";
+  const isSibling = read.place.parent === place.parent && varies(read.place) && varies(place);
+  // Two arguments are two keys, and so is one that the call makes up.
+  const isOtherKey = place.key?.origin === "made" || [read.place, place].every(({ key }) => key?.origin === "given");
+  return outcome === "absent" && how === "assign" && isSibling && !isOtherKey;
+}
+
+/** `Phase.Idle` or `Phase.IDLE`. */
+function isEnumMember(value: Value | undefined): boolean {
+  const node = value?.read?.node;
+  const isCapital = (part: Node): boolean => /^[A-Z]/.test(lastName(part) ?? "");
+  return node?.type === "MemberExpression" && isCapital(node) && isCapital(node.object);
+}
+
+function judgeFill(trace: Trace, fact: Fact, act: WriteStep, gaps: readonly SuspendStep[]): Verdict {
+  const { read, outcome, against } = fact;
+  const isWhole = act.place.covers(read.place) && act.how === "assign";
+  const isOfMembers =
+    (read.how === "size" || read.how === "search" || (read.how === "contents" && outcome === "ordered")) &&
+    act.place.collection === read.place;
+  if (!isWhole && !isOfMembers) {
+    // A key that comes with the loaded result is the same for both callers.
+    return isRespelled(fact, act) ? [kindOfFill(act, gaps), sureIf(act.place.key?.origin === "loaded")] : undefined;
+  }
+  switch (outcome) {
+    case "absent": {
+      const kind = kindOfFill(act, gaps);
+      const ofRepeat = kind === "duplicateLoad" ? ofRepeatedLoad(trace, act, gaps) : "sure";
+      return [kind, weakest(sureIf(!read.place.isGuessed), ofRepeat)];
+    }
+    case "ordered":
+      return ["outdatedComparison", "sure"];
+    case "inspected":
+      return act.value.loaded && read.place === act.place ? [kindOfFill(act, gaps), "plausible"] : undefined;
+    case "equal":
+    case "unequal":
+      // `if (x !== wanted) { await apply(wanted); x = wanted }` at worst applies it twice.
+      return [
+        "outdatedComparison",
+        sureIf(
+          against?.constant !== undefined ||
+            ([against, act.value].every(isEnumMember) && framesOf(act).includes(read.frame)),
+        ),
+      ];
+    case "present":
+      return undefined;
+  }
+}
+
+/** A new, empty collection where none was found. The second one replaces whatever the first has gained. */
+function startsGroup({ read, outcome }: Fact, { how, place, value }: WriteStep): boolean {
+  const isMissing = outcome === "absent" && read.place === place && (read.how === "value" || read.how === "has");
+  return isMissing && how === "assign" && value.fresh === "empty";
+}
+
+/** `queue.shift()`, or `queue = queue.slice(sent)` with a count from before the gap. */
+function takesFromFront(act: WriteStep): boolean {
+  if (act.how === "remove") return true;
+  const reads = allReads(act.value).filter(({ place }) => place === act.place);
+  const isSliced = reads.some(({ node, gap }) => gap === act.gap && isCall(node) && lastName(node.callee) === "slice");
+  return isSliced && reads.some(({ gap }) => gap !== act.gap);
+}
+
+/** `if (room.guests.size === 0)` or `if (entry.users === 0)`, and later the removal of that room or entry. */
+function wasUnused({ read, outcome, against }: Fact, { how, place }: WriteStep): boolean {
+  const isNone =
+    read.how === "size"
+      ? outcome === "absent"
+      : outcome === "equal" && against?.constant?.value === 0 && read.place !== place;
+  // A loop that takes the members out is no question about them.
+  const isLoopTest = consumerOf(consumerOf(read.node) ?? read.node)?.type === "WhileStatement";
+  return isNone && !isLoopTest && how === "delete" && place.key !== undefined && place.covers(read.place);
+}
+
+function judgeRemoval(fact: Fact, act: WriteStep): Verdict {
+  const { read, outcome } = fact;
+  if (wasUnused(fact, act)) return ["refreshedEntryRemoved", "sure"];
+  if (outcome === "absent") return undefined;
+  if (takesFromFront(act)) {
+    const isOfList = read.place === act.place && (read.how === "size" || read.how === "search");
+    const isOfHead = read.place.parent === act.place && read.place.key?.origin === "constant";
+    // An index that is looked up afresh removes the right element.
+    const isLookedUp = act.value.sources.some(({ how, gap }) => how === "search" && gap === act.gap);
+    return (isOfList || isOfHead) && !isLookedUp ? ["takenTwice", "sure"] : undefined;
+  }
+  if (!empties(act) || act.how === "clear" || !act.place.covers(read.place) || read.how === "size") return undefined;
+  if (outcome === "ordered") return [act.how === "delete" ? "refreshedEntryRemoved" : "outdatedComparison", "sure"];
+  if (act.how === "delete" && read.place !== act.place) return ["refreshedEntryRemoved", "plausible"];
+  // A code or ticket that a caller presents is good for one use. Other things are only closed twice.
+  const isSpent = act.how === "delete" && isTicketName(act.place.key?.name);
+  return outcome === "present" && read.place === act.place ? ["releasedTwice", sureIf(isSpent)] : undefined;
+}
+
+/** `best = Math.max(best, x)` makes the comparison again. */
+function isMonotonic({ value, place, gap }: WriteStep): boolean {
+  const name = value.parts?.[0];
+  return (
+    (name === "Math.max" || name === "Math.min") &&
+    value.sources.some((read) => read.place === place && read.gap === gap)
+  );
+}
+
+/** Whether the test is there to keep a second caller from doing what leads up to the act. */
+function isMeantAsGuard(test: TestStep, act: WriteStep, kind: Kind, gaps: readonly SuspendStep[]): boolean {
+  // Giving up after a failure, or after a delay, is not what the test stands before.
+  if (kind === "flagRaisedLate" && (handlesFailure(act) || gaps.some(({ via }) => via === "timer"))) return false;
+  // Nor is a stand-in that is stored when the real thing cannot be had.
+  if (kind === "duplicateCreate" && act.value.fresh && !act.value.loaded && handlesFailure(act)) return false;
+  // A second notice costs nothing, and an owner starts and stops a thing one step at a time.
+  const name = nameOfRoutine(test.frame.routine);
+  if (kind === "flagRaisedLate" && (isNoticeName(lastName(act.subject)) || isTeardownName(name) || isStartName(name)))
+    return false;
+  // `if (this.started) throw` states that callers call once. It is an assertion, where the same on a key is a rule.
+  return kind === "outdatedComparison" || act.place.keys.length > 0 || act.how !== "assign" || !throwsOtherwise(test);
+}
+
+function throwsOtherwise({ node }: TestStep): boolean {
+  const statement = node.parent;
+  if (statement?.type !== "IfStatement") return false;
+  const { consequent } = statement;
+  return (consequent.type === "BlockStatement" ? consequent.body.at(-1) : consequent)?.type === "ThrowStatement";
+}
+
+/** A search inside a place, after which the whole is loaded anew however it came out, only chose what to do before. */
+function leadsToActEitherWay({ facts }: TestStep, { read }: Fact, act: WriteStep): boolean {
+  const finds = (outcome: Fact["outcome"]): boolean =>
+    facts.some((fact) => fact.read === read && fact.outcome === outcome);
+  return read.how === "search" && read.place !== act.place.collection && finds("present") && finds("absent");
+}
+
+/** A start-up routine that fills a field on its way, and then goes on whatever it found, is not built to run twice. */
+function isStageOfStartUp({ entry, steps }: Trace, test: TestStep, act: WriteStep): boolean {
+  const takesNothing = entry.type !== "Program" && entry.params.length === 0;
+  if (test.frame.routine !== entry || !takesNothing || !act.value.loaded || !isLifecycleName(nameOfRoutine(entry)))
+    return false;
+  const isGuard = (other: TestStep): boolean =>
+    other.node === test.node || (other.id > act.id && other.facts.some(({ outcome }) => outcome === "absent"));
+  return steps.some(
+    (step) =>
+      step.kind === "suspend" &&
+      step.id > act.id &&
+      !conditionsOf(step).some((condition) => isGuard(condition.test)) &&
+      reaches(act, step),
+  );
+}
+
+/** The tests that an act trusts: those that it depends on, and those that chose to load what it stores. */
+function trustedFacts(act: WriteStep): (readonly [TestStep, Fact])[] {
+  const own = conditionsOf(act).flatMap(({ test }) => test.facts.map((fact) => [test, fact] as const));
+  // In `if (users === 0) await start(); users++` the count is what should have kept the second caller out.
+  const isFirst = ({ read, outcome, against }: Fact): boolean =>
+    read.place === act.place.collection &&
+    (read.how === "size" ? outcome === "absent" : outcome === "equal" && against?.constant?.value === 0);
+  const ofGap = act.gap ? conditionsOf(act.gap) : [];
+  return [
+    ...own,
+    ...ofGap.flatMap(({ test, certain }) =>
+      test.facts
+        .filter((fact) => (act.value.loaded ? fact.outcome === "absent" : certain && fills(act) && isFirst(fact)))
+        .map((fact) => [test, fact] as const),
+    ),
+  ];
+}
+
+/** A search that passes over the members of another collection, to which its find is added at once. */
+function isSetAside({ steps, writes }: Trace, read: ReadStep): boolean {
+  if (
+    read.frame.site ||
+    !isCall(read.frame.routine.parent) ||
+    !isSearchMethod(lastName(read.frame.routine.parent.callee) ?? "")
+  )
+    return false;
+  const asked = steps.flatMap((step) =>
+    step.kind === "read" && step.how === "has" && step.frame === read.frame ? [step.place.parent] : [],
+  );
+  return writes.some((write) => fills(write) && write.gap === read.gap && asked.includes(write.place.parent));
+}
+
+/** `if (!tickets.delete(id)) return` lets only the one who removed it go on. */
+function asksWhoRemoved({ tests }: Trace, { node }: WriteStep): boolean {
+  return (
+    (isCall(node) && consumerOf(node)?.type === "ReturnStatement") ||
+    tests.some(({ facts }) => facts.some(({ read }) => read.node === node))
+  );
+}
+
+/** A test of a place, a gap, and then a write that the test would have forbidden had it run again. */
+export function* findCheckThenAct(scene: Scene): Iterable<Race> {
+  const { trace } = scene;
+  for (const act of trace.writes) {
+    const overlap = act.gap && !act.value.isShared && !isMonotonic(act) && selfOverlap(trace, act.place);
+    if (!overlap) continue;
+    let innermost: TestStep | undefined;
+    for (const [test, fact] of trustedFacts(act)) {
+      // With a guarded test of the place, as in double-checked locking, an earlier one is only a shortcut.
+      if (innermost && innermost !== test) break;
+      const { read } = fact;
+      if (read.gap === act.gap || !act.place.collection.covers(read.place)) continue;
+      const gaps = [...gapsBetween(read, test), ...gapsBetween(test, act)];
+      if (gaps.length === 0) continue;
+      const verdict =
+        (fills(act) || startsGroup(fact, act)) && !takesFromFront(act)
+          ? judgeFill(trace, fact, act, gaps)
+          : judgeRemoval(fact, act);
+      if (!verdict) continue;
+
+      const isGuarded =
+        isRechecked(trace, read, act, act.place) ||
+        isSetAside(trace, read) ||
+        (verdict[0] === "releasedTwice" && asksWhoRemoved(trace, act));
+      // Being the one who took the last user away keeps no new one from coming.
+      const counts = ({ write }: Claim): boolean =>
+        !wasUnused(fact, act) || !act.place.covers(write.place) || (fills(write) && write.value.constant !== undefined);
+      const protection = isGuarded ? "certain" : protectionFromItself(trace, read, act, act.place, counts);
+      const base = weakest(
+        verdict[1],
+        sureIf(isMeantAsGuard(test, act, verdict[0], gaps)),
+        sureIf(!leadsToActEitherWay(test, fact, act) && !isStageOfStartUp(trace, test, act)),
+        overlap,
+        ofGaps(read, gaps),
+        ofDistance(scene, read, act),
+      );
+      const certainty = weakest(base, despite(protection));
+      if (certainty === "guarded") innermost = test;
+      yield { kind: verdict[0], certainty, trace, earlier: read, gaps, act };
+      const rival = !isGuarded && protection === "certain" ? writerUnderOtherLock(scene, act)?.write : undefined;
+      if (rival && fills(rival))
+        yield { kind: "differentLocks", certainty: base, trace, earlier: read, gaps, act, rival };
+    }
+  }
+}

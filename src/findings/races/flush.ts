@@ -1,0 +1,210 @@
+import { buildsOnItself, writesOf } from "../../tasks/accesses.ts";
+import { factsSince } from "../../tasks/facts.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { commonFrame } from "../../tasks/frames.ts";
+import { conditionsOf, gapsBetween, inSameTurn } from "../../tasks/order.ts";
+import type { ReadStep, SuspendStep, WriteStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
+import { isEmpty, type Value } from "../../tasks/values.ts";
+import { claimsOf, empties, fills } from "../../tasks/claims.ts";
+import { isKeptOut, isOwnLateWrite, type Rival } from "../../guards/protection.ts";
+import { isRechecked, looksAgain } from "../../guards/rechecks.ts";
+import { isDirtyName, isPauseName, isStartName, isTeardownName } from "../../models/collections.ts";
+import {
+  callOf,
+  consumerOf,
+  isCall,
+  isFunction,
+  lastName,
+  nameOfRoutine,
+  receiverOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { hasWord } from "../../syntax/words.ts";
+import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+import { workOf } from "./repeats.ts";
+
+const endsObject = hasWord("^(close|destroy|dispose|cleanup|clean up|teardown)$");
+
+/** `{ sent: 0, failed: 0 }` */
+function isZeroed({ fields }: Value): boolean {
+  return fields !== undefined && [...fields.values()].every(isEmpty);
+}
+
+function resets(act: WriteStep): boolean {
+  return (
+    act.how === "clear" ||
+    (act.how === "assign" &&
+      (isZeroed(act.value) ||
+        act.value.fresh === "empty" ||
+        act.value.constant?.value === "" ||
+        act.value.constant?.value === 0))
+  );
+}
+
+function adds({ write }: Rival, act: WriteStep): boolean {
+  if (!fills(write)) return false;
+  return write.how !== "assign" || write.place.family !== act.place.family || buildsOnItself(write);
+}
+
+/** Where the contents were handed to other code. */
+function sendingOf(trace: Trace, act: WriteStep): ReadStep | undefined {
+  const isWholeHolder = ({ place, node }: ReadStep): boolean =>
+    place === act.place.parent && !act.place.key && consumerOf(node)?.type !== "MemberExpression";
+  const reads = trace.steps.filter(
+    (step): step is ReadStep =>
+      step.kind === "read" &&
+      step.id < act.id &&
+      step.sentBy !== undefined &&
+      (step.place.collection === act.place || isWholeHolder(step)),
+  );
+  const isCounted = (read: ReadStep): boolean =>
+    trace.steps.some((step) => step.kind === "read" && step.how === "size" && step.subject === read.node);
+  return reads.findLast(
+    (read) => (read.how === "contents" || (read.how === "value" && read.place.covers(act.place))) && !isCounted(read),
+  );
+}
+
+/** A count that only sets the length of a sleep has been sent nowhere. */
+function isPause(gap: SuspendStep): boolean {
+  const work = workOf(gap);
+  return isCall(work) && isPauseName(lastName(work.callee));
+}
+
+/** `members.map((member) => member.close())` */
+function closesMembers({ subject }: ReadStep): boolean {
+  const method = consumerOf(subject);
+  const visit = method && callOf(method)?.arguments[0];
+  const work = isFunction(visit) ? unwrap(visit.body) : undefined;
+  return isCall(work) && receiverOf(work)?.type === "Identifier" && isTeardownName(lastName(work.callee));
+}
+
+/** After a failure, or in the method that ends an object, the contents are dropped on purpose. */
+function givesUp({ entry }: Trace, act: WriteStep): boolean {
+  return handlesFailure(act) || (act.frame.routine === entry && endsObject(nameOfRoutine(entry)));
+}
+
+/** A `for…of` over the list itself reaches what is appended while its body waits. */
+function meetsLatecomers({ steps }: Trace, act: WriteStep, gaps: readonly SuspendStep[]): boolean {
+  return steps.some(
+    (loop) =>
+      loop.kind === "loop" &&
+      loop.style === "for-of" &&
+      loop.place === act.place &&
+      gaps.every(({ id, via }) => via === "await" && loop.id < id && id <= (loop.end?.id ?? 0)),
+  );
+}
+
+/** A buffer is sent, a gap follows, and then it is emptied together with whatever arrived meanwhile. */
+export function* findClearedBuffers({ trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const shared = act.gap && resets(act) && sharing(act.place);
+    const earlier = shared && sendingOf(trace, act);
+    if (!shared || !earlier) continue;
+    const gaps = gapsBetween(
+      earlier,
+      act,
+      (step) => step.kind === "write" && step.place === act.place && empties(step),
+    );
+    if (gaps.length === 0 || isRechecked(trace, earlier, act, act.place)) continue;
+    const meetsAppended = meetsLatecomers(trace, act, gaps);
+    const isMet = ({ write }: Rival): boolean => meetsAppended && write.how === "append";
+    // A loop that fills its own buffer and flushes it is the only writer, unless it overlaps itself.
+    const rival = traces
+      .writersOf(act.place)
+      .find((each) => adds(each, act) && !isMet(each) && !isOwnLateWrite(trace, each) && !isKeptOut(trace, act, each));
+    if (!rival) continue;
+    const isAwaited = gaps.some((gap) => gap.inputs.includes(earlier) && !isPause(gap));
+    const isNear = earlier.frame.depth - (commonFrame(earlier, act)?.depth ?? 0) < 2;
+    const undoesStart = closesMembers(earlier) && isStartName(nameOfRoutine(rival.trace.entry));
+    const isFlush = isAwaited && isNear && !givesUp(trace, act) && !undoesStart && trace.overlap !== "possible";
+    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(isFlush));
+    yield { kind: "clearedAfterFlush", certainty, trace, earlier, gaps, act, rival: rival.write };
+  }
+}
+
+/** `again = true; if (busy) return; while (again) …`: a caller that is turned away leaves the flag for the one at work. */
+function asksForRerun(trace: Trace, raise: WriteStep, lowering: WriteStep): boolean {
+  return (
+    raise.value.constant?.value === true &&
+    lowering.conditions?.test.facts.some(({ read }) => read.place === raise.place) === true &&
+    claimsOf(trace, lowering).some(({ test, write }) => raise.id < test.id && write.place !== raise.place)
+  );
+}
+
+/** Data is saved, a gap follows, and then its dirty flag is lowered although an edit may have raised it again. */
+export function* findClearedDirtyFlags({ trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const shared = act.gap && act.how === "assign" && act.value.constant?.value === false && sharing(act.place);
+    if (!shared) continue;
+    const ownWrites = writesOf(trace, act.place).filter(({ gap, id }) => gap !== act.gap && id < act.id);
+    if (!ownWrites.every((write) => asksForRerun(trace, write, act))) continue;
+    const check = conditionsOf(act)
+      .flatMap(({ test }) => test.facts)
+      .find(({ read, outcome }) => read.place === act.place && outcome === "present")?.read;
+    const isNamedDirty = isDirtyName(lastName(act.subject) ?? act.place.field);
+    if (!check && !isNamedDirty) continue;
+
+    const saved = trace.steps.filter(
+      (step): step is ReadStep => step.kind === "read" && step.sentBy !== undefined && step.id < act.id,
+    );
+    const editsSaved = ({ trace: other, write }: Rival): boolean =>
+      other.writes.some(
+        (edit) =>
+          edit !== write &&
+          inSameTurn(edit, write) &&
+          saved.some(({ place }) => place.family.covers(edit.place.family)),
+      );
+    const earlier = check ?? saved.at(-1);
+    const gaps = earlier ? gapsBetween(earlier, act) : [];
+    if (!earlier || gaps.length === 0 || isRechecked(trace, earlier, act, act.place)) continue;
+
+    // An edit raises the flag whatever it was, where `start()` first tests `running`.
+    const isEdit = (rival: Rival): boolean =>
+      rival.write.value.constant?.value === true &&
+      !conditionsOf(rival.write).some(({ test }) =>
+        test.facts.some(({ read }) => read.place.family === act.place.family),
+      ) &&
+      (isNamedDirty ||
+        ownWrites.some(({ node }) => node === rival.write.node) ||
+        (!rival.write.gap && editsSaved(rival)));
+    const rival = traces.writersOf(act.place).find((each) => isEdit(each) && !isKeptOut(trace, act, each));
+    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(!isTeardownName(nameOfRoutine(trace.entry))));
+    if (rival) yield { kind: "dirtyFlagCleared", certainty, trace, earlier, gaps, act, rival: rival.write };
+  }
+}
+
+const isSavedName = hasWord("saved|synced|flushed|persisted|uploaded");
+
+/** `if (saved === revision) return`: the copy decides whether there is work to do. */
+function isComparedWith({ conditions, place }: WriteStep, revision: ReadStep): boolean {
+  const differing = factsSince(conditions).filter(({ outcome }) => outcome === "unequal" || outcome === "ordered");
+  return differing.some(({ read, against }) => read.place === place && against?.read?.place === revision.place);
+}
+
+/** Data is saved, a gap follows, and only then is its revision read to record what was saved. */
+export function* findLateRevisions({ trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.writes) {
+    const {
+      gap,
+      place,
+      value: { read },
+    } = act;
+    const isLateCopy = gap && read?.gap === gap && read.place !== place && read.place.parent === place.parent;
+    const isNamedSaved = isLateCopy && isSavedName(lastName(act.subject));
+    const shared = isLateCopy && (isNamedSaved || isComparedWith(act, read)) && sharing(place);
+    if (!gap || !read || !shared || looksAgain(trace, gap.previous[0] ?? gap, act)) continue;
+    const editsSaved = ({ trace: other, write }: Rival): boolean =>
+      other.writes.some(
+        (edit) => inSameTurn(edit, write) && gap.inputs.some((sent) => sent.place.family.covers(edit.place.family)),
+      );
+    // Without a name to go by, only a counter is taken for a revision.
+    const marksEdit = ({ write }: Rival): boolean => isNamedSaved || buildsOnItself(write);
+    const rival = traces
+      .writersOf(read.place)
+      .find((each) => !each.write.gap && marksEdit(each) && editsSaved(each) && !isKeptOut(trace, act, each));
+    if (rival)
+      yield { kind: "markedTooNew", certainty: shared, trace, earlier: read, gaps: [gap], act, rival: rival.write };
+  }
+}

@@ -1,0 +1,177 @@
+import type { File } from "../../project/file.ts";
+import { gapsBetween, reaches } from "../../tasks/order.ts";
+import type { LoopStep, Step, SuspendStep, WriteStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import { isKeptOut, type Rival } from "../../guards/protection.ts";
+import type { CollectionKind } from "../../models/settings.ts";
+import { isResetName, isTeardownName } from "../../models/collections.ts";
+import { consumerOf, contains, isCall, lastName, nameOfRoutine, receiverOf } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { hasWord } from "../../syntax/words.ts";
+import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+
+const isListenerName = hasWord(
+  "listeners?|observers?|subscribers?|subscriptions?|handlers?|watchers?|callbacks?|hooks?",
+);
+const isQuestionName = hasWord("^(can|is|has|should|supports|matches|accepts)");
+
+/** In calls. */
+const FAR_FROM_LOOP = 3;
+
+/** Moves the elements that a loop has yet to visit. Appending does not, and work queues rely on that. */
+function shiftsElements({ how, place }: WriteStep, loop: LoopStep): boolean {
+  return place.family === loop.place.family && (how === "remove" || how === "prepend" || how === "reorder");
+}
+
+function changesInPlace({ place, how }: WriteStep, loop: LoopStep): boolean {
+  const replacesPlace = how === "assign" || how === "delete" || how === "atomic";
+  return place.family === loop.place.family ? !replacesPlace : replacesPlace;
+}
+
+function updatesValue({ place, value, how }: WriteStep): boolean {
+  return how === "atomic" || (value.place !== place && value.sources.some((read) => read.place === place));
+}
+
+function movesEntry({ trace, write }: Rival): boolean {
+  return trace.writes.some(
+    (removal) =>
+      removal.how === "delete" &&
+      removal.place === write.place &&
+      removal.frame === write.frame &&
+      removal.gap === write.gap &&
+      reaches(removal, write),
+  );
+}
+
+function raceWithBody({ trace }: Scene, loop: LoopStep, end: Step): Race | undefined {
+  const rival = trace.writes.find(
+    (write) =>
+      write.place.collection === loop.place &&
+      write.id > loop.id &&
+      (shiftsElements(write, loop) || (fills(write) && movesEntry({ trace, write }))) &&
+      reaches(write, end),
+  );
+  // Whether a distant helper takes the branch with the change depends on what it is told.
+  const certainty = sureIf(rival !== undefined && rival.frame.depth - loop.frame.depth < FAR_FROM_LOOP);
+  return rival && { kind: "changedByBody", certainty, trace, earlier: loop, gaps: [], act: loop, rival };
+}
+
+/** The body deletes an entry under no test of its own, so the loop is there to empty the collection. */
+function removesEachMember({ writes }: Trace, loop: LoopStep, end: Step): boolean {
+  return writes.some(
+    ({ how, place, id, conditions }) =>
+      how === "delete" && place.parent === loop.place && id > loop.id && id <= end.id && conditions === loop.conditions,
+  );
+}
+
+function usesResult({ node }: SuspendStep): boolean {
+  return node.type === "AwaitExpression" && consumerOf(node)?.type !== "ExpressionStatement";
+}
+
+/** A routine that sorts a list before it walks it finds the list sorted the second time. */
+function isOwnSorting({ writes }: Trace, loop: LoopStep, { node, how }: WriteStep): boolean {
+  const sorts = how === "reorder" && isCall(node) && lastName(node.callee) === "sort";
+  return sorts && writes.some((own) => own.node === node && own.id < loop.id);
+}
+
+function raceAcrossGap(scene: Scene, loop: LoopStep, end: Step, kind: CollectionKind | undefined): Race | undefined {
+  const { trace, traces } = scene;
+  const inner = [...gapsBetween(loop, end), ...(end.kind === "suspend" ? [end] : [])];
+  // A generator that yields each element is an iterator, and as live as the one it wraps.
+  const gaps = inner.filter(({ via }) => via !== "pause");
+  if (gaps.length === 0) return undefined;
+
+  const isInBody = ({ write }: Rival): boolean =>
+    trace.writes.some(({ node, id }) => node === write.node && id > loop.id);
+  const rivals = traces
+    .writersOf(loop.place)
+    // In `for (const step of steps.reverse())` the change is over before the loop begins.
+    .filter(({ write }) => changesInPlace(write, loop) && !contains(loop.subject, write.node))
+    .filter(
+      (rival) => !isKeptOut(trace, loop, rival) && !(rival.trace === trace && isOwnSorting(trace, loop, rival.write)),
+    );
+  const shifter = rivals.find(({ write }) => shiftsElements(write, loop));
+  const adders =
+    kind === "map" || kind === "set" ? rivals.filter((each) => !isInBody(each) && !empties(each.write)) : [];
+  // A Map or Set skips nothing. It misleads when values change under the loop, or when an entry is moved to the end.
+  const changer = adders.find((each) => updatesValue(each.write) || movesEntry(each));
+  const isClearedAfter = trace.writes.some(
+    ({ place, how, id }) => place === loop.place && how === "clear" && id > end.id,
+  );
+  const rival = shifter ?? changer ?? adders[0];
+  if (!rival) return undefined;
+  // A member that leaves and comes back is met twice. That matters where each is told something, not asked.
+  const hasChurn = rivals.some((each) => each.write.how === "delete" && !isInBody(each)) && !gaps.every(usesResult);
+  // A teardown is there to reach every member, so it loses nothing by meeting latecomers.
+  const name = nameOfRoutine(loop.frame.routine);
+  const isTeardown = isTeardownName(name) || isResetName(name) || removesEachMember(trace, loop, end);
+  const isHarmful = shifter !== undefined || changer !== undefined || (!isTeardown && (hasChurn || isClearedAfter));
+  const certainty = weakest(ofGaps(loop, gaps), sureIf(trace.overlap !== "possible" && isHarmful));
+  return { kind: "changedDuringGap", certainty, trace, earlier: loop, gaps, act: loop, rival: rival.write };
+}
+
+/** A handler that is only asked a question, as in `handler.canOpen(file)`, has no cause to unsubscribe. */
+function onlyAsks({ source }: File, { node }: LoopStep): boolean {
+  const methods = descendants(source, node).flatMap((call) =>
+    call !== node && isCall(call) && receiverOf(call)?.type === "Identifier" ? [lastName(call.callee)] : [],
+  );
+  return methods.length > 0 && methods.every(isQuestionName);
+}
+
+function raceWithListener(
+  { file, trace, traces }: Scene,
+  loop: LoopStep,
+  kind: CollectionKind | undefined,
+): Race | undefined {
+  if (!loop.calls) return undefined;
+  const rivals = traces
+    .writersOf(loop.place)
+    .filter(
+      (rival) =>
+        rival.trace !== trace && (!rival.write.gap || rival.write.gap.via === "lock") && !isKeptOut(trace, loop, rival),
+    );
+  // Only a removal of a chosen element is an unsubscription.
+  const remover = rivals.find(
+    ({ write, trace: other }) =>
+      write.how === "remove" &&
+      shiftsElements(write, loop) &&
+      other.steps.some((step) => step.kind === "read" && step.how === "search" && step.place === write.place),
+  );
+  const race = { kind: "changedByListener", trace, earlier: loop, gaps: [], act: loop } as const;
+  if (remover) {
+    const notifies = loop.calls === "element" || (isListenerName(lastName(loop.subject)) && !onlyAsks(file, loop));
+    return { ...race, certainty: sureIf(notifies), rival: remover.write };
+  }
+  // A Set skips nothing, but visits a listener that is added back for ever.
+  if (kind !== "set" || loop.calls !== "element" || !rivals.some(({ write }) => write.how === "delete"))
+    return undefined;
+  const adder = rivals.find(({ write }) => write.how === "assign" && write.place.key);
+  return adder && { ...race, certainty: "plausible", rival: adder.write };
+}
+
+/** A loop may count up to a length for other reasons, such as taking that many from a queue. */
+function readsElement({ steps }: Trace, loop: LoopStep, end: Step): boolean {
+  return steps
+    .slice(loop.id, end.id + 1)
+    .some((step) => step.kind === "read" && step.place.key && step.place.parent === loop.place);
+}
+
+/** A loop walks a live collection that its body, a listener or another task can change. */
+export function* findLiveIterations(scene: Scene): Iterable<Race> {
+  for (const loop of scene.trace.steps) {
+    if (loop.kind !== "loop" || !loop.end || (loop.style === "index" && !readsElement(scene.trace, loop, loop.end)))
+      continue;
+    const shared = sharing(loop.place);
+    if (!shared) continue;
+    const kind = scene.file.kinds.of(loop.place, loop.subject);
+    const own = raceWithBody(scene, loop, loop.end);
+    // Objects of unknown origin are matched by field name alone, which is too little for a bare argument.
+    const hasRivals = loop.place.parent !== undefined || shared === "sure";
+    const race =
+      own ??
+      (hasRivals ? (raceAcrossGap(scene, loop, loop.end, kind) ?? raceWithListener(scene, loop, kind)) : undefined);
+    if (race) yield own ? race : { ...race, certainty: weakest(race.certainty, shared) };
+  }
+}

@@ -1,0 +1,53 @@
+import { readsOf } from "../../tasks/accesses.ts";
+import type { SuspendStep, WriteStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
+import type { Value } from "../../tasks/values.ts";
+import { isCall, lastName, receiverOf, unwrap, type Node } from "../../syntax/nodes.ts";
+import { hasWord } from "../../syntax/words.ts";
+import { sureIf } from "./certainty.ts";
+import type { Certainty } from "./finding.ts";
+
+const isFactName = hasWord("(id|version|port|interval)$");
+const FILE_QUERIES = /^([lf]?stat|access|readlink|realpath)$/;
+
+/** The expression that starts the work which a suspension waits for. */
+export function workOf({ node }: SuspendStep): Node {
+  let work = node.type === "AwaitExpression" ? unwrap(node.argument) : node;
+  while (isCall(work) && /^(then|catch|finally)$/.test(lastName(work.callee) ?? "")) {
+    const promise = receiverOf(work);
+    if (!promise) break;
+    work = promise;
+  }
+  return work;
+}
+
+function storesFact({ place, node }: WriteStep): boolean {
+  const stored = isCall(node) ? node.arguments.at(-1) : undefined;
+  return isFactName(stored ? lastName(stored) : place.field);
+}
+
+/** Text that is kept as it was read cannot be edited, so a second copy replaces nothing. Parsed data can. */
+function isCheapFileAccess(work: Node, { value }: WriteStep): boolean {
+  const name = (isCall(work) && lastName(work.callee)) || "";
+  return FILE_QUERIES.test(name) || (name === "readFile" && value.opaque === true);
+}
+
+/** A new object, the result of a call, or a part of either. */
+function isMadeAnew({ fresh, opaque, parts = [] }: Value): boolean {
+  const [holder] = parts;
+  return fresh !== undefined || opaque === true || (typeof holder === "object" && isMadeAnew(holder));
+}
+
+/** How surely it does harm to load twice what `act` stores. */
+export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly SuspendStep[]): Certainty {
+  // Looking up an identifier or a version twice costs little and gives the same one.
+  // If nobody takes it from there, the entry only records that something was done.
+  if (storesFact(act) && readsOf(trace, act.place).some(({ how }) => how === "value")) return "plausible";
+  const works = gaps.filter(({ resumes }) => !resumes).map(workOf);
+  if (works.length === 0) return "sure";
+  // The module loader shares one load.
+  if (works.every(({ type }) => type === "ImportExpression")) return isMadeAnew(act.value) ? "sure" : "guarded";
+  // Whatever is then made from the result is made twice.
+  if (act.value.fresh || act.value.parts) return "sure";
+  return sureIf(!works.every((work) => isCheapFileAccess(work, act)));
+}

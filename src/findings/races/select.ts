@@ -1,0 +1,90 @@
+import type { Frame, Step } from "../../tasks/steps.ts";
+import { append, groupBy } from "../../syntax/lookups.ts";
+import { contains, type Node } from "../../syntax/nodes.ts";
+import { KINDS, type Finding, type Race } from "./finding.ts";
+
+/** A helper that is only called after the gap is innocent, so the report goes to the call. */
+function siteOf({ act, gaps }: Race): Node {
+  if (act.kind === "loop") return act.subject;
+  const first = gaps[0]?.id ?? Infinity;
+  let site = act.kind === "read" ? (act.dereferencedBy ?? act.node) : act.node;
+  for (let frame: Frame | undefined = act.frame; frame && frame.after >= first; frame = frame.caller) {
+    if (gaps.some((gap) => gap.frame === frame)) break;
+    if (frame.site) site = frame.site;
+  }
+  return site;
+}
+
+function toFinding(race: Race): Finding {
+  const site = siteOf(race);
+  const { gaps, earlier } = race;
+  const isNear = ({ frame }: Step): boolean => contains(frame.routine, site) || frame === earlier.frame;
+  const first = gaps.find(isNear) ?? gaps[0];
+  // In `await load().catch(…)` the reader sees an `await`.
+  const around =
+    first?.via === "then" ? gaps.find(({ via, node }) => via === "await" && contains(node, first.node)) : undefined;
+  return { ...race, site, gap: around ?? first };
+}
+
+/** A public method that this file only ever calls under a guard is probably meant to be called so. */
+function trustCallers(race: Finding, ofSameAct: readonly Race[]): Finding {
+  const fromCallers = ofSameAct.filter(({ trace }) => trace !== race.trace && trace.entered.has(race.trace.entry));
+  const isAny = (wanted: Race["certainty"]): boolean => fromCallers.some(({ certainty }) => certainty === wanted);
+  const isVouchedFor = isAny("guarded") && !isAny("sure");
+  return isVouchedFor && race.trace.overlap !== "fan-out" ? { ...race, certainty: "plausible" } : race;
+}
+
+function rank({ certainty, kind, act }: Finding): number {
+  return (certainty === "sure" ? 0 : 10_000) + KINDS.indexOf(kind) * 100 + Math.min(act.frame.depth, 99);
+}
+
+/** Whether one guard mends two races on different places that share a gap. */
+function shareOneGuard(a: Finding, b: Finding): boolean {
+  // Updates of two places lose two values.
+  const isSeparate = ({ kind }: Finding): boolean =>
+    kind === "lostUpdate" || kind === "clearedAfterFlush" || kind === "changedDuringGap";
+  // What a sibling has removed needs a test of its own, which mends nothing else.
+  const isRemoved = ({ kind }: Finding): boolean => kind === "goneMeanwhile";
+  return !isSeparate(a) && !isSeparate(b) && isRemoved(a) === isRemoved(b);
+}
+
+function isSameRace(a: Finding, b: Finding): boolean {
+  if (a.site === b.site) return true;
+  if (a.act.node === b.act.node && a.act.place.family === b.act.place.family && a.earlier.node === b.earlier.node)
+    return true;
+  if (a.trace !== b.trace) {
+    if (a.gap?.node !== b.gap?.node) return false;
+    if (a.earlier.node === b.earlier.node && a.earlier.place.family === b.earlier.place.family) return true;
+    // Two entry points lead to one function, which stores the parts of one result.
+    return a.gap !== undefined && a.act.frame.routine === b.act.frame.routine && shareOneGuard(a, b);
+  }
+  if (a.act === b.earlier || b.act === a.earlier) return true;
+  // A second attempt to load the same thing.
+  if (a.kind === "duplicateLoad" && b.kind === a.kind && a.act.place === b.act.place) return true;
+  if (a.gaps.length === 0 || !a.gaps.some((gap) => b.gaps.includes(gap))) return a.earlier === b.earlier;
+  if (a.act.place.collection.covers(b.act.place) || b.act.place.collection.covers(a.act.place)) return true;
+  return shareOneGuard(a, b);
+}
+
+/** Two findings of one race have one of these in common, so no others need to be compared. */
+function partsOf({ site, act, earlier, gap, gaps, kind }: Finding): unknown[] {
+  return [site, act.node, earlier.node, gap?.node, kind === "duplicateLoad" && act.place, ...gaps].filter(Boolean);
+}
+
+/** One finding for each race, in source order, however many traces and detectors have seen it. */
+export function selectFindings(races: readonly Race[]): Finding[] {
+  const byAct = groupBy(races, ({ act }) => act.node);
+  const unguarded = races.filter(({ certainty }) => certainty !== "guarded").map(toFinding);
+  const ranked = unguarded
+    .map((race) => trustCallers(race, byAct.get(race.act.node) ?? []))
+    .sort((a, b) => rank(a) - rank(b) || a.site.range[0] - b.site.range[0]);
+  const chosen: Finding[] = [];
+  const byPart = new Map<unknown, Finding[]>();
+  for (const finding of ranked) {
+    const parts = partsOf(finding);
+    if (parts.some((part) => byPart.get(part)?.some((other) => isSameRace(finding, other)))) continue;
+    chosen.push(finding);
+    for (const part of parts) append(byPart, part, finding);
+  }
+  return chosen.sort((a, b) => a.site.range[0] - b.site.range[0]);
+}

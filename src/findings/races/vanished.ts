@@ -1,0 +1,90 @@
+import { isPartOfConstructor } from "../../tasks/internal-methods.ts";
+import { writesOf } from "../../tasks/accesses.ts";
+import { isNullish } from "../../tasks/values.ts";
+import { WEAK_TARGET } from "../../tasks/collections.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { gapsBetween, reaches } from "../../tasks/order.ts";
+import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
+import { fills } from "../../tasks/claims.ts";
+import { isKeptOut, protectionFromItself, type Rival } from "../../guards/protection.ts";
+import { looksAgain } from "../../guards/rechecks.ts";
+import type { Place } from "../../project/place.ts";
+import type { Node } from "../../syntax/nodes.ts";
+import { despite, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+
+function provingRead({ conditions, place }: ReadStep): ReadStep | undefined {
+  for (let item = conditions; item; item = item.outer) {
+    for (const { read, outcome, certain } of item.certain ? item.test.facts : []) {
+      if (read.place === place && certain && outcome === "present" && read.how !== "size") return read;
+    }
+  }
+  return undefined;
+}
+
+/** What lets the code believe that the place holds something: a test, or else its own write. */
+function evidenceFor(trace: Trace, use: ReadStep): ReadStep | WriteStep | undefined {
+  const { place } = use;
+  const check = provingRead(use);
+  const write = writesOf(trace, place).findLast((each) => each.id < use.id && each.id > (check?.id ?? 0));
+  return write ? (fills(write) || write.value.fresh ? write : undefined) : check;
+}
+
+function removes({ how, value, place }: WriteStep, used: Place): boolean {
+  if (how === "clear") return used.key !== undefined && place.family === used.collection.family;
+
+  return place.family === used.family && (how === "delete" || (how === "assign" && isNullish(value)));
+}
+
+function refills({ trace, write }: Rival): boolean {
+  return writesOf(trace, write.place).some(
+    (next) => next.id > write.id && next.gap === write.gap && fills(next) && reaches(write, next),
+  );
+}
+
+function isCaught({ node, frame }: ReadStep): boolean {
+  for (let inner: Node | undefined = node; inner && inner !== frame.routine; inner = inner.parent) {
+    if (inner.parent?.type === "TryStatement" && inner.parent.block === inner && inner.parent.handler) return true;
+  }
+  return false;
+}
+
+/** Something is known to be there, a gap follows, and then it is used although other code may have removed it. */
+export function* findVanished({ file, trace, traces }: Scene): Iterable<Race> {
+  for (const act of trace.steps) {
+    if (act.kind !== "read" || !act.dereferencedBy || !act.gap || act.place.isGuessed) continue;
+    const shared = sharing(act.place);
+    const earlier = shared && evidenceFor(trace, act);
+    if (!shared || !earlier || earlier.gap === act.gap) continue;
+    const isWeak = act.place.field === WEAK_TARGET;
+    const removers = isWeak
+      ? []
+      : traces.removersOf(act.place.collection).filter((each) => removes(each.write, act.place) && !refills(each));
+    const gaps = isWeak || removers.length > 0 ? gapsBetween(earlier, act) : [];
+    if (gaps.every(({ resumes }) => resumes) || looksAgain(trace, earlier, act)) continue;
+    const base = weakest(
+      shared,
+      ofGaps(earlier, gaps),
+      sureIf((earlier.kind === "read" || act.place.key !== undefined) && !isCaught(act)),
+    );
+    if (isWeak) {
+      yield { kind: "collectedMeanwhile", certainty: ofGaps(earlier, gaps), trace, earlier, gaps, act };
+      continue;
+    }
+
+    const isOwn = ({ write }: Rival): boolean => trace.writes.some(({ node }) => node === write.node);
+    const siblings = removers.filter(
+      (each) => !isOwn(each) && !handlesFailure(each.write) && !isKeptOut(trace, act, each),
+    );
+    const inUse = siblings.find((each) => !isPartOfConstructor(file, each.trace.entry));
+    const rival = (inUse ?? siblings[0])?.write;
+    if (rival) yield { kind: "goneMeanwhile", certainty: inUse ? base : "plausible", trace, earlier, gaps, act, rival };
+
+    const own = removers.find(isOwn);
+    const overlap = own && selfOverlap(trace, act.place);
+    if (!own || !overlap || earlier.kind === "write") continue;
+    const certainty = weakest(base, overlap, despite(protectionFromItself(trace, earlier, act, act.place)));
+    yield { kind: "goneMeanwhile", certainty, trace, earlier, gaps, act, rival: own.write };
+  }
+}

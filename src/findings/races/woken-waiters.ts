@@ -1,0 +1,53 @@
+import { conditionsOf, dependsOn, gapsBetween } from "../../tasks/order.ts";
+import type { SuspendStep, TestStep } from "../../tasks/steps.ts";
+import { overturns } from "../../tasks/claims.ts";
+import { protectionFromItself } from "../../guards/protection.ts";
+import { isRechecked } from "../../guards/rechecks.ts";
+import { isPauseName } from "../../models/collections.ts";
+import { isCall, isFunction, lastName } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { hasWord } from "../../syntax/words.ts";
+import { despite, ofDistance, selfOverlap, weakest } from "./certainty.ts";
+import type { Race, Scene } from "./finding.ts";
+import { workOf } from "./repeats.ts";
+
+/** Such a count decides whether to back off, and limits nothing. */
+const isRetryCount = hasWord("attempts?|retry|retries|tries|failures|errors");
+
+/** A sleep or an event ends for all its waiters at once, where a queue lets them go one by one. */
+function wakesAll({ file }: Scene, gap: SuspendStep): boolean {
+  const work = workOf(gap);
+  if (!isCall(work)) return false;
+  const name = lastName(work.callee);
+  const [executor] = work.arguments;
+  if (name !== "Promise" || !isFunction(executor)) return name === "once" || (isPauseName(name) && name !== "wait");
+  const calls = descendants(file.source, executor.body).filter(isCall);
+  return calls.some(({ callee }) => /^(setTimeout|once)$/.test(lastName(callee) ?? ""));
+}
+
+function isLoneIf({ node }: TestStep): boolean {
+  return node.parent?.type === "IfStatement" && !node.parent.alternate;
+}
+
+/** `if (full) await room(); take()`: all who have waited go on without a second look. */
+export function* findWokenWaiters(scene: Scene): Iterable<Race> {
+  const { trace } = scene;
+  for (const act of trace.writes) {
+    const { gap } = act;
+    const { test } = (gap && conditionsOf(gap)[0]) || {};
+    const overlap =
+      test && act.how === "assign" && !dependsOn(act, test) && isLoneIf(test) && selfOverlap(trace, act.place);
+    if (!gap || !test || !overlap || isRetryCount(lastName(act.subject))) continue;
+    const takes = act.value.constant?.value === true;
+    const earlier = test.facts.find(
+      (fact) =>
+        fact.read.place === act.place &&
+        (fact.outcome === "ordered" ? !act.value.constant : takes && !overturns(act, fact)),
+    )?.read;
+    const gaps = earlier && wakesAll(scene, gap) ? gapsBetween(earlier, act) : [];
+    if (!earlier || gaps.length === 0 || isRechecked(trace, earlier, act, act.place)) continue;
+    const protection = protectionFromItself(trace, earlier, act, act.place);
+    const certainty = weakest(overlap, ofDistance(scene, earlier, act), despite(protection));
+    yield { kind: "allWoken", certainty, trace, earlier, gaps, act };
+  }
+}

@@ -1,0 +1,127 @@
+import type { File } from "../../project/file.ts";
+import { isMutatingMethod } from "../../models/collections.ts";
+import {
+  callOf,
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  isCall,
+  keyName,
+  lastName,
+  propertyOf,
+  unwrap,
+  type Node,
+} from "../../syntax/nodes.ts";
+import { hasWord } from "../../syntax/words.ts";
+import { assignedTo, ingredientsOf } from "../../project/origins.ts";
+
+type Mutation = "accumulates" | "assigns";
+
+const CONVERSIONS = /^(parse|stringify|Number|String|parseInt|parseFloat|toString|structuredClone)$/;
+/** The keys under which a mapper takes an update that the database works out. */
+const FIELD_OPERATIONS = ["increment", "decrement", "multiply", "divide", "push"];
+
+function mutationAt(mention: Node): Mutation | undefined {
+  let target = mention;
+  let user = consumerOf(mention);
+  for (; user?.type === "MemberExpression" && contains(user.object, target); user = consumerOf(user)) target = user;
+  if (target === mention) {
+    return isCall(user) && lastName(user.callee) === "assign" && user.arguments[0] === mention ? "assigns" : undefined;
+  }
+  if (callOf(target)) return isMutatingMethod(lastName(target) ?? "") ? "accumulates" : undefined;
+  if (user?.type === "UpdateExpression") return "accumulates";
+  if (user?.type === "UnaryExpression") return user.operator === "delete" ? "assigns" : undefined;
+  if (user?.type !== "AssignmentExpression" || !contains(user.left, target)) return undefined;
+  return user.operator === "=" ? "assigns" : "accumulates";
+}
+
+/** How the code changes, in place, the object in a variable. */
+export function mutationOf(file: File, name: Node): Mutation | undefined {
+  const mutations = file.variables.referencesTo(name).map(mutationAt);
+  return mutations.includes("accumulates") ? "accumulates" : mutations.find(Boolean);
+}
+
+function isParameter(file: File, node: Node): boolean {
+  return file.variables.bindingOf(node)?.variable.defs[0]?.type === "Parameter";
+}
+
+function isMadeFrom(file: File, expression: Node, reads: readonly Node[]): boolean {
+  const readers = reads.map(enclosingRoutine);
+  // The value may have come in through a parameter, as in `.then((old) => …)`.
+  return ingredientsOf(file, expression).some(
+    (node) => reads.includes(node) || (isParameter(file, node) && !readers.includes(enclosingRoutine(node))),
+  );
+}
+
+/** The expressions of which a node passes one on, as it is or in another format. Nothing if it computes a new value. */
+function passedOnBy(file: File, node: Node): readonly Node[] | undefined {
+  switch (node.type) {
+    case "AwaitExpression":
+      return [node.argument];
+    case "LogicalExpression":
+      return [node.left, node.right];
+    case "ConditionalExpression":
+      return [node.consequent, node.alternate];
+    case "Identifier":
+      return assignedTo(file, node);
+    default: {
+      const [converted] = isCall(node) && CONVERSIONS.test(lastName(node.callee) ?? "") ? node.arguments : [];
+      return converted && [converted];
+    }
+  }
+}
+
+/** Whether an expression is what was read, as it is, or else something that owes it nothing: `cached ?? await load()`. */
+export function isUnchanged(file: File, expression: Node, reads: readonly Node[]): boolean {
+  const pending = new Set([unwrap(expression)]);
+  const followed = new Set<unknown>();
+  for (const node of pending) {
+    const binding = file.variables.bindingOf(node);
+    if (reads.includes(node) || followed.has(binding)) continue;
+    if (binding && (isParameter(file, node) || mutationOf(file, node))) return false;
+    if (binding) followed.add(binding);
+    const parts = passedOnBy(file, node);
+    if (!parts && isMadeFrom(file, node, reads)) return false;
+    for (const part of parts ?? []) pending.add(unwrap(part));
+  }
+  return true;
+}
+
+/** Whether a value comes from a function that is given something to work on, as `render(page)` does. */
+export function isComputed(file: File, value: Node): boolean {
+  return ingredientsOf(file, value).some(
+    (node) =>
+      node.type === "CallExpression" && node.arguments.length > 0 && !CONVERSIONS.test(lastName(node.callee) ?? ""),
+  );
+}
+
+const isRandomName = hasWord("random|uuid|uuidv\\d?|nanoid|^generate (.+ )?(key|keys|pair|secret|salt|id)$");
+
+/** Whether a value is made at random, so that two callers never come to the same one. */
+export function isMadeUp(file: File, value: Node): boolean {
+  return ingredientsOf(file, value).some((node) => isCall(node) && isRandomName(lastName(node.callee)));
+}
+
+/** `row.name`, or a variable that a pattern takes from that field. */
+function readsField(file: File, node: Node, name: string): boolean {
+  if (node.type === "MemberExpression") return lastName(node) === name;
+  const holder = file.variables.bindingOf(node)?.variable.identifiers[0]?.parent;
+  const property = holder?.type === "AssignmentPattern" ? holder.parent : holder;
+  return property?.type === "Property" && keyName(property.key, property.computed) === name;
+}
+
+/** Whether an update of some fields of a record may compute one of them from its own old value. */
+export function rewritesField(file: File, update: Node, reads: readonly Node[]): boolean {
+  const named = file.variables.bindingOf(unwrap(update));
+  const isKnown = named?.initial && !named.reassigned && !mutationOf(file, unwrap(update));
+  const literal = isKnown ? named.initial : unwrap(update);
+  const fields = propertyOf(literal, "$set") ?? literal;
+  if (fields.type !== "ObjectExpression") return true;
+  return fields.properties.some((field) => {
+    const path = field.type === "Property" ? keyName(field.key, field.computed) : undefined;
+    if (field.type !== "Property" || path === undefined) return isMadeFrom(file, field, reads);
+    if (path.startsWith("$") || FIELD_OPERATIONS.some((name) => propertyOf(field.value, name))) return false;
+    const name = path.slice(path.lastIndexOf(".") + 1);
+    return ingredientsOf(file, field.value).some((node) => readsField(file, node, name));
+  });
+}

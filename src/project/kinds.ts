@@ -1,0 +1,95 @@
+import type { ParserServicesWithTypeInformation } from "@typescript-eslint/utils";
+import { importOf } from "./imports.ts";
+import type { File } from "./file.ts";
+import type { CollectionKind } from "../models/settings.ts";
+import { lastName, unwrap, type Node } from "../syntax/nodes.ts";
+import type { Place } from "./place.ts";
+
+const BUILT_IN = new Map<string, CollectionKind>([
+  ...["Map", "WeakMap", "ReadonlyMap", "ConcurrentMap", "ConcurrentCache", "LRUCache", "QuickLRU"].map(
+    (name) => [name, "map"] as const,
+  ),
+  ...["Set", "WeakSet", "ReadonlySet"].map((name) => [name, "set"] as const),
+  ...["Array", "ReadonlyArray"].map((name) => [name, "array"] as const),
+]);
+
+/** Their default exports go by any name. */
+const CACHE_MODULES = /^(lru-cache|quick-lru)(\/|$)/;
+
+/** Tells maps, sets and arrays from other objects: by their declaration, or else by the type checker if there is one. */
+export class Kinds {
+  readonly #file: File;
+  readonly #types: ParserServicesWithTypeInformation | undefined;
+  readonly #known = new Map<Place, CollectionKind | undefined>();
+
+  constructor(file: File) {
+    this.#file = file;
+    const services = file.source.parserServices;
+    this.#types = services?.program ? (services as ParserServicesWithTypeInformation) : undefined;
+  }
+
+  /** `expression` names the place, for the type checker. */
+  of(place: Place, expression?: Node): CollectionKind | undefined {
+    const { family } = place;
+    if (!this.#known.has(family)) this.#known.set(family, this.#declared(family));
+    return this.#known.get(family) ?? (expression && this.#checked(expression));
+  }
+
+  /** The type of an expression as the checker writes it, if there is a checker. */
+  typeTextOf(expression: Node): string | undefined {
+    return this.#types?.program.getTypeChecker().typeToString(this.#types.getTypeAtLocation(expression));
+  }
+
+  #named(name: string | undefined): CollectionKind | undefined {
+    return name === undefined ? undefined : (this.#file.settings.collections.get(name) ?? BUILT_IN.get(name));
+  }
+
+  #ofClass(name: Node): CollectionKind | undefined {
+    const kind = this.#named(lastName(name));
+    const from = kind ? undefined : importOf(this.#file, name);
+    return kind ?? (from && (CACHE_MODULES.test(from.module) ? "map" : this.#named(from.name)));
+  }
+
+  #declared(place: Place): CollectionKind | undefined {
+    const { type, values } = this.#file.places.declarationOf(place);
+    for (const node of type ? [type, ...values] : values) {
+      const kind = this.#ofSyntax(unwrap(node));
+      if (kind) return kind;
+    }
+    const owner = this.#file.places.ownerOf(place);
+    const base = owner?.isInstance && "superClass" in owner.node ? owner.node.superClass : undefined;
+    return base ? this.#ofClass(base) : undefined;
+  }
+
+  #ofSyntax(node: Node): CollectionKind | undefined {
+    switch (node.type) {
+      case "ArrayExpression":
+      case "TSArrayType":
+        return "array";
+      case "NewExpression":
+        return this.#ofClass(node.callee);
+      case "TSTypeReference":
+        return this.#ofClass(node.typeName);
+      case "TSTypeOperator":
+        return node.typeAnnotation && this.#ofSyntax(node.typeAnnotation);
+      case "TSUnionType":
+        return node.types.map((type) => this.#ofSyntax(type)).find(Boolean);
+      case "LogicalExpression":
+        return this.#ofSyntax(unwrap(node.right));
+      default:
+        return undefined;
+    }
+  }
+
+  #checked(expression: Node): CollectionKind | undefined {
+    const pending = this.#types ? [this.#types.getTypeAtLocation(expression).getNonNullableType()] : [];
+    for (const type of pending) {
+      const symbol = type.getSymbol();
+      const kind = this.#named(symbol?.getName());
+      if (kind) return kind;
+      const declared = symbol && this.#types?.program.getTypeChecker().getDeclaredTypeOfSymbol(symbol);
+      pending.push(...(declared?.getBaseTypes() ?? []).filter((base) => !pending.includes(base)));
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,109 @@
+import type { File } from "./file.ts";
+import { hasLimitOfOne, isCounting } from "./lock-types.ts";
+import { makerOf, type Maker } from "./makers.ts";
+import {
+  isCall,
+  isReturned,
+  isWaitedFor,
+  lastName,
+  propertyOf,
+  receiverOf,
+  type CallNode,
+  type Node,
+  type Routine,
+} from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
+
+/** Whether a call lets one holder in at a time. */
+export type Exclusion = "yes" | "maybe" | "no";
+
+const isLockName = hasWord(
+  "locks?|locked|mutex(es)?|exclusive(ly)?|synchroni[sz]ed?|serial(ly)?|seriali[sz]ed|sequential(ly)?|critical|atomic(ally)?|semaphore|sema?|guarded",
+);
+const isQueueName = hasWord(
+  "enqueue|queued?|seriali[sz]e|in order|in turn|one at a time|transaction|transact|throttler|limiter",
+);
+const isSharingName = hasWord(
+  "once|memo|memoi[sz]ed?|shared promise|singleton|single flight|singleflight|dedupe?|deduplicate|coalesce|lazy",
+);
+export const isAcquireName = hasWord(
+  "^(try )?(acquire|lock)|^(get|obtain|take|request|grab|wait for|read|write) (.+ )?(lock|mutex)$",
+);
+const isEntryName = hasWord("^wait$|^take$|^enter$|^obtain$|^hold$");
+export const isReleaseName = hasWord("release|unlock|leave");
+const isPoolName = hasWord("pool|token|connection|client");
+const RUNTIME_METHODS = new Set(["compute", "computeIfAbsent", "computeIfPresent"]);
+
+function exclusionOfLimiter(file: File, maker: Maker, call: CallNode): Exclusion {
+  const isOne = hasLimitOfOne(file, maker, call);
+  return isOne === undefined ? "maybe" : isOne ? "yes" : "no";
+}
+
+/** Judges the object that a call goes to by how it was made. */
+function exclusionOfObject(file: File, node: Node): Exclusion | undefined {
+  const maker = makerOf(file, node);
+  const { name, call } = maker;
+  if (name !== undefined && file.settings.locks.has(name)) return "yes";
+  if (call && isCounting(file, maker)) return exclusionOfLimiter(file, maker, call);
+  return isLockName(name) ? "yes" : undefined;
+}
+
+function isNamedInSettings(file: File, call: CallNode): boolean {
+  const { locks } = file.settings;
+  const receiver = receiverOf(call);
+  const name = lastName(call.callee);
+  return locks.size > 0 && (locks.has(name ?? "") || locks.has(`${receiver && lastName(receiver)}.${name}`));
+}
+
+/** For a call that is given a function: whether it runs that function under a lock. Nothing if it is no lock at all. */
+export function exclusionOfCallback(file: File, call: CallNode): Exclusion | undefined {
+  if (isNamedInSettings(file, call)) return "yes";
+  const name = lastName(call.callee);
+  const receiver = receiverOf(call);
+  if (name === "limitFunction") return exclusionOfLimiter(file, makerOf(file, call), call);
+  const made = exclusionOfObject(file, call.callee) ?? (receiver && exclusionOfObject(file, receiver));
+  if (made) return made;
+
+  const mode = call.arguments.map((argument) => propertyOf(argument, "mode")).find(Boolean);
+  if (mode?.type === "Literal" && mode.value === "shared") return "no";
+  if (isLockName(name) || isQueueName(name) || isSharingName(name) || RUNTIME_METHODS.has(name ?? "")) return "yes";
+  const receiverName = receiver && lastName(receiver);
+  if (isLockName(receiverName) || isSharingName(receiverName)) return "yes";
+  return isQueueName(receiverName) || name === "limit" ? "maybe" : undefined;
+}
+
+/** For a call that is given no function: whether it takes a lock that the caller releases. */
+export function exclusionOfAcquire(file: File, call: CallNode): Exclusion | undefined {
+  const name = lastName(call.callee);
+  if (isNamedInSettings(file, call)) return "yes";
+  const isAcquire = isAcquireName(name);
+  if ((!isAcquire && !isEntryName(name)) || isReleaseName(name)) return undefined;
+  const receiver = receiverOf(call);
+  const receiverName = receiver && lastName(receiver);
+  // `getLock(key)` may only look the lock up.
+  if (!/^(try|acquire|lock)/.test(name ?? "") && !isWaitedFor(call) && !isReturned(call)) return undefined;
+  const made = receiver && exclusionOfObject(file, receiver);
+  if (made) return made;
+  if (isLockName(name) || isLockName(receiverName) || (name === "wait" && isQueueName(receiverName))) return "yes";
+  return isAcquire && !isPoolName(name) && !isPoolName(receiverName) ? "yes" : undefined;
+}
+
+/** A call of a function that `lazy`, `once` or `memoize` made. */
+export function isMemoised(file: File, call: CallNode): boolean {
+  return isWaitedFor(call) && isSharingName(makerOf(file, call.callee).name);
+}
+
+export function isRelease(call: CallNode): boolean {
+  return isReleaseName(lastName(call.callee));
+}
+
+/** `@synchronized`, `@guarded()`, `@memoize`. */
+export function hasLockDecorator(file: File, routine: Routine): boolean {
+  const holder = routine.parent;
+  if (holder?.type !== "MethodDefinition" && holder?.type !== "PropertyDefinition") return false;
+  // ESLint's own parser gives no `decorators`.
+  return (holder.decorators ?? []).some(({ expression }) => {
+    const name = lastName(isCall(expression) ? expression.callee : expression);
+    return file.settings.locks.has(name ?? "") || isLockName(name) || isQueueName(name) || isSharingName(name);
+  });
+}

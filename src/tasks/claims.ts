@@ -1,0 +1,103 @@
+import { writesByFamily, writesOf } from "./accesses.ts";
+import type { Fact } from "./facts.ts";
+import { conditionsOf, dependsOn, inSameTurn, reaches } from "./order.ts";
+import type { ReadStep, Step, TestStep, WriteStep } from "./steps.ts";
+import type { Trace } from "./trace.ts";
+import { isEmpty } from "./values.ts";
+import { memoized } from "../syntax/lookups.ts";
+
+/** A test, and a write in the same turn that makes it fail for the next caller. */
+export interface Claim {
+  readonly test: TestStep;
+  readonly fact: Fact;
+  readonly write: WriteStep;
+}
+
+export function fills({ how, value }: WriteStep): boolean {
+  return how === "append" || how === "prepend" || (how === "assign" && !isEmpty(value));
+}
+
+export function empties({ how, value }: WriteStep): boolean {
+  return how === "delete" || how === "clear" || (how === "assign" && isEmpty(value));
+}
+
+/** Whether a write changes what a test found. */
+export function overturns(write: WriteStep, { read, outcome }: Fact, byFamily = false): boolean {
+  const [written, tested] = byFamily ? [write.place.family, read.place.family] : [write.place, read.place];
+  if (!written.covers(tested) && (read.how === "value" || written.collection !== tested)) return false;
+  // An empty array is a value all the same.
+  const isStored =
+    written === tested &&
+    write.how === "assign" &&
+    (read.how === "has" || (read.how === "value" && write.value.fresh !== undefined));
+  if (outcome === "absent") return fills(write) || write.how === "atomic" || isStored;
+  if (outcome === "present")
+    return empties(write) || write.how === "remove" || (written !== tested && written.covers(tested));
+  return true;
+}
+
+function isMadeFor(write: WriteStep, test: TestStep, fact: Fact): boolean {
+  const { read, outcome, against } = fact;
+  const branch = conditionsOf(write).filter(
+    (condition) => condition.test.node === test.node && condition.test.frame === test.frame,
+  );
+  if (!inSameTurn(read, write)) return false;
+  if (branch.length > 0 && write.id > read.id) return dependsOn(write, test);
+  // `pending = pending ?? start()` writes on both branches.
+  if (write.id > test.id) return write.value.sources.includes(read);
+  if (outcome === "inspected") return false;
+  // `queue.push(job); if (queue.length === 1)`: only the first caller sees that count.
+  if (write.id < read.id) {
+    const isCount =
+      outcome === "equal" || (outcome === "ordered" && write.how === "append" && against?.constant?.value === 1);
+    return isCount && against?.constant !== undefined && read.how !== "has";
+  }
+  // `const was = busy; busy = true; if (was)`. A counter compared with its own new value claims nothing.
+  return !test.facts.some(
+    (other) => other.read !== read && other.read.place === read.place && other.read.id > write.id,
+  );
+}
+
+/** In `if (phase === "cold" || phase === "warming") phase = "warming"`, the next caller gets through too. */
+function passes({ place, value: { constant } }: WriteStep, { facts }: TestStep): boolean {
+  return facts.some(
+    ({ read, outcome, against }) =>
+      read.place === place &&
+      outcome === "equal" &&
+      constant &&
+      against?.constant &&
+      against.constant.value === constant.value,
+  );
+}
+
+/** The writes that may change what a read gave: to its place, to an entry of that, or to what holds it. */
+function writesAround(trace: Trace, { place }: ReadStep): WriteStep[] {
+  let writes = writesByFamily(trace).get(place.family) ?? [];
+  for (let holder = place.parent; holder; holder = holder.parent) writes = writes.concat(writesOf(trace, holder));
+  return writes.toSorted((a, b) => a.id - b.id);
+}
+
+/** For each fact of a test, the claims that rest on it. Each branch may make its own. */
+const claimsAt = memoized((trace: Trace, test: TestStep): readonly Claim[][] =>
+  test.facts.map((fact) =>
+    writesAround(trace, fact.read)
+      .filter((write) => overturns(write, fact) && isMadeFor(write, test, fact))
+      .map((write) => ({ test, fact, write })),
+  ),
+);
+
+export function isOnOtherBranch({ test, write }: Claim, step: Step): boolean {
+  return test.id < write.id && write.id < step.id && write.conditions?.test !== test && !reaches(write, step);
+}
+
+/** The claims under the tests that a step depends on. One from another branch stands in if its own has none. */
+export function claimsOf(trace: Trace, step: Step): Claim[] {
+  const claims: Claim[] = [];
+  for (let item = step.conditions; item; item = item.outer) {
+    for (const candidates of claimsAt(trace, item.test)) {
+      const claim = candidates.find((each) => !isOnOtherBranch(each, step)) ?? candidates[0];
+      if (claim && claim.write !== step && !passes(claim.write, claim.test)) claims.push(claim);
+    }
+  }
+  return claims;
+}

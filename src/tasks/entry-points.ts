@@ -1,0 +1,235 @@
+import type { File } from "../project/file.ts";
+import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
+import {
+  callOf,
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  isCall,
+  isFunction,
+  isLoop,
+  isReturned,
+  isWaitedFor,
+  lastName,
+  nameOfRoutine,
+  receiverOf,
+  unwrap,
+  withWrappers,
+  type CallNode,
+  type FunctionNode,
+  type Node,
+  type Routine,
+} from "../syntax/nodes.ts";
+import { hasWord } from "../syntax/words.ts";
+import { functionOf, isCoroutine, roleOfCallback } from "../project/callbacks.ts";
+import { isConstructor, isOfLocalObjects } from "./instances.ts";
+import { findMember } from "../project/owners.ts";
+
+/** Whether two runs of an entry point can be under way at once. */
+export type Overlap =
+  /** It runs once, or one run at a time. */
+  | "never"
+  | "possible"
+  /** Other code calls it whenever it likes. */
+  | "likely"
+  /** This file starts several runs together, each with its own arguments. */
+  | "fan-out";
+
+const RANK: readonly (Overlap | undefined)[] = [undefined, "never", "possible", "fan-out", "likely"];
+/** Node's streams and test runners call these one at a time. */
+const SEQUENTIAL_METHODS = /^_(write|writev|read|transform|flush|final|destroy|construct)$/;
+const STREAM_CLASSES = /^((Readable|Writable|Transform)(Stream)?|Duplex)$/;
+const isStepsName = hasWord("steps|stages|phases|migrations");
+const ITERATOR_METHODS = /^(next|return|throw)$/;
+
+function strongest(overlaps: readonly (Overlap | undefined)[]): Overlap | undefined {
+  return RANK[overlaps.reduce((rank, overlap) => Math.max(rank, RANK.indexOf(overlap)), 0)];
+}
+
+/** Gives nothing for a function that only this file calls: it is analysed as a part of its callers. */
+export function overlapOf(file: File, routine: Routine): Overlap | undefined {
+  if (routine.type === "Program" || hasLockDecorator(file, routine) || isConstructor(file, routine)) return "never";
+  const overlap = overlapOfFunction(file, routine);
+  // A generator runs apart from the call that makes it, so it is never a part of its caller.
+  return overlap ?? (routine.generator && !isCoroutine(routine) ? "possible" : undefined);
+}
+
+function overlapOfFunction(file: File, fn: FunctionNode): Overlap | undefined {
+  if (fn.type === "FunctionDeclaration") {
+    return fn.id && !fn.parent.type.startsWith("Export") ? overlapOfVariable(file, fn.id, fn) : "likely";
+  }
+  const holder = consumerOf(fn);
+  switch (holder?.type) {
+    case "VariableDeclarator":
+      return holder.parent.parent.type === "ExportNamedDeclaration" ? "likely" : overlapOfVariable(file, holder.id, fn);
+    case "MethodDefinition":
+    case "PropertyDefinition":
+      return overlapOfMember(file, fn, holder.accessibility === "private" || holder.accessibility === "protected");
+    case "Property": {
+      const user = consumerOf(holder.parent);
+      if (isCall(user) && STREAM_CLASSES.test(lastName(user.callee) ?? "")) return "never";
+      const overlap = overlapOfMember(file, fn, false);
+      return overlap === "likely" && isForOneUser(user) ? "possible" : overlap;
+    }
+    case "AssignmentExpression":
+      return holder.left.type === "Identifier" ? "possible" : overlapOfMember(file, fn, false);
+    default:
+      return overlapOfUse(file, fn, fn);
+  }
+}
+
+/** An object of functions has the pace of the one call that it is made for, or of the list of steps that it joins. */
+function isForOneUser(user: Node | undefined): boolean {
+  return isCall(user) && (isReturned(user) || isStepList(user));
+}
+
+function isStepList(call: CallNode): boolean {
+  const list = lastName(call.callee) === "push" ? receiverOf(call) : undefined;
+  return isStepsName(list && lastName(list));
+}
+
+function overlapOfMember(file: File, fn: FunctionNode, declaredPrivate: boolean): Overlap | undefined {
+  const name = nameOfRoutine(fn) ?? "";
+  if (SEQUENTIAL_METHODS.test(name)) return "never";
+  if (ITERATOR_METHODS.test(name) && fn.parent.type === "Property") return "possible";
+  const isPrivate = declaredPrivate || /^[#_]/.test(name);
+  if (!isPrivate && !isOfLocalObjects(file, fn)) return "likely";
+  const uses = (file.outline.members.get(name) ?? []).filter((use) => !isAssigned(use));
+  // Something of its own calls it, at a pace that this file does not show: a base class, a partner, a computed name.
+  if (uses.length === 0) return isPrivate && !isOfSubclass(fn) && !isMarkedInternal(fn, name) ? "likely" : "possible";
+  const member = findMember(file.owners.ofThisAt(fn), name);
+  return member?.getter || member?.setter ? undefined : overlapOfUses(file, uses, fn);
+}
+
+/** A base class calls its hooks at a pace of its own, which this file does not show. */
+function isOfSubclass({ parent }: FunctionNode): boolean {
+  return parent.type === "MethodDefinition" && parent.parent.parent.superClass !== null;
+}
+
+/** `_step`, unless it is a handler or a decorator hands it to a framework. */
+function isMarkedInternal({ parent }: FunctionNode, name: string): boolean {
+  const isDecorated = "decorators" in parent && parent.decorators?.length > 0;
+  return name.startsWith("_") && !/^_+(on|handle)/.test(name) && !isDecorated;
+}
+
+function isAssigned(node: Node): boolean {
+  return node.parent?.type === "AssignmentExpression" && node.parent.left === node;
+}
+
+function overlapOfVariable(file: File, id: Node, fn: FunctionNode): Overlap | undefined {
+  const binding = file.variables.bindingOf(id);
+  if (binding?.fn !== fn) return "possible";
+  const uses = binding.variable.references.filter((use) => use.isRead()).map(({ identifier }) => identifier);
+  // Nothing here calls it, so something outside does: a script's global, a template, a framework.
+  return uses.length === 0 ? "likely" : overlapOfUses(file, uses, fn);
+}
+
+function overlapOfUses(file: File, uses: readonly Node[], fn: FunctionNode): Overlap | undefined {
+  const calls = uses.flatMap((use) => callOf(use) ?? []);
+  const fanOut = isFannedOut(file, calls) ? "fan-out" : undefined;
+  return strongest([fanOut, ...uses.map((use) => overlapOfUse(file, use, fn))]);
+}
+
+/** `[work(), work()]`, or `work()` left running in a loop or beside another. */
+function isFannedOut(file: File, calls: readonly CallNode[]): boolean {
+  const groups = new Set<Node | undefined>();
+  for (const call of calls) {
+    if (isWaitedFor(call) || isReturned(call)) continue;
+    const consumer = consumerOf(call);
+    const statement = consumer?.type === "ExpressionStatement" ? consumer : consumer?.parent;
+    const group = consumer?.type === "ArrayExpression" ? consumer : statement?.parent;
+    if (consumer?.type !== "ArrayExpression" && statement?.type !== "ExpressionStatement") continue;
+    if (consumer?.type === "AssignmentExpression") continue;
+    const loop = group?.type === "BlockStatement" ? group.parent : group;
+    if (groups.has(group) || (loop && isLoop(loop) && !waits(file, loop))) return true;
+    groups.add(group);
+  }
+  return false;
+}
+
+function waits(file: File, loop: Node): boolean {
+  return file.source.getTokens(loop).some(({ value }) => value === "await" || value === "yield");
+}
+
+/** A trace knows a lock of this file by its name and never enters it, so a chain of promises is analysed on its own. */
+function isChainedLock(file: File, call: CallNode, fn: FunctionNode): boolean {
+  if (!call.arguments.some(isFunction) || exclusionOfCallback(file, call) !== "yes") return false;
+  return (file.outline.members.get("then") ?? []).some((use) => enclosingRoutine(use) === fn);
+}
+
+/** What one mention of a function says about how it is run. */
+function overlapOfUse(file: File, use: Node, fn: FunctionNode): Overlap | undefined {
+  const call = callOf(use);
+  if (call) return isChainedLock(file, call, fn) ? "likely" : undefined;
+  const consumer = consumerOf(use);
+  if (consumer?.type === "TSTypeQuery") return undefined;
+  if (consumer?.type === "MemberExpression" && consumer.object === withWrappers(use)) {
+    const bound = lastName(consumer) === "bind" && callOf(consumer);
+    if (!bound) return undefined;
+    // `this.run = this.run.bind(this)` hands it to nobody.
+    const assignment = consumerOf(bound);
+    const isRebinding = assignment?.type === "AssignmentExpression" && lastName(assignment.left) === lastName(use);
+    return isRebinding ? undefined : overlapOfUse(file, bound, fn);
+  }
+  if (!isCall(consumer)) return "likely";
+
+  switch (roleOfCallback(file, consumer, fn)) {
+    case "iterator":
+      return /^(map|flatMap|forEach|from)$/.test(lastName(consumer.callee) ?? "") ? "fan-out" : undefined;
+    case "locked":
+      if (/^(off|remove|un)/.test(lastName(consumer.callee) ?? "")) return undefined;
+      return exclusionOfCallback(file, consumer) === "no" ? "fan-out" : "never";
+    case "coroutine":
+      return consumer.arguments.length === 1 && !callOf(consumer) && !isWaitedFor(consumer) ? "likely" : undefined;
+    case "listener":
+      return isForLastEvent(consumer) || pausesSource(file, consumer, fn) ? "possible" : "likely";
+    case "interval":
+    case "forwarded":
+      return "likely";
+    case "test":
+      return "never";
+    case "registered":
+      return isOwnCall(file, consumer) ? undefined : overlapOfRegistered(consumer);
+    case "wrapped":
+      return isOwnCall(file, consumer) || isWaitedFor(consumer) || isReturned(consumer) ? undefined : "possible";
+    default:
+      return undefined;
+  }
+}
+
+/** A stream ends once. */
+function isForLastEvent({ arguments: [event] }: CallNode): boolean {
+  return event?.type === "Literal" && (event.value === "end" || event.value === "finish");
+}
+
+/** A listener that pauses its stream gets no more events until it resumes it. */
+function pausesSource({ outline, source }: File, call: CallNode, listener: FunctionNode): boolean {
+  const stream = receiverOf(call);
+  return (outline.members.get("pause") ?? []).some(
+    (use) => stream && contains(listener, use) && source.getText(use.object) === source.getText(stream),
+  );
+}
+
+function overlapOfRegistered(call: CallNode): Overlap | undefined {
+  const name = lastName(call.callee) ?? "";
+  if (/^(off|remove|un[a-z]+$)/.test(name)) return undefined;
+  // A list of tasks may well be run one at a time.
+  if (/^(push|unshift|add|set)$/.test(name)) return "possible";
+  // Inside a promise, a callback is most often the one that settles it.
+  const around = consumerOf(enclosingRoutine(call));
+  return around?.type === "NewExpression" && lastName(around.callee) === "Promise" ? "possible" : "likely";
+}
+
+function isOwnCall(file: File, call: CallNode): boolean {
+  const receiver = receiverOf(call);
+  if (!receiver) return functionOf(file, call.callee) !== undefined;
+  const owner = unwrap(receiver).type === "ThisExpression" ? file.owners.ofThisAt(receiver) : undefined;
+  return findMember(owner, lastName(call.callee) ?? "")?.method !== undefined;
+}
+
+/** For a function that no entry point turned out to run: one handed to a helper that stores it, or one too deep. */
+export function overlapOfUnreached(file: File, fn: FunctionNode): Overlap {
+  const call = consumerOf(fn);
+  const isHandedOver = isCall(call) && isOwnCall(file, call) && roleOfCallback(file, call, fn) === "registered";
+  return isHandedOver ? "likely" : "possible";
+}

@@ -1,0 +1,59 @@
+import type { File } from "../project/file.ts";
+import {
+  callOf,
+  enclosingRoutine,
+  isCall,
+  isFunction,
+  lastName,
+  nameOfRoutine,
+  rootOf,
+  type Node,
+  type Routine,
+} from "../syntax/nodes.ts";
+import { isResetName, isTeardownName } from "../models/collections.ts";
+import { descendants } from "../syntax/traverse.ts";
+import { hasWord } from "../syntax/words.ts";
+import { isStepOfFactory } from "./instances.ts";
+
+const isRunStateName = hasWord("running|stopped|stopping|closed|closing|terminated|disposed|destroyed");
+
+/** `while (this.running)`, or `for await` over a source of the object's own. A loop over an argument has a run for each. */
+function isMainLoop({ source }: File, node: Node): boolean {
+  const hasOwnMember = (head: Node, counts: (member: Node) => boolean): boolean =>
+    descendants(source, head).some(
+      (member) => member.type === "MemberExpression" && member.object.type === "ThisExpression" && counts(member),
+    );
+  if (node.type === "WhileStatement") return hasOwnMember(node.test, (member) => isRunStateName(lastName(member)));
+  return node.type === "ForOfStatement" && node.await && hasOwnMember(node.right, () => true);
+}
+
+/** Whether a call is waited for by a loop that runs for as long as its object does. An object has one such run. */
+export function isStepOfMainLoop(file: File, call: Node | undefined): boolean {
+  if (call?.parent?.type !== "AwaitExpression") return false;
+  for (let node: Node | undefined = call.parent; node && !isFunction(node); node = node.parent)
+    if (isMainLoop(file, node)) return true;
+  return false;
+}
+
+/** JavaScript often leaves internal methods unmarked. A symbol for a name, or how the file calls one, gives it away. */
+export function isInternalMethod(file: File, method: Routine): boolean {
+  const { parent } = method;
+  if (parent?.type !== "MethodDefinition") return false;
+  if (parent.computed) {
+    const key = file.variables.bindingOf(parent.key)?.initial;
+    return isCall(key) && lastName(rootOf(key.callee)) === "Symbol";
+  }
+  const uses = file.outline.members.get(nameOfRoutine(method) ?? "") ?? [];
+  return (
+    uses.length > 0 && uses.every((use) => isStepOfFactory(file, use, method) || isStepOfMainLoop(file, callOf(use)))
+  );
+}
+
+/** A method that the file calls from constructors alone. One that resets or tears down is there for others too. */
+export function isPartOfConstructor({ outline }: File, method: Routine): boolean {
+  const name = nameOfRoutine(method);
+  const uses = outline.members.get(name ?? "") ?? [];
+  const isCallInConstructor = (use: Node): boolean =>
+    callOf(use) !== undefined && nameOfRoutine(enclosingRoutine(use)) === "constructor";
+  return uses.length > 0 && uses.every(isCallInConstructor) && !isResetName(name) && !isTeardownName(name);
+}

@@ -1,0 +1,146 @@
+import type { File } from "../project/file.ts";
+import { append, firstPassing } from "../syntax/lookups.ts";
+import { nounGotBy, nounSetBy } from "../models/collections.ts";
+import {
+  callOf,
+  consumerOf,
+  contains,
+  isCall,
+  lastName,
+  nameOfRoutine,
+  unwrap,
+  type Node,
+  type Routine,
+} from "../syntax/nodes.ts";
+import { ownNodes } from "../syntax/traverse.ts";
+import { calleeOf } from "../project/callees.ts";
+import { loopsOverChanging, mayWait } from "../lower/stored-names.ts";
+import type { Mention, Summary } from "../lower/survey.ts";
+
+/** The routines worth tracing: those that may act on shared state after a wait, or walk a collection that changes. */
+export function findSuspects(file: File): Set<Routine> {
+  const { outline } = file;
+  const seeds = loopsOverChanging(outline.survey, outline.writes);
+  if (!outline.survey.summaries.some(mayWait)) return outline.running(seeds);
+
+  const actsByHome = new Map<Summary | undefined, Mention[]>([[undefined, callsOfSetters(file)]]);
+  for (const { summary, act, home } of outline.writes) append(actsByHome, home, [summary, act]);
+  const suspects = outline.running([...seeds, ...lateUsersOfRemoved(file)]);
+  for (const [home, acts] of actsByHome) {
+    // To the function that declares it, a closure's variable is a local.
+    const isBeyond = (routine: Routine): boolean =>
+      home !== undefined && (routine === home.routine || !contains(home.routine, routine));
+    const late = outline.mentionsLeadingTo(acts, isBeyond).filter((mention) => isLate(mention));
+    for (const routine of outline.running(
+      late.map(([summary]) => summary),
+      isBeyond,
+    ))
+      if (!isBeyond(routine)) suspects.add(routine);
+  }
+  return suspects;
+}
+
+/** Whether a wait can come before a node, and after the position `since`. */
+function isLate([{ waits, deferrals }, node]: Mention, since = 0): boolean {
+  if (waits.length === 0 && deferrals.length === 0) return false;
+  const position = positionOf(node);
+  const [start] = node.range;
+  return (
+    (waits[firstPassing(waits, (at) => at > since)] ?? Infinity) < position ||
+    deferrals.some(([from, to]) => since < to && from <= start && start < to)
+  );
+}
+
+/** When a node takes effect. A wait counts where its `await` ends: a call comes just before, an assignment just after. */
+function positionOf(node: Node): number {
+  const user = node.type === "MemberExpression" ? consumerOf(node) : undefined;
+  if (user?.type === "AssignmentExpression" && user.left === node) node = user;
+  else if (user) node = callOf(node) ?? node;
+  return node.range[1] + (node.type === "AssignmentExpression" ? 0.5 : -0.5);
+}
+
+function callsOfSetters({ outline }: File): Mention[] {
+  const { setterCalls } = outline.survey;
+  const nouns = new Set(setterCalls.length > 0 ? [...outline.members.keys()].map(nounGotBy) : []);
+  return setterCalls.filter(([, call]) => nouns.has(nounSetBy(lastName(call.callee) ?? "")));
+}
+
+/** Each search may cover the whole call graph. Beyond this many, names share one, which only adds suspects. */
+const MAX_SEARCHES = 16;
+
+/** The routines that look at something which can be removed, wait, and then use it. */
+function lateUsersOfRemoved(file: File): Summary[] {
+  const { outline } = file;
+  const removable = new Map<string | undefined, readonly Node[]>([["deref", outline.members.get("deref") ?? []]]);
+  for (const { act, summary, target } of outline.writes) {
+    const name = lastName(target);
+    if (!leavesNothing(act) || nameOfRoutine(summary.routine) === "constructor") continue;
+    if (name === undefined || target.type === "Identifier" || !removable.has(name))
+      removable.set(name ?? String(target.range), usesOf(file, target));
+  }
+  const batches = new Map<number, Node[]>();
+  for (const [index, uses] of [...new Set(removable.values())].entries())
+    for (const use of uses) append(batches, index % MAX_SEARCHES, use);
+  return [...batches.values()].flatMap((uses) => lateUsersOf(file, uses));
+}
+
+function lateUsersOf({ outline }: File, uses: readonly Node[]): Summary[] {
+  const mentions = uses.flatMap((node): Mention[] => {
+    const summary = outline.summaryAt(node);
+    return summary ? [[summary, node]] : [];
+  });
+  const dereferences = outline.mentionsLeadingTo(mentions.filter(([, node]) => mayBeDereferenced(node)));
+  const late = dereferences.filter((mention) => isLate(mention));
+  if (late.length === 0) return [];
+
+  const firstLooks = new Map<Summary, Node>();
+  for (const [summary, node] of outline.mentionsLeadingTo(mentions)) {
+    if (node.range[0] <= (firstLooks.get(summary) ?? node).range[0]) firstLooks.set(summary, node);
+  }
+  const direct = new Set(uses);
+  const waitsFirst = outline.running(late.map(([summary]) => summary));
+  return dereferences.flatMap((mention) => {
+    const [summary, node] = mention;
+    const look = firstLooks.get(summary);
+    if (!look || look === node) return [];
+    return isLate(mention, look.range[0]) || (!direct.has(node) && waitsFirst.has(summary.routine)) ? [summary] : [];
+  });
+}
+
+function usesOf(file: File, target: Node): readonly Node[] {
+  target = unwrap(target);
+  if (target.type === "Identifier")
+    return file.variables.bindingOf(target)?.variable.references.map(({ identifier }) => identifier) ?? [];
+  if (target.type !== "MemberExpression") return [];
+  const name = lastName(target);
+  return name === undefined ? usesOf(file, target.object) : (file.outline.members.get(name) ?? []);
+}
+
+function leavesNothing(act: Node): boolean {
+  if (isCall(act)) return /^(delete|clear)$/.test(lastName(act.callee) ?? "");
+  if (act.type !== "AssignmentExpression") return act.type === "UnaryExpression";
+  const value = unwrap(act.right);
+  return (
+    (value.type === "Literal" && value.value === null) ||
+    value.type === "UnaryExpression" ||
+    lastName(value) === "undefined"
+  );
+}
+
+function mayBeDereferenced(node: Node): boolean {
+  const consumer = consumerOf(node);
+  if (consumer?.type === "MemberExpression") return !consumer.optional;
+  return consumer?.type === "VariableDeclarator" || callOf(node) !== undefined;
+}
+
+/** Whether a routine calls an async function of this file, or chains on a promise, and does not wait for it. */
+export function startsWork(file: File, routine: Routine): boolean {
+  const body =
+    routine.type === "Program" ? routine.body.filter(({ type }) => type === "ExpressionStatement") : [routine.body];
+  return ownNodes(file.source, body).some(
+    (node) =>
+      isCall(node) &&
+      node.parent.type !== "AwaitExpression" &&
+      (lastName(node.callee) === "then" || calleeOf(file, node)?.async === true),
+  );
+}
