@@ -37,6 +37,11 @@ function dialectOf({ filename, languageOptions, sourceCode }: Rule.RuleContext):
   };
 }
 
+/** Nothing for a block of code that a processor has taken out of a file. */
+function pathOf({ filename, physicalFilename = filename }: Rule.RuleContext): string | undefined {
+  return filename === physicalFilename ? filename : undefined;
+}
+
 export function createRule<F extends Fault>(definition: Definition<F>): Rule.RuleModule {
   const { name, description, findings, faults, remedies, duplicateWork, runsLast } = definition;
   const properties = {
@@ -60,7 +65,7 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
         // ESLint 8 does not apply `defaultOptions`.
         const options = (context.options[0] ?? {}) as Options;
         const source = context.sourceCode as unknown as SourceCode;
-        const analysis = analyze(source, context.settings["shared-state"]);
+        const analysis = analyze(source, context.settings["shared-state"], pathOf(context));
         let dialect: Dialect | undefined;
         const isWanted = ({ certainty }: Finding | Fault): boolean =>
           certainty === "sure" || options.certainty === "plausible";

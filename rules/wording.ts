@@ -1,8 +1,10 @@
 import type { Fault } from "../src/findings/fault.ts";
-import type { Step, SuspendStep } from "../src/tasks/steps.ts";
 import type { Finding } from "../src/findings/races/finding.ts";
+import { storeCreatorOf } from "../src/lower/spellings.ts";
+import type { Binding } from "../src/lower/variables.ts";
 import type { Place } from "../src/project/place.ts";
-import { contains, isCall, lastName, type Node, type SourceCode } from "../src/syntax/nodes.ts";
+import { callOf, contains, isCall, lastName, type Node, type SourceCode } from "../src/syntax/nodes.ts";
+import type { Step, SuspendStep } from "../src/tasks/steps.ts";
 
 const MAX_NAME_LENGTH = 60;
 
@@ -12,8 +14,7 @@ function pathOf({ root, parent, field }: Place): string | undefined {
     return holder && (field === undefined ? `${holder}[…]` : `${holder}.${field}`);
   }
   // The store of `create((set, get) => …)` has no name of its own.
-  if (root.kind === "variable" && root.binding.variable.name === "set" && root.binding.home.type !== "Program")
-    return "store";
+  if (root.kind === "variable" && isStoreSetter(root.binding)) return "store";
   if (root.kind === "object") return root.binding?.variable.name ?? "this";
   return root.kind === "variable" ? root.binding.variable.name : root.kind === "parameter" ? root.name : undefined;
 }
@@ -94,4 +95,11 @@ export function placeholdersOfFault(source: SourceCode, { subject, other, relate
     line: String(related?.loc.start.line ?? ""),
     exit: describeExit(related),
   };
+}
+
+function isStoreSetter({ variable }: Binding): boolean {
+  return variable.references.some(({ identifier }) => {
+    const call = callOf(identifier);
+    return call !== undefined && storeCreatorOf(call, "set") !== undefined;
+  });
 }

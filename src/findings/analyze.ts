@@ -1,17 +1,20 @@
+import { Module } from "../lower/module.ts";
+import { readSettings } from "../models/settings.ts";
+import type { File, LintedFile } from "../project/file.ts";
+import { Neighbours } from "../project/neighbours.ts";
+import { Project } from "../project/project.ts";
+import type { SourceCode } from "../syntax/nodes.ts";
 import { isConstructor } from "../tasks/instances.ts";
 import { findSuspects, startsWork } from "../tasks/suspects.ts";
 import { Traces } from "../tasks/traces.ts";
-import { File } from "../project/file.ts";
 import { withoutSharedMemory } from "./memory/shared-memory.ts";
 import { racesIn } from "./races/detectors.ts";
 import type { Finding } from "./races/finding.ts";
 import { selectFindings } from "./races/select.ts";
 import { blameLock } from "./races/under-locks.ts";
-import { readSettings } from "../models/settings.ts";
-import type { SourceCode } from "../syntax/nodes.ts";
 
 export interface Analysis {
-  readonly file: File;
+  readonly file: LintedFile;
   readonly traces: Traces;
   readonly findings: readonly Finding[];
 }
@@ -33,15 +36,17 @@ function findRaces(file: File, traces: Traces): Finding[] {
   return withoutSharedMemory(file, selectFindings(races)).map(blameLock);
 }
 
-/** Analyses a file. Every rule asks, and the first one pays. */
-export function analyze(source: SourceCode, settings: unknown): Analysis {
+/** Analyses a file. Every rule asks, and the first one pays. `path` is where the file is on disk, if it is. */
+export function analyze(source: SourceCode, given: unknown, path?: string): Analysis {
   const cached = analyses.get(source);
-  if (cached && cached.settings === settings) return cached.analysis;
-
-  const file = new File(source, readSettings(settings));
+  if (cached && cached.settings === given) return cached.analysis;
+  const settings = readSettings(given);
+  const module = Module.of(source);
+  const neighbours = new Neighbours(module, settings.crossFile ? path : undefined);
+  const file = new Project(module, neighbours, settings).linted as LintedFile;
   const traces = new Traces(file);
   // Found before any rule's own search makes traces, so that the races do not depend on which rules are on.
   const analysis = { file, traces, findings: findRaces(file, traces) };
-  analyses.set(source, { settings, analysis });
+  analyses.set(source, { settings: given, analysis });
   return analysis;
 }

@@ -1,5 +1,5 @@
 import type { Traces } from "../tasks/traces.ts";
-import type { File } from "../project/file.ts";
+import type { LintedFile } from "../project/file.ts";
 import type { Node } from "../syntax/nodes.ts";
 
 /** A mistake that is wrong in itself, where a race needs a gap and a rival. Each family adds what its edits need. */
@@ -15,4 +15,4 @@ export interface Fault<Kind extends string = string> {
   readonly related?: Node | undefined;
 }
 
-export type FaultFinder<F extends Fault> = (file: File, traces: Traces) => readonly F[];
+export type FaultFinder<F extends Fault> = (file: LintedFile, traces: Traces) => readonly F[];

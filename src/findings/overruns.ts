@@ -1,5 +1,5 @@
 import type { Fault } from "./fault.ts";
-import type { File } from "../project/file.ts";
+import type { LintedFile } from "../project/file.ts";
 import { nameOfRoutine, type Node, type Routine } from "../syntax/nodes.ts";
 import type { Limit } from "../lower/limits.ts";
 
@@ -7,7 +7,7 @@ import type { Limit } from "../lower/limits.ts";
 export type Overrun = Fault<Limit>;
 
 /** Its name or else its first token, as a report on a whole function would hide the others in it. */
-function headOf({ source }: File, routine: Routine): Node {
+function headOf({ source }: LintedFile, routine: Routine): Node {
   const { parent } = routine;
   const name = parent && "key" in parent ? parent.key : "id" in routine ? routine.id : undefined;
   return name ?? (source.getFirstToken(routine) as unknown as Node);
@@ -20,7 +20,7 @@ function describe(routine: Routine): string {
 }
 
 /** The functions that were passed over so far. */
-export function findOverruns(file: File): Overrun[] {
+export function findOverruns(file: LintedFile): Overrun[] {
   return [...file.overruns].map(([routine, kind]) => {
     const site = headOf(file, routine);
     return { kind, certainty: "sure", site, subject: site, other: describe(routine) };

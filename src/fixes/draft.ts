@@ -1,4 +1,4 @@
-import type { File } from "../project/file.ts";
+import type { LintedFile } from "../project/file.ts";
 import { memoized } from "../syntax/lookups.ts";
 import type { Node, SourceCode } from "../syntax/nodes.ts";
 import { resolveAt } from "../syntax/scopes.ts";
@@ -26,13 +26,13 @@ const wordsIn = memoized(
 
 /** The edits of one suggestion while it is being put together. */
 export class Draft {
-  readonly file: File;
+  readonly file: LintedFile;
   readonly source: SourceCode;
   readonly dialect: Dialect;
   readonly #edits: Edit[] = [];
   readonly #names = new Set<string>();
 
-  constructor(file: File, dialect: Dialect) {
+  constructor(file: LintedFile, dialect: Dialect) {
     this.file = file;
     this.source = file.source;
     this.dialect = dialect;

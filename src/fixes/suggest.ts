@@ -1,38 +1,39 @@
 import type { Analysis } from "../findings/analyze.ts";
 import type { Fault } from "../findings/fault.ts";
-import type { File } from "../project/file.ts";
-import { memoized } from "../syntax/lookups.ts";
 import type { Finding, Kind } from "../findings/races/finding.ts";
+import { apiNamed } from "../models/libraries.ts";
+import type { LintedFile } from "../project/file.ts";
+import { memoized } from "../syntax/lookups.ts";
 import { isCall, lastName } from "../syntax/nodes.ts";
 import { Draft, type Dialect, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";
 import type { FaultFixer, Fixer } from "./fixer.ts";
 import { addAwait } from "./remedies/add-await.ts";
 import { atomicOperation, compareExchange, exchangeLoop } from "./remedies/atomics.ts";
-import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
-import { hoistLock } from "./remedies/hoist-lock.ts";
-import { keyedMutex } from "./remedies/keyed-mutex.ts";
-import { swapLocks, withLocks } from "./remedies/order-locks.ts";
-import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { checkAgain } from "./remedies/check-again.ts";
 import { computeIfAbsent } from "./remedies/compute-if-absent.ts";
 import { dropOvertaken } from "./remedies/drop-overtaken.ts";
 import { exitAgain } from "./remedies/exit-again.ts";
 import { exitBeforeWork } from "./remedies/exit-before-work.ts";
-import { readBeforeSave } from "./remedies/read-before-save.ts";
-import { waitInLoop } from "./remedies/wait-in-loop.ts";
+import { hoistLock } from "./remedies/hoist-lock.ts";
+import { keyedMutex } from "./remedies/keyed-mutex.ts";
 import { lazy } from "./remedies/lazy.ts";
 import { loadThenSwap } from "./remedies/load-then-swap.ts";
 import { lowerFirst } from "./remedies/lower-first.ts";
 import { markFirst } from "./remedies/mark-first.ts";
+import { swapLocks, withLocks } from "./remedies/order-locks.ts";
 import { readAfterWait } from "./remedies/read-after-wait.ts";
+import { readBeforeSave } from "./remedies/read-before-save.ts";
+import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { removeIfSame } from "./remedies/remove-if-same.ts";
 import { remove, removeIfOwn } from "./remedies/remove-own.ts";
+import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
 import { increment, setIfAbsent } from "./remedies/store-commands.ts";
 import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
 import { storeIfCurrent } from "./remedies/store-if-current.ts";
 import { drain, takeFirst } from "./remedies/take-batch.ts";
 import { compute, merge } from "./remedies/update-entry.ts";
+import { waitInLoop } from "./remedies/wait-in-loop.ts";
 import { walkCopy, walkSnapshot } from "./remedies/walk-copy.ts";
 import { withLock } from "./remedies/with-lock.ts";
 
@@ -129,10 +130,10 @@ const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
 
 /** ESLint joins the edits of a suggestion with the text between them, so each one with an import repeats the file. */
 const MAX_SUGGESTED_TEXT = 20_000_000;
-const suggestedIn = memoized<File, { characters: number }>(() => ({ characters: 0 }));
+const suggestedIn = memoized<LintedFile, { characters: number }>(() => ({ characters: 0 }));
 
 /** A function that was passed over may hold the very use that an edit would break. */
-function takesEdits(file: File): boolean {
+function takesEdits(file: LintedFile): boolean {
   return file.overruns.size === 0 && suggestedIn(file).characters < MAX_SUGGESTED_TEXT;
 }
 
@@ -146,7 +147,8 @@ function accept({ file, edits }: Draft): boolean {
 /** React applies a `setState` some time after the call, which no edit allows for. */
 function isWrittenLater({ trace, act }: Finding): boolean {
   return trace.writes.some(
-    ({ node, place }) => place.covers(act.place) && isCall(node) && lastName(node.callee) === "setState",
+    ({ node, place }) =>
+      place.covers(act.place) && isCall(node) && apiNamed(lastName(node.callee)).patchesState === "later",
   );
 }
 

@@ -8,7 +8,7 @@ export function excludes(held: Acquisition, wanted: Acquisition): boolean {
 
 /** `withLock(map, key, fn)` does not exclude `map.withLock(key, fn)`. */
 function isSameApi(a: Acquisition, b: Acquisition): boolean {
-  return (a.use.type.maker.name === "withLock") === (b.use.type.maker.name === "withLock");
+  return a.use.method.takesOwner === b.use.method.takesOwner;
 }
 
 export function isSameLock(a: Acquisition, b: Acquisition): boolean {
@@ -23,7 +23,6 @@ export function fixedNameOf({ identity, place, keys, use }: Acquisition): string
   const isFixed =
     [...(place?.keys ?? []), ...keys].every(({ origin }) => origin === "constant") &&
     keys.length === Number(use.method.keys !== undefined);
-  if (!isFixed || (place ? /parameter|foreign/.test(place.root.kind) : use.type.library !== "web-locks"))
-    return undefined;
-  return [identity, use.method.mode === "load", use.type.maker.name === "withLock", keys[0]?.identity].join();
+  if (!isFixed || (place ? /parameter|foreign/.test(place.root.kind) : !use.type.traits.isGlobal)) return undefined;
+  return [identity, use.method.mode === "load", use.method.takesOwner, keys[0]?.identity].join();
 }

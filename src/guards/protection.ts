@@ -1,35 +1,17 @@
-import { writesOf } from "../tasks/accesses.ts";
-import { conditionsOf, dependsOn, inSameTurn } from "../tasks/order.ts";
-import type { Lock, Step, WriteStep } from "../tasks/steps.ts";
-import type { Trace } from "../tasks/trace.ts";
-import { flawOf } from "./flaws.ts";
-import { memoized } from "../syntax/lookups.ts";
 import type { Place } from "../project/place.ts";
+import { memoized } from "../syntax/lookups.ts";
 import { isCall, lastName } from "../syntax/nodes.ts";
 import { claimsOf, fills, isOnOtherBranch, overturns, type Claim } from "../tasks/claims.ts";
+import { locksOf } from "../tasks/held-locks.ts";
+import { conditionsOf, inSameTurn } from "../tasks/order.ts";
+import type { Lock, Step, WriteStep } from "../tasks/steps.ts";
+import type { Rival, Trace } from "../tasks/trace.ts";
+import { flawOf } from "./flaws.ts";
 
 export type Protection = "certain" | "maybe" | "none";
 
 function strongest(protections: readonly Protection[]): Protection {
   return protections.includes("certain") ? "certain" : protections.includes("maybe") ? "maybe" : "none";
-}
-
-/** A wait on a stored promise is a turn in a queue if the waiter always puts its own promise in that place. */
-function isReal(trace: Trace, { tail }: Lock): boolean {
-  if (!tail) return true;
-  const isTestOfTail = (write: WriteStep): boolean =>
-    trace.tests.some(
-      (test) =>
-        dependsOn(write, test) &&
-        test.facts.some(({ read, outcome }) => read.place === tail.place && outcome === "absent"),
-    );
-  return writesOf(trace, tail.place).some(
-    (write) => write.id > tail.id && fills(write) && inSameTurn(tail, write) && !isTestOfTail(write),
-  );
-}
-
-export function locksOf(trace: Trace, step: Step): Lock[] {
-  return step.locks.filter((lock) => isReal(trace, lock));
 }
 
 /** A flag that is raised for the length of the work, and lowered after it. */
@@ -76,12 +58,6 @@ export function protectionFromItself(
       return protection === "certain" && isOnOtherBranch(claim, act) ? "maybe" : protection;
     }),
   ]);
-}
-
-/** A write in any trace of the file. */
-export interface Rival {
-  readonly trace: Trace;
-  readonly write: WriteStep;
 }
 
 /** Whether a rival is something that this trace does itself after a wait, such as cleaning up. */

@@ -45,7 +45,14 @@ function hasLateTest(trace: Trace, earlier: Step, act: Step, counts: (fact: Fact
   return between(trace.tests, ({ id }) => id, earlier.id + 1, act.id).some((test) =>
     test.isSignal
       ? isLate(test) && !runsRegardless(act, test)
-      : test.facts.some((fact) => counts(fact) && !isDefaulting(test) && isLate(fact.read) && isLate(test)),
+      : test.facts.some(
+          (fact) =>
+            fact.read.place.root.kind !== "store" &&
+            counts(fact) &&
+            !isDefaulting(test) &&
+            isLate(fact.read) &&
+            isLate(test),
+        ),
   );
 }
 

@@ -1,8 +1,7 @@
-import { isCoroutine, roleOfCallback } from "../project/callbacks.ts";
+import { isCoroutine } from "../lower/spellings.ts";
+import { roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
-import { framesOf } from "../tasks/frames.ts";
-import type { Acquisition, Frame, Step } from "../tasks/steps.ts";
-import type { Trace } from "../tasks/trace.ts";
+import { isOurs } from "../project/lock-uses.ts";
 import {
   callOf,
   consumerOf,
@@ -13,6 +12,9 @@ import {
   receiverOf,
   type Node,
 } from "../syntax/nodes.ts";
+import { framesOf } from "../tasks/frames.ts";
+import type { Acquisition, Frame, Step } from "../tasks/steps.ts";
+import type { Trace } from "../tasks/trace.ts";
 
 /** What becomes of a promise in the function that makes it. Nothing if it is stored or passed on. */
 export function fateOf(promise: Node): "awaited" | "returned" | "dropped" | undefined {
@@ -69,7 +71,7 @@ export function waitsFor(file: File, trace: Trace, holder: Acquisition, inner: A
     if (fate !== "awaited" && fate !== "returned") return false;
     // A function of one parameter tells async-lock itself when it is done.
     if (isSectionOf(trace, frame, holder))
-      return holder.use.type.library !== "async-lock" || !("params" in frame.routine && frame.routine.params[0]);
+      return !holder.use.type.traits.waitsForDone || !("params" in frame.routine && frame.routine.params[0]);
     // A `finally` does not wait for a promise that is only returned.
     if (releasers.includes(frame)) return fate === "awaited";
     link = linkOf(file, trace, frame);
@@ -88,8 +90,7 @@ export function abandonerOf(trace: Trace, step: Step, holder: Acquisition): Node
     ),
   );
   const section = frames[inside.length]?.routine;
-  if (section && "params" in section && section.params.length > 0 && holder.use.type.library !== "runtime")
-    return undefined;
+  if (section && "params" in section && section.params.length > 0 && !isOurs(holder.use)) return undefined;
   return inside
     .flatMap(({ site, routine, after }) => {
       const call = site ?? consumerOf(routine);

@@ -8,12 +8,14 @@ export const MAX_WORK_FOR_CALLS = 3000;
 export const MAX_WORK_FOR_LARGE_CALLS = 150;
 /** In syntax nodes. */
 export const LARGE_FUNCTION = 60;
+/** A larger function is a job of its own, which is judged in its own file. */
+export const LARGE_IMPORTED_FUNCTION = 300;
 /** Code nested deeper than this ends the trace before it ends the stack. */
 export const MAX_NESTING = 400;
 /** Nested `finally` blocks are walked once for each way out, so the work needs a bound of its own. */
 export const MAX_WORK = 100_000;
 
-/** A helper is walked again for each entry point that calls it. This bounds that work, and so the memory, for a file. */
+/** Each call adds its function's steps to the caller's trace. This bounds that work, and so the memory, for a file. */
 export const MAX_WORK_IN_CALLS = 1_000_000;
 
 export type Limit = "tooDeep" | "tooLarge" | "tooManyCalls";

@@ -1,6 +1,7 @@
 import { append, groupBy } from "../syntax/lookups.ts";
-import type { Settings } from "../models/settings.ts";
-import { enclosingRoutine, nameOfRoutine, type Node, type Routine, type SourceCode } from "../syntax/nodes.ts";
+import { enclosingRoutine, nameOfRoutine, type Node, type Routine } from "../syntax/nodes.ts";
+import { isMethod } from "../syntax/routines.ts";
+import type { Source } from "../syntax/sources.ts";
 import { Callers } from "./mentions.ts";
 import { homeOf, isPartOf, mayWait, namesOf, type Write } from "./stored-names.ts";
 import { surveyFile, type Mention, type Summary, type Survey } from "./survey.ts";
@@ -21,8 +22,8 @@ export class Outline {
   #writesByRoutine: ReadonlyMap<Routine, readonly Write[]> | undefined;
   #writesByName: Map<string, Write[]> | undefined;
 
-  constructor(source: SourceCode, settings: Settings) {
-    this.survey = surveyFile(source, settings);
+  constructor(source: Source, countsAwaited: boolean) {
+    this.survey = surveyFile(source, countsAwaited);
     this.#callers = new Callers(this.survey);
     this.members = this.survey.members;
     this.memberAssignments = this.survey.memberAssignments;
@@ -121,5 +122,5 @@ export function inSourceOrder(routines: Iterable<Routine>): Routine[] {
 /** A method or a declared function is run by its callers, and not by the code around it. */
 function runsWithin(summary: Summary): summary is Summary & { parent: Summary } {
   const { parent, routine } = summary;
-  return parent !== undefined && routine.type !== "FunctionDeclaration" && routine.parent?.type !== "MethodDefinition";
+  return parent !== undefined && routine.type !== "FunctionDeclaration" && !isMethod(routine);
 }

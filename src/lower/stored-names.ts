@@ -1,6 +1,7 @@
-import { isLookupMethod, isShiftingMethod, operationOf } from "../models/collections.ts";
-import { callOf, isCall, lastName, nameOfRoutine, receiverOf, rootOf, unwrap, type Node } from "../syntax/nodes.ts";
+import { isShiftingMethod, operationOf } from "../models/collections.ts";
+import { isLookupMethod } from "../models/conventions.ts";
 import { isSynchronousIterator } from "../models/iterators.ts";
+import { callOf, isCall, lastName, nameOfRoutine, receiverOf, rootOf, unwrap, type Node } from "../syntax/nodes.ts";
 import type { Summary, Survey } from "./survey.ts";
 
 export interface Write {

@@ -1,9 +1,11 @@
 import type { TSESTree } from "@typescript-eslint/utils";
+import { isMutatingMethod } from "../models/collections.ts";
+import { nounSetBy } from "../models/conventions.ts";
+import { isSynchronousIterator } from "../models/iterators.ts";
 import { append } from "../syntax/lookups.ts";
-import type { Settings } from "../models/settings.ts";
-import { mayPatchState } from "./state-patches.ts";
-import { isMutatingMethod, nounSetBy } from "../models/collections.ts";
 import {
+  argumentOf,
+  argumentsOf,
   isFunction,
   isWaitedFor,
   lastName,
@@ -14,11 +16,11 @@ import {
   type CallNode,
   type Node,
   type Routine,
-  type SourceCode,
 } from "../syntax/nodes.ts";
+import { isMethod } from "../syntax/routines.ts";
+import type { Source } from "../syntax/sources.ts";
 import { pushChildren } from "../syntax/traverse.ts";
-import { isEventProperty } from "../project/callbacks.ts";
-import { isSynchronousIterator } from "../models/iterators.ts";
+import { isEventProperty, mayPatchState } from "./spellings.ts";
 
 /** What the text of one routine shows, without its nested functions. */
 export interface Summary {
@@ -74,9 +76,7 @@ const DEFERRING = new Set([
 ]);
 
 /** The one pass over the whole file. It goes by names alone, as resolving them costs more than most files deserve. */
-export function surveyFile(source: SourceCode, { collections }: Settings): Survey {
-  // An awaited `set` goes to a remote store, unless the team says that its class is a collection.
-  const countsAwaited = collections.size > 0;
+export function surveyFile(source: Source, countsAwaited: boolean): Survey {
   const callers = new Map<string, Mention[]>();
   const members = new Map<string, TSESTree.MemberExpression[]>();
   const memberAssignments: TSESTree.AssignmentExpression[] = [];
@@ -102,11 +102,11 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
   function noteCall(summary: Summary, call: CallNode): void {
     const callee = unwrap(call.callee);
     const name = lastName(callee) ?? "";
-    const receiver = callee.type === "MemberExpression" ? callee.object : undefined;
+    const receiver = callee.type === "MemberExpression" ? unwrap(callee.object) : undefined;
     if (!receiver || receiver.type === "Identifier") append(callers, name, [summary, call]);
     else if (receiver.type !== "ThisExpression") distantCalls.push([summary, call]);
     if (receiver && (name === "call" || name === "apply")) append(callers, lastName(receiver) ?? "", [summary, call]);
-    const [callback] = call.arguments;
+    const callback = argumentOf(call, 0);
     if (receiver && (name === "forEach" || name === "map") && isFunction(callback))
       summary.walked.push([call, receiver, callback.params[0]]);
     if (
@@ -121,7 +121,7 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
     if (receiver && receiver.type !== "ThisExpression" && nounSetBy(name)) setterCalls.push([summary, call]);
 
     let defers = DEFERRING.has(name);
-    for (const argument of call.arguments) {
+    for (const argument of argumentsOf(call)) {
       if (argument.type === "Identifier") append(callers, argument.name, [summary, argument]);
       else if (isFunction(argument)) defers ||= name !== "Promise" && !isSynchronousIterator(name);
     }
@@ -133,7 +133,7 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
   for (const summary of summaries) {
     const { routine, locals, writes } = summary;
     if (routine.type !== "Program") for (const node of routine.params) declare(locals, node, node);
-    pushChildren(source, routine, stack);
+    pushChildren(routine, stack);
     for (let node = stack.pop(); node; node = stack.pop()) {
       summary.size++;
       switch (node.type) {
@@ -152,7 +152,7 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
           if (name === undefined) break;
           append(members, name, node);
           // Any use may be a call: of an accessor, or of a method passed along.
-          if (node.object.type === "ThisExpression") append(callers, name, [summary, node]);
+          if (unwrap(node.object).type === "ThisExpression") append(callers, name, [summary, node]);
           stack.push(node.object);
           continue;
         }
@@ -164,6 +164,12 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
           continue;
         // The commonest nodes are spared the lookup of their children.
         case "ExpressionStatement":
+          stack.push(node.expression);
+          continue;
+        case "ChainExpression":
+        case "TSAsExpression":
+        case "TSNonNullExpression":
+          summary.size--;
           stack.push(node.expression);
           continue;
         case "BlockStatement":
@@ -208,20 +214,21 @@ export function surveyFile(source: SourceCode, { collections }: Settings): Surve
           ]);
           if (node.await) summary.waits.push(node.right.range[1]);
           break;
-        case "ForStatement":
-          if (node.test?.type === "BinaryExpression") summary.walked.push([node, node.test.right, undefined]);
+        case "ForStatement": {
+          const test = node.test && unwrap(node.test);
+          if (test?.type === "BinaryExpression") summary.walked.push([node, test.right, undefined]);
           break;
+        }
         case "AwaitExpression":
         case "YieldExpression":
           summary.waits.push(node.range[1]);
           break;
       }
-      pushChildren(source, node, stack);
+      pushChildren(node, stack);
     }
   }
   for (const [summary, call] of classes > 0 ? distantCalls : []) {
-    const isOwnField =
-      receiverOf(call)?.type === "MemberExpression" && summary.routine.parent?.type === "MethodDefinition";
+    const isOwnField = receiverOf(call)?.type === "MemberExpression" && isMethod(summary.routine);
     if (classes > 1 || !isOwnField) append(callers, lastName(call.callee) ?? "", [summary, call]);
   }
   for (const { waits } of summaries) if (waits.length > 1) waits.sort((a, b) => a - b);

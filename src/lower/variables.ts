@@ -1,4 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
+import { memoized } from "../syntax/lookups.ts";
 import {
   enclosingRoutine,
   isFunction,
@@ -6,13 +7,12 @@ import {
   type FunctionNode,
   type Node,
   type Routine,
-  type SourceCode,
   type Variable,
 } from "../syntax/nodes.ts";
+import { isIn, sourceOf, type Source } from "../syntax/sources.ts";
+import { moduleBehind } from "./links.ts";
 
 export interface Binding {
-  /** Counts from 0 in each file. */
-  readonly id: number;
   readonly variable: Variable;
   /** The routine of which each run has its own copy of the variable. */
   readonly home: Routine;
@@ -23,29 +23,33 @@ export interface Binding {
   readonly initial: Node | undefined;
   /** The function that it always holds. */
   readonly fn: FunctionNode | undefined;
+  /** It is given by `import` or `require`. */
   readonly imported: boolean;
 }
 
-/** Resolves identifiers, for declarations and uses alike. */
+export const variablesOf = memoized((source: Source) => new Variables(source));
+
+/** Resolves identifiers, for declarations and uses alike. One of another file is passed on to that file's own. */
 export class Variables {
-  readonly #source: SourceCode;
+  readonly #source: Source;
   readonly #bindings = new Map<Variable, Binding>();
   /** By position, as a number is cheaper to look up than a node. */
   readonly #byIdentifier = new Map<number, Binding | undefined>();
 
-  constructor(source: SourceCode) {
+  constructor(source: Source) {
     this.#source = source;
   }
 
   /** Gives nothing for a global that the file does not declare. */
   bindingOf(identifier: Node): Binding | undefined {
     if (identifier.type !== "Identifier") return undefined;
+    if (!isIn(this.#source, identifier)) return variablesOf(sourceOf(identifier)).bindingOf(identifier);
     const position = identifier.range[0];
     let binding = this.#byIdentifier.get(position);
     if (binding || this.#byIdentifier.has(position)) return binding;
     const variable = this.#resolve(identifier);
     binding = variable && this.#bindings.get(variable);
-    if (variable && !binding) this.#bindings.set(variable, (binding = describe(variable, this.#bindings.size)));
+    if (variable && !binding) this.#bindings.set(variable, (binding = describe(variable)));
     this.#byIdentifier.set(position, binding);
     return binding;
   }
@@ -92,7 +96,7 @@ function isPropertyName(node: TSESTree.Identifier): boolean {
   return isKey && parent.key === node && !parent.computed;
 }
 
-function describe(variable: Variable, id: number): Binding {
+function describe(variable: Variable): Binding {
   const { block } = variable.scope.variableScope;
   const home = block.type === "Program" || isFunction(block) ? block : enclosingRoutine(block);
   const assignments = variable.references.filter((reference) => reference.isWrite() && !reference.init);
@@ -103,13 +107,14 @@ function describe(variable: Variable, id: number): Binding {
   let imported = false;
   // A name may also be declared as a type, or as overloads.
   for (const { type, node, name } of variable.defs) {
-    if (type === "ImportBinding") imported = true;
-    else if (type === "FunctionName" && isFunction(node)) initial = node;
+    imported ||=
+      type === "ImportBinding" || (node.type === "VariableDeclarator" && moduleBehind(node.init) !== undefined);
+    if (type === "ImportBinding") continue;
+    if (type === "FunctionName" && isFunction(node)) initial = node;
     else if (type === "ClassName") initial = node;
     else if (node.type === "VariableDeclarator" && node.id === name && node.init) initial = unwrap(node.init);
   }
   return {
-    id,
     variable,
     home,
     reassigned,

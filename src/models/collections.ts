@@ -1,5 +1,5 @@
-import type { CollectionKind } from "./settings.ts";
-import { hasWord } from "../syntax/words.ts";
+import { matching } from "../syntax/words.ts";
+import type { CollectionKind } from "./vocabulary.ts";
 
 /** What a method does to the collection that it is called on. */
 export type Operation =
@@ -60,9 +60,6 @@ export function operationOf(kind: CollectionKind | undefined, method: string): O
   return (kind ? TABLES[kind] : UNKNOWN).get(method);
 }
 
-/** A method that gives the entry for a key, whatever the class of the collection. */
-export const isLookupMethod = hasWord("^get$|^ensure$|^lookup$|^look up$|^get or|^find or");
-
 export function isMutatingMethod(method: string): boolean {
   return method === "assign" || MUTATING.has(UNKNOWN.get(method));
 }
@@ -71,30 +68,5 @@ export function isShiftingMethod(method: string): boolean {
   return /^(splice|shift|pop|unshift|sort|reverse)$/.test(method);
 }
 
-/** `user` for `getUser`, `findUserById` and `userFor`. */
-export function nounGotBy(method: string): string | undefined {
-  const [, first, second] =
-    /^(?:(?:get|has|is|find)([A-Z].*?)(?:(?:By|For)[A-Z].*)?|(.+)(?:At|For|Of))$/.exec(method) ?? [];
-  return (first ?? second)?.toLowerCase();
-}
-
-/** `user` for `setUser`, `storeUser` and `addUser`. */
-export function nounSetBy(method: string): string | undefined {
-  return /^(?:set|store|put|add|register|markAs|mark)([A-Z].*)$/.exec(method)?.[1]?.toLowerCase();
-}
-
-export const isDirtyName = hasWord("dirty|changed|modified|unsaved|needs|has changes");
-
-export const isPauseName = hasWord("^sleep|^delay$|^wait$|^pause$");
-
-export const isEndedName = hasWord(
-  "disposed|destroyed|closed|stopped|terminated|(un)?mounted|shut ?down|shutting down",
-);
-
-export const isStartName = hasWord("^start(up)?");
-
-export const isResetName = hasWord("^(reset|clear)");
-
-export const isTeardownName = hasWord(
-  "stop|halt|close|destroy|dispose|abort|cancel|end|kill|terminate|disconnect|detach|unsubscribe|release|shutdown|shut down|teardown|tear down|cleanup|clean up|quit",
-);
+/** The methods of a concurrent map that run a function, one call at a time for each key. */
+export const isComputingMethod = matching(/^compute(IfAbsent|IfPresent)?$/);

@@ -1,15 +1,19 @@
-export type CollectionKind = "map" | "set" | "array";
+import type { CollectionKind } from "./vocabulary.ts";
 
 /** `settings["shared-state"]`, checked and with its defaults. */
 export interface Settings {
   readonly runtimeModule: string;
+  /** Whether the rules read the other files of the project. */
+  readonly crossFile: boolean;
   /** Names of the team's own lock functions, methods and classes. */
   readonly locks: ReadonlySet<string>;
   /** The team's own collection classes, by name. */
   readonly collections: ReadonlyMap<string, CollectionKind>;
 }
 
-const NAMES = ["runtimeModule", "locks", "collections"];
+export const RUNTIME_MODULE = "eslint-plugin-shared-state/runtime";
+
+const NAMES = ["runtimeModule", "locks", "collections", "crossFile"];
 const KINDS: readonly unknown[] = ["map", "set", "array"];
 
 function refuse(path: string, expected: string, actual: unknown): never {
@@ -31,7 +35,8 @@ export function readSettings(given: unknown = {}): Settings {
     throw new TypeError(`settings["shared-state"].${unknown} is not a setting. The settings are ${NAMES.join(", ")}.`);
   }
 
-  const { runtimeModule = "eslint-plugin-shared-state/runtime", locks = [], collections = {} } = given;
+  const { runtimeModule = RUNTIME_MODULE, locks = [], collections = {}, crossFile = true } = given;
+  if (typeof crossFile !== "boolean") refuse(".crossFile", "true or false", crossFile);
   if (!isName(runtimeModule)) refuse(".runtimeModule", "an import path", runtimeModule);
   if (!Array.isArray(locks) || !locks.every(isName)) refuse(".locks", "an array of names", locks);
   if (!isRecord(collections)) refuse(".collections", "an object of class names and kinds", collections);
@@ -40,6 +45,7 @@ export function readSettings(given: unknown = {}): Settings {
   }
   return {
     runtimeModule,
+    crossFile,
     locks: new Set(locks),
     collections: new Map(Object.entries(collections) as [string, CollectionKind][]),
   };

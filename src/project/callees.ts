@@ -1,15 +1,23 @@
-import type { File } from "./file.ts";
-import type { Place } from "./place.ts";
 import { callOf, isCall, lastName, receiverOf, type CallNode, type FunctionNode } from "../syntax/nodes.ts";
 import { functionOf } from "./callbacks.ts";
+import type { File } from "./file.ts";
+import { definitionOf } from "./imports.ts";
 import { findMember } from "./owners.ts";
+import type { Place } from "./place.ts";
 
-/** The function of this file that a call names. */
+/** The function of the project that a call names. */
 export function calleeOf(file: File, call: CallNode): FunctionNode | undefined {
   const receiver = receiverOf(call);
-  if (!receiver) return functionOf(file, call.callee);
-  const place = file.places.ofExpression(receiver);
-  return findMember(place && file.places.ownerOf(place), lastName(call.callee) ?? "")?.method;
+  const definition = definitionOf(file, call.callee);
+  if (definition || !receiver) return functionOf(file, definition ?? call.callee);
+  const owner = receiver.type === "Super" ? file.owners.ofThisAt(receiver)?.base : file.places.ownerOfValue(receiver);
+  return findMember(owner, lastName(call.callee) ?? "")?.method;
+}
+
+/** The same, if that function stands in this file. */
+export function ownCalleeOf(file: File, call: CallNode): FunctionNode | undefined {
+  const callee = calleeOf(file, call);
+  return callee && file.holds(callee) ? callee : undefined;
 }
 
 export function getterOf({ places }: File, { parent, field }: Place): FunctionNode | undefined {

@@ -1,36 +1,52 @@
-import { Outline } from "../lower/outline.ts";
-import { Owners } from "./owners.ts";
-import { Variables } from "../lower/variables.ts";
 import { MAX_WORK_IN_CALLS, type Limit } from "../lower/limits.ts";
-import { findLockUses, type LockUse } from "./lock-uses.ts";
+import type { Module } from "../lower/module.ts";
+import type { Outline } from "../lower/outline.ts";
+import type { Variables } from "../lower/variables.ts";
 import type { Settings } from "../models/settings.ts";
-import { Kinds } from "./kinds.ts";
-import { Places } from "./places.ts";
 import type { Node, Routine, SourceCode } from "../syntax/nodes.ts";
+import { isIn, type Source } from "../syntax/sources.ts";
+import type { Kinds } from "./kinds.ts";
+import { findLockUses, type LockUse } from "./lock-uses.ts";
+import type { Owners } from "./owners.ts";
+import type { Places } from "./places.ts";
+import type { Project } from "./project.ts";
 
-/** What is known of a file before any flow is followed. */
-export class File {
-  readonly source: SourceCode;
+/** A module as a part of its project. */
+export class File<S extends Source = Source> {
+  readonly project: Project;
+  readonly module: Module;
+  readonly source: S;
   readonly settings: Settings;
-  readonly outline: Outline;
   readonly variables: Variables;
-  readonly owners: Owners;
-  readonly places: Places;
-  readonly kinds: Kinds;
   /** The functions that a search has given up on, each with the limit that it exceeds. */
   readonly overruns = new Map<Routine, Limit>();
-  /** The statements and expressions that all traces have walked in the functions that they call. */
+  /** The operations that the traces of this file have run in the functions that they call. */
   workInCalls = 0;
+  #outline: Outline | undefined;
   #lockUses: ReadonlyMap<Node, LockUse> | undefined;
 
-  constructor(source: SourceCode, settings: Settings) {
-    this.source = source;
-    this.settings = settings;
-    this.variables = new Variables(source);
-    this.outline = new Outline(source, settings);
-    this.owners = new Owners(this.outline, this.variables);
-    this.places = new Places(this.variables, this.owners);
-    this.kinds = new Kinds(this);
+  constructor(project: Project, module: Module) {
+    this.project = project;
+    this.module = module;
+    this.source = module.source as S;
+    this.settings = project.settings;
+    this.variables = module.variables;
+  }
+
+  get outline(): Outline {
+    return (this.#outline ??= this.module.outline(this.settings.collections.size > 0));
+  }
+
+  get owners(): Owners {
+    return this.project.owners;
+  }
+
+  get places(): Places {
+    return this.project.places;
+  }
+
+  get kinds(): Kinds {
+    return this.project.kinds;
   }
 
   /** No more traces are made once this is true. */
@@ -42,4 +58,16 @@ export class File {
   get lockUses(): ReadonlyMap<Node, LockUse> {
     return (this.#lockUses ??= findLockUses(this));
   }
+
+  holds(node: Node): boolean {
+    return isIn(this.source, node);
+  }
+
+  /** The file that a node stands in. */
+  at(node: Node): File {
+    return this.holds(node) ? this : this.project.fileAt(node);
+  }
 }
+
+/** The file that ESLint has parsed, which also has tokens and comments. */
+export type LintedFile = File<SourceCode>;

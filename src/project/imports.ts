@@ -1,63 +1,128 @@
+import { importedBy, interopArgumentOf, loadedBy, WHOLE, type Import } from "../lower/links.ts";
+import { MODULES } from "../models/libraries.ts";
+import { RUNTIME_MODULE } from "../models/settings.ts";
+import { keyName, lastName, unwrap, type Node } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
-import { lastName, unwrap, type Node } from "../syntax/nodes.ts";
 
-/** An export of another module. `name` is `default` for the default export, and for the module itself. */
-export interface Import {
-  readonly module: string;
-  readonly name: string;
-}
+/** Where an imported value comes from: a variable or an expression of the project, a whole file of it, or a package. */
+export type Origin = Node | File | Import;
 
-const MAX_ALIAS_CHAIN = 5;
+/** Bounds a chain of aliases and re-exports, which may run in a circle. */
+const MAX_HOPS = 16;
 
-/** The export that an expression names, whatever this file calls it. */
-export function importOf(file: File, expression: Node, hops = MAX_ALIAS_CHAIN): Import | undefined {
+/** Nothing for an expression that leads to no import. */
+export function originOf(file: File, expression: Node, hops = MAX_HOPS): Origin | undefined {
   const node = unwrap(expression);
-  const exportOf = (holder: Node | null, name: string | undefined): Import | undefined => {
-    const from = holder && hops > 0 ? importOf(file, holder, hops - 1) : undefined;
-    // `fs.promises` is a module of its own.
-    if (from?.module === "fs" && from.name === "promises" && name !== undefined) return { module: "fs/promises", name };
-    return from?.name === "default" && name !== undefined ? { module: from.module, name } : undefined;
+  if (hops === 0) return undefined;
+  const memberOf = (holder: Node | null, name: string | undefined): Origin | undefined => {
+    const origin = holder && name !== undefined ? originOf(file, holder, hops - 1) : undefined;
+    return origin && name !== undefined ? memberOfOrigin(origin, name, hops - 1) : undefined;
   };
-  if (node.type === "MemberExpression") return exportOf(node.object, lastName(node));
-  if (node.type === "TSQualifiedName") return exportOf(node.left, node.right.name);
-  if (node.type === "AwaitExpression") return exportOf(node.argument, "default");
-  if (node.type === "ImportExpression") return moduleNamed(node.source);
-  if (node.type === "TSExternalModuleReference") return moduleNamed(node.expression);
-  if (node.type === "CallExpression") {
-    const name = lastName(node.callee) ?? "";
-    if (name === "require") return moduleNamed(node.arguments[0]);
-    // What compilers wrap a `require` in.
-    return /^_+(import(Default|Star)|interop|toESM)/.test(name)
-      ? exportOf(node.arguments[0] ?? null, "default")
-      : undefined;
+  switch (node.type) {
+    case "Identifier":
+      break;
+    case "MemberExpression":
+      return memberOf(node.object, lastName(node));
+    case "TSQualifiedName":
+      return memberOf(node.left, node.right.name);
+    case "AwaitExpression":
+      return unwrap(node.argument).type === "ImportExpression" ? originOf(file, node.argument, hops - 1) : undefined;
+    default: {
+      const module = loadedBy(node);
+      const wrapped = interopArgumentOf(node);
+      if (wrapped) return originOf(file, wrapped, hops - 1);
+      return module === undefined ? undefined : follow(file.at(node), { module, name: WHOLE }, hops);
+    }
   }
-
   const binding = file.variables.bindingOf(node);
   const holder = binding && !binding.reassigned ? binding.variable.identifiers[0]?.parent : undefined;
+  const imported = importedBy(holder);
+  if (imported) return follow(file.at(node), imported, hops);
   switch (holder?.type) {
-    case "ImportSpecifier":
-      return moduleNamed((holder.parent as { source?: Node }).source, lastName(holder.imported));
-    case "ImportDefaultSpecifier":
-    case "ImportNamespaceSpecifier":
-      return moduleNamed(holder.parent.source);
     case "TSImportEqualsDeclaration":
-      return exportOf(holder.moduleReference, "default");
+      return originOf(file, holder.moduleReference, hops - 1);
     case "VariableDeclarator":
-      return holder.init && hops > 0 ? importOf(file, holder.init, hops - 1) : undefined;
+      return holder.init ? originOf(file, holder.init, hops - 1) : undefined;
     case "Property": {
       const declarator = holder.parent.parent;
-      return declarator.type === "VariableDeclarator" ? exportOf(declarator.init, lastName(holder.key)) : undefined;
+      return declarator.type === "VariableDeclarator"
+        ? memberOf(declarator.init, keyName(holder.key, holder.computed))
+        : undefined;
     }
     default:
       return undefined;
   }
 }
 
-function moduleNamed(path: Node | undefined, name = "default"): Import | undefined {
-  return path?.type === "Literal" ? { module: String(path.value).replace(/^node:/, ""), name } : undefined;
+function follow(importer: File, from: Import, hops: number): Origin {
+  return importer.project.follows(importer, from.module) ? enter(importer, from, hops) : from;
+}
+
+/** The team's own path to the runtime is known for what it is, and is not entered. */
+function enter(importer: File, from: Import, hops: number): Origin {
+  const target =
+    hops > 0 && !isRuntimeImport(importer, from) ? importer.project.load(importer, from.module) : undefined;
+  return (target && exportOf(target, from.name, hops - 1)) ?? from;
+}
+
+function memberOfOrigin(origin: Origin, name: string, hops: number): Origin | undefined {
+  if ("project" in origin) return exportOf(origin, name, hops);
+  if ("type" in origin) return name === "default" ? origin : undefined;
+  // `fs.promises` is a module of its own.
+  const inner = `${origin.module}/${origin.name}`;
+  if (MODULES.has(inner)) return { module: inner, name };
+  return origin.name === WHOLE || origin.name === "default" ? { module: origin.module, name } : undefined;
+}
+
+function exportOf(file: File, name: string, hops: number, seen = new Set<File>()): Origin | undefined {
+  const { named, passedOn } = file.module.exports;
+  const meaningOf = (exported: Node | Import): Origin =>
+    "type" in exported ? (reexportedBy(file, exported, hops) ?? exported) : enter(file, exported, hops);
+  const own = named.get(name);
+  const whole = named.get(WHOLE);
+  if (own) return meaningOf(own);
+  if (name === WHOLE || name === "default") return whole ? meaningOf(whole) : file;
+  if (whole) return memberOfOrigin(meaningOf(whole), name, hops - 1);
+  seen.add(file);
+  for (const target of passedOn.map((specifier) => file.project.neighbours.resolve(file.module, specifier))) {
+    const { neighbours } = file.project;
+    // A barrel passes on many files, of which few can have the name.
+    const text = target === undefined ? "" : neighbours.textAt(target);
+    const module =
+      target && (text.includes(name) || /export \*|\.\.\.require/.test(text)) ? neighbours.moduleAt(target) : undefined;
+    const next = module && file.project.fileOf(module);
+    const found = next && !seen.has(next) ? exportOf(next, name, hops, seen) : undefined;
+    if (found) return found;
+  }
+  return undefined;
+}
+
+/** What a file exports may be something that it has imported, which is then followed in any case. */
+function reexportedBy(file: File, exported: Node, hops: number): Origin | undefined {
+  const origin = originOf(file, exported, hops);
+  return origin && !("type" in origin) && !("project" in origin) ? enter(file, origin, hops) : origin;
+}
+
+/** The variable or expression, in another file of the project, that an expression names. */
+export function definitionOf(file: File, expression: Node): Node | undefined {
+  const origin = originOf(file, expression);
+  return origin && "type" in origin ? origin : undefined;
+}
+
+/** The export of a package that an expression names. `name` is `default` also for the module itself. */
+export function importOf(file: File, expression: Node): Import | undefined {
+  const origin = originOf(file, expression);
+  if (!origin || "type" in origin || "project" in origin) return undefined;
+  return origin.name === WHOLE ? { module: origin.module, name: "default" } : origin;
 }
 
 /** Whether an import is from this package's runtime, under its own path or the one in the settings. */
 export function isRuntimeImport({ settings }: File, { module }: Import): boolean {
-  return module === settings.runtimeModule || module === "eslint-plugin-shared-state/runtime";
+  return module === settings.runtimeModule || module === RUNTIME_MODULE;
+}
+
+/** What a variable starts as, also if it is imported. */
+export function initialValueOf(file: File, name: Node): Node | undefined {
+  const definition = definitionOf(file, name) ?? unwrap(name);
+  return definition.type === "Identifier" ? file.variables.bindingOf(definition)?.initial : definition;
 }

@@ -1,20 +1,11 @@
 import type { ParserServicesWithTypeInformation } from "@typescript-eslint/utils";
-import { importOf } from "./imports.ts";
+import { TYPES } from "../models/libraries.ts";
+import type { CollectionKind } from "../models/vocabulary.ts";
+import { lastName, unwrap, type Node, type SourceCode } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
-import type { CollectionKind } from "../models/settings.ts";
-import { lastName, unwrap, type Node } from "../syntax/nodes.ts";
+import { importOf } from "./imports.ts";
+import { apiOf } from "./makers.ts";
 import type { Place } from "./place.ts";
-
-const BUILT_IN = new Map<string, CollectionKind>([
-  ...["Map", "WeakMap", "ReadonlyMap", "ConcurrentMap", "ConcurrentCache", "LRUCache", "QuickLRU"].map(
-    (name) => [name, "map"] as const,
-  ),
-  ...["Set", "WeakSet", "ReadonlySet"].map((name) => [name, "set"] as const),
-  ...["Array", "ReadonlyArray"].map((name) => [name, "array"] as const),
-]);
-
-/** Their default exports go by any name. */
-const CACHE_MODULES = /^(lru-cache|quick-lru)(\/|$)/;
 
 /** Tells maps, sets and arrays from other objects: by their declaration, or else by the type checker if there is one. */
 export class Kinds {
@@ -24,7 +15,7 @@ export class Kinds {
 
   constructor(file: File) {
     this.#file = file;
-    const services = file.source.parserServices;
+    const services = (file.source as Partial<SourceCode>).parserServices;
     this.#types = services?.program ? (services as ParserServicesWithTypeInformation) : undefined;
   }
 
@@ -37,17 +28,26 @@ export class Kinds {
 
   /** The type of an expression as the checker writes it, if there is a checker. */
   typeTextOf(expression: Node): string | undefined {
-    return this.#types?.program.getTypeChecker().typeToString(this.#types.getTypeAtLocation(expression));
+    const type = this.#typeOf(expression);
+    return type && this.#types?.program.getTypeChecker().typeToString(type);
+  }
+
+  /** The checker knows only the nodes of the linted file. */
+  #typeOf(expression: Node): ReturnType<ParserServicesWithTypeInformation["getTypeAtLocation"]> | undefined {
+    return this.#types && this.#file.holds(expression) ? this.#types.getTypeAtLocation(expression) : undefined;
   }
 
   #named(name: string | undefined): CollectionKind | undefined {
-    return name === undefined ? undefined : (this.#file.settings.collections.get(name) ?? BUILT_IN.get(name));
+    return name === undefined
+      ? undefined
+      : (this.#file.settings.collections.get(name) ?? TYPES.get(name)?.api.collection);
   }
 
   #ofClass(name: Node): CollectionKind | undefined {
     const kind = this.#named(lastName(name));
     const from = kind ? undefined : importOf(this.#file, name);
-    return kind ?? (from && (CACHE_MODULES.test(from.module) ? "map" : this.#named(from.name)));
+    const given = from && apiOf(this.#file, name)?.gives;
+    return kind ?? (typeof given === "object" ? given.collection : this.#named(from?.name));
   }
 
   #declared(place: Place): CollectionKind | undefined {
@@ -82,7 +82,8 @@ export class Kinds {
   }
 
   #checked(expression: Node): CollectionKind | undefined {
-    const pending = this.#types ? [this.#types.getTypeAtLocation(expression).getNonNullableType()] : [];
+    const own = this.#typeOf(expression);
+    const pending = own ? [own.getNonNullableType()] : [];
     for (const type of pending) {
       const symbol = type.getSymbol();
       const kind = this.#named(symbol?.getName());

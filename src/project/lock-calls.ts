@@ -1,6 +1,14 @@
-import type { File } from "./file.ts";
-import { hasLimitOfOne, isCounting } from "./lock-types.ts";
-import { makerOf, type Maker } from "./makers.ts";
+import { isComputingMethod } from "../models/collections.ts";
+import {
+  isAcquireName,
+  isEntryName,
+  isLockName,
+  isPoolName,
+  isPromptLockName,
+  isQueueName,
+  isReleaseName,
+  isSharingName,
+} from "../models/conventions.ts";
 import {
   isCall,
   isReturned,
@@ -12,27 +20,12 @@ import {
   type Node,
   type Routine,
 } from "../syntax/nodes.ts";
-import { hasWord } from "../syntax/words.ts";
+import type { File } from "./file.ts";
+import { hasLimitOfOne, isCounting } from "./lock-types.ts";
+import { apiOf, makerOf, type Maker } from "./makers.ts";
 
 /** Whether a call lets one holder in at a time. */
 export type Exclusion = "yes" | "maybe" | "no";
-
-const isLockName = hasWord(
-  "locks?|locked|mutex(es)?|exclusive(ly)?|synchroni[sz]ed?|serial(ly)?|seriali[sz]ed|sequential(ly)?|critical|atomic(ally)?|semaphore|sema?|guarded",
-);
-const isQueueName = hasWord(
-  "enqueue|queued?|seriali[sz]e|in order|in turn|one at a time|transaction|transact|throttler|limiter",
-);
-const isSharingName = hasWord(
-  "once|memo|memoi[sz]ed?|shared promise|singleton|single flight|singleflight|dedupe?|deduplicate|coalesce|lazy",
-);
-export const isAcquireName = hasWord(
-  "^(try )?(acquire|lock)|^(get|obtain|take|request|grab|wait for|read|write) (.+ )?(lock|mutex)$",
-);
-const isEntryName = hasWord("^wait$|^take$|^enter$|^obtain$|^hold$");
-export const isReleaseName = hasWord("release|unlock|leave");
-const isPoolName = hasWord("pool|token|connection|client");
-const RUNTIME_METHODS = new Set(["compute", "computeIfAbsent", "computeIfPresent"]);
 
 function exclusionOfLimiter(file: File, maker: Maker, call: CallNode): Exclusion {
   const isOne = hasLimitOfOne(file, maker, call);
@@ -44,8 +37,8 @@ function exclusionOfObject(file: File, node: Node): Exclusion | undefined {
   const maker = makerOf(file, node);
   const { name, call } = maker;
   if (name !== undefined && file.settings.locks.has(name)) return "yes";
-  if (call && isCounting(file, maker)) return exclusionOfLimiter(file, maker, call);
-  return isLockName(name) ? "yes" : undefined;
+  if (call && isCounting(maker)) return exclusionOfLimiter(file, maker, call);
+  return isLockName(name) || (maker.known?.api.lock && !maker.known.api.collection) ? "yes" : undefined;
 }
 
 function isNamedInSettings(file: File, call: CallNode): boolean {
@@ -60,13 +53,15 @@ export function exclusionOfCallback(file: File, call: CallNode): Exclusion | und
   if (isNamedInSettings(file, call)) return "yes";
   const name = lastName(call.callee);
   const receiver = receiverOf(call);
-  if (name === "limitFunction") return exclusionOfLimiter(file, makerOf(file, call), call);
+  const given = apiOf(file, call.callee)?.gives;
+  // It gives a function that runs the one that it was given, under a limit.
+  if (typeof given === "object" && given.lock?.permits) return exclusionOfLimiter(file, makerOf(file, call), call);
   const made = exclusionOfObject(file, call.callee) ?? (receiver && exclusionOfObject(file, receiver));
   if (made) return made;
 
   const mode = call.arguments.map((argument) => propertyOf(argument, "mode")).find(Boolean);
   if (mode?.type === "Literal" && mode.value === "shared") return "no";
-  if (isLockName(name) || isQueueName(name) || isSharingName(name) || RUNTIME_METHODS.has(name ?? "")) return "yes";
+  if (isLockName(name) || isQueueName(name) || isSharingName(name) || isComputingMethod(name)) return "yes";
   const receiverName = receiver && lastName(receiver);
   if (isLockName(receiverName) || isSharingName(receiverName)) return "yes";
   return isQueueName(receiverName) || name === "limit" ? "maybe" : undefined;
@@ -81,7 +76,7 @@ export function exclusionOfAcquire(file: File, call: CallNode): Exclusion | unde
   const receiver = receiverOf(call);
   const receiverName = receiver && lastName(receiver);
   // `getLock(key)` may only look the lock up.
-  if (!/^(try|acquire|lock)/.test(name ?? "") && !isWaitedFor(call) && !isReturned(call)) return undefined;
+  if (!isPromptLockName(name) && !isWaitedFor(call) && !isReturned(call)) return undefined;
   const made = receiver && exclusionOfObject(file, receiver);
   if (made) return made;
   if (isLockName(name) || isLockName(receiverName) || (name === "wait" && isQueueName(receiverName))) return "yes";

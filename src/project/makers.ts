@@ -1,83 +1,180 @@
+import { GLOBALS, memberOfKnown, MODULES, TYPES, type Known } from "../models/libraries.ts";
+import { RUNTIME_MODULE } from "../models/settings.ts";
+import type { Api } from "../models/vocabulary.ts";
+import {
+  argumentOf,
+  isCall,
+  lastName,
+  receiverOf,
+  unwrap,
+  type CallNode,
+  type FunctionNode,
+  type Node,
+} from "../syntax/nodes.ts";
+import { resultsOf } from "../syntax/routines.ts";
 import { calleeOf, getterOf } from "./callees.ts";
-import { importOf, type Import } from "./imports.ts";
-import { writesTo } from "./named-writes.ts";
 import type { File } from "./file.ts";
-import { isCall, lastName, receiverOf, unwrap, type CallNode, type FunctionNode, type Node } from "../syntax/nodes.ts";
-import { ownNodes } from "../syntax/traverse.ts";
+import { importOf, isRuntimeImport } from "./imports.ts";
+import { writesTo } from "./named-writes.ts";
+import { isClass, type Owner } from "./owners.ts";
 import type { Place } from "./place.ts";
 import { elementType } from "./places.ts";
 
 /** The class or factory behind an object. */
 export interface Maker {
   readonly name: string | undefined;
-  readonly from: Import | undefined;
-  /** The call that made it, if that is in this file. */
+  /** The call that made it, if the project shows that. */
   readonly call: CallNode | undefined;
+  /** What the object is, if it is something of a library. */
+  readonly known: Known | undefined;
 }
 
-const UNKNOWN: Maker = { name: undefined, from: undefined, call: undefined };
-const MAX_HOPS = 4;
+const UNKNOWN: Maker = { name: undefined, call: undefined, known: undefined };
+const MAX_DEPTH = 16;
 
 /** What made the object that an expression gives, going by declarations. */
-export function makerOf(file: File, expression: Node, hops = MAX_HOPS): Maker {
+export function makerOf(file: File, expression: Node, depth = 0): Maker {
   const node = unwrap(expression);
-  if (node.type === "LogicalExpression" || node.type === "AssignmentExpression") return makerOf(file, node.right, hops);
-  if (node.type === "AwaitExpression") return makerOf(file, node.argument, hops);
-  if (isCall(node)) {
-    const isLookup = node.type === "CallExpression" && hops > 0;
-    const found = isLookup
-      ? (makerOfEntry(file, node, hops - 1) ?? makerOfResult(file, calleeOf(file, node), hops - 1))
-      : undefined;
-    return found ?? named(file, node.callee, node);
-  }
-  const place = hops > 0 ? file.places.ofExpression(node) : undefined;
-  return place
-    ? (makerOfResult(file, getterOf(file, place), hops - 1) ?? makerOfPlace(file, place, hops - 1))
-    : UNKNOWN;
+  const { makers } = file.project;
+  let maker = depth > MAX_DEPTH ? UNKNOWN : makers.get(node);
+  if (maker) return maker;
+  // What is made from itself is made by its other values.
+  makers.set(node, UNKNOWN);
+  makers.set(node, (maker = findMaker(file, node, depth + 1)));
+  return maker;
 }
 
-function makerOfPlace(file: File, place: Place, hops: number): Maker {
+/** What a library says of the function, class or object that an expression gives. */
+export function apiOf(file: File, expression: Node): Api | undefined {
+  return makerOf(file, expression).known?.api;
+}
+
+function findMaker(file: File, node: Node, depth: number): Maker {
+  const known = knownAs(file, node, depth);
+  if (known) return { ...UNKNOWN, known };
+  switch (node.type) {
+    case "LogicalExpression":
+    case "AssignmentExpression":
+      return makerOf(file, node.right, depth);
+    case "AwaitExpression":
+      return makerOf(file, node.argument, depth);
+    case "CallExpression":
+    case "NewExpression":
+      return makerOfCall(file, node, depth);
+    case "ThisExpression":
+      return { ...UNKNOWN, known: libraryBaseOf(file, file.owners.ofThisAt(node)) };
+  }
+  const place = file.places.ofExpression(node);
+  if (!place) return UNKNOWN;
+  return makerOfResult(file, getterOf(file, place), depth) ?? makerOfPlace(file, place, depth);
+}
+
+/** An export of a library, a global, or a member of something that a model describes. */
+function knownAs(file: File, node: Node, depth: number): Known | undefined {
+  const from = importOf(file, node);
+  const module = from && MODULES.get(isRuntimeImport(file, from) ? RUNTIME_MODULE : from.module);
+  if (module) return from.name === "default" ? module : memberOfKnown(module, from.name);
+  const global = GLOBALS.get(globalNameOf(file, node));
+  if (global || node.type !== "MemberExpression") return global;
+  const holder = makerOf(file, node.object, depth).known;
+  return holder && memberOfKnown(holder, lastName(node));
+}
+
+/** `navigator`, also for `window.navigator`, and where the file only declares that there is such a global. */
+function globalNameOf({ variables, places }: File, node: Node): string | undefined {
+  if (node.type === "MemberExpression")
+    return node.object.type === "Identifier" && places.ofGlobal(node.object.name) ? lastName(node) : undefined;
+  if (node.type !== "Identifier" || !GLOBALS.has(node.name)) return undefined;
+  const declaration = variables.bindingOf(node)?.variable.defs[0]?.parent;
+  return !variables.bindingOf(node) || (declaration && "declare" in declaration && declaration.declare)
+    ? node.name
+    : undefined;
+}
+
+/** What the instances of a class are by way of the library's class that it extends. */
+export function libraryBaseOf(file: File, owner: Owner | undefined): Known | undefined {
+  while (owner?.base) owner = owner.base;
+  const base = owner?.isInstance && "superClass" in owner.node ? owner.node.superClass : undefined;
+  return base ? instanceNamed(file, unwrap(base)) : undefined;
+}
+
+/** What an instance of a class, or a value of a type, is. */
+function instanceNamed(file: File, name: Node): Known | undefined {
+  const declared = knownAs(file, name, MAX_DEPTH);
+  const given = declared?.api.gives;
+  if (declared && typeof given === "object") return { library: declared.library, api: given };
+  const constructor = file.owners.constructorNamed(name);
+  // An object of the project's own is known through its base class, if that is a library's.
+  if (constructor)
+    return isAround(constructor, name) ? undefined : libraryBaseOf(file, file.owners.instancesOf(constructor));
+  return TYPES.get(nameOf(file, name));
+}
+
+function isAround(constructor: Node, name: Node): boolean {
+  return isClass(constructor) && constructor.superClass !== null && unwrap(constructor.superClass) === name;
+}
+
+function nameOf(file: File, reference: Node): string | undefined {
+  const from = importOf(file, reference);
+  if (from && from.name !== "default") return from.name;
+  return reference.type === "TSQualifiedName" ? reference.right.name : lastName(reference);
+}
+
+function makerOfCall(file: File, call: CallNode, depth: number): Maker {
+  const name = nameOf(file, call.callee);
+  if (call.type === "NewExpression") return { name, call, known: instanceNamed(file, unwrap(call.callee)) };
+  const found = makerOfEntry(file, call, depth) ?? makerOfResult(file, calleeOf(file, call), depth);
+  if (found) return found;
+  const { known } = makerOf(file, call.callee, depth);
+  const given = known?.api.gives;
+  if (!known || !given) return { name, call, known: undefined };
+  if (typeof given === "object") return { name, call, known: { library: known.library, api: given } };
+  const source = given === "its receiver" ? receiverOf(call) : argumentOf(call, 0);
+  if (!source) return UNKNOWN;
+  return given === "an instance of its argument" ? ofClass(file, source) : makerOf(file, source, depth);
+}
+
+function ofClass(file: File, name: Node): Maker {
+  return { name: nameOf(file, name), call: undefined, known: instanceNamed(file, name) };
+}
+
+function makerOfPlace(file: File, place: Place, depth: number): Maker {
   const { type, values } = file.places.declarationOf(place);
-  const makers = values.map((value) => makerOf(file, value, hops));
-  const made = makers.find(isConstructed) ?? makers.find(({ call }) => call);
+  const makers = values.map((value) => makerOf(file, value, depth));
+  const made = makers.find(isEvident) ?? makers.find(({ call }) => call);
   const typed = type && makerOfType(file, type);
   // A factory's name says less than a declared class.
-  if (made && (isConstructed(made) || made.from || !typed)) return made;
+  if (made && (isEvident(made) || !typed)) return made;
   return typed ?? makers.find(({ name }) => name) ?? UNKNOWN;
 }
 
 function makerOfType(file: File, type: Node): Maker | undefined {
   if (type.type === "TSUnionType") return type.types.map((each) => makerOfType(file, each)).find(Boolean);
-  return type.type === "TSTypeReference" ? named(file, type.typeName, undefined) : undefined;
+  return type.type === "TSTypeReference" ? ofClass(file, type.typeName) : undefined;
 }
 
-/** `locks.get(key)`, by the map's type or by what the file stores in it. */
-function makerOfEntry(file: File, call: CallNode, hops: number): Maker | undefined {
+/** `locks.get(key)`, by the map's type or by what its file stores in it. */
+function makerOfEntry(file: File, call: CallNode, depth: number): Maker | undefined {
   const map = lastName(call.callee) === "get" ? receiverOf(call) : undefined;
   const place = map && file.places.ofExpression(map);
   if (!map || !place) return undefined;
   const type = elementType(file.places.declarationOf(place));
-  const stored = writesTo(file, place).flatMap(
+  const stored = writesTo(file.at(call), place).flatMap(
     ({ act }) => (isCall(act) && lastName(act.callee) === "set" && act.arguments[1]) || [],
   );
-  return stored.map((value) => makerOf(file, value, hops)).find(isConstructed) ?? (type && makerOfType(file, type));
+  return stored.map((value) => makerOf(file, value, depth)).find(isEvident) ?? (type && makerOfType(file, type));
 }
 
-/** `lockFor(key)`, by what that function of this file returns. */
-function makerOfResult(file: File, fn: FunctionNode | undefined, hops: number): Maker | undefined {
-  if (!fn) return undefined;
-  const returns = ownNodes(file.source, [fn.body]).flatMap(
-    (node) => (node.type === "ReturnStatement" && node.argument) || [],
+/** `lockFor(key)`, by what that function returns. */
+function makerOfResult(file: File, fn: FunctionNode | undefined, depth: number): Maker | undefined {
+  return (
+    fn &&
+    resultsOf(fn)
+      .map((value) => makerOf(file, value, depth))
+      .find(isEvident)
   );
-  return [fn.body, ...returns].map((value) => makerOf(file, value, hops)).find(isConstructed);
 }
 
-function isConstructed({ call }: Maker): boolean {
-  return call?.type === "NewExpression";
-}
-
-function named(file: File, reference: Node, call: CallNode | undefined): Maker {
-  const from = importOf(file, reference);
-  const local = reference.type === "TSQualifiedName" ? reference.right.name : lastName(reference);
-  return { name: from && from.name !== "default" ? from.name : local, from, call };
+function isEvident({ call, known }: Maker): boolean {
+  return call?.type === "NewExpression" || known !== undefined;
 }

@@ -19,7 +19,7 @@ export function ingredientsOf(file: File, expression: Node): Node[] {
   const followed = new Set<unknown>();
   const found: Node[] = [];
   for (const origin of origins) {
-    for (const node of descendants(file.source, origin)) {
+    for (const node of descendants(origin)) {
       found.push(node);
       const binding = file.variables.bindingOf(node);
       if (!binding || followed.has(binding)) continue;

@@ -1,7 +1,17 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { consumerOf, isFunction, keyName, lastName, unwrap, type FunctionNode, type Node } from "../syntax/nodes.ts";
-import type { Outline } from "../lower/outline.ts";
 import type { Variables } from "../lower/variables.ts";
+import {
+  argumentOf,
+  consumerOf,
+  isFunction,
+  keyName,
+  lastName,
+  unwrap,
+  type FunctionNode,
+  type Node,
+} from "../syntax/nodes.ts";
+import type { File } from "./file.ts";
+import { initialValueOf } from "./imports.ts";
 
 export interface Member {
   method?: FunctionNode;
@@ -36,6 +46,11 @@ export function findMember(owner: Owner | undefined, name: string): Member | und
   return undefined;
 }
 
+export function extendsOwner(owner: Owner | undefined, base: Owner): boolean {
+  while (owner && owner !== base) owner = owner.base;
+  return owner !== undefined;
+}
+
 function memberNamed(owner: Owner, name: string): Member {
   let member = owner.members.get(name);
   if (!member) owner.members.set(name, (member = { values: [] }));
@@ -52,38 +67,40 @@ function define(owner: Owner, name: string | undefined, kind: string, value: Nod
 }
 
 export class Owners {
+  readonly #file: File;
   readonly #variables: Variables;
   readonly #instances = new Map<Node, Owner>();
   readonly #objects = new Map<Node, Owner>();
-  #unrecorded: Outline["memberAssignments"];
+  readonly #recorded = new Set<File>();
 
-  constructor(outline: Outline, variables: Variables) {
-    this.#variables = variables;
-    this.#unrecorded = outline.memberAssignments;
+  constructor(file: File) {
+    this.#file = file;
+    this.#variables = file.variables;
   }
 
   /** Put off until an owner is asked for, which most files never come to. */
-  #recordAssignments(): void {
-    const assignments = this.#unrecorded;
-    this.#unrecorded = [];
-    for (const assignment of assignments) this.#record(assignment);
+  #recordAssignments(owner: Node): void {
+    const file = this.#file.at(owner);
+    if (this.#recorded.has(file)) return;
+    this.#recorded.add(file);
+    for (const assignment of file.outline.memberAssignments) this.#record(assignment);
   }
 
   /** The instances of a class or constructor function. */
   instancesOf(node: Node): Owner {
-    if (this.#unrecorded.length > 0) this.#recordAssignments();
+    this.#recordAssignments(node);
     return this.#instances.get(node) ?? this.#create(node, true);
   }
 
   /** A class's static side, or an object literal. */
   objectOf(node: Node): Owner {
-    if (this.#unrecorded.length > 0) this.#recordAssignments();
+    this.#recordAssignments(node);
     return this.#objects.get(node) ?? this.#create(node, false);
   }
 
-  /** The class or constructor function in this file that a name refers to. */
+  /** The class or constructor function of the project that a name refers to. */
   constructorNamed(name: Node): Node | undefined {
-    const initial = this.#variables.bindingOf(name)?.initial;
+    const initial = initialValueOf(this.#file, name);
     return isClass(initial) || (isFunction(initial) && initial.type !== "ArrowFunctionExpression")
       ? initial
       : undefined;
@@ -158,8 +175,9 @@ export class Owners {
     if (!isClass(node)) return owner;
 
     const base = node.superClass && this.constructorNamed(node.superClass);
-    // A base is declared before its subclass, which also rules out cycles.
-    if (base && base.range[1] <= node.range[0]) owner.base = isInstance ? this.instancesOf(base) : this.objectOf(base);
+    const inherited = base ? (isInstance ? this.instancesOf(base) : this.objectOf(base)) : undefined;
+    // Classes that extend each other cannot run, but they can be written.
+    if (!extendsOwner(inherited, owner)) owner.base = inherited;
     for (const element of node.body.body) {
       if (element.type !== "MethodDefinition" && element.type !== "PropertyDefinition") continue;
       if (element.static === isInstance) continue;
@@ -195,8 +213,8 @@ function defineParameterProperties(owner: Owner, parameters: readonly Node[]): v
 /** `function () {}.bind(this)` and `__awaiter(this, …, function* () {})` see the `this` around them. */
 function borrowsThis(fn: FunctionNode): boolean {
   const holder = consumerOf(fn);
-  const call = holder?.type === "MemberExpression" ? holder.parent : holder;
+  const call = holder?.type === "MemberExpression" ? consumerOf(holder) : holder;
   if (call?.type !== "CallExpression") return false;
   if (holder === call && fn.generator && lastName(call.callee)?.includes("asyncToGenerator")) return true;
-  return (holder !== call || fn.generator) && call.arguments[0]?.type === "ThisExpression";
+  return (holder !== call || fn.generator) && argumentOf(call, 0)?.type === "ThisExpression";
 }

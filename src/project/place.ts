@@ -1,11 +1,16 @@
-import type { Owner } from "./owners.ts";
 import type { Binding } from "../lower/variables.ts";
+import type { Node } from "../syntax/nodes.ts";
+import type { Owner } from "./owners.ts";
 
 /** Where a chain of fields and entries starts, which decides who else can reach it. */
 export type Root =
   | { readonly kind: "object"; readonly owner: Owner; readonly binding?: Binding | undefined }
   | { readonly kind: "variable"; readonly binding: Binding }
+  /** What a module exports without giving it a name. */
+  | { readonly kind: "export"; readonly value: Node }
   | { readonly kind: "global" }
+  /** An async store, whose entries only the rule on stores judges. */
+  | { readonly kind: "store" }
   /** An argument of the entry point: shared only if callers pass the same object. */
   | { readonly kind: "parameter"; readonly name: string }
   /** The result of a call that we cannot see into. One that was waited for is an answer, and no live state. */

@@ -1,27 +1,26 @@
-import { isErrorName } from "./callbacks.ts";
-import { importOf } from "./imports.ts";
-import type { File } from "./file.ts";
+import { FILLER_WORDS, STORE_VERBS } from "../models/conventions.ts";
+import { apiNamed } from "../models/libraries.ts";
+import type { EntryUse } from "../models/vocabulary.ts";
 import {
+  argumentOf,
+  argumentsOf,
+  consumerOf,
   isFunction,
   isReturned,
   isWaitedFor,
   lastName,
   propertyOf,
   receiverOf,
-  unwrap,
   type CallNode,
   type Node,
 } from "../syntax/nodes.ts";
 import { wordsOf } from "../syntax/words.ts";
+import { takesErrorFirst } from "./callbacks.ts";
+import type { File } from "./file.ts";
+import { importOf } from "./imports.ts";
 import { storeTypeOf, type StoreType } from "./store-types.ts";
 
-/** What a method's name says that it does, and to what. A read and a write are a pair only if their nouns agree. */
-export interface Verb {
-  readonly action: "read" | "exists" | "write";
-  readonly noun: string;
-}
-
-export interface StoreCall extends Verb {
+export interface StoreCall extends Pick<EntryUse, "action" | "noun"> {
   readonly call: CallNode;
   readonly type: StoreType;
   /** The arguments that say which entry is meant. None if the write's value says so itself. */
@@ -29,27 +28,21 @@ export interface StoreCall extends Verb {
   readonly value: Node | undefined;
 }
 
-const READS = /^(get|read|load|find|fetch|retrieve)$/;
-const EXISTS = /^(exists|has|access|stat)$/;
-const WRITES = /^(set|setex|psetex|put|write|save|store|update|upsert|persist)$/;
-/** Words that say nothing of what is stored. */
-const FILLERS = /^(item|value|data|one|unique|first|by|id|pk|or|fail|throw|async|ex|path|sync)$/;
-const HASH_VERBS = new Map<string, Verb["action"]>([
-  ["hget", "read"],
-  ["hexists", "exists"],
-  ["hset", "write"],
-]);
 /** A test by the start of the name spares most names the split into words. */
-const MAY_BE_VERB =
-  /^(get|read|load|find|fetch|retrieve|exists|has|access|stat|p?set|put|write|save|store|up|persist|h[gesGES])/;
+const MAY_BE_VERB = new RegExp(
+  `^(${Object.values(STORE_VERBS)
+    .flatMap((verbs) => [...verbs])
+    .join("|")})`,
+);
+const ACTIONS = ["read", "exists", "write"] as const;
 
-export function verbOf(name: string): Verb | undefined {
-  if (!MAY_BE_VERB.test(name)) return undefined;
-  const ofHash = HASH_VERBS.get(name.toLowerCase());
-  if (ofHash) return { action: ofHash, noun: "field" };
+/** What a method does to an entry, by a model or else by its name. */
+export function verbOf(name: string): EntryUse | undefined {
+  const { entry } = apiNamed(name);
+  if (entry || !MAY_BE_VERB.test(name)) return entry;
   const [first = "", ...rest] = wordsOf(name);
-  const action = READS.test(first) ? "read" : EXISTS.test(first) ? "exists" : WRITES.test(first) ? "write" : undefined;
-  return action && { action, noun: rest.filter((word) => !FILLERS.test(word) && word !== "file").join(" ") };
+  const action = ACTIONS.find((each) => STORE_VERBS[each].has(first));
+  return action && { action, noun: rest.filter((word) => !FILLER_WORDS.has(word)).join(" ") };
 }
 
 /** An imported function goes by the name that it is exported under. */
@@ -59,42 +52,38 @@ export function methodNameOf(file: File, call: CallNode): string {
 }
 
 function partsOf(
-  name: string,
-  { action, noun }: Verb,
+  { action, keys: count = 1, value = count }: EntryUse,
   type: StoreType,
   args: readonly Node[],
 ): Pick<StoreCall, "keys" | "value"> {
-  const [first, second, third] = args;
-  const where = propertyOf(first && unwrap(first), "where");
-  const count = noun === "field" ? 2 : 1;
+  const [first, second] = args;
+  const where = propertyOf(first, "where");
   if (action !== "write")
     return { keys: where ? [where] : args.slice(0, count).filter((key) => !isFunction(key)), value: undefined };
   if (where) return { keys: [where], value: propertyOf(first, "data") ?? propertyOf(first, "update") };
-  if (/^p?setex$/i.test(name)) return { keys: args.slice(0, 1), value: third };
-  const isKeyless = type === "extension" || (type !== "files" && second === undefined);
-  return isKeyless ? { keys: [], value: first } : { keys: args.slice(0, count), value: args[count] };
+  const isKeyless = type.writesFields || (!type.isFileSystem && second === undefined);
+  return isKeyless ? { keys: [], value: first } : { keys: args.slice(0, count), value: args[value] };
 }
 
 /** Its result is waited for here, or by a caller, or together with others. */
 export function mayGivePromise(call: CallNode): boolean {
-  return isWaitedFor(call) || isReturned(call) || call.parent.type === "ArrayExpression";
+  return isWaitedFor(call) || isReturned(call) || consumerOf(call)?.type === "ArrayExpression";
 }
 
 /** `store.get(key, (error, value) => …)` */
-export function takesErrorFirst(call: CallNode): boolean {
-  const callback = call.arguments.at(-1);
-  const first = isFunction(callback) ? callback.params[0] : undefined;
-  return first !== undefined && isErrorName(lastName(first));
+export function callsBackWithError(file: File, call: CallNode): boolean {
+  const callback = argumentOf(call, -1);
+  return isFunction(callback) && takesErrorFirst(file, callback);
 }
 
-function canBeOvertaken(call: CallNode, name: string, { action }: Verb, type: StoreType): boolean {
+function canBeOvertaken(file: File, call: CallNode, name: string, { action }: EntryUse, type: StoreType): boolean {
   // Synchronous code is not interleaved, but a synchronous test can still be outdated by the time of the write.
   if (name.endsWith("Sync")) return name === "existsSync";
   return (
     action === "write" ||
     mayGivePromise(call) ||
-    takesErrorFirst(call) ||
-    (type === "extension" && isFunction(call.arguments.at(-1)))
+    callsBackWithError(file, call) ||
+    (type.writesFields === true && isFunction(argumentOf(call, -1)))
   );
 }
 
@@ -105,7 +94,7 @@ export function storeCallOf(file: File, call: CallNode): StoreCall | undefined {
   const type = verb && storeTypeOf(file, call);
   if (!verb || !type) return undefined;
   // A bare `get(key)` of unknown origin could be anything.
-  const isAnonymous = type === "other" && !receiverOf(call) && verb.noun === "";
-  if (isAnonymous || !canBeOvertaken(call, name, verb, type)) return undefined;
-  return { ...verb, ...partsOf(name, verb, type, call.arguments), call, type };
+  const isAnonymous = type.knownBy === "methods" && !receiverOf(call) && verb.noun === "";
+  if (isAnonymous || !canBeOvertaken(file, call, name, verb, type)) return undefined;
+  return { action: verb.action, noun: verb.noun, ...partsOf(verb, type, argumentsOf(call)), call, type };
 }

@@ -1,37 +1,20 @@
-import { importOf, isRuntimeImport, type Import } from "./imports.ts";
+import {
+  isAddressText,
+  isCollectionFactory,
+  isGatedStoragePath,
+  isHttpClientName,
+  isStoreName,
+} from "../models/conventions.ts";
+import { MODULES, TYPES } from "../models/libraries.ts";
+import type { StoreTraits } from "../models/vocabulary.ts";
+import { argumentsOf, lastName, receiverOf, rootOf, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
-import { makerOf, type Maker } from "./makers.ts";
-import { lastName, receiverOf, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
-import { hasWord } from "../syntax/words.ts";
+import { importOf } from "./imports.ts";
+import { apiOf, makerOf } from "./makers.ts";
 
-/** A library that we know, an object that is named like a store, or any other object. */
-export type StoreType =
-  "ioredis" | "node-redis" | "files" | "async-storage" | "extension" | "known" | "named" | "other";
-
-const MODULES: readonly (readonly [RegExp, StoreType])[] = [
-  [/^(ioredis|iovalkey)$/, "ioredis"],
-  [/^(redis|@redis\/client)$/, "node-redis"],
-  [/^(fs|fs\/promises|fs-extra)$/, "files"],
-  [/^@react-native-(async-storage|community)\/async-storage$/, "async-storage"],
-  [/^(keyv|cache-manager|@nestjs\/cache-manager|idb-keyval|localforage|firebase\/firestore)$/, "known"],
-];
-/** These refuse a document that has changed since it was read. */
-const HAS_REVISIONS = /^(pouchdb|nano$)/;
-const CLIENT_SET_UP = /^(on|connect|duplicate)$/;
-const MAX_CHAIN = 5;
-
-const isStoreName = hasWord(
-  "redis|valkey|keyv|kv|store|storage|cache|db|database|prisma|repo|repository|dao|memcached?|forage|bucket|keychain|secrets",
-);
-/** What these send under a map's method names are requests, whose server decides what they mean. */
-const isRequestName = hasWord(
-  "http|https|axios|api|fetch|fetcher|request|rest|got|ky|agent|gateway|endpoint|router|app|page",
-);
-
-function typeOfImport(file: File, from: Import | undefined): StoreType | undefined {
-  if (from?.name === "RedisMap" && (from.module.endsWith("/runtime/redis") || isRuntimeImport(file, from)))
-    return "known";
-  return from && MODULES.find(([pattern]) => pattern.test(from.module))?.[1];
+export interface StoreType extends StoreTraits {
+  /** A library's model says that it is a store, or its name does, or only its methods do. */
+  readonly knownBy: "model" | "name" | "methods";
 }
 
 /** `a`, `b` and `c` for `a.b.c`. */
@@ -42,40 +25,30 @@ function namesOn(reference: Node): (string | undefined)[] {
   return names.reverse();
 }
 
-/** A Cloudflare Durable Object gets no other event while it waits for its own storage. */
-function isGatedStorage(path: string, maker: Maker): boolean {
-  return /\b(ctx|state)\.storage$/.test(path) || maker.name === "DurableObjectStorage";
-}
-
-/** What a call goes to. Nothing if that is surely no store. */
-export function storeTypeOf(file: File, call: CallNode): StoreType | undefined {
-  const receiver = receiverOf(call);
-  if (!receiver) return typeOfImport(file, importOf(file, call.callee)) ?? "other";
-  let maker = makerOf(file, receiver);
-  // `createClient().on("error", log).connect()`
-  for (let links = 0; maker.call && CLIENT_SET_UP.test(maker.name ?? "") && links < MAX_CHAIN; links++) {
-    maker = makerOf(file, receiverOf(maker.call) ?? maker.call);
-  }
-  const names = namesOn(receiver);
-  const known =
-    typeOfImport(file, importOf(file, receiver)) ?? typeOfImport(file, maker.from) ?? typeOfChecked(file, receiver);
-  if (known) return known;
-  const path = names.join(".");
-  if (/^(chrome|browser)\.storage\./.test(path)) return "extension";
-  if (isGatedStorage(path, maker) || HAS_REVISIONS.test(maker.from?.module ?? "")) return undefined;
-  const all = [...names, maker.name];
-  if (all.some(isStoreName) || maker.name === "collection") return "named";
-  return all.some(isRequestName) || call.arguments.some(isAddress) ? undefined : "other";
-}
-
-function typeOfChecked({ kinds }: File, receiver: Node): StoreType | undefined {
-  const text = kinds.typeTextOf(receiver) ?? "";
-  if (/^\w*StorageArea\b/.test(text)) return "extension";
-  return /^(Redis|Cluster|Keyv|RedisMap|RedisClientType)\b/.test(text) ? "known" : undefined;
-}
-
 function isAddress(node: Node): boolean {
   const text =
     node.type === "TemplateLiteral" ? node.quasis[0]?.value.raw : node.type === "Literal" ? node.value : lastName(node);
-  return typeof text === "string" && /^(\/|https?:)|(^u|U)r[il]$/.test(text);
+  return typeof text === "string" && isAddressText(text);
+}
+
+function traitsOf(file: File, call: CallNode): StoreTraits | undefined {
+  const receiver = receiverOf(call);
+  if (!receiver) return MODULES.get(importOf(file, call.callee)?.module)?.api.store;
+  const checked = (): string | undefined => /^\w+/.exec(file.kinds.typeTextOf(receiver) ?? "")?.[0];
+  return (apiOf(file, receiver) ?? TYPES.get(checked())?.api)?.store;
+}
+
+/** What a call goes to. Nothing if that is surely no store, or one that cannot lose an update. */
+export function storeTypeOf(file: File, call: CallNode): StoreType | undefined {
+  const traits = traitsOf(file, call);
+  if (traits) return traits.protectsItself ? undefined : { ...traits, knownBy: "model" };
+  const receiver = receiverOf(call);
+  if (!receiver) return { knownBy: "methods" };
+  const names = namesOn(receiver);
+  if (rootOf(receiver).type === "ThisExpression" && isGatedStoragePath(names.join("."))) return undefined;
+  const { name } = makerOf(file, receiver);
+  if ([...names, name].some(isStoreName) || isCollectionFactory(name)) return { knownBy: "name" };
+  return [...names, name].some(isHttpClientName) || argumentsOf(call).some(isAddress)
+    ? undefined
+    : { knownBy: "methods" };
 }

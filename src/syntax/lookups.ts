@@ -6,8 +6,7 @@ export function memoized<Owner extends object, Result, Detail = void>(
   return (owner, detail) => {
     let results = owners.get(owner);
     if (!results) owners.set(owner, (results = new Map()));
-    if (!results.has(detail)) results.set(detail, compute(owner, detail));
-    return results.get(detail) as Result;
+    return cached(results, detail, () => compute(owner, detail));
   };
 }
 
@@ -38,4 +37,11 @@ export function firstPassing<T>(items: readonly T[], passes: (item: T) => boolea
 export function between<T>(sorted: readonly T[], positionOf: (item: T) => number, start: number, end: number): T[] {
   const indexOf = (position: number): number => firstPassing(sorted, (item) => positionOf(item) >= position);
   return sorted.slice(indexOf(start), indexOf(end));
+}
+
+/** The value under a key, which is computed if there is none yet. It may be `undefined`. */
+export function cached<K, V>(results: Map<K, V>, key: K, compute: () => V): V {
+  let result = results.get(key);
+  if (result === undefined && !results.has(key)) results.set(key, (result = compute()));
+  return result as V;
 }

@@ -134,10 +134,12 @@ export function nameOfRoutine(routine: Routine): string | undefined {
   }
 }
 
-export function propertyOf(object: Node | undefined, name: string): Node | undefined {
+export function propertyOf(expression: Node | undefined, name: string): Node | undefined {
+  const object = expression && unwrap(expression);
   if (object?.type !== "ObjectExpression") return undefined;
   for (const property of object.properties) {
-    if (property.type === "Property" && keyName(property.key, property.computed) === name) return property.value;
+    if (property.type === "Property" && keyName(property.key, property.computed) === name)
+      return unwrap(property.value);
   }
   return undefined;
 }
@@ -163,4 +165,25 @@ export function targetsIn(pattern: Node): Node[] {
     default:
       return [pattern];
   }
+}
+
+export function argumentOf(call: CallNode, index: number): Node | undefined {
+  const argument = call.arguments.at(index);
+  return argument && unwrap(argument);
+}
+
+export function argumentsOf(call: CallNode): Node[] {
+  return call.arguments.map(unwrap);
+}
+
+export function isGivenFunction(call: CallNode): boolean {
+  return call.arguments.some((argument) => isFunction(unwrap(argument)));
+}
+
+/** What a chain of members and calls starts from: `it` in `it.each(table)(…)`. */
+export function headOf(expression: Node): Node {
+  let head = unwrap(expression);
+  while (head.type === "MemberExpression" || isCall(head))
+    head = unwrap(head.type === "MemberExpression" ? head.object : head.callee);
+  return head;
 }

@@ -28,3 +28,11 @@ export function hasWord(alternatives: string): NameTest {
   const matches = remembering((name) => pattern.test(toWords(name)));
   return (name) => name !== undefined && matches(name);
 }
+
+export function matching(pattern: RegExp): NameTest {
+  return (name) => name !== undefined && pattern.test(name);
+}
+
+export function words(list: string): ReadonlySet<string> {
+  return new Set(list.split(" "));
+}

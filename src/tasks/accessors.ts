@@ -1,6 +1,6 @@
-import { nounGotBy, nounSetBy } from "../models/collections.ts";
+import { isSignalName, nounGotBy, nounSetBy } from "../models/conventions.ts";
 import { consumerOf, isWaitedFor, type CallNode } from "../syntax/nodes.ts";
-import { isSignalName, type Reference } from "./references.ts";
+import type { Reference } from "./references.ts";
 import { amend, constant, derive, valueOfRead, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 

@@ -1,10 +1,10 @@
-import type { Interceptor } from "./walker.ts";
-import { amend, derive, keyOf, UNDEFINED, valueOfRead } from "./values.ts";
-import { lastName, unwrap } from "../syntax/nodes.ts";
-import { atomicOperationOf, isNewView } from "../findings/memory/views.ts";
+import { atomicOperationOf, isNewView } from "../project/atomics.ts";
+import { lastName, unwrap, type CallNode } from "../syntax/nodes.ts";
+import { amend, derive, keyOf, UNDEFINED, valueOfRead, type Value } from "./values.ts";
+import type { Walker } from "./walker.ts";
 
 /** Lets a trace show the cells that `Atomics` reads and writes, and those of a view that a function makes. */
-export const followAtomics: Interceptor = (walker, call, _, args) => {
+export function callAtomics(walker: Walker, call: CallNode, args: readonly Value[]): Value | undefined {
   if (isNewView(call)) return derive([], { opaque: true });
   const operation = atomicOperationOf(walker.file, call);
   const [view = UNDEFINED, index = UNDEFINED] = args;
@@ -25,4 +25,4 @@ export const followAtomics: Interceptor = (walker, call, _, args) => {
       walker.write(call, subject, cell, operation === "store" ? "assign" : "atomic", args.at(-1));
       return derive([]);
   }
-};
+}

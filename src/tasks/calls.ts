@@ -1,60 +1,98 @@
-import { roleOfCallback } from "../project/callbacks.ts";
+import type { Invocation } from "../lower/operations.ts";
+import { isSignalName } from "../models/conventions.ts";
 import { isSynchronousIterator } from "../models/iterators.ts";
+import { roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
 import { exclusionOfAcquire, isMemoised, isRelease } from "../project/lock-calls.ts";
 import { memoized } from "../syntax/lookups.ts";
-import { callOf, isReturned, isWaitedFor, lastName, unwrap, type CallNode } from "../syntax/nodes.ts";
+import { argumentOf, callOf, isReturned, isWaitedFor, type CallNode } from "../syntax/nodes.ts";
 import { functionsAround } from "../syntax/routines.ts";
 import { callAccessor } from "./accessors.ts";
+import { callAtomics } from "./atomics.ts";
 import { callBuiltIn } from "./built-ins.ts";
 import { iterate, operate, operationOfCall, readContents } from "./collections.ts";
 import { callContainer } from "./containers.ts";
 import { chain, construct, handOver, nameOfLock, runCallback } from "./continuations.ts";
-import { evaluate } from "./expressions.ts";
+import { evaluate, evaluateAll } from "./expressions.ts";
 import { invoke } from "./invoke.ts";
 import { takeLock } from "./locks.ts";
 import {
   addToLocal,
-  isSignalName,
   markDereferenced,
   memberOf,
+  readExport,
   readMember,
   resolveMember,
   type Reference,
 } from "./references.ts";
-import { derive, described, NONE, UNDEFINED, unknown, type Value } from "./values.ts";
+import { callBackFromStore, usesEntrySince, useStore, withLookup } from "./stores.ts";
+import { derive, described, NONE, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const PROMISE_METHODS = new Set(["then", "catch", "finally"]);
 
-export function evaluateCall(walker: Walker, call: CallNode): Value {
-  const calleeNode = unwrap(call.callee);
-  const reference = calleeNode.type === "MemberExpression" ? resolveMember(walker, calleeNode) : undefined;
-  const callee = reference ? readMethod(walker, reference) : evaluate(walker, calleeNode);
-  if (callee && !(call.type === "CallExpression" && call.optional)) markDereferenced(callee, call);
-  const args = call.arguments.map((argument) => evaluate(walker, argument));
+export function evaluateCall(walker: Walker, invocation: Invocation): Value {
+  const { node: call, callee: target } = invocation;
+  const exported = target.kind === "member" ? readExport(walker, target) : undefined;
+  const reference = target.kind === "member" && !exported ? resolveMember(walker, target) : undefined;
+  const callee = exported ?? (reference ? readMethod(walker, reference) : evaluate(walker, target));
+  if (callee && !invocation.isOptional) markDereferenced(callee, call);
+  const args = evaluateAll(walker, invocation.args);
   if (!walker.path) return unknown();
 
-  const intercepted = callee?.closure ? undefined : walker.intercept?.(walker, call, reference?.object, args);
-  if (intercepted) return intercepted;
-  if (call.type === "NewExpression") return instantiate(walker, call, args);
+  const ofMemory = walker.sharesMemory ? callAtomics(walker, call, args) : undefined;
+  if (ofMemory) return ofMemory;
+  if (invocation.isNew) return instantiate(walker, invocation, args);
   const indirect = reference && callIndirectly(walker, call, reference, args);
   if (indirect) return indirect;
   noteCall(walker, call, callee, reference, args);
-  return (
-    (reference && !callee?.closure ? callMethod(walker, call, reference, args) : undefined) ??
-    callWithLock(walker, call, reference?.object ?? callee, callee, args) ??
-    (callee?.closure &&
-      invoke(walker, callee.closure, args, { self: reference?.object, site: call, isOpen: hasSpread(call) })) ??
-    callBuiltIn(walker, call, args) ??
-    (callee?.closure ? undefined : callContainer(walker, call, reference, args)) ??
-    (reference && !callee?.closure ? callAccessor(walker, call, reference, args) : undefined) ??
-    callOutside(walker, call, callee ?? reference?.object ?? unknown(), args)
-  );
+  if (callee?.closure) return callFunction(walker, invocation, callee, callee.closure, reference, args);
+
+  const use = useStore(walker, invocation, reference?.object, args);
+  const result =
+    (use && callBackFromStore(walker, use, args)) ?? callUnknown(walker, invocation, callee, reference, args);
+  return withLookup(result, use);
 }
 
-function hasSpread(call: CallNode): boolean {
-  return call.arguments.some(({ type }) => type === "SpreadElement");
+/** A function of the project. */
+function callFunction(
+  walker: Walker,
+  invocation: Invocation,
+  callee: Value,
+  closure: Closure,
+  reference: Reference | undefined,
+  args: readonly Value[],
+): Value {
+  const { node: call, hasSpread } = invocation;
+  const [self, since] = [reference?.object, walker.lastId];
+  const isImported = !walker.file.holds(closure.fn);
+  const result =
+    callWithLock(walker, call, self ?? callee, callee, args) ??
+    invoke(walker, closure, args, { self, site: call, isOpen: hasSpread }) ??
+    callBuiltIn(walker, call, args) ??
+    callOutside(walker, invocation, callee, args);
+  // Where its body shows nothing of what it stores, an imported `get` or `set` still has its name.
+  return isImported && !usesEntrySince(walker, since)
+    ? withLookup(result, useStore(walker, invocation, self, args))
+    : result;
+}
+
+function callUnknown(
+  walker: Walker,
+  invocation: Invocation,
+  callee: Value | undefined,
+  reference: Reference | undefined,
+  args: readonly Value[],
+): Value {
+  const call = invocation.node;
+  return (
+    (reference && callMethod(walker, call, reference, args)) ??
+    callWithLock(walker, call, reference?.object ?? callee, callee, args) ??
+    callBuiltIn(walker, call, args) ??
+    callContainer(walker, call, reference, args) ??
+    (reference && callAccessor(walker, call, reference, args)) ??
+    callOutside(walker, invocation, callee ?? reference?.object ?? unknown(), args)
+  );
 }
 
 /** The function in `object.name(…)`, where it is ours or is itself state. Nothing for a method of some other class. */
@@ -64,8 +102,8 @@ function readMethod(walker: Walker, reference: Reference): Value | undefined {
   return isState || memberOf(walker, reference) ? readMember(walker, reference) : undefined;
 }
 
-function instantiate(walker: Walker, call: CallNode, args: readonly Value[]): Value {
-  const executor = lastName(call.callee) === "Promise" ? args[0]?.closure : undefined;
+function instantiate(walker: Walker, { node: call, name }: Invocation, args: readonly Value[]): Value {
+  const executor = name === "Promise" ? args[0]?.closure : undefined;
   if (executor) return construct(walker, executor);
   const { owners } = walker.file;
   const constructor = owners.constructorNamed(call.callee);
@@ -105,7 +143,7 @@ function noteCall(
   const releasesByName = isRelease(call);
   const held = callee?.releases ?? (releasesByName ? reference?.object.releases : undefined);
   if (held) walker.release((lock) => lock === held);
-  else if (releasesByName) walker.release(({ name }) => name === nameOfLock(walker, call));
+  else if (releasesByName) walker.release(({ name }) => name === nameOfLock(call));
 }
 
 function callMethod(walker: Walker, call: CallNode, reference: Reference, args: readonly Value[]): Value | undefined {
@@ -131,7 +169,7 @@ function callMethod(walker: Walker, call: CallNode, reference: Reference, args: 
 
 const takersOfLocks = memoized(({ lockUses }: File) => new Set([...lockUses.keys()].flatMap(functionsAround)));
 
-/** A lock that this file implements is known by its name, and is not entered. A wrapper around a known lock is. */
+/** A lock that the project implements is known by its name, and is not entered. A wrapper around a known lock is. */
 function callWithLock(
   walker: Walker,
   call: CallNode,
@@ -143,8 +181,8 @@ function callWithLock(
   const use = lockUses.get(call);
   if (use) return takeLock(walker, use, object, args);
   const closure = callee?.closure;
-  if (closure && lockUses.size > 0 && takersOfLocks(walker.file).has(closure.fn)) {
-    const result = invoke(walker, closure, args, { self: object, site: call, isOpen: hasSpread(call) });
+  if (closure && takersOfLocks(walker.file.at(closure.fn)).has(closure.fn)) {
+    const result = invoke(walker, closure, args, { self: object, site: call, isOpen: true });
     if (result) return result;
   }
   const callback = args.findLast(({ closure }) => closure);
@@ -154,21 +192,21 @@ function callWithLock(
   }
   const exclusion = exclusionOfAcquire(walker.file, call);
   if (exclusion === undefined || exclusion === "no") return undefined;
-  const lock = { name: nameOfLock(walker, call), certain: exclusion === "yes" };
+  const lock = { name: nameOfLock(call), certain: exclusion === "yes" };
   walker.acquire(lock);
   return described({ releases: lock });
 }
 
-function callOutside(walker: Walker, call: CallNode, target: Value, args: readonly Value[]): Value {
-  const name = lastName(call.callee);
+function callOutside(walker: Walker, { node: call, name }: Invocation, target: Value, args: readonly Value[]): Value {
   // Code that is given a collection reads it.
   args = args.map((value, index) => {
-    const node = call.arguments[index] ?? call;
+    const node = argumentOf(call, index) ?? call;
     return !value.read && value.place && walker.file.kinds.of(value.place)
-      ? readContents(walker, node, unwrap(node), value)
+      ? readContents(walker, node, node, value)
       : value;
   });
-  for (const { sources } of args) for (const read of sources) read.sentBy ??= call;
+  for (const { sources } of args)
+    for (const read of sources) if (read.place.root.kind !== "store") read.sentBy ??= call;
 
   for (const callback of args) {
     const { closure } = callback;

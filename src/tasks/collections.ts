@@ -1,11 +1,12 @@
+import { operationOf, type Operation } from "../models/collections.ts";
+import { isLookupMethod } from "../models/conventions.ts";
 import { isSearchMethod } from "../models/iterators.ts";
-import { isLookupMethod, operationOf, type Operation } from "../models/collections.ts";
 import type { Place } from "../project/place.ts";
 import { isWaitedFor, lastName, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
 import { factsOf } from "./facts.ts";
 import { invoke } from "./invoke.ts";
 import { overElements } from "./loops.ts";
-import { type Reference } from "./references.ts";
+import type { Reference } from "./references.ts";
 import type { LoopStep, ReadStep } from "./steps.ts";
 import {
   amend,

@@ -1,9 +1,9 @@
+import { mayPatchState, storeCreatorOf } from "../lower/spellings.ts";
 import { callsNamed } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
-import { memoized } from "../syntax/lookups.ts";
-import { mayPatchState } from "../lower/state-patches.ts";
 import type { Place } from "../project/place.ts";
-import { isFunction, lastName, type CallNode } from "../syntax/nodes.ts";
+import { memoized } from "../syntax/lookups.ts";
+import { lastName, type CallNode, type FunctionNode } from "../syntax/nodes.ts";
 import { assignAll } from "./built-ins.ts";
 import { runCallback } from "./continuations.ts";
 import type { Reference } from "./references.ts";
@@ -14,11 +14,9 @@ import type { Walker } from "./walker.ts";
 const patchesState = memoized((file: File) => callsNamed(file, "setState").some((call) => mayPatchState(call)));
 
 /** The `set` and `get` of `create((set, get) => …)` stand for one store. */
-function storeOfCreator({ variables, places }: File, { callee }: CallNode): Place | undefined {
-  const creator = variables.bindingOf(callee)?.variable.identifiers[0]?.parent;
-  const [set, get] = isFunction(creator) ? creator.params : [];
-  const binding = set && get && lastName(set) === "set" && lastName(get) === "get" && variables.bindingOf(set);
-  return binding ? places.ofVariable(binding) : undefined;
+function storeOfCreator({ variables, places }: File, creator: FunctionNode | undefined): Place | undefined {
+  const binding = creator?.params[0] && variables.bindingOf(creator.params[0]);
+  return binding && places.ofVariable(binding);
 }
 
 /** Takes the calls of a state container, as React, Zustand and many controllers have, for accesses to its `state`. */
@@ -30,9 +28,13 @@ export function callContainer(
 ): Value | undefined {
   const { file } = walker;
   const name = reference ? reference.name : lastName(call.callee);
-  const gets = call.arguments.length === 0 && (reference ? name === "getState" && patchesState(file) : name === "get");
+  const gets =
+    call.arguments.length === 0 &&
+    (reference ? name === "getState" && patchesState(file) : storeCreatorOf(call, "get") !== undefined);
   if (!gets && !mayPatchState(call, name)) return undefined;
-  const holder = reference ? walker.placeOf(reference.object) : storeOfCreator(file, call);
+  const holder = reference
+    ? walker.placeOf(reference.object)
+    : storeOfCreator(file, storeCreatorOf(call, gets ? "get" : "set"));
   if (!holder) return undefined;
   const state = described({ place: file.places.fieldOf(holder, "state"), since: walker.lastId });
   if (gets) return state;

@@ -1,6 +1,8 @@
-import { isErrorName, type CallbackRole } from "../project/callbacks.ts";
+import type { CallbackRole } from "../models/vocabulary.ts";
+import { takesErrorFirst } from "../project/callbacks.ts";
 import { exclusionOfCallback } from "../project/lock-calls.ts";
 import { lastName, receiverOf, type CallNode, type Node } from "../syntax/nodes.ts";
+import { textOf } from "../syntax/sources.ts";
 import { invoke } from "./invoke.ts";
 import { joinValues, storedPromises, type Arm, type Path } from "./paths.ts";
 import type { SuspendStep } from "./steps.ts";
@@ -16,10 +18,10 @@ const DEFERRED: Partial<Record<CallbackRole, SuspendStep["via"]>> = {
   registered: "unknown",
 };
 
-export function nameOfLock(walker: Walker, call: CallNode): string {
+export function nameOfLock(call: CallNode): string {
   const receiver = receiverOf(call);
   const isOwnMethod = !receiver || receiver.type === "ThisExpression";
-  return walker.file.source.getText(isOwnMethod ? call.callee : receiver);
+  return textOf(isOwnMethod ? call.callee : receiver);
 }
 
 export function runCallback(walker: Walker, callback: Value | undefined, args: readonly Value[]): Value | undefined {
@@ -118,9 +120,8 @@ export function runLater(
   });
 }
 
-function takesResultAlone({ closure }: Value): boolean {
-  const [first, second] = closure?.fn.params ?? [];
-  return first !== undefined && second === undefined && !isErrorName(lastName(first));
+function takesResultAlone({ file }: Walker, { closure }: Value): boolean {
+  return closure?.fn.params.length === 1 && !takesErrorFirst(file, closure.fn);
 }
 
 /** A call into code that we cannot see, which is given a function. Gives nothing if the result is as opaque as the call. */
@@ -133,12 +134,12 @@ export function handOver(
 ): Value | undefined {
   const given = derive(args);
   const result = described({ inputs: allReads(given), loaded: true });
-  const results = role === "completion" && !takesResultAlone(callback) ? [unknown(), result] : [result];
+  const results = role === "completion" && !takesResultAlone(walker, callback) ? [unknown(), result] : [result];
   const run = (): Value => runCallback(walker, callback, results) ?? UNDEFINED;
   if (role === "locked" || role === "wrapped") {
     // An unknown wrapper may well be a lock.
     const exclusion = role === "locked" ? exclusionOfCallback(walker.file, call) : "maybe";
-    const lock = exclusion === "no" ? undefined : { name: nameOfLock(walker, call), certain: exclusion === "yes" };
+    const lock = exclusion === "no" ? undefined : { name: nameOfLock(call), certain: exclusion === "yes" };
     const promise = underLock(walker, call, lock, run);
     const task = promise.tasks?.[0];
     if (role === "locked" || !task) return promise;

@@ -1,6 +1,12 @@
+import { isCoroutine } from "../lower/spellings.ts";
+import { isInternalHandlerName, isLastEventName, isStepsName, isUndoingName } from "../models/conventions.ts";
+import { TYPES } from "../models/libraries.ts";
+import { functionOf, roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
+import { findMember } from "../project/owners.ts";
 import {
+  argumentOf,
   callOf,
   consumerOf,
   contains,
@@ -20,10 +26,8 @@ import {
   type Node,
   type Routine,
 } from "../syntax/nodes.ts";
-import { hasWord } from "../syntax/words.ts";
-import { functionOf, isCoroutine, roleOfCallback } from "../project/callbacks.ts";
+import { textOf } from "../syntax/sources.ts";
 import { isConstructor, isOfLocalObjects } from "./instances.ts";
-import { findMember } from "../project/owners.ts";
 
 /** Whether two runs of an entry point can be under way at once. */
 export type Overlap =
@@ -36,10 +40,9 @@ export type Overlap =
   | "fan-out";
 
 const RANK: readonly (Overlap | undefined)[] = [undefined, "never", "possible", "fan-out", "likely"];
-/** Node's streams and test runners call these one at a time. */
-const SEQUENTIAL_METHODS = /^_(write|writev|read|transform|flush|final|destroy|construct)$/;
-const STREAM_CLASSES = /^((Readable|Writable|Transform)(Stream)?|Duplex)$/;
-const isStepsName = hasWord("steps|stages|phases|migrations");
+const SEQUENTIAL_METHODS = new Set(
+  [...TYPES.values()].flatMap(({ api }) => api.callsInTurn ?? []).filter((name) => name.startsWith("_")),
+);
 const ITERATOR_METHODS = /^(next|return|throw)$/;
 
 function strongest(overlaps: readonly (Overlap | undefined)[]): Overlap | undefined {
@@ -67,7 +70,7 @@ function overlapOfFunction(file: File, fn: FunctionNode): Overlap | undefined {
       return overlapOfMember(file, fn, holder.accessibility === "private" || holder.accessibility === "protected");
     case "Property": {
       const user = consumerOf(holder.parent);
-      if (isCall(user) && STREAM_CLASSES.test(lastName(user.callee) ?? "")) return "never";
+      if (isCall(user) && TYPES.get(lastName(user.callee))?.api.callsInTurn) return "never";
       const overlap = overlapOfMember(file, fn, false);
       return overlap === "likely" && isForOneUser(user) ? "possible" : overlap;
     }
@@ -90,7 +93,7 @@ function isStepList(call: CallNode): boolean {
 
 function overlapOfMember(file: File, fn: FunctionNode, declaredPrivate: boolean): Overlap | undefined {
   const name = nameOfRoutine(fn) ?? "";
-  if (SEQUENTIAL_METHODS.test(name)) return "never";
+  if (SEQUENTIAL_METHODS.has(name)) return "never";
   if (ITERATOR_METHODS.test(name) && fn.parent.type === "Property") return "possible";
   const isPrivate = declaredPrivate || /^[#_]/.test(name);
   if (!isPrivate && !isOfLocalObjects(file, fn)) return "likely";
@@ -109,7 +112,7 @@ function isOfSubclass({ parent }: FunctionNode): boolean {
 /** `_step`, unless it is a handler or a decorator hands it to a framework. */
 function isMarkedInternal({ parent }: FunctionNode, name: string): boolean {
   const isDecorated = "decorators" in parent && parent.decorators?.length > 0;
-  return name.startsWith("_") && !/^_+(on|handle)/.test(name) && !isDecorated;
+  return name.startsWith("_") && !isInternalHandlerName(name) && !isDecorated;
 }
 
 function isAssigned(node: Node): boolean {
@@ -147,8 +150,8 @@ function isFannedOut(file: File, calls: readonly CallNode[]): boolean {
   return false;
 }
 
-function waits(file: File, loop: Node): boolean {
-  return file.source.getTokens(loop).some(({ value }) => value === "await" || value === "yield");
+function waits({ outline }: File, loop: Node): boolean {
+  return outline.summaryOf(enclosingRoutine(loop)).waits.some((at) => at > loop.range[0] && at <= loop.range[1]);
 }
 
 /** A trace knows a lock of this file by its name and never enters it, so a chain of promises is analysed on its own. */
@@ -177,7 +180,7 @@ function overlapOfUse(file: File, use: Node, fn: FunctionNode): Overlap | undefi
     case "iterator":
       return /^(map|flatMap|forEach|from)$/.test(lastName(consumer.callee) ?? "") ? "fan-out" : undefined;
     case "locked":
-      if (/^(off|remove|un)/.test(lastName(consumer.callee) ?? "")) return undefined;
+      if (isUndoingName(lastName(consumer.callee))) return undefined;
       return exclusionOfCallback(file, consumer) === "no" ? "fan-out" : "never";
     case "coroutine":
       return consumer.arguments.length === 1 && !callOf(consumer) && !isWaitedFor(consumer) ? "likely" : undefined;
@@ -197,22 +200,22 @@ function overlapOfUse(file: File, use: Node, fn: FunctionNode): Overlap | undefi
   }
 }
 
-/** A stream ends once. */
-function isForLastEvent({ arguments: [event] }: CallNode): boolean {
-  return event?.type === "Literal" && (event.value === "end" || event.value === "finish");
+function isForLastEvent(call: CallNode): boolean {
+  const event = argumentOf(call, 0);
+  return event?.type === "Literal" && isLastEventName(String(event.value));
 }
 
 /** A listener that pauses its stream gets no more events until it resumes it. */
-function pausesSource({ outline, source }: File, call: CallNode, listener: FunctionNode): boolean {
+function pausesSource({ outline }: File, call: CallNode, listener: FunctionNode): boolean {
   const stream = receiverOf(call);
   return (outline.members.get("pause") ?? []).some(
-    (use) => stream && contains(listener, use) && source.getText(use.object) === source.getText(stream),
+    (use) => stream && contains(listener, use) && textOf(use.object) === textOf(stream),
   );
 }
 
 function overlapOfRegistered(call: CallNode): Overlap | undefined {
   const name = lastName(call.callee) ?? "";
-  if (/^(off|remove|un[a-z]+$)/.test(name)) return undefined;
+  if (isUndoingName(name)) return undefined;
   // A list of tasks may well be run one at a time.
   if (/^(push|unshift|add|set)$/.test(name)) return "possible";
   // Inside a promise, a callback is most often the one that settles it.

@@ -1,120 +1,127 @@
-import type { TSESTree } from "@typescript-eslint/utils";
-import { isCoroutine, isEventProperty } from "../project/callbacks.ts";
-import { keyName, unwrap, type FunctionNode, type Node } from "../syntax/nodes.ts";
-import { childrenOf } from "../syntax/traverse.ts";
+import { LimitReached } from "../lower/limits.ts";
+import type {
+  Assignment,
+  Choice,
+  Expression,
+  List,
+  Literal,
+  Plain,
+  Removal,
+  Template,
+  Unary,
+  Update,
+} from "../lower/operations.ts";
+import { tableOfHandlers } from "../syntax/dispatch.ts";
+import type { Node } from "../syntax/nodes.ts";
 import { evaluateCall } from "./calls.ts";
 import { readContents } from "./collections.ts";
 import { runLater } from "./continuations.ts";
-import { byType } from "./dispatch.ts";
 import { compare, factsOf, negate, proving, uncertain } from "./facts.ts";
 import { joinData, joinValues, type Arm } from "./paths.ts";
 import { bind } from "./patterns.ts";
-import { placeOfReference, readMember, readVariable, resolveMember, writeMember, writeVariable } from "./references.ts";
+import {
+  placeOfReference,
+  readExport,
+  readMember,
+  readVariable,
+  resolveMember,
+  writeMember,
+  writeVariable,
+} from "./references.ts";
 import { awaitValue } from "./tasks.ts";
 import { amend, constant, derive, described, UNDEFINED, union, unknown, type Value } from "./values.ts";
-import type { Walker } from "./walker.ts";
+import type { Runners, Walker } from "./walker.ts";
 
-const COMPARISONS = new Set(["==", "===", "!=", "!==", "<", "<=", ">", ">="]);
-
-const EVALUATORS = byType<Value>({
-  Identifier: (walker, node) => readVariable(walker, node),
-  Literal: (_, node) => ("regex" in node ? unknown() : constant(node.value)),
-  ThisExpression: ({ frame }) => frame.self,
-  Super: ({ frame }) => amend(frame.self, { place: undefined, owner: undefined }),
-  MemberExpression: (walker, node) => readMember(walker, resolveMember(walker, node)),
-  CallExpression: (walker, node) => evaluateCall(walker, node),
-  NewExpression: (walker, node) => evaluateCall(walker, node),
-  ArrowFunctionExpression: evaluateFunction,
-  FunctionExpression: evaluateFunction,
-  AwaitExpression: (walker, node) => awaitValue(walker, node, evaluate(walker, node.argument), "await"),
-  YieldExpression: evaluateYield,
-  AssignmentExpression: evaluateAssignment,
-  UpdateExpression: (walker, node) => modify(walker, node, node.argument, (old) => derive([old])),
-  UnaryExpression: evaluateUnary,
-  BinaryExpression: evaluateBinary,
-  LogicalExpression: (walker, { left, operator, right }) =>
-    shortCircuit(walker, left, operator, evaluate(walker, left), () => evaluate(walker, right)),
-  ConditionalExpression: evaluateConditional,
-  SequenceExpression: (walker, node) => node.expressions.map((item) => evaluate(walker, item)).at(-1) ?? UNDEFINED,
-  TemplateLiteral: evaluateTemplate,
-  SpreadElement: (walker, node) => readContents(walker, node, unwrap(node.argument), evaluate(walker, node.argument)),
-  ArrayExpression: evaluateArray,
-  ObjectExpression: evaluateObject,
-  ClassExpression: () => unknown(),
-  JSXIdentifier: () => unknown(),
-});
+const EVALUATORS = tableOfHandlers<Walker, Expression, Value>({
+  constant: (_, { value }) => constant(value),
+  unknown: () => unknown(),
+  tooDeep: () => {
+    throw new LimitReached("tooDeep");
+  },
+  this: ({ frame }) => frame.self,
+  super: evaluateSuper,
+  variable: (walker, use) => readVariable(walker, use),
+  member: (walker, use) => readExport(walker, use) ?? readMember(walker, resolveMember(walker, use)),
+  call: (walker, call) => evaluateCall(walker, call),
+  function: ({ frame }, { node }) => described({ closure: { fn: node, lexical: frame } }),
+  wait: (walker, { node, value, via }) => awaitValue(walker, node, evaluate(walker, value), via),
+  assign: evaluateAssignment,
+  update: evaluateUpdate,
+  not: (walker, { value }) => negate(evaluate(walker, value)),
+  void: (walker, { value }) => (evaluate(walker, value), UNDEFINED),
+  minus: evaluateMinus,
+  spread: (walker, { node, value }) => readContents(walker, node, value.node, evaluate(walker, value)),
+  delete: evaluateRemoval,
+  typeTest(walker, { value, meansPresent }) {
+    const tested = evaluate(walker, value);
+    return proving([tested], factsOf(tested, meansPresent), factsOf(tested, !meansPresent));
+  },
+  compare: (walker, { left, operator, right }) => compare(evaluate(walker, left), operator, evaluate(walker, right)),
+  in(walker, { node, left, right }) {
+    const key = evaluate(walker, left);
+    return readPresence(walker, node, right.node, evaluate(walker, right), left.node, key);
+  },
+  compute(walker, { left, operator, right }) {
+    const [first, second] = [evaluate(walker, left), evaluate(walker, right)];
+    return derive([first, second], { parts: [first, operator, second] });
+  },
+  logical: (walker, { left, operator, right }) =>
+    shortCircuit(walker, left.node, operator, evaluate(walker, left), () => evaluate(walker, right)),
+  choice: evaluateChoice,
+  sequence: (walker, { items }) => evaluateAll(walker, items).at(-1) ?? UNDEFINED,
+  mix: (walker, { items }) => derive(evaluateAll(walker, items)),
+  template: evaluateTemplate,
+  array: evaluateArray,
+  object: evaluateObject,
+} satisfies Runners<Expression, Value>);
 
 /** Records the steps of an expression in the order in which they run. */
-export function evaluate(walker: Walker, node: Node): Value {
+export function evaluate(walker: Walker, expression: Expression): Value {
   if (!walker.path) return unknown();
   walker.descend();
   walker.work++;
-  const value = (EVALUATORS.get(node.type) ?? evaluateParts)(walker, node);
+  const value = EVALUATORS.get(expression.kind)?.(walker, expression) ?? unknown();
   walker.nesting--;
   return value;
 }
 
-function evaluateParts(walker: Walker, node: Node): Value {
-  const inner = unwrap(node);
-  if (inner !== node) return (EVALUATORS.get(inner.type) ?? evaluateParts)(walker, inner);
-  return derive(childrenOf(walker.file.source, node).map((child) => evaluate(walker, child)));
+export function evaluateAll(walker: Walker, expressions: readonly Expression[]): Value[] {
+  const values: Value[] = [];
+  for (const expression of expressions) values.push(evaluate(walker, expression));
+  return values;
 }
 
-function evaluateFunction({ frame }: Walker, fn: FunctionNode): Value {
-  return described({ closure: { fn, lexical: frame } });
+function evaluateSuper({ file, frame }: Walker, { node }: Plain): Value {
+  const base = file.owners.ofThisAt(node)?.base;
+  return amend(frame.self, { place: base && frame.self.place, owner: base });
 }
 
-function evaluateTemplate(walker: Walker, node: TSESTree.TemplateLiteral): Value {
-  const values = node.expressions.map((item) => evaluate(walker, item));
-  return derive(values, { parts: [...node.quasis.map(({ value }) => value.raw), ...values] });
+function evaluateTemplate(walker: Walker, { texts, items }: Template): Value {
+  const values = evaluateAll(walker, items);
+  return derive(values, { parts: [...texts, ...values] });
 }
 
-function evaluateYield(walker: Walker, node: TSESTree.YieldExpression): Value {
-  const value = node.argument ? evaluate(walker, node.argument) : UNDEFINED;
-  const { routine } = walker.frame;
-  if (routine.type === "Program" || isCoroutine(routine)) return awaitValue(walker, node, value, "await");
-  return awaitValue(walker, node, value, routine.async ? "yield" : "pause");
+function evaluateAssignment(walker: Walker, { node, target, value: given, setsListener }: Assignment): Value {
+  const reference = target.kind === "member" ? resolveMember(walker, target) : undefined;
+  const value = evaluate(walker, given);
+  if (reference) writeMember(walker, reference, value, node);
+  else bind(walker, target, value, node);
+  if (setsListener) runLater(walker, node, "event", value, []);
+  return value;
 }
 
-function evaluateAssignment(walker: Walker, node: TSESTree.AssignmentExpression): Value {
-  const left = unwrap(node.left);
-  const operator = node.operator.slice(0, -1);
-  if (operator === "" && left.type === "MemberExpression") {
-    const reference = resolveMember(walker, left);
-    const value = evaluate(walker, node.right);
-    writeMember(walker, reference, value, node);
-    if (isEventProperty(left)) runLater(walker, node, "event", value, []);
-    return value;
-  }
-  if (operator === "") {
-    const value = evaluate(walker, node.right);
-    bind(walker, left, value, node);
-    return value;
-  }
-  if (operator !== "&&" && operator !== "||" && operator !== "??") {
-    return modify(walker, node, left, (old) => derive([old, evaluate(walker, node.right)]));
-  }
-  const [old, store] = openTarget(walker, node, left);
-  const result = shortCircuit(walker, left, operator, old, () => store(evaluate(walker, node.right)));
+function evaluateUpdate(walker: Walker, { node, target, operator, value }: Update): Value {
+  const reference = target.kind === "member" ? resolveMember(walker, target) : undefined;
+  const old = reference ? readMember(walker, reference) : evaluate(walker, target);
+  const store = (next: Value): Value => {
+    if (reference) writeMember(walker, reference, next, node);
+    else if (target.kind === "variable") writeVariable(walker, target, next, node, false);
+    return next;
+  };
+  if (!operator || !value) return store(derive(value ? [old, evaluate(walker, value)] : [old]));
+  const result = shortCircuit(walker, target.node, operator, old, () => store(evaluate(walker, value)));
   // Whoever comes first, every caller of `pending ??= load()` gets the one stored promise.
   return old.read && operator !== "&&" && !result.loaded ? amend(result, { isShared: true }) : result;
-}
-
-/** Reads the target of a compound assignment, and gives the way to write it. */
-function openTarget(walker: Walker, act: Node, target: Node): [Value, (value: Value) => Value] {
-  target = unwrap(target);
-  const reference = target.type === "MemberExpression" ? resolveMember(walker, target) : undefined;
-  const store = (value: Value): Value => {
-    if (reference) writeMember(walker, reference, value, act);
-    else writeVariable(walker, target, value, act, false);
-    return value;
-  };
-  return [reference ? readMember(walker, reference) : evaluate(walker, target), store];
-}
-
-function modify(walker: Walker, act: Node, target: Node, change: (old: Value) => Value): Value {
-  const [old, store] = openTarget(walker, act, target);
-  return store(change(old));
 }
 
 function shortCircuit(walker: Walker, node: Node, operator: string, left: Value, evaluateRight: () => Value): Value {
@@ -155,13 +162,13 @@ function shortCircuit(walker: Walker, node: Node, operator: string, left: Value,
   return joined;
 }
 
-function evaluateConditional(walker: Walker, node: TSESTree.ConditionalExpression): Value {
-  const test = evaluate(walker, node.test);
+function evaluateChoice(walker: Walker, { test, branches }: Choice): Value {
+  const tested = evaluate(walker, test);
   const before = walker.path;
   const arms: Arm[] = [];
-  const ends = [node.consequent, node.alternate].map((branch) => {
+  const ends = branches.map((branch, index) => {
     walker.path = before;
-    walker.assume(node.test, test, branch === node.consequent);
+    walker.assume(test.node, tested, index === 0);
     const value = evaluate(walker, branch);
     if (walker.path) arms.push({ value, conditions: walker.path.conditions });
     return walker.path;
@@ -170,36 +177,17 @@ function evaluateConditional(walker: Walker, node: TSESTree.ConditionalExpressio
   return joinValues(arms, walker.lastId);
 }
 
-function evaluateUnary(walker: Walker, node: TSESTree.UnaryExpression): Value {
-  const argument = unwrap(node.argument);
-  if (node.operator === "delete" && argument.type === "MemberExpression") {
-    const reference = resolveMember(walker, argument);
-    const place = placeOfReference(walker, reference);
-    if (place) walker.write(node, place.key ? reference.objectNode : argument, place, "delete");
-    return unknown();
-  }
-  const value = evaluate(walker, argument);
-  if (node.operator === "!") return negate(value);
-  if (node.operator === "void") return UNDEFINED;
-  const number = value.constant?.value;
-  return node.operator === "-" && typeof number === "number" ? constant(-number) : derive([value]);
+function evaluateRemoval(walker: Walker, { node, target }: Removal): Value {
+  const reference = resolveMember(walker, target);
+  const place = placeOfReference(walker, reference);
+  if (place) walker.write(node, place.key ? reference.objectNode : target.node, place, "delete");
+  return unknown();
 }
 
-function evaluateBinary(walker: Walker, node: TSESTree.BinaryExpression): Value {
-  const { left: leftNode, right: rightNode, operator } = node;
-  const isTypeOf = leftNode.type === "UnaryExpression" && leftNode.operator === "typeof";
-  if (isTypeOf && rightNode.type === "Literal" && COMPARISONS.has(operator)) {
-    const value = evaluate(walker, leftNode.argument);
-    // A test for any type but "undefined" is, for our purposes, a test that something is there.
-    const isPresent = operator.startsWith("==") !== (rightNode.value === "undefined");
-    return proving([value], factsOf(value, isPresent), factsOf(value, !isPresent));
-  }
-
-  const left = evaluate(walker, leftNode);
-  const right = evaluate(walker, rightNode);
-  if (COMPARISONS.has(operator)) return compare(left, operator, right);
-  if (operator !== "in") return derive([left, right], { parts: [left, operator, right] });
-  return readPresence(walker, node, unwrap(rightNode), right, leftNode, left);
+function evaluateMinus(walker: Walker, { value }: Unary): Value {
+  const operand = evaluate(walker, value);
+  const number = operand.constant?.value;
+  return typeof number === "number" ? constant(-number) : derive([operand]);
 }
 
 /** `key in object` and `Object.hasOwn(object, key)`. */
@@ -219,9 +207,9 @@ export function readPresence(
   return described({ sources: [read], read });
 }
 
-function evaluateArray(walker: Walker, node: TSESTree.ArrayExpression): Value {
-  const values = node.elements.map((element) => (element ? evaluate(walker, element) : UNDEFINED));
-  const isSpread = node.elements.some((element) => element?.type === "SpreadElement");
+function evaluateArray(walker: Walker, { items }: List): Value {
+  const values = evaluateAll(walker, items);
+  const isSpread = items.some(({ kind }) => kind === "spread");
   const tasks = values.flatMap((value) => value.tasks ?? []);
   return derive(values, {
     fresh: values.length === 0 ? "empty" : "object",
@@ -231,22 +219,21 @@ function evaluateArray(walker: Walker, node: TSESTree.ArrayExpression): Value {
   });
 }
 
-function evaluateObject(walker: Walker, node: TSESTree.ObjectExpression): Value {
+function evaluateObject(walker: Walker, literal: Literal): Value {
   const values: Value[] = [];
   let fields = new Map<string, Value>();
-  for (const property of node.properties) {
-    if (property.type === "SpreadElement") {
-      const spread = evaluate(walker, property.argument);
-      values.push(readContents(walker, property, unwrap(property.argument), spread));
+  for (const { name, key, value: field } of literal.fields) {
+    if (field.kind === "spread") {
+      const spread = evaluate(walker, field.value);
+      values.push(readContents(walker, field.node, field.value.node, spread));
       // It may hold any name, so only its own fields are still known.
       fields = new Map(spread.fields);
       continue;
     }
-    const name = keyName(property.key, property.computed);
-    if (property.computed) values.push(evaluate(walker, property.key));
-    const value = evaluate(walker, property.value);
+    if (key) values.push(evaluate(walker, key));
+    const value = evaluate(walker, field);
     values.push(value);
-    if (name !== undefined && property.kind === "init") fields.set(name, value);
+    if (name !== undefined) fields.set(name, value);
   }
   const object = derive(values);
   object.fresh = values.length === 0 ? "empty" : "object";

@@ -22,7 +22,10 @@ export function factsOf(value: Value, truthy: boolean): readonly Fact[] {
   const facts: Fact[] = [];
   for (const read of value.sources) {
     // A truthy `a?.b` proves `a` too.
-    const proven = read === value.read || (truthy && read.how === "value" && read.place.covers(value.read?.place));
+    const proven =
+      read === value.read ||
+      read === value.lookup ||
+      (truthy && read.how === "value" && read.place.covers(value.read?.place));
     if (proven) facts.push({ read, outcome: truthy ? "present" : "absent", certain: true, against: undefined });
     else if (!isHolder(read, value)) facts.push({ read, outcome: "inspected", certain: true, against: undefined });
   }

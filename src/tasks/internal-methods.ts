@@ -1,3 +1,4 @@
+import { isResetName, isRunStateName, isTeardownName } from "../models/conventions.ts";
 import type { File } from "../project/file.ts";
 import {
   callOf,
@@ -10,17 +11,13 @@ import {
   type Node,
   type Routine,
 } from "../syntax/nodes.ts";
-import { isResetName, isTeardownName } from "../models/collections.ts";
 import { descendants } from "../syntax/traverse.ts";
-import { hasWord } from "../syntax/words.ts";
 import { isStepOfFactory } from "./instances.ts";
 
-const isRunStateName = hasWord("running|stopped|stopping|closed|closing|terminated|disposed|destroyed");
-
 /** `while (this.running)`, or `for await` over a source of the object's own. A loop over an argument has a run for each. */
-function isMainLoop({ source }: File, node: Node): boolean {
+function isMainLoop(node: Node): boolean {
   const hasOwnMember = (head: Node, counts: (member: Node) => boolean): boolean =>
-    descendants(source, head).some(
+    descendants(head).some(
       (member) => member.type === "MemberExpression" && member.object.type === "ThisExpression" && counts(member),
     );
   if (node.type === "WhileStatement") return hasOwnMember(node.test, (member) => isRunStateName(lastName(member)));
@@ -28,10 +25,10 @@ function isMainLoop({ source }: File, node: Node): boolean {
 }
 
 /** Whether a call is waited for by a loop that runs for as long as its object does. An object has one such run. */
-export function isStepOfMainLoop(file: File, call: Node | undefined): boolean {
+export function isStepOfMainLoop(call: Node | undefined): boolean {
   if (call?.parent?.type !== "AwaitExpression") return false;
   for (let node: Node | undefined = call.parent; node && !isFunction(node); node = node.parent)
-    if (isMainLoop(file, node)) return true;
+    if (isMainLoop(node)) return true;
   return false;
 }
 
@@ -44,9 +41,7 @@ export function isInternalMethod(file: File, method: Routine): boolean {
     return isCall(key) && lastName(rootOf(key.callee)) === "Symbol";
   }
   const uses = file.outline.members.get(nameOfRoutine(method) ?? "") ?? [];
-  return (
-    uses.length > 0 && uses.every((use) => isStepOfFactory(file, use, method) || isStepOfMainLoop(file, callOf(use)))
-  );
+  return uses.length > 0 && uses.every((use) => isStepOfFactory(file, use, method) || isStepOfMainLoop(callOf(use)));
 }
 
 /** A method that the file calls from constructors alone. One that resets or tears down is there for others too. */

@@ -1,9 +1,14 @@
-import { isCoroutine } from "../project/callbacks.ts";
-
+import {
+  LARGE_FUNCTION,
+  LARGE_IMPORTED_FUNCTION,
+  MAX_CALL_DEPTH,
+  MAX_WORK_FOR_CALLS,
+  MAX_WORK_FOR_LARGE_CALLS,
+} from "../lower/limits.ts";
+import { isCoroutine } from "../lower/spellings.ts";
 import { hasLockDecorator } from "../project/lock-calls.ts";
-import { isCall, type Node, type Routine } from "../syntax/nodes.ts";
-import { evaluate } from "./expressions.ts";
-import { LARGE_FUNCTION, MAX_CALL_DEPTH, MAX_WORK_FOR_CALLS, MAX_WORK_FOR_LARGE_CALLS } from "../lower/limits.ts";
+import { consumerOf, isCall, type Node, type Routine } from "../syntax/nodes.ts";
+import { isMethod } from "../syntax/routines.ts";
 import { joinValues } from "./paths.ts";
 import { bind } from "./patterns.ts";
 import { walk } from "./statements.ts";
@@ -12,7 +17,7 @@ import { adopt, fork, underLock } from "./tasks.ts";
 import { derive, described, NONE, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
-export interface Invocation {
+export interface Start {
   readonly self?: Value | undefined;
   /** The call that names the function. Left out for a callback. */
   readonly site?: Node;
@@ -22,7 +27,9 @@ export interface Invocation {
 
 function isWithinLimits({ file, frame, work }: Walker, fn: Routine): boolean {
   if (frame.depth >= MAX_CALL_DEPTH || work >= MAX_WORK_FOR_CALLS) return false;
-  return frame.depth === 0 || work < MAX_WORK_FOR_LARGE_CALLS || file.outline.sizeOf(fn) < LARGE_FUNCTION;
+  const size = file.at(fn).outline.sizeOf(fn);
+  if (size > LARGE_IMPORTED_FUNCTION && !file.holds(fn)) return false;
+  return frame.depth === 0 || work < MAX_WORK_FOR_LARGE_CALLS || size < LARGE_FUNCTION;
 }
 
 function runsOf(innermost: Frame, fn: Routine): readonly Frame[] {
@@ -37,42 +44,38 @@ function holdsLockSince({ path }: Walker, { after }: Frame): boolean {
   return path?.locks.some(({ taken }) => taken?.before !== undefined && taken.before.id >= after) === true;
 }
 
-function canEnter(walker: Walker, { fn }: Closure, { site }: Invocation): boolean {
+function canEnter(walker: Walker, { fn }: Closure, { site }: Start): boolean {
   if (!walker.path || (fn.generator && !isCoroutine(fn))) return false;
   const runs = runsOf(walker.frame, fn);
   if (runs.length > 1 || (runs[0] && !holdsLockSince(walker, runs[0]))) return false;
   // A callback written in place is a part of the function around it, whatever the limits.
-  if ((!site && isCall(fn.parent)) || isWithinLimits(walker, fn)) return true;
+  if ((!site && isCall(consumerOf(fn))) || isWithinLimits(walker, fn)) return true;
   walker.skipped.set(fn, walker.path.step);
   return false;
 }
 
-/** Walks a function of this file as a part of the trace. Gives nothing if it is recursive or beyond the limits. */
-export function invoke(
-  walker: Walker,
-  closure: Closure,
-  args: readonly Value[],
-  invocation: Invocation,
-): Value | undefined {
-  if (!canEnter(walker, closure, invocation)) return undefined;
+/** Runs a function of the project as a part of the trace. Gives nothing if it is recursive or beyond the limits. */
+export function invoke(walker: Walker, closure: Closure, args: readonly Value[], start: Start): Value | undefined {
+  if (!canEnter(walker, closure, start)) return undefined;
   const { fn, lexical, boundTo } = closure;
   const caller = walker.frame;
-  const isField = fn.parent.type === "PropertyDefinition";
-  const self = fn.type === "ArrowFunctionExpression" && !isField ? lexical?.self : (boundTo ?? invocation.self);
+  const isField = isMethod(fn);
+  const self = fn.type === "ArrowFunctionExpression" && !isField ? lexical?.self : (boundTo ?? start.self);
   const frame: Frame = {
     routine: fn,
+    file: walker.file.at(fn),
     lexical,
     caller,
-    site: invocation.site,
+    site: start.site,
     self: self ?? (fn.type === "ArrowFunctionExpression" ? declaredSelf(walker, fn) : undefined) ?? unknown(),
     constants: new Map(),
     after: walker.lastId,
-    depth: caller.depth + (invocation.site ? 1 : 0),
+    depth: caller.depth + (start.site ? 1 : 0),
   };
-  if (invocation.site && walker.path) walker.calls.push({ frame, before: walker.path.step, locks: walker.path.locks });
+  if (start.site && walker.path) walker.calls.push({ frame, before: walker.path.step, locks: walker.path.locks });
   const run = (): Value => {
     walker.frame = frame;
-    const missing = (): Value => (invocation.isOpen ? unknown() : UNDEFINED);
+    const missing = (): Value => (start.isOpen ? unknown() : UNDEFINED);
     const result = runFrame(walker, (index, isRest) =>
       isRest ? derive(args.slice(index)) : (args[index] ?? missing()),
     );
@@ -91,21 +94,14 @@ export function declaredSelf({ file }: Pick<Walker, "file">, routine: Routine): 
 
 /** Walks the current frame's routine, and goes on from wherever it returns. */
 export function runFrame(walker: Walker, argumentAt: (index: number, isRest: boolean) => Value): Value {
-  const { routine } = walker.frame;
+  const { routine, file } = walker.frame;
+  const { parameters, code } = file.module.bodyOf(routine);
   const mark = walker.exits.length;
   walker.entered.add(routine);
-  if (routine.type === "Program") {
-    walk(walker, routine);
-    return UNDEFINED;
-  }
-
   let index = 0;
-  for (const node of routine.params) {
-    if (node.type !== "Identifier" || node.name !== "this")
-      bind(walker, node, argumentAt(index++, node.type === "RestElement"));
-  }
-  if (routine.body.type === "BlockStatement") walk(walker, routine.body);
-  walker.exit("return", routine.body.type === "BlockStatement" ? UNDEFINED : evaluate(walker, routine.body));
+  for (const target of parameters) bind(walker, target, argumentAt(index++, target.kind === "rest"));
+  walk(walker, code);
+  walker.exit("return");
 
   const returns = walker.takeExits(mark, ({ kind }) => kind === "return");
   walker.join(returns.map(({ path }) => path));

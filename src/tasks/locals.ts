@@ -2,7 +2,7 @@ import type { Binding } from "../lower/variables.ts";
 import { distinct, type Value } from "./values.ts";
 
 /**
- * The values of variables, as a tree that branches on the bits of their ids. Paths share all that they have not
+ * The values of variables, as a tree that branches on the bits of their slots. Paths share all that they have not
  * assigned, so an assignment or a join costs the same however many variables a function has.
  */
 export type Locals =
@@ -14,12 +14,12 @@ export type Locals =
     }
   | undefined;
 
-export function valueIn(locals: Locals, { id }: Binding): Value | undefined {
-  for (let bits = id; bits > 0 && locals; bits >>>= 1) locals = bits & 1 ? locals.odd : locals.even;
+export function valueIn(locals: Locals, slot: number): Value | undefined {
+  for (let bits = slot; bits > 0 && locals; bits >>>= 1) locals = bits & 1 ? locals.odd : locals.even;
   return locals?.value;
 }
 
-export function withValue(locals: Locals, binding: Binding, value: Value, bits = binding.id): Locals {
+export function withValue(locals: Locals, binding: Binding, value: Value, bits: number): Locals {
   let [even, odd] = [locals?.even, locals?.odd];
   if (bits === 0) return { binding, value, even, odd };
   if (bits & 1) odd = withValue(odd, binding, value, bits >>> 1);

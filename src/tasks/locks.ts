@@ -1,6 +1,6 @@
 import type { LockUse } from "../project/lock-uses.ts";
 import type { Place } from "../project/place.ts";
-import { lastName } from "../syntax/nodes.ts";
+import { argumentsOf, lastName } from "../syntax/nodes.ts";
 import { nameOfLock, runCallback } from "./continuations.ts";
 import type { Acquisition, Lock } from "./steps.ts";
 import { underLock } from "./tasks.ts";
@@ -10,8 +10,8 @@ import type { Walker } from "./walker.ts";
 /** A call of a known lock. `object` is the value of the lock's own expression, unless that is an argument. */
 export function takeLock(walker: Walker, use: LockUse, object: Value | undefined, args: readonly Value[]): Value {
   const { call, method, type, section } = use;
-  const valueOf = (node: unknown): Value | undefined => args[(call.arguments as unknown[]).indexOf(node)];
-  const lockValue = (type.maker.name === "withLock" ? args[0] : object) ?? unknown();
+  const valueOf = (node: unknown): Value | undefined => args[(argumentsOf(call) as unknown[]).indexOf(node)];
+  const lockValue = (method.takesOwner ? args[0] : object) ?? unknown();
   const place: Place | undefined = walker.placeOf(lockValue);
   const key = valueOf(use.key);
   const keys = method.keys === "several" ? [...(key?.fields?.values() ?? [])] : key ? [key] : [];
@@ -28,7 +28,7 @@ export function takeLock(walker: Walker, use: LockUse, object: Value | undefined
 
   const isShared = type.isExclusive === false || method.mode === "read";
   const lock: Lock = {
-    name: nameOfLock(walker, call),
+    name: nameOfLock(call),
     certain: type.isExclusive ?? type.maker.call === undefined,
     isShared,
     taken,

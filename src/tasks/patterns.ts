@@ -1,5 +1,5 @@
-import type { TSESTree } from "@typescript-eslint/utils";
-import { keyName, unwrap, type Node } from "../syntax/nodes.ts";
+import type { Expression, FieldTargets, Target } from "../lower/operations.ts";
+import type { Node } from "../syntax/nodes.ts";
 import { evaluate } from "./expressions.ts";
 import { joinValues } from "./paths.ts";
 import { markDereferenced, readMember, resolveMember, writeMember, writeVariable } from "./references.ts";
@@ -7,30 +7,30 @@ import { derive, UNDEFINED, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 /** Stores a value in a variable, member or pattern. `act` is the assignment, and is left out for a declaration. */
-export function bind(walker: Walker, target: Node, value: Value, act?: Node): void {
-  target = unwrap(target);
-  switch (target.type) {
-    case "Identifier":
-      return writeVariable(walker, target, value, act ?? target, act === undefined);
-    case "MemberExpression":
-      return writeMember(walker, resolveMember(walker, target), value, act ?? target);
-    case "TSParameterProperty":
-      return bind(walker, target.parameter, value, act);
-    case "RestElement":
-      return bind(walker, target.argument, derive([value], { fresh: "object" }), act);
-    case "AssignmentPattern":
-      return bind(walker, target.left, withDefault(walker, value, target.right), act);
-    case "ObjectPattern":
-      return bindProperties(walker, target, value, act);
-    case "ArrayPattern":
+export function bind(walker: Walker, target: Target, value: Value, act?: Node): void {
+  switch (target.kind) {
+    case "variable":
+      return writeVariable(walker, target, value, act ?? target.node, act === undefined);
+    case "member":
+      return writeMember(walker, resolveMember(walker, target), value, act ?? target.node);
+    case "rest":
+      return bind(walker, target.target, derive([value], { fresh: "object" }), act);
+    case "fallback":
+      return bind(walker, target.target, withDefault(walker, value, target.value), act);
+    case "fields":
+      return bindFields(walker, target, value, act);
+    case "elements":
       for (const [index, element] of target.elements.entries()) {
-        const known = element?.type === "RestElement" ? value : value.fields?.get(String(index));
+        const known = element?.kind === "rest" ? value : value.fields?.get(String(index));
         if (element) bind(walker, element, known ?? derive([value], { parts: [value, String(index)] }), act);
       }
+      return;
+    default:
+      evaluate(walker, target);
   }
 }
 
-function withDefault(walker: Walker, value: Value, fallback: Node): Value {
+function withDefault(walker: Walker, value: Value, fallback: Expression): Value {
   if (value.constant) return value.constant.value === undefined ? evaluate(walker, fallback) : value;
   if (value.parameter !== undefined || value.read || value.fresh || value.closure) return value;
   const conditions = walker.path?.conditions;
@@ -38,17 +38,11 @@ function withDefault(walker: Walker, value: Value, fallback: Node): Value {
   return joinValues(arms, walker.lastId);
 }
 
-function bindProperties(walker: Walker, pattern: TSESTree.ObjectPattern, object: Value, act?: Node): void {
+function bindFields(walker: Walker, { node: pattern, fields }: FieldTargets, object: Value, act?: Node): void {
   markDereferenced(object, pattern);
-  for (const property of pattern.properties) {
-    if (property.type === "RestElement") {
-      bind(walker, property, object, act);
-      continue;
-    }
-    const name = keyName(property.key, property.computed);
-    const key = name === undefined ? evaluate(walker, property.key) : UNDEFINED;
-    const literal = name === undefined ? undefined : object.fields?.get(name);
-    const value = literal ?? readMember(walker, { node: property.key, objectNode: pattern, object, name, key });
-    bind(walker, property.value, value, act);
+  for (const { node, name, key: computed, target } of fields) {
+    const key = computed ? evaluate(walker, computed) : UNDEFINED;
+    const known = target.kind === "rest" ? object : name === undefined ? undefined : object.fields?.get(name);
+    bind(walker, target, known ?? readMember(walker, { node, objectNode: pattern, object, name, key }), act);
   }
 }

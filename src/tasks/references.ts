@@ -1,30 +1,16 @@
-import type { TSESTree } from "@typescript-eslint/utils";
-import { findMember, isClass, type Member, type Owner } from "../project/owners.ts";
+import type { MemberUse, VariableUse } from "../lower/operations.ts";
 import type { Binding } from "../lower/variables.ts";
+import { isSignalName } from "../models/conventions.ts";
+import { definitionOf } from "../project/imports.ts";
+import { findMember, isClass, type Member, type Owner } from "../project/owners.ts";
 import type { Place } from "../project/place.ts";
-import { lastName, unwrap, type Node } from "../syntax/nodes.ts";
-import { hasWord } from "../syntax/words.ts";
+import { isFunction, lastName, type Node } from "../syntax/nodes.ts";
 import { evaluate } from "./expressions.ts";
 import { invoke } from "./invoke.ts";
 import { valueIn } from "./locals.ts";
 import type { Frame } from "./steps.ts";
-import {
-  amend,
-  constant,
-  derive,
-  described,
-  keyOf,
-  UNDEFINED,
-  union,
-  unknown,
-  valueOfRead,
-  type Value,
-} from "./values.ts";
+import { amend, constant, derive, described, keyOf, union, unknown, valueOfRead, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
-
-export const isSignalName = hasWord(
-  "aborted|cancell?ed|cancellation|stale|superseded|outdated|obsolete|unmounted|mounted|is current|is latest|still",
-);
 
 /** `object.name` or `object[key]`, with both sides evaluated. */
 export interface Reference {
@@ -43,23 +29,38 @@ function frameOf(walker: Walker, binding: Binding): Frame | undefined {
   return frame;
 }
 
-export function readVariable(walker: Walker, node: TSESTree.Identifier): Value {
-  const { variables, places, owners } = walker.file;
-  const binding = variables.bindingOf(node);
+export function readVariable(walker: Walker, { node, name, binding }: VariableUse): Value {
   if (!binding) {
-    if (node.name === "undefined") return UNDEFINED;
-    const place = places.ofGlobal(node.name);
-    return place ? described({ place }) : described({ parts: [node.name] });
+    const place = walker.file.places.ofGlobal(name);
+    return place ? described({ place }) : described({ parts: [name] });
   }
+  const definition = binding.imported ? definitionOf(walker.file, node) : undefined;
+  return definition ? readDefinition(walker, node, definition) : readBinding(walker, node, binding);
+}
 
+/** `users.find`, where `users` is a module of the project. */
+export function readExport(walker: Walker, { node, object }: MemberUse): Value | undefined {
+  const definition =
+    object.kind === "variable" && object.binding?.imported ? definitionOf(walker.file, node) : undefined;
+  return definition && readDefinition(walker, node, definition);
+}
+
+function readDefinition(walker: Walker, use: Node, definition: Node): Value {
+  const binding = walker.file.variables.bindingOf(definition);
+  if (binding) return readBinding(walker, use, binding);
+  if (isFunction(definition)) return described({ closure: { fn: definition, lexical: undefined } });
+  return described({ place: walker.file.places.ofDefinition(definition) });
+}
+
+function readBinding(walker: Walker, node: Node, binding: Binding): Value {
+  const { places, owners } = walker.file;
   const frame = frameOf(walker, binding);
   if (binding.fn) return described({ closure: { fn: binding.fn, lexical: frame } });
   if (frame) return readLocal(walker, frame, binding);
-
   const place = places.ofVariable(binding);
   if (binding.reassigned) {
     const value = valueOfRead(walker.read(node, node, place, "value"));
-    return isSignalName(node.name) ? amend(value, { isSignal: true }) : value;
+    return isSignalName(binding.variable.name) ? amend(value, { isSignal: true }) : value;
   }
   const { initial } = binding;
   // Truthy literals only: a switch like `const DEBUG = false` must not hide the code behind it.
@@ -77,14 +78,19 @@ function readLocal(walker: Walker, frame: Frame, binding: Binding): Value {
     if (!value) frame.constants.set(binding, (value = unknown()));
     return value;
   }
-  const value = valueIn(walker.path?.locals, binding) ?? unknown();
+  const value = valueIn(walker.path?.locals, walker.slotOf(binding)) ?? unknown();
   if (!binding.assignedElsewhere) return value;
   // A closure that we never see run may have changed it, as an effect's cleanup does.
   return value.constant ? described({ isSignal: true }) : value;
 }
 
-export function writeVariable(walker: Walker, node: Node, value: Value, act: Node, isDeclaration: boolean): void {
-  const binding = walker.file.variables.bindingOf(node);
+export function writeVariable(
+  walker: Walker,
+  { node, binding }: Pick<VariableUse, "node" | "binding">,
+  value: Value,
+  act: Node,
+  isDeclaration: boolean,
+): void {
   if (!binding) return;
   const frame = frameOf(walker, binding);
   if (!frame) {
@@ -105,28 +111,22 @@ export function addToLocal(walker: Walker, { objectNode, object }: Reference, it
   const { sources, inputs, loaded } = derive([object, ...items]);
   writeVariable(
     walker,
-    objectNode,
+    { node: objectNode, binding },
     amend(object, { sources, inputs, loaded, fresh: "object", fields: undefined }),
     objectNode,
     true,
   );
 }
 
-export function resolveMember(walker: Walker, node: TSESTree.MemberExpression): Reference {
-  const object = evaluate(walker, node.object);
-  if (object.read && !node.optional && !isInOptionalChain(node)) markDereferenced(object, node);
-  const name = lastName(node);
-  const objectNode = unwrap(node.object);
-  if (name !== undefined) return { node, objectNode, object, name, key: undefined, keyNode: undefined };
-  const key = evaluate(walker, node.property);
+export function resolveMember(walker: Walker, use: MemberUse): Reference {
+  const { node, name } = use;
+  const object = evaluate(walker, use.object);
+  const objectNode = use.object.node;
+  if (object.read && !use.isOptional) markDereferenced(object, node);
+  if (!use.key) return { node, objectNode, object, name, key: undefined, keyNode: undefined };
+  const key = evaluate(walker, use.key);
   const text = key.constant?.value;
-  return { node, objectNode, object, name: typeof text === "string" ? text : undefined, key, keyNode: node.property };
-}
-
-function isInOptionalChain(node: TSESTree.MemberExpression): boolean {
-  // In `a?.b.c` a missing `a` is allowed for, and `a.b` is trusted only as far as `a` is.
-  const object = unwrap(node.object);
-  return (object.type === "MemberExpression" || object.type === "CallExpression") && object.optional;
+  return { node, objectNode, object, name: typeof text === "string" ? text : undefined, key, keyNode: use.key.node };
 }
 
 export function markDereferenced({ read }: Value, by: Node): void {
@@ -157,7 +157,7 @@ function lexicalOf(walker: Walker, member: Node): Frame | undefined {
   return frame;
 }
 
-/** On an object of this file, `size` and `length` are fields like any other. */
+/** On an object of the project, `size` and `length` are fields like any other. */
 function mayBeCollection({ file }: Walker, place: Place): boolean {
   return file.kinds.of(place) !== undefined || file.places.ownerOf(place) === undefined;
 }
@@ -171,7 +171,9 @@ export function readMember(walker: Walker, reference: Reference): Value {
     if (result) return result;
   }
   if (member?.method && member.values.length === 0) {
-    const closure = { fn: member.method, lexical: lexicalOf(walker, member.method), boundTo: object };
+    // A method of the base class runs on the same object.
+    const boundTo = objectNode.type === "Super" ? walker.frame.self : object;
+    const closure = { fn: member.method, lexical: lexicalOf(walker, member.method), boundTo };
     return described({ closure });
   }
 

@@ -1,127 +1,92 @@
-import type { TSESTree } from "@typescript-eslint/utils";
-import { isLogCall } from "../lower/logging.ts";
-import type { Node } from "../syntax/nodes.ts";
-import { byType } from "./dispatch.ts";
+import type { Attempt, Block, Branches, Labelled, Statement, Switch } from "../lower/operations.ts";
+import { tableOfHandlers } from "../syntax/dispatch.ts";
 import { evaluate } from "./expressions.ts";
 import { compare } from "./facts.ts";
 import { walkLoop } from "./loops.ts";
 import { joinValues, type Path } from "./paths.ts";
 import { bind } from "./patterns.ts";
 import type { Lock } from "./steps.ts";
-import { UNDEFINED, unknown } from "./values.ts";
-import type { Exit, Walker } from "./walker.ts";
+import { NONE, UNDEFINED, unknown } from "./values.ts";
+import type { Exit, Runners, Walker } from "./walker.ts";
 
-const MAY_WAIT_OR_WRITE = /await|yield|[^=!<>]=[^=>]|\+\+|--/;
+const WALKERS = tableOfHandlers<Walker, Statement, void>({
+  evaluate: (walker, { value }) => void evaluate(walker, value),
+  declare(walker, { variables }) {
+    for (const { target, value } of variables) bind(walker, target, evaluate(walker, value));
+  },
+  block: walkBlock,
+  branches: walkBranches,
+  switch: walkSwitch,
+  try: walkTry,
+  forEach: (walker, loop) => walkLoop(walker, loop),
+  while: (walker, loop) => walkLoop(walker, loop),
+  labelled: walkLabelled,
+  leave: (walker, { how, value, label }) => walker.exit(how, value ? evaluate(walker, value) : UNDEFINED, label),
+} satisfies Runners<Statement, void>);
 
-const WALKERS = byType<void>({
-  ExpressionStatement(walker, { expression }) {
-    if (!isLogging(walker, expression)) evaluate(walker, expression);
-  },
-  VariableDeclaration(walker, { declarations }) {
-    for (const { id, init } of declarations) bind(walker, id, init ? evaluate(walker, init) : UNDEFINED);
-  },
-  Program: (walker, { body }) => walkBlock(walker, body),
-  BlockStatement: (walker, { body }) => walkBlock(walker, body),
-  IfStatement: walkIf,
-  SwitchStatement: walkSwitch,
-  TryStatement: walkTry,
-  ForStatement: walkAnyLoop,
-  ForInStatement: walkAnyLoop,
-  ForOfStatement: walkAnyLoop,
-  WhileStatement: walkAnyLoop,
-  DoWhileStatement: walkAnyLoop,
-  LabeledStatement: walkLabeled,
-  ReturnStatement: (walker, { argument }) => walker.exit("return", argument ? evaluate(walker, argument) : UNDEFINED),
-  ThrowStatement: (walker, { argument }) => walker.exit("throw", evaluate(walker, argument)),
-  BreakStatement: (walker, { label }) => walker.exit("break", UNDEFINED, label?.name),
-  ContinueStatement: (walker, { label }) => walker.exit("continue", UNDEFINED, label?.name),
-  ExportNamedDeclaration(walker, { declaration }) {
-    if (declaration) walk(walker, declaration);
-  },
-  ExportDefaultDeclaration(walker, { declaration }) {
-    if (!declaration.type.endsWith("Declaration")) evaluate(walker, declaration);
-  },
-});
-
-export function walk(walker: Walker, node: Node): void {
+export function walk(walker: Walker, statement: Statement): void {
   if (!walker.path) return;
   walker.descend();
-  WALKERS.get(node.type)?.(walker, node);
+  WALKERS.get(statement.kind)?.(walker, statement);
   walker.nesting--;
 }
 
-function walkAnyLoop(walker: Walker, node: Node): void {
-  walkLoop(walker, node, node.parent?.type === "LabeledStatement" ? node.parent.label.name : undefined);
-}
-
-function walkLabeled(walker: Walker, node: TSESTree.LabeledStatement): void {
+function walkLabelled(walker: Walker, { body, label }: Labelled): void {
   const mark = walker.exits.length;
-  walk(walker, node.body);
-  const breaks = walker.takeExits(mark, ({ kind, label }) => kind === "break" && label === node.label.name);
+  walk(walker, body);
+  const breaks = walker.takeExits(mark, (exit) => exit.kind === "break" && exit.label === label);
   walker.join([walker.path, ...breaks.map(({ path }) => path)]);
 }
 
-/** What a log line mentions is neither sent anywhere nor relied on. */
-function isLogging({ file }: Walker, node: Node): boolean {
-  return isLogCall(node) && !MAY_WAIT_OR_WRITE.test(file.source.getText(node));
-}
-
-function walkBlock(walker: Walker, statements: readonly Node[]): void {
-  const outerLocks = walker.path?.locks ?? [];
+function walkBlock(walker: Walker, { statements, disposal }: Block): void {
+  const outerLocks = walker.path?.locks ?? NONE;
   const mark = walker.exits.length;
-  let disposal: TSESTree.VariableDeclaration | undefined;
-  for (const statement of statements) {
-    walk(walker, statement);
-    if (statement.type !== "VariableDeclaration" || !statement.kind.endsWith("using")) continue;
-    if (disposal?.kind !== "await using") disposal = statement;
-  }
+  for (const statement of statements) walk(walker, statement);
   if (!disposal) return;
   const isOwn = (lock: Lock): boolean => !outerLocks.includes(lock);
   walker.release(isOwn);
   walker.releaseOnExits(mark, isOwn);
-  if (disposal.kind === "await using") walker.suspend(disposal, "await");
+  if (disposal.waits) walker.suspend(disposal.node, "await");
 }
 
-function walkIf(walker: Walker, first: TSESTree.IfStatement): void {
+function walkBranches(walker: Walker, { branches, otherwise }: Branches): void {
   const mark = walker.exits.length;
   const ends: (Path | undefined)[] = [];
-  // A chain of `else if` is walked as a list, so that its length does not count as nesting.
-  let node: Node | null = first;
-  for (; node?.type === "IfStatement"; node = node.alternate) {
-    const test = evaluate(walker, node.test);
+  for (const { test, body } of branches) {
+    const tested = evaluate(walker, test);
     const before = walker.path;
-    walker.assume(node.test, test, true);
-    walk(walker, node.consequent);
+    walker.assume(test.node, tested, true);
+    walk(walker, body);
     ends.push(walker.path);
     walker.path = before;
-    walker.assume(node.test, test, false);
+    walker.assume(test.node, tested, false);
   }
-  if (node) walk(walker, node);
+  if (otherwise) walk(walker, otherwise);
   walker.join([...ends, walker.path], walker.hasLeftSince(mark));
 }
 
-function walkSwitch(walker: Walker, node: TSESTree.SwitchStatement): void {
-  const subject = evaluate(walker, node.discriminant);
+function walkSwitch(walker: Walker, { subject: asked, cases }: Switch): void {
+  const subject = evaluate(walker, asked);
   const mark = walker.exits.length;
   const before = walker.path;
   // One label stands for all that the subject has to differ from.
   let lastLabel = unknown();
-  const entries = node.cases.map(({ test }) => {
+  const entries = cases.map(({ test }) => {
     walker.path = before;
-    if (test) walker.assume(node.discriminant, compare(subject, "===", (lastLabel = evaluate(walker, test))), true);
+    if (test) walker.assume(asked.node, compare(subject, "===", (lastLabel = evaluate(walker, test))), true);
     return walker.path;
   });
   walker.path = before;
-  walker.assume(node.discriminant, compare(subject, "===", lastLabel), false);
+  walker.assume(asked.node, compare(subject, "===", lastLabel), false);
   const unmatched = walker.path;
 
   walker.path = undefined;
-  for (const [index, { test, consequent }] of node.cases.entries()) {
+  for (const [index, { test, body }] of cases.entries()) {
     walker.join([walker.path, test ? entries[index] : unmatched], true);
-    walkBlock(walker, consequent);
+    walkBlock(walker, body);
   }
   const breaks = walker.takeExits(mark, ({ kind, label }) => kind === "break" && label === undefined);
-  const skipped = node.cases.every(({ test }) => test) ? unmatched : undefined;
+  const skipped = cases.every(({ test }) => test) ? unmatched : undefined;
   walker.join([walker.path, skipped, ...breaks.map(({ path }) => path)], walker.hasLeftSince(mark));
 }
 
@@ -129,25 +94,25 @@ function isFailure({ kind }: Exit): boolean {
   return kind === "throw" || kind === "reject";
 }
 
-function walkTry(walker: Walker, node: TSESTree.TryStatement): void {
+function walkTry(walker: Walker, { body, handler, finalizer }: Attempt): void {
   const mark = walker.exits.length;
   const start = walker.path;
-  walk(walker, node.block);
+  walk(walker, body);
 
-  if (node.handler) {
+  if (handler) {
     const completed = walker.path;
     const failures = walker.takeExits(mark, isFailure).map(({ path }) => path);
     // A block that waits is taken to fail while it waits; any other, at either end.
     walker.join(failures.length > 0 ? failures : [start, completed]);
-    if (node.handler.param) bind(walker, node.handler.param, unknown());
-    walk(walker, node.handler.body);
+    if (handler.error) bind(walker, handler.error, unknown());
+    walk(walker, handler.body);
     walker.join([completed, walker.path], walker.hasLeftSince(mark));
   }
-  if (node.finalizer) walkFinalizer(walker, node.finalizer, mark);
+  if (finalizer) walkFinalizer(walker, finalizer, mark);
 }
 
 /** Walks the block once for each way out, so that a path that returns does not seem to go on. */
-function walkFinalizer(walker: Walker, block: TSESTree.BlockStatement, mark: number): void {
+function walkFinalizer(walker: Walker, block: Statement, mark: number): void {
   const completed = walker.path;
   const groups = new Map<string, Exit[]>();
   for (const exit of walker.takeExits(mark, () => true)) {

@@ -1,4 +1,5 @@
 import type { Binding } from "../lower/variables.ts";
+import type { File } from "../project/file.ts";
 import type { LockUse } from "../project/lock-uses.ts";
 import type { Key, Place } from "../project/place.ts";
 import type { Node, Routine } from "../syntax/nodes.ts";
@@ -8,6 +9,7 @@ import type { Mutable, Value } from "./values.ts";
 /** One run of a routine within a trace. */
 export interface Frame {
   readonly routine: Routine;
+  readonly file: File;
   /** The frame whose variables this one closes over. */
   readonly lexical: Frame | undefined;
   readonly caller: Frame | undefined;
@@ -65,7 +67,7 @@ export interface Acquisition {
   release?: Step | undefined;
 }
 
-/** The start of a named call of a function of this file. */
+/** The start of a named call of a function of the project. */
 export interface Call {
   readonly frame: Frame;
   readonly before: Step;

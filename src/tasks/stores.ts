@@ -1,10 +1,14 @@
-import { importOf } from "../project/imports.ts";
-import { runLater } from "./continuations.ts";
-import type { ReadStep } from "./steps.ts";
-import { amend, derive, keyOf, unknown, valueOfRead, type Value } from "./values.ts";
-import type { Interceptor, Walker } from "./walker.ts";
-import { Place, type Key } from "../project/place.ts";
+import type { Invocation } from "../lower/operations.ts";
+import { CONDITION_WORDS, startsTransaction } from "../models/conventions.ts";
+import { CONDITIONS } from "../models/libraries.ts";
+import { definitionOf, importOf } from "../project/imports.ts";
+import type { Key } from "../project/place.ts";
+import { callsBackWithError, methodNameOf, storeCallOf, verbOf, type StoreCall } from "../project/store-calls.ts";
+import { memoized } from "../syntax/lookups.ts";
 import {
+  argumentOf,
+  argumentsOf,
+  consumerOf,
   contains,
   isFunction,
   lastName,
@@ -14,13 +18,14 @@ import {
   type CallNode,
   type Node,
 } from "../syntax/nodes.ts";
-import { hasWord } from "../syntax/words.ts";
-import { storeCallOf, takesErrorFirst, type StoreCall } from "../project/store-calls.ts";
+import { sourceOf, textOf } from "../syntax/sources.ts";
+import { runLater } from "./continuations.ts";
+import { placeAt, type ReadStep } from "./steps.ts";
+import { allReads, amend, derive, described, keyOf, union, unknown, type Value } from "./values.ts";
+import type { Walker } from "./walker.ts";
 
-const startsTransaction = hasWord("^watch$|^begin|transaction|^setnx$|^set nx$|^hsetnx$");
 /** Arguments that make a command conditional, or a part of a transaction. */
-const CONDITIONAL =
-  /\b(NX|XX|IFEQ|wx|ax|BEGIN|FOR UPDATE|transaction|transacting|trx|session|lock|etag|ifMatch|cas|version|_?rev|revision)\s*["'`:,}]/i;
+const CONDITIONAL = new RegExp(`\\b(${[...CONDITIONS, ...CONDITION_WORDS].join("|")})\\s*["'\`:,}]`, "i");
 
 const MAX_KEY_DEPTH = 3;
 
@@ -33,30 +38,35 @@ function identityOf(value: Value, depth = 0): string {
 /** The value of an argument, or of a property of an object literal that is one. */
 function valueOf(call: CallNode, args: readonly Value[], node: Node): Value | undefined {
   const index = call.arguments.findIndex((argument) => contains(argument, node));
-  const isWhole = call.arguments[index] === node;
+  const property = consumerOf(node);
+  const isWhole = argumentOf(call, index) === node;
   return isWhole
     ? args[index]
-    : args[index]?.fields?.get(node.parent?.type === "Property" ? (lastName(node.parent.key) ?? "") : "");
+    : args[index]?.fields?.get(property?.type === "Property" ? (lastName(property.key) ?? "") : "");
 }
 
-function isConditional({ file }: Walker, { call, keys, value }: StoreCall): boolean {
+function isConditional({ call, keys, value }: StoreCall): boolean {
   // CouchDB refuses a document whose revision is outdated.
   if (propertyOf(value, "_rev")) return true;
-  const options = call.arguments.filter(
+  const options = argumentsOf(call).filter(
     (argument) => !isFunction(argument) && !keys.includes(argument) && !(value && contains(argument, value)),
   );
-  return options.some((option) => CONDITIONAL.test(`${file.source.getText(option)},`));
+  return options.some((option) => CONDITIONAL.test(`${textOf(option)},`));
 }
 
-function beginsTransaction({ callee, arguments: [first] }: CallNode): boolean {
-  const isSql = first?.type === "Literal" && /^(BEGIN|START TRANSACTION)/i.test(String(first.value));
-  return isSql || startsTransaction(lastName(callee));
+function beginsTransaction(call: CallNode, name: string | undefined): boolean {
+  const first = argumentOf(call, 0);
+  return (
+    startsTransaction(name) || (first?.type === "Literal" && /^(BEGIN|START TRANSACTION)/i.test(String(first.value)))
+  );
 }
 
 /** Equal for calls that go to the same store. */
 function nameOfStore({ file }: Walker, { type, call, noun }: StoreCall, target: Value | undefined): string {
-  if (type === "files") return `files ${noun}`;
-  return `${target ? keyOf(target, undefined).identity : importOf(file, call.callee)?.module} ${noun}`;
+  if (type.isFileSystem) return `files ${noun}`;
+  if (target) return `${keyOf(target, undefined).identity} ${noun}`;
+  const definition = definitionOf(file, call.callee);
+  return `${definition ? sourceOf(definition).start : importOf(file, call.callee)?.module} ${noun}`;
 }
 
 function keyOfEntry({ call, keys }: StoreCall, args: readonly Value[]): Key {
@@ -64,51 +74,67 @@ function keyOfEntry({ call, keys }: StoreCall, args: readonly Value[]): Key {
   return { ...keyOf(parts[0] ?? derive([]), undefined), identity: parts.map((part) => identityOf(part)).join(" ") };
 }
 
-function resultOfLookup(read: ReadStep): Value {
-  // Once it is awaited, a test of it is still a test of the entry.
-  const facts = (outcome: "present" | "absent"): Value["whenTrue"] => [
-    { read, outcome, certain: true, against: undefined },
-  ];
-  return amend(valueOfRead(read), {
-    place: undefined,
-    read: undefined,
-    loaded: true,
-    whenTrue: facts("present"),
-    whenFalse: facts("absent"),
-  });
+const storeCalls = memoized(storeCallOf);
+
+/** A call of an async store, with the step that it made if it is a read. */
+export interface StoreUse {
+  readonly store: StoreCall;
+  readonly read: ReadStep | undefined;
 }
 
-/** Lets traces show calls of async stores as reads and writes of entries. `calls` tells what each such step was. */
-export function followStores(calls: Map<Node, StoreCall>): Interceptor {
-  const stores = new Map<string, Place>();
-  return (walker, call, target, args) => {
-    const { file } = walker;
-    const receiver = receiverOf(call);
-    const holder = target && walker.placeOf(target);
-    if ((holder && file.kinds.of(holder, receiver)) || target?.fresh === "empty") return undefined;
-    const store = storeCallOf(file, call);
-    const callback = args.find(({ closure }) => closure);
-    if ((!callback && beginsTransaction(call)) || (store && isConditional(walker, store))) {
-      walker.acquire({ name: "transaction", certain: true });
-      return undefined;
-    }
-    // Any other store may run a function that it is given as one atomic update.
-    const isErrorFirst = takesErrorFirst(call);
-    if (!store || (callback && store.type !== "extension" && !isErrorFirst)) return undefined;
+/** Records a call of an async store as a read or a write of an entry, besides whatever else that call means. */
+export function useStore(
+  walker: Walker,
+  { node: call, name }: Invocation,
+  target: Value | undefined,
+  args: readonly Value[],
+): StoreUse | undefined {
+  const { file, path } = walker;
+  const callback = args.find(({ closure }) => closure);
+  if (!path || target?.fresh === "empty") return undefined;
+  if (!callback && beginsTransaction(call, name)) return void walker.transactions.push(path.step);
+  if (!verbOf(name ?? "") && (target || !verbOf(methodNameOf(file, call)))) return undefined;
+  const receiver = receiverOf(call);
+  const holder = target && walker.placeOf(target);
+  const store = holder && file.kinds.of(holder, receiver) ? undefined : storeCalls(file, call);
+  if (store && isConditional(store)) return void walker.transactions.push(path.step);
+  // Any other store may run a function that it is given as one atomic update.
+  if (!store || (callback && !store.type.writesFields && !callsBackWithError(file, call))) return undefined;
 
-    const name = nameOfStore(walker, store, target);
-    const root = stores.get(name) ?? Place.atRoot({ kind: "foreign" });
-    stores.set(name, root);
-    calls.set(call, store);
-    const entry = root.entry(keyOfEntry(store, args));
-    const subject = receiver ?? unwrap(store.keys[0] ?? call.callee);
-    if (store.action === "write")
-      walker.write(call, subject, entry, "assign", store.value && valueOf(call, args, store.value));
-    const result =
-      store.action === "write"
-        ? derive(args, { opaque: true })
-        : resultOfLookup(walker.read(call, subject, entry, store.action === "read" ? "value" : "has"));
-    if (callback) runLater(walker, call, "callback", callback, isErrorFirst ? [unknown(), result] : [result]);
-    return result;
-  };
+  walker.storeCalls.set(call, store);
+  const entry = file.places.ofStore(nameOfStore(walker, store, target)).entry(keyOfEntry(store, args));
+  const subject = receiver ?? store.keys[0] ?? unwrap(call.callee);
+  if (store.action !== "write")
+    return { store, read: walker.read(call, subject, entry, store.action === "read" ? "value" : "has") };
+  walker.write(call, subject, entry, "assign", store.value && valueOf(call, args, store.value));
+  return { store, read: undefined };
+}
+
+/** What a lookup gives is still the entry once it has been waited for, so a test of it is a test of the entry. */
+export function withLookup(value: Value, use: StoreUse | undefined): Value {
+  return use?.read ? amend(value, { sources: union(value.sources, [use.read]), lookup: use.read }) : value;
+}
+
+/** `store.get(key, (error, value) => …)`. Nothing for a call without a callback. */
+export function callBackFromStore(walker: Walker, use: StoreUse, args: readonly Value[]): Value | undefined {
+  const callback = args.find(({ closure }) => closure);
+  if (!callback) return undefined;
+  const { call } = use.store;
+  const given = derive(args);
+  for (const read of given.sources) read.sentBy ??= call;
+  const result = withLookup(described({ inputs: allReads(given), loaded: true }), use);
+  runLater(
+    walker,
+    call,
+    "callback",
+    callback,
+    callsBackWithError(walker.file, call) ? [unknown(), result] : [result],
+    given,
+  );
+  return derive(args, { opaque: true });
+}
+
+/** Whether an entry of a store or of a collection has been read or written after a step. */
+export function usesEntrySince({ steps }: Walker, id: number): boolean {
+  return steps.slice(id + 1).some((step) => placeAt(step)?.key !== undefined);
 }

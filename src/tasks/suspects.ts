@@ -1,6 +1,9 @@
+import { loopsOverChanging, mayWait } from "../lower/stored-names.ts";
+import type { Mention, Summary } from "../lower/survey.ts";
+import { nounGotBy, nounSetBy } from "../models/conventions.ts";
+import { ownCalleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
 import { append, firstPassing } from "../syntax/lookups.ts";
-import { nounGotBy, nounSetBy } from "../models/collections.ts";
 import {
   callOf,
   consumerOf,
@@ -13,9 +16,6 @@ import {
   type Routine,
 } from "../syntax/nodes.ts";
 import { ownNodes } from "../syntax/traverse.ts";
-import { calleeOf } from "../project/callees.ts";
-import { loopsOverChanging, mayWait } from "../lower/stored-names.ts";
-import type { Mention, Summary } from "../lower/survey.ts";
 
 /** The routines worth tracing: those that may act on shared state after a wait, or walk a collection that changes. */
 export function findSuspects(file: File): Set<Routine> {
@@ -137,10 +137,10 @@ function mayBeDereferenced(node: Node): boolean {
 export function startsWork(file: File, routine: Routine): boolean {
   const body =
     routine.type === "Program" ? routine.body.filter(({ type }) => type === "ExpressionStatement") : [routine.body];
-  return ownNodes(file.source, body).some(
+  return ownNodes(body).some(
     (node) =>
       isCall(node) &&
       node.parent.type !== "AwaitExpression" &&
-      (lastName(node.callee) === "then" || calleeOf(file, node)?.async === true),
+      (lastName(node.callee) === "then" || ownCalleeOf(file, node)?.async === true),
   );
 }

@@ -3,7 +3,18 @@ import { factsOf } from "./facts.ts";
 import { mergeLocals } from "./locals.ts";
 import { joinValues, storedPromises, type Path } from "./paths.ts";
 import type { Lock, SuspendStep } from "./steps.ts";
-import { allReads, amend, derive, described, NONE, UNDEFINED, unknown, type Task, type Value } from "./values.ts";
+import {
+  allReads,
+  amend,
+  derive,
+  described,
+  NONE,
+  UNDEFINED,
+  union,
+  unknown,
+  type Task,
+  type Value,
+} from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 export function promiseOf(task: Task): Value {
@@ -53,16 +64,19 @@ export function resultOf(walker: Walker, value: Value): Value {
     // A value that may also be something other than these promises is not one of their constants.
     if (value.whenTrue) arms.push({ value: derive([value]), conditions: walker.path?.conditions });
     const result = joinValues(arms, walker.lastId);
-    return amend(result, { loaded: true, isShared: value.isShared ?? result.isShared });
+    const { lookup = result.lookup } = value;
+    const sources = lookup ? union(result.sources, [lookup]) : result.sources;
+    return amend(result, { sources, lookup, loaded: true, isShared: value.isShared ?? result.isShared });
   }
   if (value.constant || value.fresh) return value;
-  const { opaque, releases } = value;
+  const { opaque, releases, lookup } = value;
   const isShared = value.isShared === true || (value.read !== undefined && !value.read.place.isGuessed);
   // What a function of this file has already waited for, and chosen between, keeps its meaning.
   if (value.loaded && value.whenTrue) return value;
   // `if (await this.ready)` also fails where no promise is stored.
   const whenFalse = value.read && factsOf(value, false);
-  return described({ inputs: allReads(value), loaded: true, opaque, releases, isShared, whenFalse });
+  const sources = lookup ? [lookup] : NONE;
+  return described({ sources, inputs: allReads(value), lookup, loaded: true, opaque, releases, isShared, whenFalse });
 }
 
 /** Waiting for a stored promise may be a turn in a queue. */

@@ -6,7 +6,7 @@ import { traceEntry } from "./trace.ts";
 
 function stepsOf(body) {
   return withAnalysis(`let n, x; const m = new Map(); export async function f(k) { ${body} }`, ({ file }) =>
-    printTrace(file.source, traceEntry(file, file.outline.routines[1], "likely")),
+    printTrace(traceEntry(file, file.outline.routines[1], "likely")),
   );
 }
 

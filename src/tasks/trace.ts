@@ -1,20 +1,27 @@
-import type { Overlap } from "./entry-points.ts";
-import type { File } from "../project/file.ts";
-import { lastName, type Routine } from "../syntax/nodes.ts";
-import { declaredSelf, runFrame } from "./invoke.ts";
 import { LimitReached } from "../lower/limits.ts";
+import type { File } from "../project/file.ts";
+import type { StoreCall } from "../project/store-calls.ts";
+import { lastName, type Node, type Routine } from "../syntax/nodes.ts";
+import { parametersOf } from "../syntax/routines.ts";
+import type { Overlap } from "./entry-points.ts";
+import { declaredSelf, runFrame } from "./invoke.ts";
 import type { Acquisition, Call, Frame, Step, TestStep, WriteStep } from "./steps.ts";
 import { described, type Value } from "./values.ts";
-import { Walker, type Interceptor } from "./walker.ts";
+import { Walker } from "./walker.ts";
 
-/** All that one call of an entry point does, through the functions and continuations of its file. */
+/** All that one call of an entry point does, through the functions and continuations of the project. */
 export interface Trace {
   readonly file: File;
   readonly entry: Routine;
   readonly overlap: Overlap;
   /** Indexed by id. */
   readonly steps: readonly Step[];
+  /** Those to memory. */
   readonly writes: readonly WriteStep[];
+  readonly storeWrites: readonly WriteStep[];
+  /** What each read and write of a store was. */
+  readonly storeCalls: ReadonlyMap<Node, StoreCall>;
+  readonly transactions: readonly Step[];
   readonly tests: readonly TestStep[];
   readonly acquisitions: readonly Acquisition[];
   readonly calls: readonly Call[];
@@ -23,7 +30,7 @@ export interface Trace {
 }
 
 /** The largest function that was under way, so that all the callers of a huge helper come to one report. */
-function culpritOf({ file: { outline }, frame }: Walker, entry: Routine): Routine {
+function culpritOf({ home: { outline }, frame }: Walker, entry: Routine): Routine {
   let culprit = entry;
   for (let each: Frame | undefined = frame; each; each = each.caller)
     if (each.site && outline.sizeOf(each.routine) > outline.sizeOf(culprit)) culprit = each.routine;
@@ -38,6 +45,9 @@ function emptyTrace(file: File, entry: Routine, overlap: Overlap, entered: Reado
     overlap,
     steps: [],
     writes: [],
+    storeWrites: [],
+    transactions: [],
+    storeCalls: new Map(),
     tests: [],
     acquisitions: [],
     calls: [],
@@ -46,7 +56,7 @@ function emptyTrace(file: File, entry: Routine, overlap: Overlap, entered: Reado
   };
 }
 
-export function traceEntry(file: File, entry: Routine, overlap: Overlap, intercept?: Interceptor): Trace {
+export function traceEntry(file: File, entry: Routine, overlap: Overlap): Trace {
   if (file.isOverworked) {
     file.overruns.set(file.source.ast, "tooManyCalls");
     return emptyTrace(file, entry, overlap, new Set([entry]));
@@ -54,6 +64,7 @@ export function traceEntry(file: File, entry: Routine, overlap: Overlap, interce
   const given = (name: string): Value => described({ place: file.places.ofParameter(name), parameter: name });
   const frame: Frame = {
     routine: entry,
+    file,
     lexical: undefined,
     caller: undefined,
     site: undefined,
@@ -62,8 +73,8 @@ export function traceEntry(file: File, entry: Routine, overlap: Overlap, interce
     after: 0,
     depth: 0,
   };
-  const parameters = entry.type === "Program" ? [] : entry.params.filter((node) => lastName(node) !== "this");
-  const walker = new Walker(file, frame, intercept);
+  const parameters = entry.type === "Program" ? [] : parametersOf(entry);
+  const walker = new Walker(frame);
   try {
     runFrame(walker, (index) => {
       const node = parameters[index];
@@ -74,18 +85,27 @@ export function traceEntry(file: File, entry: Routine, overlap: Overlap, interce
     file.overruns.set(culpritOf(walker, entry), error.limit);
     return emptyTrace(file, entry, overlap, walker.entered);
   }
-  const { steps, acquisitions, calls, entered, skipped } = walker;
+  const { steps, acquisitions, calls, storeCalls, transactions, entered, skipped } = walker;
   const writes = steps.filter((step) => step.kind === "write");
   return {
     file,
     entry,
     overlap,
     steps,
-    writes,
+    writes: writes.filter(({ place }) => place.root.kind !== "store"),
+    storeWrites: writes.filter(({ place }) => place.root.kind === "store"),
+    storeCalls,
+    transactions,
     tests: steps.filter((step) => step.kind === "test"),
     acquisitions,
     calls,
     entered,
     skipped,
   };
+}
+
+/** A write in any trace. */
+export interface Rival {
+  readonly trace: Trace;
+  readonly write: WriteStep;
 }

@@ -1,17 +1,16 @@
-import type { File } from "../project/file.ts";
-import { writesByFamily } from "./accesses.ts";
-import type { Step } from "./steps.ts";
-import { traceEntry, type Trace } from "./trace.ts";
-import type { Interceptor } from "./walker.ts";
-import { claimsOf } from "./claims.ts";
-import { locksOf, type Rival } from "../guards/protection.ts";
-import { append } from "../syntax/lookups.ts";
-import type { Place } from "../project/place.ts";
-import { callOf, consumerOf, isCall, nameOfRoutine, type FunctionNode, type Routine } from "../syntax/nodes.ts";
-import { overlapOf, overlapOfUnreached, type Overlap } from "./entry-points.ts";
-import { isThroughArgument, isThroughLocal, writesTo } from "../project/named-writes.ts";
 import { inSourceOrder } from "../lower/outline.ts";
 import { mayRemove, type Write } from "../lower/stored-names.ts";
+import type { File } from "../project/file.ts";
+import { isThroughArgument, isThroughLocal, writesTo } from "../project/named-writes.ts";
+import type { Place } from "../project/place.ts";
+import { append } from "../syntax/lookups.ts";
+import { callOf, consumerOf, isCall, nameOfRoutine, type FunctionNode, type Routine } from "../syntax/nodes.ts";
+import { writesByFamily } from "./accesses.ts";
+import { claimsOf } from "./claims.ts";
+import { overlapOf, overlapOfUnreached, type Overlap } from "./entry-points.ts";
+import { locksOf } from "./held-locks.ts";
+import type { Step } from "./steps.ts";
+import { traceEntry, type Rival, type Trace } from "./trace.ts";
 
 /** A trace follows a plain call by name. It may not follow a function that is handed over, or a call on another object. */
 function mayBeUnreached({ outline }: File, fn: FunctionNode): boolean {
@@ -33,7 +32,7 @@ function rivalsIn(trace: Trace, family: Place): Rival[] {
 /** The traces of a file's entry points, each made when it is first needed. */
 export class Traces {
   readonly #file: File;
-  readonly #intercept: Interceptor | undefined;
+
   readonly #overlaps = new Map<Routine, Overlap | undefined>();
   readonly #traces = new Map<Routine, Trace>();
   readonly #entered = new Set<Routine>();
@@ -43,8 +42,7 @@ export class Traces {
   readonly #writers = new Map<Place, readonly Rival[]>();
   #writersThroughLocals: ReadonlyMap<Place, readonly Rival[]> | undefined;
 
-  constructor(file: File, intercept?: Interceptor) {
-    this.#intercept = intercept;
+  constructor(file: File) {
     this.#file = file;
   }
 
@@ -175,7 +173,7 @@ export class Traces {
 
   #trace(routine: Routine, overlap: Overlap): void {
     if (this.#traces.has(routine)) return;
-    const trace = traceEntry(this.#file, routine, overlap, this.#intercept);
+    const trace = traceEntry(this.#file, routine, overlap);
     this.#traces.set(routine, trace);
     for (const entered of trace.entered) this.#entered.add(entered);
     for (const [skipped, step] of trace.skipped) append(this.#skips, skipped, [trace, step]);

@@ -11,7 +11,7 @@ export interface Closure {
   readonly boundTo?: Value;
 }
 
-/** Work of this file that goes on after the expression that started it. */
+/** Work of the project that goes on after the expression that started it. */
 export interface Task {
   /** The starter's last step. While that is still its last, waiting for the task simply continues it. */
   readonly origin: Step;
@@ -36,6 +36,8 @@ export interface Value {
   readonly inputs: readonly ReadStep[];
   /** The read that gave exactly this value. */
   readonly read?: ReadStep | undefined;
+  /** The read of a store that gave exactly this value, or its promise. */
+  readonly lookup?: ReadStep | undefined;
   /** The shared object that it is, until that place is assigned after the step `since`. */
   readonly place?: Place | undefined;
   readonly since?: number | undefined;
@@ -86,6 +88,7 @@ function copyOf(value: Value): Mutable<Value> {
     sources: value.sources,
     inputs: value.inputs,
     read: value.read,
+    lookup: value.lookup,
     place: value.place,
     since: value.since,
     whenTrue: value.whenTrue,

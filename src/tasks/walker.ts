@@ -1,9 +1,11 @@
+import { LimitReached, MAX_NESTING, MAX_WORK } from "../lower/limits.ts";
 import type { Binding } from "../lower/variables.ts";
+import { mayShareMemory } from "../project/atomics.ts";
 import type { File } from "../project/file.ts";
 import type { Place } from "../project/place.ts";
-import type { CallNode, Node, Routine } from "../syntax/nodes.ts";
+import type { StoreCall } from "../project/store-calls.ts";
+import type { Node, Routine } from "../syntax/nodes.ts";
 import { factsOf, type Fact } from "./facts.ts";
-import { LimitReached, MAX_NESTING, MAX_WORK } from "../lower/limits.ts";
 import { withValue } from "./locals.ts";
 import { commonCondition, joinLocals, keepConditions, type Path } from "./paths.ts";
 import {
@@ -31,14 +33,6 @@ export interface Exit {
   readonly label?: string | undefined;
 }
 
-/** Gives calls a meaning that only one rule needs. It gives nothing for a call that it leaves to the walker. */
-export type Interceptor = (
-  walker: Walker,
-  call: CallNode,
-  target: Value | undefined,
-  args: readonly Value[],
-) => Value | undefined;
-
 function without(path: Path, isReleased: (lock: Lock) => boolean): Path {
   const released = path.locks.filter(isReleased);
   if (released.length === 0) return path;
@@ -46,10 +40,10 @@ function without(path: Path, isReleased: (lock: Lock) => boolean): Path {
   return { ...path, locks: path.locks.filter((lock) => !released.includes(lock)) };
 }
 
-/** Follows one entry point, and records its steps. The functions that know the syntax move it along. */
+/** Follows one entry point, and records its steps. The functions that know the operations move it along. */
 export class Walker {
-  readonly file: File;
-  readonly intercept: Interceptor | undefined;
+  /** That of the entry point. */
+  readonly home: File;
   readonly steps: Step[] = [];
   /** The routines that have run as a part of the trace. */
   readonly entered = new Set<Routine>();
@@ -60,6 +54,11 @@ export class Walker {
   readonly loops: LoopStep[] = [];
   readonly acquisitions: Acquisition[] = [];
   readonly calls: Call[] = [];
+  /** What each read and write of a store was. */
+  readonly storeCalls = new Map<Node, StoreCall>();
+  /** The last step before each call that begins a transaction, or that a store may refuse. */
+  readonly transactions: Step[] = [];
+  readonly sharesMemory: boolean;
   frame: Frame;
   /** Nothing while the code being walked cannot be reached. */
   path: Path | undefined;
@@ -68,17 +67,23 @@ export class Walker {
   nesting = 0;
   #visits = 0;
   readonly #start: Step;
+  readonly #slots = new Map<Binding, number>();
   /** The locks that only some of the paths into a join have held. */
   readonly #partlyHeld = new Set<Lock>();
   readonly #replacements = new Map<Place, WriteStep>();
 
-  constructor(file: File, frame: Frame, intercept: Interceptor | undefined) {
-    this.file = file;
-    this.intercept = intercept;
+  constructor(frame: Frame) {
+    this.home = frame.file;
+    this.sharesMemory = mayShareMemory(frame.file);
     this.frame = frame;
     this.#start = blankStep<JoinStep>("join", 0, frame.routine, frame, NONE, undefined, undefined, NONE);
     this.steps.push(this.#start);
     this.path = { step: this.#start, conditions: undefined, locks: NONE, locals: undefined };
+  }
+
+  /** That of the code that is running. */
+  get file(): File {
+    return this.frame.file;
   }
 
   get lastId(): number {
@@ -89,7 +94,7 @@ export class Walker {
   descend(): void {
     if (++this.nesting > MAX_NESTING) throw new LimitReached("tooDeep");
     if (++this.#visits > MAX_WORK) throw new LimitReached("tooLarge");
-    if (this.frame.depth > 0) this.file.workInCalls++;
+    if (this.frame.depth > 0) this.home.workInCalls++;
   }
 
   /** Unreachable code gets a step that is part of no trace. */
@@ -178,10 +183,17 @@ export class Walker {
     );
   }
 
+  /** Numbers the reassigned variables that the trace meets. */
+  slotOf(binding: Binding): number {
+    let slot = this.#slots.get(binding);
+    if (slot === undefined) this.#slots.set(binding, (slot = this.#slots.size));
+    return slot;
+  }
+
   setLocal(binding: Binding, value: Value): void {
     if (this.path) {
       const { step, conditions, locks, locals } = this.path;
-      this.path = { step, conditions, locks, locals: withValue(locals, binding, value) };
+      this.path = { step, conditions, locks, locals: withValue(locals, binding, value, this.slotOf(binding)) };
     }
   }
 
@@ -232,3 +244,8 @@ export class Walker {
     return (this.path = { step, conditions, locks, locals: joinLocals(paths, this.lastId) });
   }
 }
+
+/** One function for each kind of operation. */
+export type Runners<Operation extends { readonly kind: string }, Result> = {
+  readonly [Each in Operation as Each["kind"]]: (walker: Walker, operation: Each) => Result;
+};

@@ -1,20 +1,17 @@
-import { isConstructor } from "../../tasks/instances.ts";
-import { isThroughArgument } from "../../project/named-writes.ts";
 import { mayRemove, mayWait, namesOf, type Write } from "../../lower/stored-names.ts";
-import type { Traces } from "../../tasks/traces.ts";
+import { isEndedName, isLifecycleName, isTeardownName, standsForWork } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
-import { claimsOf, type Claim } from "../../tasks/claims.ts";
+import { isThroughArgument } from "../../project/named-writes.ts";
 import { between, groupBy, memoized } from "../../syntax/lookups.ts";
-import { isLifecycleName } from "../races/certainty.ts";
-import { isEndedName, isTeardownName } from "../../models/collections.ts";
 import { contains, isCall, isLoop, lastName, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
+import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { claimsOf, type Claim } from "../../tasks/claims.ts";
+import { isConstructor } from "../../tasks/instances.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import { escapeOf, type Escape, type Hold } from "./holds.ts";
 import type { Leak } from "./leaks.ts";
 import { isInCleanup } from "./releases.ts";
-
-const standsForWork = hasWord("promise|deferred|controller|date");
 
 /** 1 for `count++` and `count += 1`, -1 for their opposites, and otherwise 0. */
 function stepOf(act: Node): number {
@@ -33,12 +30,12 @@ function raises({ act }: Write): boolean {
 }
 
 /** Whether a later write of its function lowers the mark as a matter of course once the work is done, and not in some special case. */
-function endsWork({ source }: File, { act }: Write, lower: Write): boolean {
-  const keyOf = (node: Node): string => (isCall(node) && node.arguments[0] ? source.getText(node.arguments[0]) : "");
+function endsWork({ act }: Write, lower: Write): boolean {
+  const keyOf = (node: Node): string => (isCall(node) && node.arguments[0] ? textOf(node.arguments[0]) : "");
   if (lower.act === act || keyOf(lower.act) !== keyOf(act)) return false;
   for (let node = lower.act.parent; node && !contains(node, act); node = node.parent) {
     // A test of whether the mark is still this call's is no special case.
-    const isOwnTest = node.type === "IfStatement" && source.getText(node.test).includes(source.getText(lower.target));
+    const isOwnTest = node.type === "IfStatement" && textOf(node.test).includes(textOf(lower.target));
     if (isLoop(node) || (node.type === "IfStatement" && !isOwnTest)) return false;
   }
   return true;
@@ -55,14 +52,14 @@ function keepsCallersOut(file: File, traces: Traces, { summary, act }: Write): b
 }
 
 /** Whether the way out is taken once the object is finished with, when the mark no longer matters. */
-function followsTeardown({ source }: File, { how, node }: Escape): boolean {
+function followsTeardown({ how, node }: Escape): boolean {
   const branch = node.parent?.type === "BlockStatement" ? node.parent.parent : node.parent;
   if (how !== "return" || branch?.type !== "IfStatement") return false;
-  return descendants(source, branch.test).some((each) => isEndedName(lastName(each)));
+  return descendants(branch.test).some((each) => isEndedName(lastName(each)));
 }
 
 /** `stream.once("drain", pump); return;` only pauses the work, and the mark rightly stands until it goes on. */
-function resumesLater({ source }: File, { how, node, hold }: Escape): boolean {
+function resumesLater({ how, node, hold }: Escape): boolean {
   const siblings = node.parent?.type === "BlockStatement" ? node.parent.body : [];
   const last = siblings[siblings.findIndex((each) => each === node) - 1];
   const call = how === "return" && last?.type === "ExpressionStatement" ? last.expression : undefined;
@@ -71,10 +68,10 @@ function resumesLater({ source }: File, { how, node, hold }: Escape): boolean {
     return false;
   // A run that tests the mark itself would turn its own continuation away.
   const testsMark = (each: Node): boolean =>
-    each.type === "IfStatement" && descendants(source, each.test).some((part) => lastName(part) === hold.name);
+    each.type === "IfStatement" && descendants(each.test).some((part) => lastName(part) === hold.name);
   return (
-    call.arguments.some((argument) => descendants(source, argument).some((each) => lastName(each) === name)) &&
-    !descendants(source, hold.routine).some(testsMark)
+    call.arguments.some((argument) => descendants(argument).some((each) => lastName(each) === name)) &&
+    !descendants(hold.routine).some(testsMark)
   );
 }
 
@@ -105,7 +102,7 @@ export function findStuckMarkers(file: File, traces: Traces): Leak[] {
     const undoes = stepOf(act) > 0 ? (each: Node): boolean => stepOf(each) < 0 : mayRemove;
     const isLower = (write: Write): boolean => undoes(write.act) && !isConstructor(file, write.summary.routine);
     const later = between(inSourceOrder(writes), startOf, startOf(mark), routine.range[1]);
-    if (!later.some((write) => isLower(write) && endsWork(file, mark, write))) continue;
+    if (!later.some((write) => isLower(write) && endsWork(mark, write))) continue;
     if (cleanupsAmong(writes).some((write) => write.summary !== summary && isLower(write))) continue;
 
     const hold: Hold = {
@@ -117,7 +114,7 @@ export function findStuckMarkers(file: File, traces: Traces): Leak[] {
       isPersonal: false,
     };
     const escape = escapeOf(file, hold);
-    if (!escape || followsTeardown(file, escape) || resumesLater(file, escape)) continue;
+    if (!escape || followsTeardown(escape) || resumesLater(escape)) continue;
     if (!keepsCallersOut(file, traces, mark)) continue;
     // What starts or ends an object may well be meant to run once, and another function may lower the mark.
     const routineName = nameOfRoutine(routine);

@@ -1,5 +1,6 @@
-import { callsNamed } from "../../project/callees.ts";
 import { mayRemove } from "../../lower/stored-names.ts";
+import { isReleaseFunctionName } from "../../models/conventions.ts";
+import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import {
   consumerOf,
@@ -53,7 +54,7 @@ function leakOf(file: File, release: Node): Leak | undefined {
 
 /** A lock made of promises: each caller stores one for the next to wait for, and resolves it when done. */
 export function findBrokenChains(file: File): Leak[] {
-  const names = file.outline.calledNames.filter((name) => /^(release|unlock)/.test(name));
+  const names = file.outline.calledNames.filter(isReleaseFunctionName);
   const calls = names.flatMap((name) => callsNamed(file, name)).filter((call) => !receiverOf(call));
   const releases = new Map(calls.map(({ callee }) => [file.variables.bindingOf(callee), callee]));
   return [...releases.values()].flatMap((release) => leakOf(file, release) ?? []);

@@ -1,20 +1,28 @@
-import type { Traces } from "../../tasks/traces.ts";
-import type { Fault } from "../fault.ts";
+import { excludes, fixedNameOf, isSameLock } from "../../guards/identity.ts";
+import { waitsFor } from "../../guards/waiting.ts";
+import {
+  isHoldingName,
+  isMutexName,
+  isOrderingName,
+  isRankedName,
+  isReentrantName,
+  isRoleWord,
+} from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
+import type { LockUse } from "../../project/lock-uses.ts";
+import type { Place } from "../../project/place.ts";
+import { append, memoized } from "../../syntax/lookups.ts";
+import { contains, isFunction, lastName, propertyOf, type Node } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { wordsOf } from "../../syntax/words.ts";
 import type { Fact } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { Acquisition, Frame } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
-import { append, memoized } from "../../syntax/lookups.ts";
-import type { Place } from "../../project/place.ts";
-import { contains, isFunction, lastName, propertyOf, type Node } from "../../syntax/nodes.ts";
-import { descendants } from "../../syntax/traverse.ts";
-import { hasWord, wordsOf } from "../../syntax/words.ts";
-import { excludes, fixedNameOf, isSameLock } from "../../guards/identity.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { Fault } from "../fault.ts";
 import { factsAt, tracesThrough } from "./lock-traces.ts";
-import type { LockUse } from "../../project/lock-uses.ts";
 import { isReleasedByEvent } from "./releases.ts";
-import { waitsFor } from "../../guards/waiting.ts";
 
 export interface Deadlock extends Fault<"reentered" | "oppositeOrder" | "unorderedKeys"> {
   readonly outer: LockUse;
@@ -31,32 +39,26 @@ interface Nesting {
   readonly isSure: boolean;
 }
 
-const isReentrantName = hasWord("re ?entrant|recursive");
-const isMutexName = hasWord("mutex|semaphore");
-const isHoldingName = hasWord("lock|locked|unlocked|mutex|held|holding|holder|inside|nested|re ?entrant|depth|owner");
-const isRankedName = hasWord("parent|child|outer|inner|first|second|low|lower|high|higher|min|max|^lo$|^hi$");
-/** The words that tell two arguments of one kind apart. */
-const ROLE_WORDS =
-  /^(.|from|to|source|src|target|dest|dst|destination|left|right|old|new|other|sender|receiver|recipient|payer|payee|buyer|seller|one|two)$/;
 const MAX_CYCLE = 4;
 
 const tracksContext = memoized(({ source }: File) => source.text.includes("AsyncLocalStorage"));
 
 /** Nothing if the lock may let its holder in again. */
 function isSurelyPlain(file: File, { type, object }: LockUse): boolean | undefined {
-  const { library, maker } = type;
+  const { library, traits, maker } = type;
   if (type.isExclusive !== true || isReentrantName(maker.name) || isReentrantName(lastName(object))) return undefined;
-  if (library) return !propertyOf(maker.call?.arguments[0], "domainReentrant") || undefined;
+  if (library)
+    return !(traits.reentrantOption && propertyOf(maker.call?.arguments[0], traits.reentrantOption)) || undefined;
   return tracksContext(file) ? undefined : isMutexName(maker.name ?? lastName(object));
 }
 
 /** The tests that stand before the inner call, in the functions that run under the outer lock. */
-function testsBetween(file: File, { outer, inner }: Pick<Nesting, "outer" | "inner">): (readonly [Frame, Node])[] {
+function testsBetween({ outer, inner }: Pick<Nesting, "outer" | "inner">): (readonly [Frame, Node])[] {
   const tests: (readonly [Frame, Node])[] = [];
   let position: Node = inner.use.call;
   for (let frame: Frame | undefined = inner.frame; frame; frame = frame.caller) {
     const { routine } = frame;
-    for (const node of descendants(file.source, routine, (each) => each === routine || !isFunction(each))) {
+    for (const node of descendants(routine, (each) => each === routine || !isFunction(each))) {
       const test =
         node.type === "LogicalExpression"
           ? node.left
@@ -81,7 +83,7 @@ function mayAvoid(file: File, trace: Trace, outer: Acquisition, inner: Acquisiti
     .filter((fact) => !isLimit(fact))
     .some(({ read }) => trace.writes.some(({ place, id }) => id < read.id && place.collection.covers(read.place)));
   const mentionsHolding = ([frame, test]: readonly [Frame, Node]): boolean =>
-    descendants(file.source, test).some((node) => {
+    descendants(test).some((node) => {
       const binding = file.variables.bindingOf(node);
       // An argument that the caller has chosen, such as `{ wait: false }`.
       const isPassed =
@@ -93,7 +95,7 @@ function mayAvoid(file: File, trace: Trace, outer: Acquisition, inner: Acquisiti
         (isPassed && passed?.parameter === undefined && !passed?.constant)
       );
     });
-  return isMarked || testsBetween(file, { outer, inner }).some(mentionsHolding);
+  return isMarked || testsBetween({ outer, inner }).some(mentionsHolding);
 }
 
 function nestingsOf(file: File, trace: Trace): Nesting[] {
@@ -118,24 +120,21 @@ function choiceOf({ place, keys, use }: Acquisition): string | undefined {
   return root?.kind === "parameter" ? root.name : root?.kind === "object" && root.owner.isInstance ? "this" : undefined;
 }
 
-function comparesArguments(file: File, { inner }: Nesting): boolean {
+function comparesArguments({ inner }: Nesting): boolean {
   const orders = (node: Node): boolean =>
     node.type === "BinaryExpression"
       ? /^[<>]/.test(node.operator) &&
         [node.left, node.right].every(({ type }) => type !== "Literal") &&
         node.range[1] < inner.use.call.range[0]
-      : /^(sort|toSorted|localeCompare|compare)$/.test(lastName(node) ?? "");
-  return (
-    inner.before !== undefined &&
-    framesOf(inner.before).some(({ routine }) => descendants(file.source, routine).some(orders))
-  );
+      : isOrderingName(lastName(node));
+  return inner.before !== undefined && framesOf(inner.before).some(({ routine }) => descendants(routine).some(orders));
 }
 
 /** `userId` and `orderId` name different things, which no call can swap. `from` and `to`, or `idA` and `idB`, do not. */
 function areOfOneKind(a: string, b: string): boolean {
   const kindOf = (name: string): string =>
     wordsOf(name)
-      .filter((word) => !ROLE_WORDS.test(word))
+      .filter((word) => !isRoleWord(word))
       .join();
   return a === "this" || b === "this" || kindOf(a) === kindOf(b);
 }
@@ -146,7 +145,7 @@ function depthOf(place: Place | undefined): number {
 }
 
 /** `transfer(a, b)` locks `a` and then `b`, while `transfer(b, a)` does the opposite. */
-function hasUnorderedKeys(file: File, nesting: Nesting): boolean {
+function hasUnorderedKeys(nesting: Nesting): boolean {
   const { outer, inner, trace } = nesting;
   const [first, second] = [choiceOf(outer), choiceOf(inner)];
   if (
@@ -167,7 +166,7 @@ function hasUnorderedKeys(file: File, nesting: Nesting): boolean {
     isOneKind &&
     excludes(outer, inner) &&
     outer.held.length === 0 &&
-    !comparesArguments(file, nesting)
+    !comparesArguments(nesting)
   );
 }
 
@@ -240,7 +239,7 @@ export function findDeadlocks(file: File, traces: Traces): Deadlock[] {
       // A second read lock waits only if a writer has queued in between.
       const isRead = outer.use.method.mode === "read" && inner.use.method.mode === "read";
       if (excludes(outer, inner) || isRead) report("reentered", nesting, isSure && !isRead, outer.use.call);
-    } else if (hasUnorderedKeys(file, nesting)) report("unorderedKeys", nesting, isSure, outer.use.call);
+    } else if (hasUnorderedKeys(nesting)) report("unorderedKeys", nesting, isSure, outer.use.call);
     else if (trace.overlap !== "never" && fixedNameOf(outer) && fixedNameOf(inner)) ordered.push(nesting);
   }
 

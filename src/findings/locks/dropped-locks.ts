@@ -1,22 +1,19 @@
-import type { Traces } from "../../tasks/traces.ts";
-import type { Fault } from "../fault.ts";
+import { isRemovalName, isTeardownName } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
-import { framesOf } from "../../tasks/frames.ts";
-import type { Acquisition, Frame, WriteStep } from "../../tasks/steps.ts";
-import { isTeardownName } from "../../models/collections.ts";
+import type { LockUse } from "../../project/lock-uses.ts";
 import type { Place } from "../../project/place.ts";
 import { isCall, isFunction, lastName, nameOfRoutine, type Node } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import type { Acquisition, Frame, WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { Fault } from "../fault.ts";
 import { factsAt, tracesThrough } from "./lock-traces.ts";
-import type { LockUse } from "../../project/lock-uses.ts";
 
 export interface DroppedLock extends Fault<"droppedWhileAwaited"> {
   readonly use: LockUse;
   readonly map: Place;
 }
-
-const isRemovalName = hasWord("remove|delete|drop|evict|purge|unregister|forget|unload");
 
 /** `locks.get(key) === lock` says nothing of the lock's waiters. */
 function asksIfSame(test: Node): boolean {
@@ -29,8 +26,8 @@ function asksIfSame(test: Node): boolean {
 }
 
 /** The tests of its function that decide whether a node runs: those around it, and those of exits before it. */
-function testsDeciding({ source }: File, position: Node): Node[] {
-  const exits = (node: Node): boolean => ownNodes(source, [node]).some(({ type }) => type === "ReturnStatement");
+function testsDeciding(position: Node): Node[] {
+  const exits = (node: Node): boolean => ownNodes([node]).some(({ type }) => type === "ReturnStatement");
   const tests: Node[] = [];
   for (let node = position; node.parent && !isFunction(node.parent); node = node.parent) {
     const { parent, range } = node;
@@ -43,12 +40,12 @@ function testsDeciding({ source }: File, position: Node): Node[] {
 }
 
 /** Whether anything was tested, since the lock was taken, that could show it to be idle. */
-function isConditional(file: File, write: WriteStep, taken: Acquisition): boolean {
+function isConditional(write: WriteStep, taken: Acquisition): boolean {
   let position: Node = write.node;
   for (const frame of framesOf(write)) {
     const taking = positionIn(frame, taken);
     const isSince = (test: Node): boolean => !taking || test.range[0] >= taking.range[1];
-    if (testsDeciding(file, position).some((test) => isSince(test) && !asksIfSame(test))) return true;
+    if (testsDeciding(position).some((test) => isSince(test) && !asksIfSame(test))) return true;
     if (taking) break;
     position = frame.site ?? frame.routine;
   }
@@ -81,7 +78,7 @@ export function findDroppedLocks(file: File, traces: Traces): DroppedLock[] {
       const removal = trace.writes.find(
         (write) => write.place === place && write.how === "delete" && write.id > before.id,
       );
-      if (!isMadeOnDemand || isTurnedAway || !removal || isConditional(file, removal, taken)) continue;
+      if (!isMadeOnDemand || isTurnedAway || !removal || isConditional(removal, taken)) continue;
       const name = nameOfRoutine(trace.entry);
       const certainty = isTeardownName(name) || isRemovalName(name) ? "plausible" : "sure";
       if (faults.get(removal.node)?.certainty === "sure") continue;

@@ -2,7 +2,7 @@ import type { TSESTree } from "@typescript-eslint/utils";
 import { findMember } from "../../project/owners.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { placeAt, type Lock, type Step } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
@@ -45,7 +45,7 @@ const DECLARATIONS =
   /^(PropertyDefinition|MethodDefinition|TSParameterProperty|Property|VariableDeclaration|FunctionDeclaration|ExportNamedDeclaration|ExpressionStatement)$/;
 
 /** The declaration or assignment that a comment stands above, or beside on its line. */
-function declarationAt({ source }: File, comment: TSESTree.Comment): Node | undefined {
+function declarationAt({ source }: LintedFile, comment: TSESTree.Comment): Node | undefined {
   const before = source.getTokenBefore(comment);
   const isTrailing =
     before?.loc.end.line === comment.loc.start.line &&
@@ -64,12 +64,12 @@ function declarationAt({ source }: File, comment: TSESTree.Comment): Node | unde
 }
 
 /** The object that a member is declared on. */
-function holderOf({ owners, places }: File, member: Node): Place | undefined {
+function holderOf({ owners, places }: LintedFile, member: Node): Place | undefined {
   const owner = member.type === "Property" ? owners.objectOf(member.parent) : owners.ofThisAt(member);
   return owner && places.ofOwner(owner);
 }
 
-function targetOf(file: File, node: Node): Pick<Guarded, "target" | "mentions"> | undefined {
+function targetOf(file: LintedFile, node: Node): Pick<Guarded, "target" | "mentions"> | undefined {
   const { places, outline } = file;
   const ofName = (name: Node, value: Node | null | undefined): ReturnType<typeof targetOf> => {
     const target = isFunction(value) ? value : places.ofExpression(name);
@@ -105,7 +105,7 @@ function targetOf(file: File, node: Node): Pick<Guarded, "target" | "mentions"> 
 }
 
 /** The place that the comment names: `this.lock`, `lock` for a field or variable, `Class.lock`. False if there is none. */
-function lockOf(file: File, node: Node, guard: string): Place | undefined | false {
+function lockOf(file: LintedFile, node: Node, guard: string): Place | undefined | false {
   const { places, outline, variables, source } = file;
   const [root = "", ...fields] = guard.split(".");
   const self = holderOf(file, node);
@@ -175,12 +175,12 @@ function breachesIn(all: ByTarget, guarded: Guarded, trace: Trace): Breach[] {
   });
 }
 
-const usesByRoutine = memoized(({ lockUses }: File) =>
+const usesByRoutine = memoized(({ lockUses }: LintedFile) =>
   groupBy(lockUses.values(), ({ call }) => enclosingRoutine(call)),
 );
 
 /** A callback that releases the guard has been handed it, though no trace leads there from where it was taken. */
-function inheritsGuard(file: File, { lock }: Guarded, callback: Routine): boolean {
+function inheritsGuard(file: LintedFile, { lock }: Guarded, callback: Routine): boolean {
   const uses = functionsAround(callback).flatMap((fn) => usesByRoutine(file).get(fn) ?? []);
   return uses.some(
     (use) =>
@@ -191,7 +191,7 @@ function inheritsGuard(file: File, { lock }: Guarded, callback: Routine): boolea
 }
 
 /** The traces to judge. A task of a fan-out is judged where it is started, under the locks that are held there. */
-function tracesOf(file: File, traces: Traces, guarded: Guarded): Trace[] {
+function tracesOf(file: LintedFile, traces: Traces, guarded: Guarded): Trace[] {
   const all = tracesThrough(file, traces, guarded.mentions);
   return all.filter(({ entry, overlap }) => {
     const isPart = overlap === "fan-out" && all.some((other) => other.entry !== entry && other.entered.has(entry));
@@ -200,7 +200,7 @@ function tracesOf(file: File, traces: Traces, guarded: Guarded): Trace[] {
 }
 
 /** The accesses to what a `@guardedBy` comment marks, made without that lock. */
-export function findBreaches(file: File, traces: Traces): Breach[] {
+export function findBreaches(file: LintedFile, traces: Traces): Breach[] {
   const { source } = file;
   const breaches = new Map<unknown, Breach>();
   const all: Guarded[] = [];

@@ -1,6 +1,8 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { File } from "../../project/file.ts";
 import { MAX_NESTING } from "../../lower/limits.ts";
+import { namesWhere } from "../../models/libraries.ts";
+import type { File } from "../../project/file.ts";
+import { apiOf } from "../../project/makers.ts";
 import { contains, isFunction, isLoop, lastName, type FunctionNode, type Node } from "../../syntax/nodes.ts";
 import { childrenOf, descendants } from "../../syntax/traverse.ts";
 
@@ -22,6 +24,8 @@ export interface Exit {
   readonly how: "failure" | "return" | "break" | "continue" | "end";
   readonly node: Node;
 }
+
+const ENDINGS = namesWhere((api) => api.endsProgram);
 
 /** Follows the paths of one function on which something is held. Where it is unsure, it takes the thing as released. */
 class HeldPaths {
@@ -96,12 +100,12 @@ class HeldPaths {
   #evaluate(root: Node, held: boolean): boolean {
     const { start, ends, mayFail } = this.#duty;
     // A node takes effect where it ends, after those inside it.
-    const nodes = descendants(this.#file.source, root, (node) => !isFunction(node))
+    const nodes = descendants(root, (node) => !isFunction(node))
       .reverse()
       .sort((a, b) => a.range[1] - b.range[1]);
     for (const node of nodes) {
       if (node === start) held = true;
-      else if (ends.has(node) || endsProgram(node)) held = false;
+      else if (ends.has(node) || endsProgram(this.#file, node)) held = false;
       else if (held && /^(Await|Yield|Call)Expression$/.test(node.type) && mayFail(node))
         this.#leave("failure", node, true);
     }
@@ -110,7 +114,7 @@ class HeldPaths {
 
   #walkLoop(loop: Node & { body: Node }, held: boolean): boolean {
     const { start, ends } = this.#duty;
-    const head = childrenOf(this.#file.source, loop).filter((part) => part !== loop.body);
+    const head = childrenOf(loop).filter((part) => part !== loop.body);
     // `while (!lock.tryLock()) await pause()` holds nothing until it ends.
     if (start && head.some((part) => contains(part, start))) return true;
     const entered = this.#walkAll(head, held);
@@ -154,12 +158,9 @@ class HeldPaths {
 }
 
 /** `process.exit()`, or leaving the page. */
-function endsProgram(node: Node): boolean {
+function endsProgram(file: File, node: Node): boolean {
   const target = node.type === "CallExpression" ? node.callee : node.type === "AssignmentExpression" && node.left;
-  if (!target || target.type !== "MemberExpression") return false;
-  return /^(process\.exit|location\.(href|assign|replace|reload)|window\.location)$/.test(
-    `${lastName(target.object)}.${lastName(target)}`,
-  );
+  return target !== false && ENDINGS.has(lastName(target) ?? "") && apiOf(file, target)?.endsProgram === true;
 }
 
 /** The ways in which a function can end while it still has a duty, in source order. */

@@ -1,7 +1,6 @@
 import { functionOf, roleOfCallback } from "../../project/callbacks.ts";
-import { calleeOf } from "../../project/callees.ts";
+import { ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
-import { isFailureHandler } from "../../tasks/failures.ts";
 import { groupBy, memoized } from "../../syntax/lookups.ts";
 import {
   callOf,
@@ -22,6 +21,7 @@ import {
 } from "../../syntax/nodes.ts";
 import { byRoutine } from "../../syntax/routines.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { isFailureHandler } from "../../tasks/failures.ts";
 import { exitsWhileHeld, type Exit } from "./held-paths.ts";
 import { mayFail, mayReject } from "./may-fail.ts";
 
@@ -106,8 +106,8 @@ function effectOf(end: Node): Node {
   return callOf(member?.type === "MemberExpression" && unwrap(member.object) === end ? member : end) ?? end;
 }
 
-function namesIn(file: File, node: Node): string[] {
-  return descendants(file.source, node).flatMap((each) =>
+function namesIn(node: Node): string[] {
+  return descendants(node).flatMap((each) =>
     each.type === "Identifier" || each.type === "PrivateIdentifier" ? [keyName(each, false) ?? ""] : [],
   );
 }
@@ -124,7 +124,7 @@ function correlatedNames(file: File, { routine, start, name: own }: Hold): Set<s
   for (let node = start; node?.parent && node !== routine; node = node.parent) {
     const { parent } = node;
     const test = parent.type === "LogicalExpression" ? parent.left : "test" in parent ? parent.test : undefined;
-    if (test && test !== node) for (const name of namesIn(file, test)) names.add(name);
+    if (test && test !== node) for (const name of namesIn(test)) names.add(name);
   }
   return names;
 }
@@ -166,7 +166,7 @@ function heirOf(file: File, hold: Hold, end: Node): Hold | undefined {
     const runsOnce = role === "then" || role === "completion" || role === "timer" || role === "executor";
     return runsOnce ? { ...hold, routine: callback, start: undefined } : undefined;
   }
-  const callee = hold.isPersonal ? calleeOf(file, call) : undefined;
+  const callee = hold.isPersonal ? ownCalleeOf(file, call) : undefined;
   const parameter = callee?.params[call.arguments.findIndex((argument) => unwrap(argument) === end)];
   return callee && parameter?.type === "Identifier" ? holdOfHandle(file, callee, undefined, parameter) : undefined;
 }
@@ -201,7 +201,7 @@ export function escapeOf(file: File, hold: Hold, handovers = 0): Escape | undefi
     mayHold: (test, outcome) =>
       proofs.some((proof) => contains(test, proof))
         ? isConsistent(test, outcome, proofs)
-        : !namesIn(file, test).some((name) => correlated.has(name)),
+        : !namesIn(test).some((name) => correlated.has(name)),
     mayFail: (node) => mayFail(file, node),
   });
   const ordinary = [...ends].filter((end) => !isInFailureHandler(end, routine));

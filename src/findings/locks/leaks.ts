@@ -1,9 +1,10 @@
-import { functionOf, isTestBody } from "../../project/callbacks.ts";
+import { isTestBody } from "../../lower/spellings.ts";
+import { isAcquireName, isTeardownName, namesLock } from "../../models/conventions.ts";
+import { functionOf } from "../../project/callbacks.ts";
 import { callsNamed } from "../../project/callees.ts";
-import type { Fault } from "../fault.ts";
 import type { File } from "../../project/file.ts";
-import { exclusionOfAcquire, isAcquireName } from "../../project/lock-calls.ts";
-import { isTeardownName } from "../../models/collections.ts";
+import { exclusionOfAcquire } from "../../project/lock-calls.ts";
+import { mayUseLocks, type LockUse } from "../../project/lock-uses.ts";
 import {
   callOf,
   consumerOf,
@@ -17,8 +18,8 @@ import {
   type CallNode,
   type Node,
 } from "../../syntax/nodes.ts";
+import type { Fault } from "../fault.ts";
 import { escapeOf, holdOfHandle, type Hold } from "./holds.ts";
-import { mayUseLocks, type LockUse } from "../../project/lock-uses.ts";
 import {
   handleOf,
   isCalledToRelease,
@@ -62,7 +63,7 @@ function holdOf(file: File, taking: Taking): Hold | undefined {
   if (isUsing(handle)) return undefined;
   if (!handle) {
     const isDropped = consumerOf(start)?.type === "ExpressionStatement";
-    const isLost = isDropped && use?.type.library === "runtime";
+    const isLost = isDropped && use?.type.traits.handle === "object";
     return isDropped || use?.method.isTry
       ? { routine, start, releases: onObject, proofs: [call], isPersonal: isLost }
       : undefined;
@@ -70,7 +71,7 @@ function holdOf(file: File, taking: Taking): Hold | undefined {
   // A handle that is stored where other functions can reach it is theirs to release.
   if (file.variables.bindingOf(handle)?.home !== routine) return undefined;
   const hold = holdOfHandle(file, routine, start, handle);
-  const isHandle = /^(runtime|async-mutex)$/.test(use?.type.library ?? "") || hold.releases.some(isCalledToRelease);
+  const isHandle = use?.type.traits.handle !== undefined || hold.releases.some(isCalledToRelease);
   return { ...withReleases(hold), isPersonal: isHandle && (onObject.length === 0 || hold.releases.length > 0) };
 }
 
@@ -103,7 +104,7 @@ function findTakings(file: File): Taking[] {
   for (const name of outline.calledNames) {
     if (!isAcquireName(name) && !file.settings.locks.has(name)) continue;
     for (const call of callsNamed(file, name)) {
-      const isNamedLock = /lock|mutex/i.test(name) || file.settings.locks.has(name);
+      const isNamedLock = namesLock(name) || file.settings.locks.has(name);
       const takes = isNamedLock && !call.arguments.some(isFunction) && exclusionOfAcquire(file, call) === "yes";
       if (takes && !takings.has(call) && !lockUses.has(call)) takings.set(call, { call, use: undefined });
     }
@@ -113,7 +114,7 @@ function findTakings(file: File): Taking[] {
 
 /** async-lock keeps the lock for a function of one parameter until that is called, or the function throws at once. */
 function holdOfCallback(file: File, { type, section }: LockUse): Hold | undefined {
-  const fn = section && type.library === "async-lock" ? functionOf(file, section) : undefined;
+  const fn = section && type.traits.waitsForDone ? functionOf(file, section) : undefined;
   const [done] = fn?.params.length === 1 ? fn.params : [];
   return fn && done?.type === "Identifier" ? holdOfHandle(file, fn, undefined, done) : undefined;
 }

@@ -1,4 +1,5 @@
-import { isCoroutine } from "../../project/callbacks.ts";
+import { isCoroutine } from "../../lower/spellings.ts";
+import { isCatchingName, isPauseName, isRunnerName, settlesAlways } from "../../models/conventions.ts";
 import { calleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import {
@@ -12,14 +13,9 @@ import {
   type FunctionNode,
   type Node,
 } from "../../syntax/nodes.ts";
-import { isPauseName } from "../../models/collections.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { textOf } from "../../syntax/sources.ts";
 import { exitsWhileHeld } from "./held-paths.ts";
 
-const settlesAlways = hasWord("timeout|idle|^set immediate$|tick$|frame$|^yield|^all settled$|^resolve$");
-/** Helpers that turn a failure into a result. */
-const isCatchingName = hasWord("^to$|^safe|safely$|^try catch$|no ?throw|^(ignore|swallow|suppress) errors?");
-const isRunnerName = hasWord("queue|limiter|mutex|lock");
 const MAX_CALL_DEPTH = 3;
 
 /** Whether an `await` can reject, or a call can throw. Outside code is taken to reject, but never to throw at once. */
@@ -97,11 +93,11 @@ function storedValueOf(file: File, node: Node): Node | undefined {
   const routine = enclosingRoutine(node);
   const binding = file.variables.bindingOf(node);
   if (binding?.home === routine && !binding.reassigned) return binding.initial;
-  const text = file.source.getText(node);
+  const text = textOf(node);
   const [act] =
     file.outline
       .summaryOf(routine)
-      .writes.filter(([{ range }, target]) => range[1] <= node.range[0] && file.source.getText(target) === text)
+      .writes.filter(([{ range }, target]) => range[1] <= node.range[0] && textOf(target) === text)
       .sort(([a], [b]) => b.range[0] - a.range[0])[0] ?? [];
   return act?.type === "AssignmentExpression" ? act.right : undefined;
 }

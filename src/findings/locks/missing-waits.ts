@@ -1,7 +1,6 @@
-import { calleeOf } from "../../project/callees.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import type { Fault } from "../fault.ts";
+import { ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
+import type { LockUse } from "../../project/lock-uses.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
   consumerOf,
@@ -13,9 +12,11 @@ import {
   unwrap,
   type Node,
 } from "../../syntax/nodes.ts";
+import { textOf } from "../../syntax/sources.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { Fault } from "../fault.ts";
 import { routinesThrough, tracesThrough } from "./lock-traces.ts";
-import type { LockUse } from "../../project/lock-uses.ts";
 import {
   attemptsUnder,
   handleOf,
@@ -32,22 +33,21 @@ export interface MissingWait extends Fault<"notAwaited" | "releasedBeforeDone"> 
   readonly isUnderLock: boolean;
 }
 
-function spellingOf({ source }: File, { object, call }: LockUse): string {
-  return `${source.getText(object)}.${lastName(call.callee)}`;
+function spellingOf({ object, call }: LockUse): string {
+  return `${textOf(object)}.${lastName(call.callee)}`;
 }
 
 const awaitedSpellings = memoized((file: File) => {
   const awaited = [...file.lockUses.values()].filter(({ section, call }) => !section && isWaitedFor(call));
-  return new Set(awaited.map((use) => spellingOf(file, use)));
+  return new Set(awaited.map((use) => spellingOf(use)));
 });
 
 /** Whether taking the lock gives a promise: by its library, its source, or how the file takes it elsewhere. */
 function isAsynchronous(file: File, use: LockUse): boolean {
   return (
     use.type.library !== undefined ||
-    use.type.maker.from?.module === "async-sema" ||
-    calleeOf(file, use.call)?.async === true ||
-    awaitedSpellings(file).has(spellingOf(file, use))
+    ownCalleeOf(file, use.call)?.async === true ||
+    awaitedSpellings(file).has(spellingOf(use))
   );
 }
 
@@ -63,7 +63,7 @@ function actsAsHolder(file: File, use: LockUse): boolean {
     return isUsing(handle) || (mentions.length > 0 && mentions.every(releases));
   }
   if (consumerOf(call)?.type !== "ExpressionStatement" || nameOfRoutine(routine) === "constructor") return false;
-  return use.type.library === "runtime" || ownReleasesOf(file, use).some(({ range }) => range[0] > call.range[1]);
+  return use.type.traits.handle === "object" || ownReleasesOf(file, use).some(({ range }) => range[0] > call.range[1]);
 }
 
 /** The code that ends with the lock's release: the block of a `try`, or what follows a `using`. */
@@ -75,9 +75,9 @@ function heldBlocksOf(file: File, use: LockUse): Node[] {
 
 /** Where a block has done other work under the lock, its last call may be left outside on purpose. */
 function isMeantToBeLocked(file: File, use: LockUse, work: Node): boolean {
-  const { outline, source } = file;
-  const callee = isCall(work) ? calleeOf(file, work) : undefined;
-  const waitsBefore = ownNodes(source, heldBlocksOf(file, use)).some(
+  const { outline } = file;
+  const callee = isCall(work) ? ownCalleeOf(file, work) : undefined;
+  const waitsBefore = ownNodes(heldBlocksOf(file, use)).some(
     ({ type, range }) => type === "AwaitExpression" && range[0] > use.call.range[1] && range[1] <= work.range[0],
   );
   return !waitsBefore || (callee !== undefined && outline.writesIn(callee).length > 0);
@@ -87,14 +87,14 @@ const routinesTakingLocks = memoized((file: File) => routinesThrough(file, [...f
 
 /** `try { return work() } finally { release() }` lets go at the first wait inside `work`. */
 function unawaitedResultsOf(file: File, use: LockUse): Node[] {
-  const { outline, source } = file;
-  const returned = ownNodes(source, heldBlocksOf(file, use)).flatMap((node) =>
+  const { outline } = file;
+  const returned = ownNodes(heldBlocksOf(file, use)).flatMap((node) =>
     node.type === "ReturnStatement" && node.argument && node.range[0] > use.call.range[1]
       ? [unwrap(node.argument)]
       : [],
   );
   return returned.filter((node) => {
-    const callee = isCall(node) ? calleeOf(file, node) : undefined;
+    const callee = isCall(node) ? ownCalleeOf(file, node) : undefined;
     if (!callee?.async || callee.generator || outline.summaryOf(callee).waits.length === 0) return false;
     // Work that takes a lock itself has to run outside this one.
     return !routinesTakingLocks(file).has(callee);

@@ -1,10 +1,9 @@
-import { isCoroutine } from "../../project/callbacks.ts";
-import { calleeOf, getterOf } from "../../project/callees.ts";
-import { overlapOf } from "../../tasks/entry-points.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import type { Fault } from "../fault.ts";
+import { fateOf } from "../../guards/waiting.ts";
+import { isCoroutine } from "../../lower/spellings.ts";
+import { isLifecycleName, isPlainLockClass, isRenewalName } from "../../models/conventions.ts";
+import { getterOf, ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
-import { isLifecycleName } from "../races/certainty.ts";
+import type { LockUse } from "../../project/lock-uses.ts";
 import {
   callOf,
   consumerOf,
@@ -16,10 +15,12 @@ import {
   unwrap,
   type Node,
 } from "../../syntax/nodes.ts";
+import { textOf } from "../../syntax/sources.ts";
+import { overlapOf } from "../../tasks/entry-points.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { Fault } from "../fault.ts";
 import { tracesThrough } from "./lock-traces.ts";
-import type { LockUse } from "../../project/lock-uses.ts";
 import { attemptEndedBy } from "./releases.ts";
-import { fateOf } from "../../guards/waiting.ts";
 
 export interface PrivateLock extends Fault<"madePerCall" | "keyMadePerCall"> {
   readonly use: LockUse;
@@ -32,7 +33,7 @@ function isNewLock({ type: { library, maker } }: LockUse, node: Node): boolean {
   if (node !== maker.call) return false;
   if (library) return true;
   const isAnonymous = maker.call.arguments.every((each) => each.type === "Literal" && typeof each.value === "number");
-  return node.type === "NewExpression" && isAnonymous && /^(Async)?(Mutex|Lock|Semaphore)$/.test(maker.name ?? "");
+  return node.type === "NewExpression" && isAnonymous && isPlainLockClass(maker.name);
 }
 
 /** Whether a local lock is taken by its own call alone, and by that only once at a time. */
@@ -59,7 +60,7 @@ function staysWithCall(file: File, use: LockUse): boolean {
 /** The expression of a getter or helper that does nothing but give it. */
 function resultOfAccessor(file: File, object: Node): Node | undefined {
   const place = file.places.ofExpression(object);
-  const fn = isCall(object) ? calleeOf(file, object) : place && getterOf(file, place);
+  const fn = isCall(object) ? ownCalleeOf(file, object) : place && getterOf(file, place);
   const [only, other] = fn?.body.type === "BlockStatement" ? fn.body.body : [];
   const result = only?.type === "ReturnStatement" && !other ? only.argument : fn?.body;
   return result ? unwrap(result) : undefined;
@@ -69,17 +70,14 @@ function resultOfAccessor(file: File, object: Node): Node | undefined {
 function replacementBefore(file: File, use: LockUse): Node | undefined {
   const routine = enclosingRoutine(use.call);
   const name = nameOfRoutine(routine);
-  if (routine.type === "Program" || isLifecycleName(name) || /^(reset|restart|clear)/.test(name ?? ""))
-    return undefined;
-  const text = file.source.getText(use.object);
+  if (routine.type === "Program" || isLifecycleName(name) || isRenewalName(name)) return undefined;
+  const text = textOf(use.object);
   const [act] =
     file.outline
       .summaryOf(routine)
       .writes.find(
         ([each, target]) =>
-          each.parent?.parent === routine.body &&
-          each.range[1] < use.call.range[0] &&
-          file.source.getText(target) === text,
+          each.parent?.parent === routine.body && each.range[1] < use.call.range[0] && textOf(target) === text,
       ) ?? [];
   return act?.type === "AssignmentExpression" && act.operator === "=" ? unwrap(act.right) : undefined;
 }
@@ -98,12 +96,12 @@ function makingOf(file: File, use: LockUse): Node | undefined {
 
 /** The runtime compares keys and owners as a `Map` does, so a new object equals no other. */
 function newKeyOf(file: File, { type, method, key, object }: LockUse): Node | undefined {
-  if (type.library !== "runtime" || method.keys !== "one" || type.maker.name === "ConcurrentCache") return undefined;
+  if (!type.traits.comparesKeys || method.keys !== "one") return undefined;
   const isNew = (node: Node): boolean =>
     /^(Object|Array)Expression$/.test(node.type) ||
     isFunction(node) ||
     (isCall(node) && lastName(node.callee) === "Symbol" && !file.variables.bindingOf(node.callee));
-  return [type.maker.name === "withLock" ? object : undefined, key].find((node) => node && isNew(unwrap(node)));
+  return [method.takesOwner ? object : undefined, key].find((node) => node && isNew(unwrap(node)));
 }
 
 function guardsInstance(file: File, traces: Traces, use: LockUse): boolean {
@@ -120,7 +118,7 @@ export function findPrivateLocks(file: File, traces: Traces): PrivateLock[] {
     const routine = enclosingRoutine(use.call);
     const key = newKeyOf(file, use);
     const made =
-      key ?? (use.type.isExclusive && !/^Concurrent/.test(use.type.maker.name ?? "") ? makingOf(file, use) : undefined);
+      key ?? (use.type.isExclusive && !use.type.maker.known?.api.collection ? makingOf(file, use) : undefined);
     if (!made || routine.type === "Program" || (!isCoroutine(routine) && overlapOf(file, routine) === "never"))
       return [];
     const isFallback = made.parent?.type === "LogicalExpression";

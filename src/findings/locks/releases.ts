@@ -1,9 +1,8 @@
 import type { TSESTree } from "@typescript-eslint/utils";
+import { isHandBackName, isListeningName, isReleaseName } from "../../models/conventions.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
-import { isFailureHandler } from "../../tasks/failures.ts";
-import { NONE } from "../../tasks/values.ts";
-import { isReleaseName } from "../../project/lock-calls.ts";
+import type { LockUse } from "../../project/lock-uses.ts";
 import { groupBy, memoized } from "../../syntax/lookups.ts";
 import {
   callOf,
@@ -18,7 +17,9 @@ import {
   type Routine,
 } from "../../syntax/nodes.ts";
 import { byRoutine, functionsAround } from "../../syntax/routines.ts";
-import type { LockUse } from "../../project/lock-uses.ts";
+import { textOf } from "../../syntax/sources.ts";
+import { isFailureHandler } from "../../tasks/failures.ts";
+import { NONE } from "../../tasks/values.ts";
 
 /** A call that gives a lock to its caller: the lock's own method, or a function of this file that wraps it. */
 export interface Taking {
@@ -29,20 +30,20 @@ export interface Taking {
 
 /** The mentions of releasing methods by the text of their object, and the calls of releasing functions under "". */
 const releasesByObject = memoized((file: File, isKnownLock: boolean) => {
-  const { outline, source } = file;
+  const { outline } = file;
   const releases = outline.calledNames
-    .filter((name) => isReleaseName(name) || (isKnownLock && /^(signal|give|exit)$/.test(name)))
+    .filter((name) => isReleaseName(name) || (isKnownLock && isHandBackName(name)))
     .flatMap((name) => [
       ...(outline.members.get(name) ?? []),
       ...callsNamed(file, name).filter((call) => !receiverOf(call)),
     ]);
-  return groupBy(releases, (node): string => (isCall(node) ? "" : source.getText(node.object)));
+  return groupBy(releases, (node): string => (isCall(node) ? "" : textOf(node.object)));
 });
 
 /** The calls that release the lock by way of its object, or for a free function by a name like its own. */
 export function releasesOn(file: File, { call, use }: Taking): readonly Node[] {
   const object = use?.object ?? receiverOf(call);
-  return releasesByObject(file, use !== undefined).get(object ? file.source.getText(object) : "") ?? NONE;
+  return releasesByObject(file, use !== undefined).get(object ? textOf(object) : "") ?? NONE;
 }
 
 /** Those of `releasesOn` that stand in the function which takes the lock. */
@@ -96,7 +97,7 @@ const hasListener = memoized((file: File, releases: readonly Node[]) =>
     const routine = enclosingRoutine(release);
     const user = consumerOf(routine);
     const name = isCall(user) ? lastName(user.callee) : user?.type === "AssignmentExpression" && lastName(user.left);
-    const isListener = /^(on|add\w*Listener$|subscribe$|set(Timeout|Interval)$)/.test(name || "");
+    const isListener = isListeningName(name || "") || /^set(Timeout|Interval)$/.test(name || "");
     return isListener && ![...file.lockUses.keys()].some((call) => contains(routine, call));
   }),
 );

@@ -1,11 +1,11 @@
-import { Traces } from "../../tasks/traces.ts";
+import { mayShareMemory } from "../../project/atomics.ts";
 import type { File } from "../../project/file.ts";
-import type { Trace } from "../../tasks/trace.ts";
-import type { Finding } from "../races/finding.ts";
 import { consumerOf, isCall, lastName, unwrap, type Node } from "../../syntax/nodes.ts";
-import { followAtomics } from "../../tasks/atomics.ts";
+import type { Trace } from "../../tasks/trace.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { Finding } from "../races/finding.ts";
 import { tornUpdatesIn, type TornUpdate } from "./updates.ts";
-import { atomicCallsIn, mayShareMemory, sharedMapOf, SharedViews } from "./views.ts";
+import { atomicCallsIn, sharedMapOf, SharedViews } from "./views.ts";
 import { blindWaitsIn, type BlindWait } from "./waits.ts";
 
 export type MemoryFault = TornUpdate | BlindWait;
@@ -26,7 +26,7 @@ function withoutFollowedCallbacks(traces: readonly Trace[]): Trace[] {
 }
 
 /** Another thread can get in anywhere, so every function counts, also one that runs once and never waits. */
-export function findMemoryFaults(file: File): MemoryFault[] {
+export function findMemoryFaults(file: File, all: Traces): MemoryFault[] {
   if (!mayShareMemory(file)) return [];
   const { outline } = file;
   const views = new SharedViews(file);
@@ -34,7 +34,7 @@ export function findMemoryFaults(file: File): MemoryFault[] {
     writes.some(([act, target]) => isKeyedWrite(act, target)),
   );
   const users = atomicCallsIn(file).flatMap((call) => outline.summaryAt(call) ?? []);
-  const traces = new Traces(file, followAtomics).including(outline.running([...writers, ...users]));
+  const traces = all.including(outline.running([...writers, ...users]));
   const faults = withoutFollowedCallbacks(traces).flatMap((trace) => [
     ...tornUpdatesIn(views, trace),
     ...blindWaitsIn(trace),

@@ -1,14 +1,12 @@
-import { buildsOnItself } from "../../tasks/accesses.ts";
+import { isCursorName, isThreadName } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
-import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
-import type { Trace } from "../../tasks/trace.ts";
 import { consumerOf, isCall, isFunction, lastName, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
 import { indexOf } from "./views.ts";
 
-const isThreadName = hasWord("thread|worker|tid|rank|^my |^own |self");
-const isCursorName = hasWord("head|tail|read|write|reader|writer|producer|consumer|ptr|rd|wr");
 /** How many steps around a write are searched for the rest of its protocol. */
 const NEARBY_STEPS = 200;
 const MAX_TERMS = 64;
@@ -29,11 +27,10 @@ function isLoopCounter(file: File, node: Node): boolean {
 /** What an index is worked out from. In `bins[pixels[i]]` the counter only leads to it, and is left out. */
 function termsOf(file: File, index: Node): Node[] {
   const isArithmetic = (node: Node): boolean => !isCall(node) && !(node.type === "MemberExpression" && node.computed);
-  const terms = new Set(descendants(file.source, index, isArithmetic));
+  const terms = new Set(descendants(index, isArithmetic));
   for (const term of terms) {
     const initial = terms.size < MAX_TERMS ? file.variables.bindingOf(term)?.initial : undefined;
-    if (initial && !isFunction(initial))
-      for (const node of descendants(file.source, initial, isArithmetic)) terms.add(node);
+    if (initial && !isFunction(initial)) for (const node of descendants(initial, isArithmetic)) terms.add(node);
   }
   return [...terms];
 }

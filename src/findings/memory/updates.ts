@@ -1,13 +1,14 @@
-import type { Fault } from "../fault.ts";
+import { fateOf } from "../../guards/waiting.ts";
+import { atomicOperationOf } from "../../project/atomics.ts";
 import type { File } from "../../project/file.ts";
+import { consumerOf, isCall, lastName, unwrap, type Node } from "../../syntax/nodes.ts";
 import { conditionsOf } from "../../tasks/order.ts";
 import type { ReadStep, Step, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
-import { fateOf } from "../../guards/waiting.ts";
-import { consumerOf, isCall, lastName, unwrap, type Node } from "../../syntax/nodes.ts";
+import type { Fault } from "../fault.ts";
 import { hasOneWriter } from "./single-writers.ts";
-import { atomicOperationOf, indexOf, sharedMapOf, storedBy, type SharedViews } from "./views.ts";
+import { indexOf, sharedMapOf, storedBy, type SharedViews } from "./views.ts";
 
 export interface TornUpdate extends Fault<
   "readThenWrite" | "checkThenWrite" | "staleOperand" | "uncheckedExchange" | "getThenSet" | "checkThenSet"
@@ -37,8 +38,8 @@ function checksOf(write: WriteStep): ReadStep[] {
 /** A lock between threads that is known by its name. */
 function holdsLock(read: ReadStep, write: WriteStep): boolean {
   return write.locks.some((lock) => {
-    const library = lock.taken?.use.type.library;
-    return read.locks.includes(lock) && (!library || library === "web-locks");
+    const type = lock.taken?.use.type;
+    return read.locks.includes(lock) && (!type?.library || type.traits.isGlobal === true);
   });
 }
 

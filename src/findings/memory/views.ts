@@ -1,6 +1,7 @@
-import { importOf, isRuntimeImport } from "../../project/imports.ts";
+import { isSharedName } from "../../models/conventions.ts";
+import { atomicOperationOf, isNewView, VIEW_CLASS } from "../../project/atomics.ts";
 import type { File } from "../../project/file.ts";
-import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
+import { importOf, isRuntimeImport } from "../../project/imports.ts";
 import { makerOf } from "../../project/makers.ts";
 import type { Place } from "../../project/place.ts";
 import {
@@ -15,31 +16,11 @@ import {
   type CallNode,
   type Node,
 } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
+import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 
-const VIEW_CLASS = /^(Big)?(Int|Uint|Float)\d+(Clamped)?Array$/;
 /** Bounds the search through the declarations behind one view or map. */
 const MAX_DECLARATIONS = 64;
 const OPERATIONS = "load store add sub and or xor exchange compareExchange wait waitAsync notify".split(" ");
-
-const isSharedName = hasWord("shared|sab");
-
-/** A quick look at the text, which spares most files the search. */
-export function mayShareMemory({ source }: File): boolean {
-  const { text } = source;
-  return (
-    /Atomics\.|SharedMap/.test(text) ||
-    (/SharedArrayBuffer|shared: true|workerData/.test(text) && /\d(Clamped)?Array/.test(text))
-  );
-}
-
-/** `add` for `Atomics.add(…)`. */
-export function atomicOperationOf(file: File, node: Node): string | undefined {
-  const receiver = isCall(node) ? receiverOf(node) : undefined;
-  const isAtomics =
-    receiver?.type === "Identifier" && receiver.name === "Atomics" && !file.variables.bindingOf(receiver);
-  return isAtomics && isCall(node) ? lastName(node.callee) : undefined;
-}
 
 export function atomicCallsIn(file: File): CallNode[] {
   return OPERATIONS.flatMap((name) => file.outline.members.get(name) ?? [])
@@ -58,10 +39,6 @@ export function indexOf({ node, subject }: ReadStep | WriteStep): Node | undefin
 export function storedBy(site: Node): Node | undefined {
   if (isCall(site)) return site.arguments[2];
   return site.type === "AssignmentExpression" && site.operator === "=" ? site.right : undefined;
-}
-
-export function isNewView(node: Node): boolean {
-  return node.type === "NewExpression" && VIEW_CLASS.test(lastName(node.callee) ?? "");
 }
 
 /** The types and the values that declare what an expression names. */

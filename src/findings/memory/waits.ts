@@ -1,14 +1,15 @@
+import { fateOf } from "../../guards/waiting.ts";
+import { atomicOperationOf } from "../../project/atomics.ts";
 import { callsNamed } from "../../project/callees.ts";
-import type { Fault } from "../fault.ts";
 import type { File } from "../../project/file.ts";
+import type { Place } from "../../project/place.ts";
+import { contains, isCall, isLoop, nameOfRoutine, type Node } from "../../syntax/nodes.ts";
+import { textOf } from "../../syntax/sources.ts";
+import { descendants } from "../../syntax/traverse.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { ReadStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
-import { fateOf } from "../../guards/waiting.ts";
-import type { Place } from "../../project/place.ts";
-import { contains, isCall, isLoop, nameOfRoutine, type Node } from "../../syntax/nodes.ts";
-import { descendants } from "../../syntax/traverse.ts";
-import { atomicOperationOf } from "./views.ts";
+import type { Fault } from "../fault.ts";
 
 export type BlindWait = Fault<"waitWithoutCheck">;
 
@@ -26,7 +27,7 @@ function isRepeated(file: File, wait: ReadStep): boolean {
 function isOnOwnMemory(file: File, { subject, frame }: ReadStep): boolean {
   const { home, initial } = file.variables.bindingOf(subject) ?? {};
   if (home !== frame.routine || home.type === "Program" || !initial) return false;
-  return file.source.getText(home).includes("new SharedArrayBuffer");
+  return textOf(home).includes("new SharedArrayBuffer");
 }
 
 function isUntimedWait(file: File, { node }: ReadStep): boolean {
@@ -36,7 +37,7 @@ function isUntimedWait(file: File, { node }: ReadStep): boolean {
 
 /** Whether the wait's function goes on to call other code, such as one that fetches a reply. */
 function callsOutLater(file: File, { node, frame }: ReadStep): boolean {
-  return descendants(file.source, frame.routine, ({ range }) => range[1] > node.range[1]).some(
+  return descendants(frame.routine, ({ range }) => range[1] > node.range[1]).some(
     (later) => isCall(later) && later.range[0] >= node.range[1] && !atomicOperationOf(file, later),
   );
 }

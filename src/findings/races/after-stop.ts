@@ -1,21 +1,22 @@
+import { clearsHandle, rivalsPastLocks } from "../../guards/protection.ts";
+import { looksAgain } from "../../guards/rechecks.ts";
+import { isEndedName, isGivenUpName, isTimerName } from "../../models/conventions.ts";
+import { apiNamed, namesWhere } from "../../models/libraries.ts";
 import { isSetToBoolean } from "../../project/named-writes.ts";
+import { consumerOf, contains, enclosingRoutine, isCall, isReturned, lastName } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
+import { fills, overturns } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { conditionsOf, gapsBetween, inSameTurn } from "../../tasks/order.ts";
 import type { Frame, WriteStep } from "../../tasks/steps.ts";
-import { fills, overturns } from "../../tasks/claims.ts";
-import { clearsHandle, rivalsPastLocks, type Rival } from "../../guards/protection.ts";
-import { looksAgain } from "../../guards/rechecks.ts";
-import { isEndedName } from "../../models/collections.ts";
-import { consumerOf, contains, enclosingRoutine, isCall, isReturned, lastName } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
+import type { Rival } from "../../tasks/trace.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { invalidators } from "./invalidation.ts";
 import { stopsAnything, storesNewObject } from "./replacement.ts";
 
 function isTimer({ place }: WriteStep): boolean {
-  return /time|interval|frame/i.test(place.field ?? "");
+  return isTimerName(place.field);
 }
 
 /** A flag is tested, a gap follows, and then state is filled that a sibling empties when it flips that flag. */
@@ -60,6 +61,8 @@ export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
   }
 }
 
+const EFFECTS = [...namesWhere(({ cleanup }) => cleanup === "returned")];
+
 /** The function that an effect returns, to undo what the effect began. */
 function isCleanupAround({ routine }: Frame, { node }: WriteStep): boolean {
   const effect = enclosingRoutine(routine);
@@ -67,7 +70,7 @@ function isCleanupAround({ routine }: Frame, { node }: WriteStep): boolean {
   return (
     isReturned(routine) &&
     isCall(call) &&
-    /^use(Layout)?Effect$/.test(lastName(call.callee) ?? "") &&
+    apiNamed(lastName(call.callee)).cleanup === "returned" &&
     contains(effect, node)
   );
 }
@@ -75,7 +78,7 @@ function isCleanupAround({ routine }: Frame, { node }: WriteStep): boolean {
 /** An effect stores what it has waited for, although its cleanup may have run and found nothing to end. */
 export function* findArrivalsAfterCleanup(scene: Scene): Iterable<Race> {
   const { file, trace } = scene;
-  if (!["useEffect", "useLayoutEffect"].some((name) => file.outline.survey.callers.has(name))) return;
+  if (!EFFECTS.some((name) => file.outline.survey.callers.has(name))) return;
   for (const act of trace.writes) {
     const { gap, value } = act;
     const shared = gap && act.how === "assign" && value.loaded && value.opaque && sharing(act.place);
@@ -118,8 +121,6 @@ function statusOf({ value, how }: WriteStep): string | undefined {
   const status = value.constant?.value ?? value.read?.place.field;
   return how === "assign" && typeof status === "string" ? status : undefined;
 }
-
-const isGivenUpName = hasWord("cancell?ed|aborted|abandoned");
 
 /** A job marks itself as under way, waits, and then as done, although a sibling may have cancelled it. */
 export function* findOverwrittenCancellations({ trace, traces }: Scene): Iterable<Race> {

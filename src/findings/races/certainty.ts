@@ -1,10 +1,13 @@
-import { isInternalMethod, isStepOfMainLoop } from "../../tasks/internal-methods.ts";
-import { commonFrame, framesOf } from "../../tasks/frames.ts";
-import type { Step, SuspendStep } from "../../tasks/steps.ts";
-import type { Trace } from "../../tasks/trace.ts";
 import type { Protection } from "../../guards/protection.ts";
-import type { Key, Place } from "../../project/place.ts";
 import type { Binding } from "../../lower/variables.ts";
+import {
+  isHostName,
+  isLifecycleName,
+  isPerCallName,
+  isRequestParameterName,
+  isUniqueKeyName,
+} from "../../models/conventions.ts";
+import type { Key, Place } from "../../project/place.ts";
 import {
   consumerOf,
   contains,
@@ -15,15 +18,11 @@ import {
   nameOfRoutine,
   type Routine,
 } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { commonFrame, framesOf } from "../../tasks/frames.ts";
+import { isInternalMethod, isStepOfMainLoop } from "../../tasks/internal-methods.ts";
+import type { Step, SuspendStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
 import type { Certainty, Scene } from "./finding.ts";
-
-/** Arguments that belong to one call, by convention. */
-const isPerCallName = hasWord(
-  "req|request|res|response|reply|ctx|context|^c$|^e$|event|evt|message|msg|options?|opts|params?|args?|config|props|payload|input|result|data|acc|draft|^t$",
-);
-const HOSTS = /^(client|app|server|bot)$/;
-const isUniqueKeyName = hasWord("id|key|name|path|file|url|index");
 
 /** A key that no other call is expected to come up with. */
 export function isOwnKey({ origin }: Key): boolean {
@@ -51,17 +50,16 @@ function isDeclaredInLoop({ variable }: Binding): boolean {
 
 /** `message.client.queues` and `request.app.locals` belong to what all requests come from. */
 function isInHost({ parent }: Place): boolean {
-  return parent !== undefined && (parent.parent?.parent ? isInHost(parent) : HOSTS.test(parent.field ?? ""));
+  return parent !== undefined && (parent.parent?.parent ? isInHost(parent) : isHostName(parent.field));
 }
 
 /** How surely other code reaches the same place. Nothing if the place belongs to this call. */
 export function sharing(place: Place): Certainty | undefined {
   const { root, isGuessed } = place;
+  if (root.kind === "store") return undefined;
   if (root.kind === "parameter") return isPerCallName(root.name) && !isInHost(place) ? undefined : "plausible";
   return sureIf(root.kind !== "foreign" && !isGuessed && !(root.kind === "variable" && isDeclaredInLoop(root.binding)));
 }
-
-const isRequestName = hasWord("^(req|request|ctx)$|^request context$");
 
 /** What a function returns for one request, or to go on with its own arguments, has the one user that asked for it. */
 function isOfOneRequest(entry: Routine, { root }: Place): boolean {
@@ -69,7 +67,7 @@ function isOfOneRequest(entry: Routine, { root }: Place): boolean {
   const made = entry.parent?.type === "Property" ? entry.parent.parent : entry;
   if (root.kind !== "variable" || !isFunction(home) || !isReturned(made)) return false;
   const isArgument = root.binding.reassigned && root.binding.variable.defs.some(({ type }) => type === "Parameter");
-  return isArgument || home.params.some((parameter) => isRequestName(lastName(parameter)));
+  return isArgument || home.params.some((parameter) => isRequestParameterName(lastName(parameter)));
 }
 
 function callsItself({ file, entry }: Trace): boolean {
@@ -109,14 +107,6 @@ export function ofGaps(earlier: Step, gaps: readonly SuspendStep[]): Certainty {
   return sureIf(!gaps.some(isDoubtful) && !gaps.every(isMereReturn) && waits.size < LONG_JOB);
 }
 
-const beginsAsSetUp = hasWord("^(init|initiali[sz]e|set ?up|start|startup|boot|bootstrap|connect|open|perform|main)");
-const isHandlerName = hasWord("(handler|resolver|listener|middleware)$");
-
-/** A handler runs for each request, whatever it is that it starts or opens. */
-export function isLifecycleName(name: string | undefined): boolean {
-  return beginsAsSetUp(name) && !isHandlerName(name);
-}
-
 /** How many calls lie between an entry point and a check, and between a check and its act, before callers decide. */
 const FAR_FROM_ENTRY = 3;
 const FAR_FROM_CHECK = 2;
@@ -130,7 +120,7 @@ export function ofDistance({ file, trace: { entry, steps } }: Scene, earlier: St
   const stages = (): number =>
     new Set(steps.flatMap((step) => (step.kind === "suspend" && step.frame.routine === entry ? [step.node] : []))).size;
   const isInMainLoop = (): boolean =>
-    framesOf(act).some(({ site, caller }) => caller?.routine === entry && isStepOfMainLoop(file, site));
+    framesOf(act).some(({ site, caller }) => caller?.routine === entry && isStepOfMainLoop(site));
   const isSetUp = depth > 0 && (isLifecycleName(nameOfRoutine(entry)) || isInMainLoop() || stages() >= MANY_STAGES);
   // An unknown wrapper may never run the act.
   const isWrapped = act.locks.some((lock) => !lock.certain && !earlier.locks.includes(lock));

@@ -1,31 +1,30 @@
+import { protectionFromItself } from "../../guards/protection.ts";
+import { isRechecked } from "../../guards/rechecks.ts";
+import {
+  isLifecycleName,
+  isNoticeName,
+  isStartName,
+  isTeardownName,
+  isTicketName,
+  makesResource,
+} from "../../models/conventions.ts";
 import { isSearchMethod } from "../../models/iterators.ts";
+import type { Place } from "../../project/place.ts";
+import { consumerOf, isCall, lastName, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
+import { empties, fills, type Claim } from "../../tasks/claims.ts";
 import type { Fact } from "../../tasks/facts.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { conditionsOf, gapsBetween, reaches } from "../../tasks/order.ts";
 import type { ReadStep, SuspendStep, TestStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads, type Value } from "../../tasks/values.ts";
-import { empties, fills, type Claim } from "../../tasks/claims.ts";
-import { protectionFromItself } from "../../guards/protection.ts";
-import { isRechecked } from "../../guards/rechecks.ts";
-import type { Place } from "../../project/place.ts";
-import { consumerOf, isCall, lastName, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
-import { handlesFailure } from "../../tasks/failures.ts";
-import { despite, isLifecycleName, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import { despite, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Certainty, Kind, Race, Scene } from "./finding.ts";
-import { writerUnderOtherLock } from "./under-locks.ts";
 import { ofRepeatedLoad } from "./repeats.ts";
-import { isTeardownName, isStartName } from "../../models/collections.ts";
+import { writerUnderOtherLock } from "./under-locks.ts";
 
 type Verdict = readonly [Kind, Certainty] | undefined;
-
-const makesResource = hasWord(
-  "create|open|connect|spawn|launch|start|make|new|add|register|subscribe|listen|acquire|allocate|init",
-);
-
-const isNoticeName = hasWord("shown|warned|logged|printed");
-const isTicketName = hasWord("ticket|token|code|coupon|voucher|nonce|otp|invite|invitation");
 
 /** A second load only wastes work, where a second creation leaves the first object orphaned. */
 function kindOfFill(act: WriteStep, gaps: readonly SuspendStep[]): Kind {

@@ -1,9 +1,9 @@
 import { readsOf, writesOf } from "../../tasks/accesses.ts";
+import { claimsOf } from "../../tasks/claims.ts";
+import { locksOf } from "../../tasks/held-locks.ts";
 import { dependsOn, gapsBetween, reaches } from "../../tasks/order.ts";
 import type { ReadStep, Step, TestStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
-import { claimsOf } from "../../tasks/claims.ts";
-import { locksOf } from "../../guards/protection.ts";
 import { ofGaps, selfOverlap, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 

@@ -1,15 +1,13 @@
-import { buildsOnItself, writesOf } from "../../tasks/accesses.ts";
-import { factsSince } from "../../tasks/facts.ts";
-import { handlesFailure } from "../../tasks/failures.ts";
-import { commonFrame } from "../../tasks/frames.ts";
-import { conditionsOf, gapsBetween, inSameTurn } from "../../tasks/order.ts";
-import type { ReadStep, SuspendStep, WriteStep } from "../../tasks/steps.ts";
-import type { Trace } from "../../tasks/trace.ts";
-import { isEmpty, type Value } from "../../tasks/values.ts";
-import { claimsOf, empties, fills } from "../../tasks/claims.ts";
-import { isKeptOut, isOwnLateWrite, type Rival } from "../../guards/protection.ts";
+import { isKeptOut, isOwnLateWrite } from "../../guards/protection.ts";
 import { isRechecked, looksAgain } from "../../guards/rechecks.ts";
-import { isDirtyName, isPauseName, isStartName, isTeardownName } from "../../models/collections.ts";
+import {
+  endsObject,
+  isDirtyName,
+  isPauseName,
+  isSavedName,
+  isStartName,
+  isTeardownName,
+} from "../../models/conventions.ts";
 import {
   callOf,
   consumerOf,
@@ -20,12 +18,18 @@ import {
   receiverOf,
   unwrap,
 } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { buildsOnItself, writesOf } from "../../tasks/accesses.ts";
+import { claimsOf, empties, fills } from "../../tasks/claims.ts";
+import { factsSince } from "../../tasks/facts.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { commonFrame } from "../../tasks/frames.ts";
+import { conditionsOf, gapsBetween, inSameTurn } from "../../tasks/order.ts";
+import type { ReadStep, SuspendStep, WriteStep } from "../../tasks/steps.ts";
+import type { Rival, Trace } from "../../tasks/trace.ts";
+import { isEmpty, type Value } from "../../tasks/values.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { workOf } from "./repeats.ts";
-
-const endsObject = hasWord("^(close|destroy|dispose|cleanup|clean up|teardown)$");
 
 /** `{ sent: 0, failed: 0 }` */
 function isZeroed({ fields }: Value): boolean {
@@ -174,8 +178,6 @@ export function* findClearedDirtyFlags({ trace, traces }: Scene): Iterable<Race>
     if (rival) yield { kind: "dirtyFlagCleared", certainty, trace, earlier, gaps, act, rival: rival.write };
   }
 }
-
-const isSavedName = hasWord("saved|synced|flushed|persisted|uploaded");
 
 /** `if (saved === revision) return`: the copy decides whether there is work to do. */
 function isComparedWith({ conditions, place }: WriteStep, revision: ReadStep): boolean {

@@ -1,9 +1,9 @@
+import { protectionFromItself } from "../../guards/protection.ts";
+import { isResetName, isTeardownName } from "../../models/conventions.ts";
+import { isCall, lastName, nameOfRoutine } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { gapsBetween } from "../../tasks/order.ts";
 import type { LoopStep, WriteStep } from "../../tasks/steps.ts";
-import { protectionFromItself } from "../../guards/protection.ts";
-import { isResetName, isTeardownName } from "../../models/collections.ts";
-import { isCall, lastName, nameOfRoutine } from "../../syntax/nodes.ts";
 import { despite, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 

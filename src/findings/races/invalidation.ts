@@ -1,12 +1,13 @@
+import { isKeptOut, isOwnLateWrite } from "../../guards/protection.ts";
+import { looksAgain } from "../../guards/rechecks.ts";
+import { isTeardownName } from "../../models/conventions.ts";
+import { nameOfRoutine } from "../../syntax/nodes.ts";
 import { readsOf, writesOf } from "../../tasks/accesses.ts";
+import { claimsOf, empties, fills } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { gapsBetween, inSameTurn, reaches } from "../../tasks/order.ts";
 import type { WriteStep } from "../../tasks/steps.ts";
-import { claimsOf, empties, fills } from "../../tasks/claims.ts";
-import { isKeptOut, isOwnLateWrite, type Rival } from "../../guards/protection.ts";
-import { looksAgain } from "../../guards/rechecks.ts";
-import { isTeardownName } from "../../models/collections.ts";
-import { nameOfRoutine } from "../../syntax/nodes.ts";
+import type { Rival } from "../../tasks/trace.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 

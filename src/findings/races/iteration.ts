@@ -1,21 +1,14 @@
-import type { File } from "../../project/file.ts";
-import { gapsBetween, reaches } from "../../tasks/order.ts";
-import type { LoopStep, Step, SuspendStep, WriteStep } from "../../tasks/steps.ts";
-import type { Trace } from "../../tasks/trace.ts";
-import { empties, fills } from "../../tasks/claims.ts";
-import { isKeptOut, type Rival } from "../../guards/protection.ts";
-import type { CollectionKind } from "../../models/settings.ts";
-import { isResetName, isTeardownName } from "../../models/collections.ts";
+import { isKeptOut } from "../../guards/protection.ts";
+import { isListenerName, isQuestionName, isResetName, isTeardownName } from "../../models/conventions.ts";
+import type { CollectionKind } from "../../models/vocabulary.ts";
 import { consumerOf, contains, isCall, lastName, nameOfRoutine, receiverOf } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import { gapsBetween, reaches } from "../../tasks/order.ts";
+import type { LoopStep, Step, SuspendStep, WriteStep } from "../../tasks/steps.ts";
+import type { Rival, Trace } from "../../tasks/trace.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
-
-const isListenerName = hasWord(
-  "listeners?|observers?|subscribers?|subscriptions?|handlers?|watchers?|callbacks?|hooks?",
-);
-const isQuestionName = hasWord("^(can|is|has|should|supports|matches|accepts)");
 
 /** In calls. */
 const FAR_FROM_LOOP = 3;
@@ -113,15 +106,15 @@ function raceAcrossGap(scene: Scene, loop: LoopStep, end: Step, kind: Collection
 }
 
 /** A handler that is only asked a question, as in `handler.canOpen(file)`, has no cause to unsubscribe. */
-function onlyAsks({ source }: File, { node }: LoopStep): boolean {
-  const methods = descendants(source, node).flatMap((call) =>
+function onlyAsks({ node }: LoopStep): boolean {
+  const methods = descendants(node).flatMap((call) =>
     call !== node && isCall(call) && receiverOf(call)?.type === "Identifier" ? [lastName(call.callee)] : [],
   );
   return methods.length > 0 && methods.every(isQuestionName);
 }
 
 function raceWithListener(
-  { file, trace, traces }: Scene,
+  { trace, traces }: Scene,
   loop: LoopStep,
   kind: CollectionKind | undefined,
 ): Race | undefined {
@@ -141,7 +134,7 @@ function raceWithListener(
   );
   const race = { kind: "changedByListener", trace, earlier: loop, gaps: [], act: loop } as const;
   if (remover) {
-    const notifies = loop.calls === "element" || (isListenerName(lastName(loop.subject)) && !onlyAsks(file, loop));
+    const notifies = loop.calls === "element" || (isListenerName(lastName(loop.subject)) && !onlyAsks(loop));
     return { ...race, certainty: sureIf(notifies), rival: remover.write };
   }
   // A Set skips nothing, but visits a listener that is added back for ever.

@@ -1,16 +1,16 @@
+import { isKeptOut, protectionFromItself, rivalsPastLocks } from "../../guards/protection.ts";
+import { isRechecked } from "../../guards/rechecks.ts";
+import { isIdentifierName, isOwnKeyField } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
+import type { Place } from "../../project/place.ts";
+import { consumerOf, isCall, lastName, unwrap } from "../../syntax/nodes.ts";
 import { buildsOnItself, readsOf, writesOf } from "../../tasks/accesses.ts";
+import { empties } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { gapsBetween } from "../../tasks/order.ts";
 import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
-import { empties } from "../../tasks/claims.ts";
-import { isKeptOut, protectionFromItself, rivalsPastLocks } from "../../guards/protection.ts";
-import { isRechecked } from "../../guards/rechecks.ts";
-import type { Place } from "../../project/place.ts";
-import { consumerOf, isCall, lastName, unwrap } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
 import { despite, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { writerUnderOtherLock } from "./under-locks.ts";
@@ -36,7 +36,7 @@ function entryPutBack({ node, place, value }: WriteStep): Place | undefined {
     (read) => read.how === "contents" && read.place.key && read.place.parent === place.parent,
   )?.place;
   // `user.managerId` is the key of another entry.
-  return /^(_?id|key)$/.test(lastName(key) ?? "") || lastName(key) === entry?.key?.name ? entry : undefined;
+  return isOwnKeyField(lastName(key)) || lastName(key) === entry?.key?.name ? entry : undefined;
 }
 
 /** The old value that a write is computed from, unless the current one goes into it as well. */
@@ -52,8 +52,6 @@ function staleRead(act: WriteStep): ReadStep | undefined {
   const stale = reads.filter(({ gap }) => gap !== act.gap);
   return stale.find(({ place }) => place === act.place) ?? stale[0];
 }
-
-const isIdentifierName = hasWord("id|ids|uuid|code|name|key|url|uri|path|type|kind|host|email|slug");
 
 /** `this.id = (await fetch(this.id)).id` stores an echo, and `x = await x` the result of the same promise. */
 function isEcho(read: ReadStep, act: WriteStep): boolean {

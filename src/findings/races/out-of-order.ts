@@ -1,26 +1,23 @@
-import type { File } from "../../project/file.ts";
+import { protectionFromItself } from "../../guards/protection.ts";
+import { isRechecked } from "../../guards/rechecks.ts";
+import { isLifecycleName, isOptionsName, isReloadName, isSearchName } from "../../models/conventions.ts";
+import { apiNamed } from "../../models/libraries.ts";
+import { consumerOf, isCall, lastName, nameOfRoutine, receiverOf, type Routine } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
 import { readsOf } from "../../tasks/accesses.ts";
+import { empties } from "../../tasks/claims.ts";
 import { gapsBetween } from "../../tasks/order.ts";
 import type { SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
-import { empties } from "../../tasks/claims.ts";
-import { protectionFromItself } from "../../guards/protection.ts";
-import { isRechecked } from "../../guards/rechecks.ts";
-import { consumerOf, isCall, lastName, nameOfRoutine, receiverOf, type Routine } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
-import { despite, isLifecycleName, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
+import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { workOf } from "./repeats.ts";
 import { stopsAnything } from "./replacement.ts";
-import { isReloadName } from "./reload.ts";
-
-const isSearchName = hasWord("search|suggest|suggestions|autocomplete|typeahead");
-const isOptionsName = hasWord("options|opts");
 
 /** Whether an argument of the entry point is named in what a suspension waits for. */
-function dependsOnArgument({ source }: File, { node }: SuspendStep, name: string | undefined): boolean {
+function dependsOnArgument({ node }: SuspendStep, name: string | undefined): boolean {
   const awaited = isCall(node) ? (receiverOf(node) ?? node) : node;
-  return name !== undefined && source.getTokens(awaited).some(({ value }) => value === name);
+  return name !== undefined && descendants(awaited).some((each) => each.type === "Identifier" && each.name === name);
 }
 
 /** A flag that a reload lowers at its start and raises after the act, for other code to read. */
@@ -35,7 +32,7 @@ function lowersReadyFlag({ entry, steps, writes }: Trace, { place, value, gap }:
 }
 
 /** A call records what is wanted, loads it, and stores the result even if a later call wants something else by then. */
-export function* findOutOfOrderResults({ file, trace }: Scene): Iterable<Race> {
+export function* findOutOfOrderResults({ trace }: Scene): Iterable<Race> {
   const announcements = trace.writes.filter((write) => write.value.parameter !== undefined || empties(write));
   for (const act of trace.writes) {
     const { gap, value: result } = act;
@@ -49,13 +46,13 @@ export function* findOutOfOrderResults({ file, trace }: Scene): Iterable<Race> {
       place.parent === act.place.parent &&
       value.parameter !== undefined &&
       (result.inputs.some((read) => read.place === place) ||
-        waits.some((wait) => dependsOnArgument(file, wait, value.parameter)));
+        waits.some((wait) => dependsOnArgument(wait, value.parameter)));
     // Blanking the result first says the same, less clearly.
     const blanksResult = (write: WriteStep): boolean =>
       write.place === act.place &&
       empties(write) &&
       "params" in trace.entry &&
-      trace.entry.params.some((node) => dependsOnArgument(file, gap, lastName(node)));
+      trace.entry.params.some((node) => dependsOnArgument(gap, lastName(node)));
     const choice = before.find(recordsChoice);
     const earlier = choice ?? before.find(blanksResult) ?? before.find((write) => lowersReadyFlag(trace, write, act));
     const gaps = earlier ? gapsBetween(earlier, act) : [];
@@ -79,20 +76,15 @@ export function* findOutOfOrderResults({ file, trace }: Scene): Iterable<Race> {
   }
 }
 
-/** Vue's `watch(source, async (value) => …)`, unless it takes the third argument to clean up with. */
+/** `watch(source, async (value) => …)`, unless it takes the argument to clean up with. */
 function isWatcher(routine: Routine): boolean {
   const call = consumerOf(routine);
-  return (
-    isCall(call) &&
-    call.callee.type === "Identifier" &&
-    call.callee.name === "watch" &&
-    "params" in routine &&
-    routine.params.length < 3
-  );
+  const cleanup = isCall(call) && !receiverOf(call) ? apiNamed(lastName(call.callee)).cleanup : undefined;
+  return typeof cleanup === "number" && "params" in routine && routine.params.length <= cleanup;
 }
 
 /** Runs that each change sets off store their results in one place, in whatever order they end. */
-export function* findOvertakenResults({ file, trace }: Scene): Iterable<Race> {
+export function* findOvertakenResults({ trace }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
     const { gap, value, frame } = act;
     const isResult = gap && act.how === "assign" && value.loaded && !value.isShared && !act.place.key;
@@ -104,7 +96,7 @@ export function* findOvertakenResults({ file, trace }: Scene): Iterable<Race> {
       (isWatcher(routine) ||
         [nameOfRoutine(routine), isCall(work) ? lastName(work.callee) : undefined].some(isSearchName)) &&
       "params" in routine &&
-      routine.params.some((node) => dependsOnArgument(file, gap, lastName(node)));
+      routine.params.some((node) => dependsOnArgument(gap, lastName(node)));
     const reloads = isReloadName(nameOfRoutine(frame.routine)) && isCall(consumerOf(trace.entry));
     // A predecessor that is aborted never gets this far.
     if ((!searches && !reloads) || stopsAnything(trace)) continue;

@@ -1,14 +1,12 @@
-import type { File } from "../../project/file.ts";
-import { gapsBetween } from "../../tasks/order.ts";
-import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 import { protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
+import { isChangeName } from "../../models/conventions.ts";
+import type { File } from "../../project/file.ts";
 import { callOf, consumerOf, enclosingRoutine, nameOfRoutine, type Routine } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { gapsBetween } from "../../tasks/order.ts";
+import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 import { despite, selfOverlap, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
-
-const isChangeName = hasWord("changed?|updated");
 
 /** The methods that start a routine with `this.reload();`, and so do not wait for its last run. */
 function startersOf({ outline }: File, routine: Routine): Routine[] {

@@ -1,16 +1,15 @@
+import { isKeptOut, protectionFromItself } from "../../guards/protection.ts";
+import { isRechecked } from "../../guards/rechecks.ts";
+import { isReloadName } from "../../models/conventions.ts";
+import { nameOfRoutine } from "../../syntax/nodes.ts";
 import { readsOf, writesOf } from "../../tasks/accesses.ts";
+import { fills } from "../../tasks/claims.ts";
 import { framesOf } from "../../tasks/frames.ts";
+import { locksOf } from "../../tasks/held-locks.ts";
 import { gapsBetween } from "../../tasks/order.ts";
 import type { WriteStep } from "../../tasks/steps.ts";
-import { fills } from "../../tasks/claims.ts";
-import { isKeptOut, locksOf, protectionFromItself } from "../../guards/protection.ts";
-import { isRechecked } from "../../guards/rechecks.ts";
-import { nameOfRoutine } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
 import { despite, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
-
-export const isReloadName = hasWord("^(reload|rescan|refresh|rebuild|reindex|resync)");
 
 /** A collection is emptied, a gap follows, and only then is it filled again. */
 export function* findRefills({ trace }: Scene): Iterable<Race> {

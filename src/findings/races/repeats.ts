@@ -1,14 +1,12 @@
+import { isFactName } from "../../models/conventions.ts";
+import { apiNamed } from "../../models/libraries.ts";
+import { isCall, lastName, receiverOf, unwrap, type Node } from "../../syntax/nodes.ts";
 import { readsOf } from "../../tasks/accesses.ts";
 import type { SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import type { Value } from "../../tasks/values.ts";
-import { isCall, lastName, receiverOf, unwrap, type Node } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
 import { sureIf } from "./certainty.ts";
 import type { Certainty } from "./finding.ts";
-
-const isFactName = hasWord("(id|version|port|interval)$");
-const FILE_QUERIES = /^([lf]?stat|access|readlink|realpath)$/;
 
 /** The expression that starts the work which a suspension waits for. */
 export function workOf({ node }: SuspendStep): Node {
@@ -28,8 +26,8 @@ function storesFact({ place, node }: WriteStep): boolean {
 
 /** Text that is kept as it was read cannot be edited, so a second copy replaces nothing. Parsed data can. */
 function isCheapFileAccess(work: Node, { value }: WriteStep): boolean {
-  const name = (isCall(work) && lastName(work.callee)) || "";
-  return FILE_QUERIES.test(name) || (name === "readFile" && value.opaque === true);
+  const isCheap = isCall(work) && apiNamed(lastName(work.callee)).isCheap;
+  return isCheap === true || (isCheap === "if unparsed" && value.opaque === true);
 }
 
 /** A new object, the result of a call, or a part of either. */

@@ -1,14 +1,14 @@
+import { protectionFromItself } from "../../guards/protection.ts";
+import { isRechecked } from "../../guards/rechecks.ts";
+import { isTeardownName } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
+import { memoized } from "../../syntax/lookups.ts";
+import { callOf, consumerOf, isCall, lastName } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
+import { empties, fills } from "../../tasks/claims.ts";
 import { dependsOn, gapsBetween, reaches } from "../../tasks/order.ts";
 import type { ReadStep, Step, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
-import { empties, fills } from "../../tasks/claims.ts";
-import { protectionFromItself } from "../../guards/protection.ts";
-import { isRechecked } from "../../guards/rechecks.ts";
-import { memoized } from "../../syntax/lookups.ts";
-import { callOf, consumerOf, isCall, lastName } from "../../syntax/nodes.ts";
-import { isTeardownName } from "../../models/collections.ts";
 import { despite, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 

@@ -1,22 +1,18 @@
-import { isEventProperty } from "../../project/callbacks.ts";
+import { isKeptOut, protectionFromItself } from "../../guards/protection.ts";
+import { isRechecked, looksAgain } from "../../guards/rechecks.ts";
+import { isEventProperty } from "../../lower/spellings.ts";
+import { isUniqueName, isUnlistenName } from "../../models/conventions.ts";
+import { consumerOf, isCall, lastName, propertyOf } from "../../syntax/nodes.ts";
 import { readsOf, writesOf } from "../../tasks/accesses.ts";
-import { isNullish } from "../../tasks/values.ts";
+import { empties, fills } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { gapsBetween, inSameTurn, reaches } from "../../tasks/order.ts";
 import type { ReadStep, Step, SuspendStep, WriteStep } from "../../tasks/steps.ts";
-import type { Trace } from "../../tasks/trace.ts";
-import { empties, fills } from "../../tasks/claims.ts";
-import { isKeptOut, protectionFromItself, type Rival } from "../../guards/protection.ts";
-import { isRechecked, looksAgain } from "../../guards/rechecks.ts";
-import { consumerOf, isCall, lastName, propertyOf } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
+import type { Rival, Trace } from "../../tasks/trace.ts";
+import { isNullish } from "../../tasks/values.ts";
 import { despite, isOwnKey, ofDistance, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { endOfPredecessor, isStopped, methodCalledOn } from "./replacement.ts";
-
-const isUniqueName = hasWord(
-  "id|uuid|uid|token|nonce|seq|sequence|handle|request|req|promise|socket|connection|conn|stream",
-);
 
 /** The key of a loop's element has a name only where it is used. */
 function hasUniqueKey({ place, node }: WriteStep): boolean {
@@ -46,7 +42,7 @@ function silencesPredecessor(trace: Trace, registration: WriteStep): boolean {
     const member = consumerOf(node);
     if (id > registration.id || member?.type !== "MemberExpression") return false;
     const isCleared = isEventProperty(member) && consumerOf(member)?.type === "AssignmentExpression";
-    return isCleared || /^(off|remove\w*Listeners?)$/.test(lastName(member) ?? "");
+    return isCleared || isUnlistenName(lastName(member));
   });
 }
 

@@ -1,9 +1,10 @@
-import type { Acquisition, Step } from "../../tasks/steps.ts";
-import { isKeptOut, type Rival } from "../../guards/protection.ts";
 import { flawOf } from "../../guards/flaws.ts";
 import { fixedNameOf, isSameLock } from "../../guards/identity.ts";
+import { isKeptOut } from "../../guards/protection.ts";
 import { abandonerOf } from "../../guards/waiting.ts";
 import { memoized } from "../../syntax/lookups.ts";
+import type { Acquisition, Step } from "../../tasks/steps.ts";
+import type { Rival } from "../../tasks/trace.ts";
 import type { Finding, Race, Scene } from "./finding.ts";
 
 function acquisitionsAt({ locks }: Step): Acquisition[] {

@@ -1,16 +1,16 @@
-import { isPartOfConstructor } from "../../tasks/internal-methods.ts";
-import { writesOf } from "../../tasks/accesses.ts";
-import { isNullish } from "../../tasks/values.ts";
-import { WEAK_TARGET } from "../../tasks/collections.ts";
-import { handlesFailure } from "../../tasks/failures.ts";
-import { gapsBetween, reaches } from "../../tasks/order.ts";
-import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
-import type { Trace } from "../../tasks/trace.ts";
-import { fills } from "../../tasks/claims.ts";
-import { isKeptOut, protectionFromItself, type Rival } from "../../guards/protection.ts";
+import { isKeptOut, protectionFromItself } from "../../guards/protection.ts";
 import { looksAgain } from "../../guards/rechecks.ts";
 import type { Place } from "../../project/place.ts";
 import type { Node } from "../../syntax/nodes.ts";
+import { writesOf } from "../../tasks/accesses.ts";
+import { fills } from "../../tasks/claims.ts";
+import { WEAK_TARGET } from "../../tasks/collections.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { isPartOfConstructor } from "../../tasks/internal-methods.ts";
+import { gapsBetween, reaches } from "../../tasks/order.ts";
+import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
+import type { Rival, Trace } from "../../tasks/trace.ts";
+import { isNullish } from "../../tasks/values.ts";
 import { despite, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 

@@ -1,27 +1,23 @@
-import { conditionsOf, dependsOn, gapsBetween } from "../../tasks/order.ts";
-import type { SuspendStep, TestStep } from "../../tasks/steps.ts";
-import { overturns } from "../../tasks/claims.ts";
 import { protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
-import { isPauseName } from "../../models/collections.ts";
+import { isPauseName, isRetryCount } from "../../models/conventions.ts";
 import { isCall, isFunction, lastName } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { overturns } from "../../tasks/claims.ts";
+import { conditionsOf, dependsOn, gapsBetween } from "../../tasks/order.ts";
+import type { SuspendStep, TestStep } from "../../tasks/steps.ts";
 import { despite, ofDistance, selfOverlap, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { workOf } from "./repeats.ts";
 
-/** Such a count decides whether to back off, and limits nothing. */
-const isRetryCount = hasWord("attempts?|retry|retries|tries|failures|errors");
-
 /** A sleep or an event ends for all its waiters at once, where a queue lets them go one by one. */
-function wakesAll({ file }: Scene, gap: SuspendStep): boolean {
+function wakesAll(gap: SuspendStep): boolean {
   const work = workOf(gap);
   if (!isCall(work)) return false;
   const name = lastName(work.callee);
   const [executor] = work.arguments;
   if (name !== "Promise" || !isFunction(executor)) return name === "once" || (isPauseName(name) && name !== "wait");
-  const calls = descendants(file.source, executor.body).filter(isCall);
+  const calls = descendants(executor.body).filter(isCall);
   return calls.some(({ callee }) => /^(setTimeout|once)$/.test(lastName(callee) ?? ""));
 }
 
@@ -44,7 +40,7 @@ export function* findWokenWaiters(scene: Scene): Iterable<Race> {
         fact.read.place === act.place &&
         (fact.outcome === "ordered" ? !act.value.constant : takes && !overturns(act, fact)),
     )?.read;
-    const gaps = earlier && wakesAll(scene, gap) ? gapsBetween(earlier, act) : [];
+    const gaps = earlier && wakesAll(gap) ? gapsBetween(earlier, act) : [];
     if (!earlier || gaps.length === 0 || isRechecked(trace, earlier, act, act.place)) continue;
     const protection = protectionFromItself(trace, earlier, act, act.place);
     const certainty = weakest(overlap, ofDistance(scene, earlier, act), despite(protection));

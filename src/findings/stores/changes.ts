@@ -1,5 +1,8 @@
-import type { File } from "../../project/file.ts";
 import { isMutatingMethod } from "../../models/collections.ts";
+import { isRandomName } from "../../models/conventions.ts";
+import { FIELD_OPERATORS } from "../../models/libraries.ts";
+import type { File } from "../../project/file.ts";
+import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 import {
   callOf,
   consumerOf,
@@ -12,14 +15,10 @@ import {
   unwrap,
   type Node,
 } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
-import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 
 type Mutation = "accumulates" | "assigns";
 
 const CONVERSIONS = /^(parse|stringify|Number|String|parseInt|parseFloat|toString|structuredClone)$/;
-/** The keys under which a mapper takes an update that the database works out. */
-const FIELD_OPERATIONS = ["increment", "decrement", "multiply", "divide", "push"];
 
 function mutationAt(mention: Node): Mutation | undefined {
   let target = mention;
@@ -95,8 +94,6 @@ export function isComputed(file: File, value: Node): boolean {
   );
 }
 
-const isRandomName = hasWord("random|uuid|uuidv\\d?|nanoid|^generate (.+ )?(key|keys|pair|secret|salt|id)$");
-
 /** Whether a value is made at random, so that two callers never come to the same one. */
 export function isMadeUp(file: File, value: Node): boolean {
   return ingredientsOf(file, value).some((node) => isCall(node) && isRandomName(lastName(node.callee)));
@@ -120,7 +117,7 @@ export function rewritesField(file: File, update: Node, reads: readonly Node[]):
   return fields.properties.some((field) => {
     const path = field.type === "Property" ? keyName(field.key, field.computed) : undefined;
     if (field.type !== "Property" || path === undefined) return isMadeFrom(file, field, reads);
-    if (path.startsWith("$") || FIELD_OPERATIONS.some((name) => propertyOf(field.value, name))) return false;
+    if (path.startsWith("$") || FIELD_OPERATORS.some((name) => propertyOf(field.value, name))) return false;
     const name = path.slice(path.lastIndexOf(".") + 1);
     return ingredientsOf(file, field.value).some((node) => readsField(file, node, name));
   });

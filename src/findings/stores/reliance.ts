@@ -1,12 +1,13 @@
 import type { File } from "../../project/file.ts";
+import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
+import { consumerOf, contains, enclosingRoutine, isReturned, keyName, unwrap, type Node } from "../../syntax/nodes.ts";
+import { textOf } from "../../syntax/sources.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
-import { consumerOf, contains, enclosingRoutine, isReturned, keyName, unwrap, type Node } from "../../syntax/nodes.ts";
 import { isComputed, isMadeUp, isUnchanged, mutationOf, rewritesField } from "./changes.ts";
-import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
 
 /** The earlier read of its own entry that a write rests on. */
 export interface Reliance {
@@ -15,27 +16,27 @@ export interface Reliance {
 }
 
 /** The keys that an argument of `chrome.storage` names, as text: a string, an array of them, or an object's own. */
-function keyTextsOf({ source }: File, argument: Node | undefined): string[] | undefined {
+function keyTextsOf(argument: Node | undefined): string[] | undefined {
   const node = argument && unwrap(argument);
-  const textOf = (key: Node, computed: boolean): string => keyName(key, computed) ?? `[${source.getText(key)}]`;
+  const spell = (key: Node, computed: boolean): string => keyName(key, computed) ?? `[${textOf(key)}]`;
   if (node?.type === "ObjectExpression")
-    return node.properties.flatMap((each) => (each.type === "Property" ? [textOf(each.key, each.computed)] : []));
-  if (node?.type === "ArrayExpression") return node.elements.flatMap((each) => (each ? [textOf(each, true)] : []));
-  return node && [textOf(node, true)];
+    return node.properties.flatMap((each) => (each.type === "Property" ? [spell(each.key, each.computed)] : []));
+  if (node?.type === "ArrayExpression") return node.elements.flatMap((each) => (each ? [spell(each, true)] : []));
+  return node && [spell(node, true)];
 }
 
 /** Whether a write that is given one object, and no key, writes what was read. */
 function writesSameEntry(file: File, read: StoreCall, write: StoreCall): boolean {
   const value = write.value && unwrap(write.value);
-  const wanted = keyTextsOf(file, read.keys[0]);
+  const wanted = keyTextsOf(read.keys[0]);
   if (!value || !wanted) return value !== undefined;
   if (value.type === "ObjectExpression") {
     const hasSpread = value.properties.some(({ type }) => type === "SpreadElement");
-    return hasSpread || (keyTextsOf(file, value) ?? []).some((key) => wanted.includes(key));
+    return hasSpread || (keyTextsOf(value) ?? []).some((key) => wanted.includes(key));
   }
   const mutation = mutationOf(file, value);
   // Saving a record after setting one field writes just that field, in most mappers.
-  return mutation === "accumulates" || (mutation === "assigns" && write.type === "extension");
+  return mutation === "accumulates" || (mutation === "assigns" && write.type.writesFields === true);
 }
 
 /** A hit is returned, and otherwise something is loaded anew. That the load is told of the old entry changes nothing. */
@@ -87,13 +88,8 @@ function followsFailureOf({ node }: ReadStep, write: WriteStep): boolean {
   return leaves && attempt.range[1] <= write.node.range[0] && contains(attempt.parent, write.node);
 }
 
-export function relianceOf(
-  trace: Trace,
-  calls: ReadonlyMap<Node, StoreCall>,
-  step: WriteStep,
-  write: StoreCall,
-): Reliance | undefined {
-  const { file } = trace;
+export function relianceOf(trace: Trace, step: WriteStep, write: StoreCall): Reliance | undefined {
+  const { file, storeCalls: calls } = trace;
   const isOfEntry = (read: ReadStep): boolean => {
     const lookup = calls.get(read.node);
     if (!lookup || read.place.parent !== step.place.parent) return false;

@@ -1,13 +1,13 @@
-import { Traces } from "../../tasks/traces.ts";
-import type { Fault } from "../fault.ts";
+import {
+  isLifecycleName,
+  isMigrationName,
+  isOneOffName,
+  isSetMethod,
+  isTransactionName,
+} from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
-import { framesOf } from "../../tasks/frames.ts";
-import { gapsBetween } from "../../tasks/order.ts";
-import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
-import type { Trace } from "../../tasks/trace.ts";
-import { claimsOf } from "../../tasks/claims.ts";
-import { locksOf } from "../../guards/protection.ts";
-import { isLifecycleName } from "../races/certainty.ts";
+import { apiOf } from "../../project/makers.ts";
+import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
 import {
   consumerOf,
   enclosingRoutine,
@@ -18,12 +18,17 @@ import {
   type Node,
   type Routine,
 } from "../../syntax/nodes.ts";
-import { hasWord } from "../../syntax/words.ts";
+import { claimsOf } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { locksOf } from "../../tasks/held-locks.ts";
+import { gapsBetween, reaches } from "../../tasks/order.ts";
+import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { Fault } from "../fault.ts";
 import { findCandidates } from "./candidates.ts";
 import { isMadeUp } from "./changes.ts";
 import { relianceOf, type Reliance } from "./reliance.ts";
-import type { StoreCall } from "../../project/store-calls.ts";
-import { followStores } from "../../tasks/stores.ts";
 
 export interface StoreUpdate extends Fault<Reliance["kind"]> {
   readonly read: StoreCall;
@@ -40,35 +45,33 @@ interface Pair extends Reliance {
   readonly write: StoreCall;
 }
 
-const isTransactionName = hasWord("^tx$|^trx$|^txn$|transaction|^multi$|^batch$");
-const isMigrationName = hasWord("^(migrate|upgrade)");
-const isOneOffName = hasWord("migrate|migration|upgrade|install|seed|patch|generate|build");
-
-function pairsIn(trace: Trace, calls: ReadonlyMap<Node, StoreCall>): Pair[] {
-  return trace.writes.flatMap((step) => {
+function pairsIn(trace: Trace): Pair[] {
+  const calls = trace.storeCalls;
+  return trace.storeWrites.flatMap((step) => {
     const write = calls.get(step.node);
     if (!write || isTransactionName(lastName(step.subject))) return [];
-    const reliance = relianceOf(trace, calls, step, write);
+    const reliance = relianceOf(trace, step, write);
     const read = reliance && calls.get(reliance.earlier.node);
     if (!reliance || !read) return [];
     // A file is written later than it is called for, so even `existsSync` is outdated by then.
-    const hasGap = write.type === "files" || gapsBetween(reliance.earlier, step).length > 0;
+    const hasGap = write.type.isFileSystem || gapsBetween(reliance.earlier, step).length > 0;
     return hasGap ? [{ ...reliance, trace, step, read, write }] : [];
   });
 }
 
-function isGuarded({ trace, step, earlier }: Pair, calls: ReadonlyMap<Node, StoreCall>): boolean {
+function isGuarded({ trace, step, earlier }: Pair): boolean {
   return (
-    claimsOf(trace, step).some((claim) => !calls.has(claim.write.node)) ||
+    trace.transactions.some((start) => start.id < earlier.id && reaches(start, earlier)) ||
+    claimsOf(trace, step).some((claim) => !trace.storeCalls.has(claim.write.node)) ||
     locksOf(trace, step).some((lock) => earlier.locks.includes(lock) && !lock.isShared)
   );
 }
 
 /** The listener in `chrome.runtime.onInstalled.addListener(…)`, whose event comes once. */
-function isStartListener(routine: Routine): boolean {
+function isStartListener(file: File, routine: Routine): boolean {
   const call = consumerOf(routine);
   const event = isCall(call) ? receiverOf(call) : undefined;
-  return event !== undefined && /^on(Installed|Startup)$/.test(lastName(event) ?? "");
+  return event !== undefined && apiOf(file, event)?.happensOnce === true;
 }
 
 /** Whether the module or object names the entry itself, and no caller does. */
@@ -83,14 +86,18 @@ function hasFixedKey({ trace, step, earlier, write }: Pair): boolean {
 function isSure(pair: Pair): boolean {
   const { trace, step, write } = pair;
   const name = nameOfRoutine(trace.entry);
-  if (write.type === "other" || trace.overlap === "possible") return false;
-  const runsOnce = ({ routine }: Frame): boolean => isStartListener(routine) || isMigrationName(nameOfRoutine(routine));
+  // No client for requests has a `set`, so with a `get` of the same key that is a store whatever its name.
+  const isStore =
+    write.type.knownBy !== "methods" || (write.noun === "" && isSetMethod(methodNameOf(trace.file, write.call)));
+  if (!isStore || trace.overlap === "possible") return false;
+  const runsOnce = ({ routine }: Frame): boolean =>
+    isStartListener(trace.file, routine) || isMigrationName(nameOfRoutine(routine));
   if (isLifecycleName(name) || isOneOffName(name) || framesOf(step).some(runsOnce)) return false;
   // The runs of a fan-out usually have a key each.
   if (trace.overlap === "fan-out" && write.keys.length > 0 && !hasFixedKey(pair)) return false;
   // Tools rewrite the files that they are pointed at, one run at a time. Other files are state.
   return (
-    write.type !== "files" || hasFixedKey(pair) || (write.value !== undefined && isMadeUp(trace.file, write.value))
+    !write.type.isFileSystem || hasFixedKey(pair) || (write.value !== undefined && isMadeUp(trace.file, write.value))
   );
 }
 
@@ -117,14 +124,14 @@ function keyOf({ earlier, step, read, write }: Pair): Node {
 }
 
 /** The writes to an async store that rest on an earlier read of the same key. */
-export function findStoreUpdates(file: File): StoreUpdate[] {
+export function findStoreUpdates(file: File, traces: Traces): StoreUpdate[] {
   const { outline } = file;
   const candidates = findCandidates(file);
   if (candidates.length === 0) return [];
-  const calls = new Map<Node, StoreCall>();
+
   const routines = outline.running(candidates.map((call) => outline.summaryOf(enclosingRoutine(call))));
-  const pairs = new Traces(file, followStores(calls)).from(routines).flatMap((trace) => pairsIn(trace, calls));
-  const guarded = new Set(pairs.filter((pair) => isGuarded(pair, calls)));
+  const pairs = traces.from(routines).flatMap(pairsIn);
+  const guarded = new Set(pairs.filter(isGuarded));
   // A public method that this file calls under a guard is probably meant to be called so.
   const guardedElsewhere = new Set([...guarded].map(({ step }) => step.node));
 

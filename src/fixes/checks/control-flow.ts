@@ -11,8 +11,8 @@ import {
 import { ownNodes } from "../../syntax/traverse.ts";
 import { isWithin } from "./scopes.ts";
 
-export function suspensionsIn(source: SourceCode, nodes: readonly Node[]): Node[] {
-  return ownNodes(source, nodes).filter(
+export function suspensionsIn(nodes: readonly Node[]): Node[] {
+  return ownNodes(nodes).filter(
     (node) =>
       node.type === "AwaitExpression" ||
       node.type === "YieldExpression" ||
@@ -31,7 +31,7 @@ function targetOf(source: SourceCode, jump: TSESTree.BreakStatement | TSESTree.C
 
 /** Whether control can leave some statements other than by reaching their end or throwing. */
 export function canJumpOut(source: SourceCode, nodes: readonly Node[]): boolean {
-  return ownNodes(source, nodes).some((node) =>
+  return ownNodes(nodes).some((node) =>
     node.type === "BreakStatement" || node.type === "ContinueStatement"
       ? !isWithin(nodes, targetOf(source, node) ?? source.ast)
       : node.type === "ReturnStatement" || node.type === "YieldExpression",

@@ -1,7 +1,8 @@
-import { findMember } from "../../project/owners.ts";
 import type { Binding } from "../../lower/variables.ts";
-import type { File } from "../../project/file.ts";
+import { holdsCallbacks } from "../../models/conventions.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { exclusionOfAcquire, exclusionOfCallback } from "../../project/lock-calls.ts";
+import { findMember } from "../../project/owners.ts";
 import {
   consumerOf,
   contains,
@@ -14,13 +15,7 @@ import {
   type Node,
 } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { hasWord } from "../../syntax/words.ts";
 import { isWithin } from "./scopes.ts";
-
-/** Objects that are there to hold other people's functions. */
-const holdsCallbacks = hasWord(
-  "options|opts|config|props|hooks?|plugins?|handlers?|listeners?|callbacks?|middlewares?",
-);
 
 function functionsInVariable({ initial }: Binding): Node[] {
   // A function may be wrapped, as in `const load = retry(async () => …)`, or stand in a table.
@@ -30,7 +25,7 @@ function functionsInVariable({ initial }: Binding): Node[] {
 }
 
 /** The code in this file that a node may stand for. A method is matched by name, on any object. */
-export function functionsNamedBy(file: File, node: Node): readonly Node[] {
+export function functionsNamedBy(file: LintedFile, node: Node): readonly Node[] {
   const binding = file.variables.bindingOf(node);
   if (binding) return functionsInVariable(binding);
   const name = lastName(node);
@@ -43,7 +38,7 @@ export function functionsNamedBy(file: File, node: Node): readonly Node[] {
 }
 
 /** A function that the caller, or a subclass, supplies. It may call back. */
-function isSupplied(file: File, expression: Node): boolean {
+function isSupplied(file: LintedFile, expression: Node): boolean {
   const callee = unwrap(expression);
   if (callee.type === "Identifier") {
     const binding = file.variables.bindingOf(callee);
@@ -59,7 +54,7 @@ function isSupplied(file: File, expression: Node): boolean {
 }
 
 /** `items.map(visit)` and `retry(task)` call what they are given. */
-function passesSupplied(file: File, call: CallNode): boolean {
+function passesSupplied(file: LintedFile, call: CallNode): boolean {
   const callsArgument = /^(map|flatMap|then|catch|finally)$/.test(lastName(call.callee) ?? "");
   return call.arguments.some((argument) => {
     const type = file.variables.bindingOf(argument)?.variable.identifiers[0]?.typeAnnotation?.typeAnnotation;
@@ -68,14 +63,14 @@ function passesSupplied(file: File, call: CallNode): boolean {
   });
 }
 
-function mayCallBack(file: File, call: CallNode): boolean {
+function mayCallBack(file: LintedFile, call: CallNode): boolean {
   // Nobody waits for a call whose result is dropped.
   if (consumerOf(call)?.type === "ExpressionStatement") return false;
   if (/^(resolve|reject)$/.test(lastName(call.callee) ?? "") && !receiverOf(call)) return false;
   return isSupplied(file, call.callee) || passesSupplied(file, call);
 }
 
-function takesLock(file: File, call: CallNode): boolean {
+function takesLock(file: LintedFile, call: CallNode): boolean {
   return (call.arguments.some(isFunction) ? exclusionOfCallback : exclusionOfAcquire)(file, call) !== undefined;
 }
 
@@ -87,7 +82,7 @@ function handsOutThis(node: Node): boolean {
 }
 
 /** A promise that was made elsewhere may be waiting for us. */
-function isForeignPromise(file: File, awaited: Node, isOwn: (node: Node) => boolean): boolean {
+function isForeignPromise(file: LintedFile, awaited: Node, isOwn: (node: Node) => boolean): boolean {
   const binding = file.variables.bindingOf(awaited);
   if (!binding) return awaited.type === "MemberExpression";
   const { initial } = binding;
@@ -95,22 +90,22 @@ function isForeignPromise(file: File, awaited: Node, isOwn: (node: Node) => bool
 }
 
 /** So may whoever is to settle a promise of ours, unless that is a timer. */
-function isSettledByOthers(file: File, made: CallNode): boolean {
+function isSettledByOthers(made: CallNode): boolean {
   const isTimer = (node: Node): boolean => /^set(Timeout|Immediate)$/.test(lastName(node) ?? "");
   const [executor] = made.arguments;
   const body = isFunction(executor) ? executor.body : undefined;
   const steps = body?.type === "BlockStatement" ? body.body : body ? [body] : [];
-  return lastName(made.callee) === "Promise" && !steps.every((step) => descendants(file.source, step).some(isTimer));
+  return lastName(made.callee) === "Promise" && !steps.every((step) => descendants(step).some(isTimer));
 }
 
-function mayWaitForOthers(file: File, node: Node, isOwn: (node: Node) => boolean): boolean {
+function mayWaitForOthers(file: LintedFile, node: Node, isOwn: (node: Node) => boolean): boolean {
   switch (node.type) {
     case "ThisExpression":
       return handsOutThis(node);
     case "AwaitExpression":
       return isForeignPromise(file, unwrap(node.argument), isOwn);
     case "NewExpression":
-      return isSettledByOthers(file, node);
+      return isSettledByOthers(node);
     case "CallExpression":
       // A call that cancels the one before it would instead wait for it to end.
       return takesLock(file, node) || mayCallBack(file, node) || /^(abort|cancel)$/.test(lastName(node.callee) ?? "");
@@ -120,11 +115,11 @@ function mayWaitForOthers(file: File, node: Node, isOwn: (node: Node) => boolean
 }
 
 /** Whether code could come to wait for itself, or for another holder, if it ran one call at a time. */
-export function mayDeadlock(file: File, code: readonly Node[]): boolean {
+export function mayDeadlock(file: LintedFile, code: readonly Node[]): boolean {
   const reached = new Set(code);
   for (const root of reached) {
     const isOwn = (node: Node): boolean => contains(root, node) || isWithin(code, node);
-    for (const node of descendants(file.source, root)) {
+    for (const node of descendants(root)) {
       if (mayWaitForOthers(file, node, isOwn)) return true;
       for (const callee of functionsNamedBy(file, node)) {
         if (isWithin(code, callee)) continue;

@@ -1,25 +1,23 @@
-import type { File } from "../../project/file.ts";
-import { memoized } from "../../syntax/lookups.ts";
+import { apiNamed } from "../../models/libraries.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import { callOf, consumerOf, isCall, withWrappers, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 
-/** The functions of Vue, MobX, Valtio, Solid and Svelte that wrap an object, and all within it, in a proxy. */
-const MAKES_PROXY = /^(Proxy|proxy|reactive|ref|observable|make(Auto)?Observable|createMutable|\$state)$/;
-
-export function isGlobal(file: File, node: Node, name: string): boolean {
+export function isGlobal(file: LintedFile, node: Node, name: string): boolean {
   return node.type === "Identifier" && node.name === name && !file.variables.bindingOf(node);
 }
 
 /** What a place is declared as and made with: `Map` twice in `cache: Map<K, V> = new Map()`. */
-export function classNamesOf(file: File, place: Place): Node[] {
+export function classNamesOf(file: LintedFile, place: Place): Node[] {
   const { type, values } = file.places.declarationOf(place);
   const names = values.map((value) => (value.type === "NewExpression" ? value.callee : value));
   return type ? [...names, type.type === "TSTypeReference" ? type.typeName : type] : names;
 }
 
 /** Whether a place holds the language's own collection, rather than a weak one, a subclass or a library's. */
-export function isBuiltIn(file: File, place: Place, name: "Map" | "Set"): boolean {
+export function isBuiltIn(file: LintedFile, place: Place, name: "Map" | "Set"): boolean {
   const names = classNamesOf(file, place);
   const isOwn = (node: Node): boolean => isGlobal(file, node, name) || isGlobal(file, node, `Readonly${name}`);
   return names.length > 0 && names.every(isOwn);
@@ -39,7 +37,7 @@ export function isWritten(node: Node): boolean {
 }
 
 /** All code that replaces a variable or field, set-up and test hooks included. A field is matched by name alone. */
-export function assignmentsTo(file: File, { field, root }: Place): Node[] {
+export function assignmentsTo(file: LintedFile, { field, root }: Place): Node[] {
   const uses =
     field === undefined
       ? (root.kind === "variable" ? root.binding.variable.references : []).map(({ identifier }) => identifier)
@@ -48,7 +46,7 @@ export function assignmentsTo(file: File, { field, root }: Place): Node[] {
 }
 
 /** Whether `Object.assign` can replace a field, as in `Object.assign(this, options)`. */
-export function isMixedInto(file: File, { parent }: Place): boolean {
+export function isMixedInto(file: LintedFile, { parent }: Place): boolean {
   return (file.outline.members.get("assign") ?? []).some((callee) => {
     const target = callOf(callee)?.arguments[0];
     return parent !== undefined && target !== undefined && file.places.ofExpression(target) === parent;
@@ -56,7 +54,7 @@ export function isMixedInto(file: File, { parent }: Place): boolean {
 }
 
 /** Whether other files cannot name a variable or field, or are told not to. */
-export function isPrivate(file: File, place: Place): boolean {
+export function isPrivate(file: LintedFile, place: Place): boolean {
   const { node } = file.places.declarationOf(place);
   if (place.field !== undefined) return isPrivateMember(place.field, node);
   if (place.root.kind !== "variable") return false;
@@ -73,17 +71,17 @@ export function isPrivateMember(name: string | undefined, node: Node | undefined
 }
 
 /** The nodes in what the file hands to a function that makes proxies. */
-const proxiedNodes = memoized(({ source }: File): readonly Node[] => {
+const proxiedNodes = memoized(({ source }: LintedFile): readonly Node[] => {
   const calls = source.ast.tokens
-    .filter(({ value }) => MAKES_PROXY.test(value))
+    .filter(({ value }) => apiNamed(value).makesProxy)
     .map(({ range }) => source.getNodeByRangeIndex(range[0])?.parent)
     .map((user) => (user?.type === "MemberExpression" ? user.parent : user))
     .filter(isCall);
-  return calls.flatMap(({ arguments: [target] }) => (target ? descendants(source, target) : []));
+  return calls.flatMap(({ arguments: [target] }) => (target ? descendants(target) : []));
 });
 
 /** Whether this file shows that a place may be reached through a proxy, or that a decorator manages it. */
-export function mayBeProxied(file: File, place: Place): boolean {
+export function mayBeProxied(file: LintedFile, place: Place): boolean {
   const { node } = file.places.declarationOf(place);
   if (node && "decorators" in node && node.decorators?.length > 0) return true;
   const owner = place.root.kind === "object" ? place.root.owner.node : undefined;

@@ -1,15 +1,15 @@
 import { isClass } from "../../project/owners.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
 import { isCall, lastName, unwrap } from "../../syntax/nodes.ts";
 import { mayBeProxied } from "./declarations.ts";
 
-function hasAccessor({ outline }: File, field: string): boolean {
+function hasAccessor({ outline }: LintedFile, field: string): boolean {
   return outline.routinesNamed(field).some(({ parent }) => parent && "kind" in parent && /^[gs]et$/.test(parent.kind));
 }
 
 /** A field that the file does not declare may be an accessor of a base class, a framework or the DOM. */
-function isDataField(file: File, place: Place, parent: Place): boolean {
+function isDataField(file: LintedFile, place: Place, parent: Place): boolean {
   const { node } = file.places.declarationOf(place);
   if (/^(Property|PropertyDefinition|TSParameterProperty)$/.test(node?.type ?? "")) return true;
   const owner = !parent.parent && parent.root.kind === "object" ? parent.root.owner.node : undefined;
@@ -19,7 +19,7 @@ function isDataField(file: File, place: Place, parent: Place): boolean {
 }
 
 /** Whether reading a variable or field gives the very value that was stored, so that the two can be compared. */
-export function keepsIdentity(file: File, place: Place): boolean {
+export function keepsIdentity(file: LintedFile, place: Place): boolean {
   const { field, parent, root } = place;
   // Svelte puts whatever is assigned to a `$state` behind a proxy.
   const isRune = file.places

@@ -1,5 +1,4 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { File } from "../../project/file.ts";
 import { isFunction, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { siblingsOf, statementsAfter } from "./control-flow.ts";
@@ -38,10 +37,10 @@ function hitBranchOf({ test, holdsWhenAbsent }: Fill): readonly Node[] {
 }
 
 /** A hit may count itself or log. One that works on the value, as to count its users, must run for every caller. */
-function endingOfHit(file: File, fill: Fill): Ending {
+function endingOfHit(fill: Fill): Ending {
   const branch = hitBranchOf(fill);
   const work: Node[] = branch.filter(({ type }) => type === "ExpressionStatement");
-  if (work.flatMap((node) => descendants(file.source, node)).some(fill.isValue)) return "other";
+  if (work.flatMap((node) => descendants(node)).some(fill.isValue)) return "other";
   return endingOf(
     fill,
     branch.filter((node) => !work.includes(node)),
@@ -58,9 +57,9 @@ export function resultOfHit(fill: Fill): Node | undefined {
  * A caller that joins a load takes the path of a miss, where it would have had a hit had it come later.
  * So nothing but the load may tell the two paths apart.
  */
-export function canJoin(file: File, fill: Fill): boolean {
+export function canJoin(fill: Fill): boolean {
   const { test, holdsWhenAbsent, store } = fill;
-  const hit = endingOfHit(file, fill);
+  const hit = endingOfHit(fill);
   const isInBranch = statementsOf(holdsWhenAbsent ? test.consequent : test.alternate).includes(store);
   if (!isInBranch) return store.parent === test.parent && hit !== "other" && hit === endingAfter(fill, store);
 

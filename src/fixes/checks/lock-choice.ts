@@ -1,6 +1,6 @@
 import type { Traces } from "../../tasks/traces.ts";
 import type { Binding } from "../../lower/variables.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import type { Frame } from "../../tasks/steps.ts";
 import type { Finding } from "../../findings/races/finding.ts";
@@ -31,17 +31,17 @@ function describePath(place: Place): string {
 }
 
 /** Whether an expression can be evaluated ahead of the section, without overtaking a test such as `user && user.id`. */
-function canEvaluateFirst(file: File, expression: Node, { first }: Section): boolean {
+function canEvaluateFirst(file: LintedFile, expression: Node, { first }: Section): boolean {
   if (!isPure(file, expression) || !isAvailableAt(file, expression, first)) return false;
   if (variablesIn(file, [expression]).some(isReassigned)) return false;
-  const canThrow = descendants(file.source, expression).some(
+  const canThrow = descendants(expression).some(
     (node) => node.type === "MemberExpression" && node.object.type !== "ThisExpression",
   );
   return !canThrow || mentionsOf(file, [first], expression).some((mention) => isUnconditional(mention, first));
 }
 
 /** Whether the code takes it for granted that an expression is an object: it only ever uses members of it. */
-function isAlwaysObject(file: File, expression: Node, { code }: Section): boolean {
+function isAlwaysObject(file: LintedFile, expression: Node, { code }: Section): boolean {
   return mentionsOf(file, code, expression).every((mention) => {
     const user = consumerOf(mention);
     return user?.type === "MemberExpression"
@@ -77,11 +77,11 @@ function keyedLock(draft: Draft, finding: Finding, traces: Traces, section: Sect
   return `${draft.text(subject)}, ${isCall(target) ? draft.text(key) : `String(${draft.text(key)})`}`;
 }
 
-function isVisible(file: File, { variable }: Binding, { first, code }: Section): boolean {
+function isVisible(file: LintedFile, { variable }: Binding, { first, code }: Section): boolean {
   return isVisibleAt(file.source, first, variable) && !isDeclaredIn(code, variable);
 }
 
-function holdsObject(file: File, { parent }: Place, binding: Binding, section: Section): boolean {
+function holdsObject(file: LintedFile, { parent }: Place, binding: Binding, section: Section): boolean {
   const name = binding.variable.references.at(-1)?.identifier;
   if (binding.reassigned || !name) return false;
   if (binding.initial && natureOfValue(binding.initial) === "object") return true;
@@ -89,7 +89,7 @@ function holdsObject(file: File, { parent }: Place, binding: Binding, section: S
 }
 
 /** A plain variable is no object, so the function that guards it stands in, if there is one for each such variable. */
-function standInFor(file: File, binding: Binding, { frame: { routine } }: Section): Binding | undefined {
+function standInFor(file: LintedFile, binding: Binding, { frame: { routine } }: Section): Binding | undefined {
   const holder = routine.type === "FunctionDeclaration" ? routine : consumerOf(routine);
   const id = holder && "id" in holder && holder.id?.type === "Identifier" ? holder.id : undefined;
   const own = id && file.variables.bindingOf(id);
@@ -97,7 +97,7 @@ function standInFor(file: File, binding: Binding, { frame: { routine } }: Sectio
 }
 
 /** An object that every run which reaches the place can name. */
-function ownerOf(file: File, place: Place, section: Section): string | undefined {
+function ownerOf(file: LintedFile, place: Place, section: Section): string | undefined {
   const { root } = place;
   if (root.kind === "object" && root.owner.isInstance) {
     const isThis = file.owners.ofThisAt(section.first) === root.owner && section.frame.self.place?.root === root;

@@ -1,6 +1,6 @@
 import { framesOf } from "../../tasks/frames.ts";
 import type { Traces } from "../../tasks/traces.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { placeAt, type LoopStep, type Step, type WriteStep } from "../../tasks/steps.ts";
 import { keyOf } from "../../tasks/values.ts";
 import { empties, fills } from "../../tasks/claims.ts";
@@ -19,7 +19,7 @@ function removesWithoutPosition({ how, node, value }: WriteStep): boolean {
 
 /** The entry that a round is for. A loop over `keys()` reads none, and names it by its variable. */
 function currentEntryOf(
-  file: File,
+  file: LintedFile,
   { node, subject, frame, place }: LoopStep,
   [first]: readonly Step[],
 ): Place | undefined {
@@ -33,7 +33,7 @@ function currentEntryOf(
 
 /** Whether the body changes the collection in a way that the loop may be meant to see, as a work list does. */
 function feedsItself(
-  file: File,
+  file: LintedFile,
   { kind }: Finding,
   loop: LoopStep,
   body: readonly Step[],
@@ -59,12 +59,12 @@ function looksUpRemoved(loop: LoopStep, body: readonly Step[], others: WriteStep
 }
 
 /** Whether nothing can run during the loop but the code that the trace shows: it neither waits nor calls out. */
-function runsUndisturbed(file: File, loop: LoopStep, body: readonly Step[]): boolean {
+function runsUndisturbed(file: LintedFile, loop: LoopStep, body: readonly Step[]): boolean {
   const frames = body.flatMap(framesOf).filter(({ depth }) => depth > loop.frame.depth);
   const seen = new Set([loop.node, loop.subject, ...frames.map(({ site }) => site)]);
   for (const step of body) if (placeAt(step)?.collection === loop.place) seen.add(step.node);
   const calls = [loop.node, ...new Set(frames.map(({ routine }) => routine))]
-    .flatMap((root) => descendants(file.source, root))
+    .flatMap((root) => descendants(root))
     .filter((node) => isCall(node) || node.type === "TaggedTemplateExpression");
   return (
     body.every(({ kind }) => kind !== "suspend") && calls.every((call) => seen.has(call) || isPureNode(file, call))
@@ -72,7 +72,7 @@ function runsUndisturbed(file: File, loop: LoopStep, body: readonly Step[]): boo
 }
 
 /** Whether only the entry in hand can go, so that every key of a copy is still there when its turn comes. */
-function removesCurrentAlone(file: File, loop: LoopStep, body: readonly Step[]): boolean {
+function removesCurrentAlone(file: LintedFile, loop: LoopStep, body: readonly Step[]): boolean {
   const current = currentEntryOf(file, loop, body);
   const isOfOther = (step: Step): boolean =>
     step.kind === "write" && step.place.collection === loop.place && step.place !== current;
@@ -80,7 +80,7 @@ function removesCurrentAlone(file: File, loop: LoopStep, body: readonly Step[]):
 }
 
 /** The loop of a finding, unless it counts on seeing changes. */
-export function copyableLoopOf(file: File, finding: Finding, traces: Traces): LoopStep | undefined {
+export function copyableLoopOf(file: LintedFile, finding: Finding, traces: Traces): LoopStep | undefined {
   const { trace, act: loop, kind } = finding;
   if (loop.kind !== "loop") return undefined;
   const end = loop.end?.id ?? loop.id;

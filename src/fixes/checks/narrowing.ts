@@ -1,4 +1,5 @@
-import type { File } from "../../project/file.ts";
+import { isAssertionName } from "../../models/conventions.ts";
+import type { LintedFile } from "../../project/file.ts";
 import {
   callOf,
   consumerOf,
@@ -8,7 +9,7 @@ import {
   type Node,
   type Variable,
 } from "../../syntax/nodes.ts";
-import { ownNodes, descendants } from "../../syntax/traverse.ts";
+import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import type { Draft } from "../draft.ts";
 import { isDeclaredIn, isReassigned, isWithin, mentionsOf, variablesIn } from "./scopes.ts";
 
@@ -27,19 +28,19 @@ function testsOf(node: Node, later: Node): Node[] {
     case "AssignmentExpression":
       return [node.left];
     case "CallExpression":
-      return /assert|invariant/i.test(lastName(node.callee) ?? "") ? node.arguments : [];
+      return isAssertionName(lastName(node.callee)) ? node.arguments : [];
     default:
       return [];
   }
 }
 
-function isCollection(file: File, node: Node): boolean {
+function isCollection(file: LintedFile, node: Node): boolean {
   const place = file.places.ofExpression(node);
   return place !== undefined && file.kinds.of(place) !== undefined;
 }
 
 /** Whether a part of a test can be narrowed by it. A sum cannot, nor a collection that is only asked about, nor a key. */
-function isNarrowable(file: File, node: Node): boolean {
+function isNarrowable(file: LintedFile, node: Node): boolean {
   if (node.type !== "MemberExpression" && !file.variables.bindingOf(node)) return false;
   const user = consumerOf(node);
   if (callOf(node)) return false;
@@ -50,12 +51,12 @@ function isNarrowable(file: File, node: Node): boolean {
 }
 
 /** What the function around `first` narrows in those of its parts that `isIncluded`. */
-function narrowedIn(file: File, first: Node, isIncluded: (node: Node) => boolean): Node[] {
+function narrowedIn(file: LintedFile, first: Node, isIncluded: (node: Node) => boolean): Node[] {
   const routine = enclosingRoutine(first);
-  return ownNodes(file.source, routine.type === "Program" ? routine.body : [routine.body])
+  return ownNodes(routine.type === "Program" ? routine.body : [routine.body])
     .flatMap((node) => testsOf(node, first))
     .filter(isIncluded)
-    .flatMap((test) => descendants(file.source, test))
+    .flatMap((test) => descendants(test))
     .filter((node) => isNarrowable(file, node));
 }
 
@@ -69,7 +70,7 @@ export function narrowedBefore({ file, dialect }: Draft, code: readonly Node[]):
 }
 
 /** Only a constant, or a parameter that is never assigned, stays narrowed in a function. */
-function staysNarrowed(file: File, node: Node): boolean {
+function staysNarrowed(file: LintedFile, node: Node): boolean {
   const binding = file.variables.bindingOf(node);
   return binding !== undefined && !binding.reassigned && !binding.imported;
 }
@@ -81,7 +82,7 @@ function startsAsEmptyArray({ identifiers: [id] }: Variable): boolean {
 }
 
 /** Whether code uses a `let` of its function, of which TypeScript knows from the flow that it is set, and to what. */
-function usesAssignedLocal(file: File, code: readonly Node[], first: Node): boolean {
+function usesAssignedLocal(file: LintedFile, code: readonly Node[], first: Node): boolean {
   return variablesIn(file, code).some(
     (variable) =>
       !isDeclaredIn(code, variable) &&

@@ -1,4 +1,4 @@
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, lastName, receiverOf, rootOf, type CallNode, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
@@ -9,7 +9,7 @@ const PURE_METHODS = /^(includes|indexOf|at|slice|concat|trim|to(Lower|Upper)Cas
 const PURE_NODES =
   /^(Identifier|PrivateIdentifier|Literal|Template(Literal|Element)|Property|SpreadElement|TS\w+|(This|Member|Chain|Binary|Logical|Conditional|Array|Object)Expression)$/;
 
-function isPureCall(file: File, call: CallNode, state: Node | undefined): boolean {
+function isPureCall(file: LintedFile, call: CallNode, state: Node | undefined): boolean {
   const [receiver, name = ""] = [receiverOf(call), lastName(call.callee)];
   if (!receiver) return isGlobal(file, call.callee, "String") || isGlobal(file, call.callee, "Number");
   if (isGlobal(file, receiver, "Math")) return name !== "random";
@@ -20,19 +20,19 @@ function isPureCall(file: File, call: CallNode, state: Node | undefined): boolea
 }
 
 /** `state` names what the finding is about, which is known to be a collection if it has a `get`. */
-export function isPureNode(file: File, node: Node, state?: Node): boolean {
+export function isPureNode(file: LintedFile, node: Node, state?: Node): boolean {
   if (node.type === "UnaryExpression") return node.operator !== "delete";
   return node.type === "CallExpression" ? isPureCall(file, node, state) : PURE_NODES.test(node.type);
 }
 
 /** Whether an expression only reads, so that it can be moved or repeated. */
-export function isPure(file: File, expression: Node, state?: Node): boolean {
-  return descendants(file.source, expression).every((node) => isPureNode(file, node, state));
+export function isPure(file: LintedFile, expression: Node, state?: Node): boolean {
+  return descendants(expression).every((node) => isPureNode(file, node, state));
 }
 
 /** Whether the call itself leaves what `reads` find as it is, while it runs `passed` on its way to the act. */
 export function canReadLater(
-  file: File,
+  file: LintedFile,
   { trace, act }: Finding,
   reads: readonly Node[],
   passed: readonly Node[],
@@ -48,7 +48,7 @@ export function canReadLater(
   );
   // Code that we cannot see into may change an object that it is handed.
   const isHandedOver = reads
-    .flatMap((root) => descendants(file.source, root))
+    .flatMap((root) => descendants(root))
     .flatMap((node) => (node.type === "MemberExpression" || node.type === "SpreadElement" ? [node] : []))
     .map((node) => rootOf(node.type === "SpreadElement" ? node.argument : node))
     .filter((root) => root.type === "Identifier" && file.variables.bindingOf(root) !== undefined)

@@ -1,4 +1,4 @@
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { contains, rootOf, unwrap, type Node, type SourceCode, type Variable } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import { descendants } from "../../syntax/traverse.ts";
@@ -9,8 +9,8 @@ export function isVisibleAt(source: SourceCode, node: Node, { name, identifiers 
 }
 
 /** The variables of this file that some code mentions or declares. */
-export function variablesIn(file: File, nodes: readonly Node[]): Variable[] {
-  const all = nodes.flatMap((node) => descendants(file.source, node));
+export function variablesIn(file: LintedFile, nodes: readonly Node[]): Variable[] {
+  const all = nodes.flatMap((node) => descendants(node));
   return [...new Set(all.flatMap((node) => file.variables.bindingOf(node)?.variable ?? []))];
 }
 
@@ -23,7 +23,7 @@ export function isDeclaredIn(nodes: readonly Node[], variable: Variable): boolea
 }
 
 /** Whether a run of statements can be given a scope of its own, as nothing else uses what it declares. */
-export function isSelfContained(file: File, code: readonly Node[]): boolean {
+export function isSelfContained(file: LintedFile, code: readonly Node[]): boolean {
   const [start, end] = [code[0]?.range[0] ?? 0, code.at(-1)?.range[1] ?? 0];
   const isInside = ({ range }: Node): boolean => start <= range[0] && range[1] <= end;
   const isUsedOutside = ({ identifiers, references }: Variable): boolean =>
@@ -42,7 +42,7 @@ export function isReassigned(variable: Variable): boolean {
 }
 
 /** Whether every variable in an expression is set, and is the same variable, at the start of `target`. */
-export function isAvailableAt(file: File, expression: Node, target: Node): boolean {
+export function isAvailableAt(file: LintedFile, expression: Node, target: Node): boolean {
   return variablesIn(file, [expression]).every((variable) => {
     if (isDeclaredIn([expression], variable)) return true;
     const isSameRun = variable.scope.variableScope === file.source.getScope(target).variableScope;
@@ -63,13 +63,13 @@ function isKey(node: Node): boolean {
 }
 
 /** Where some code repeats an expression, and means the same by it. */
-export function mentionsOf(file: File, code: readonly Node[], expression: Node): Node[] {
+export function mentionsOf(file: LintedFile, code: readonly Node[], expression: Node): Node[] {
   const meaningOf = (node: Node): unknown => {
     const root = rootOf(node);
     return root.type === "ThisExpression" ? file.owners.ofThisAt(root) : file.variables.bindingOf(root);
   };
   const found = code
-    .flatMap((root) => descendants(file.source, root))
+    .flatMap((root) => descendants(root))
     .filter((node) => node.type === expression.type && !isKey(node) && isSameCode(file.source, node, expression));
   return [...new Set(found)].filter((node) => meaningOf(node) === meaningOf(expression));
 }

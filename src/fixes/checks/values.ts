@@ -1,4 +1,4 @@
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
 import { elementType } from "../../project/places.ts";
 import { lastName, unwrap, type Node } from "../../syntax/nodes.ts";
@@ -8,7 +8,7 @@ export type Nature = "object" | "defined";
 
 const MAX_ALIASES = 8;
 
-export function valueTypeOf(file: File, map: Place): Node | undefined {
+export function valueTypeOf(file: LintedFile, map: Place): Node | undefined {
   return elementType(file.places.declarationOf(map));
 }
 
@@ -17,7 +17,7 @@ export function commonNature(natures: readonly (Nature | undefined)[]): Nature |
   return natures.includes("defined") ? "defined" : "object";
 }
 
-export function natureOfType(file: File, type: Node | undefined, depth = 0): Nature | undefined {
+export function natureOfType(file: LintedFile, type: Node | undefined, depth = 0): Nature | undefined {
   if (!type || depth > MAX_ALIASES) return undefined;
   if (/^TS(TypeLiteral|ArrayType|TupleType|FunctionType)$/.test(type.type)) return "object";
   if (/^TS(String|Number|Boolean|BigInt)Keyword$/.test(type.type)) return "defined";

@@ -15,7 +15,7 @@ export interface Callback {
 export function arrowOf(draft: Draft, result: Node, parameter = "", edits: readonly Edit[] = []): string {
   const isLoneAwait =
     result.type === "AwaitExpression" &&
-    suspensionsIn(draft.source, [result]).length === 1 &&
+    suspensionsIn([result]).length === 1 &&
     draft.source.getCommentsBefore(result.argument).length === 0;
   const body = isLoneAwait ? result.argument : result;
   const text = draft.textWith(body.range, edits);

@@ -1,4 +1,4 @@
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { assignmentsTo, classNamesOf, isGlobal, isMixedInto, mayBeProxied } from "../checks/declarations.ts";
@@ -15,7 +15,7 @@ export function isConcurrentMap(draft: Draft, place: Place): boolean {
 }
 
 /** Whether the declaration is in the file, and shows all that can end up in the place. */
-function isFullyDeclared(file: File, place: Place): boolean {
+function isFullyDeclared(file: LintedFile, place: Place): boolean {
   const { node, values } = file.places.declarationOf(place);
   const isOwnField = place.parent !== undefined && !place.parent.parent && place.root.kind === "object";
   if (values.length === 0 || !(isOwnField || (!place.parent && node))) return false;
@@ -29,7 +29,7 @@ function isFullyDeclared(file: File, place: Place): boolean {
 }
 
 /** A JSDoc type above the declaration or an assignment would still say `Map`, and hide the new methods. */
-function isTypedInComment({ source }: File, name: Node): boolean {
+function isTypedInComment({ source }: LintedFile, name: Node): boolean {
   return source
     .getAncestors(name)
     .flatMap((node) => (node.type === "Program" ? [] : source.getCommentsBefore(node)))
@@ -37,7 +37,7 @@ function isTypedInComment({ source }: File, name: Node): boolean {
 }
 
 /** Whether an expression has the type of the map's declaration, as a cast, a parameter or a typed alias has not. */
-export function namesDirectly(file: File, subject: Node, place: Place): boolean {
+export function namesDirectly(file: LintedFile, subject: Node, place: Place): boolean {
   const { parent } = subject;
   if (parent && /^TS/.test(parent.type)) return false;
   if (parent?.type === "MemberExpression" && parent.optional) return false;

@@ -14,10 +14,8 @@ export interface Fused {
   readonly comparison: string;
 }
 
-function dereferencedIn({ source }: Draft, code: Node): Node[] {
-  return descendants(source, code).flatMap((node) =>
-    node.type === "MemberExpression" && !node.optional ? [node.object] : [],
-  );
+function dereferencedIn(code: Node): Node[] {
+  return descendants(code).flatMap((node) => (node.type === "MemberExpression" && !node.optional ? [node.object] : []));
 }
 
 /**
@@ -26,7 +24,7 @@ function dereferencedIn({ source }: Draft, code: Node): Node[] {
  */
 export function canEvaluateWith(draft: Draft, test: Node, operands: readonly Node[], state?: Node): boolean {
   const { file, source, dialect } = draft;
-  const proven = dereferencedIn(draft, test);
+  const proven = dereferencedIn(test);
   const isThere = (object: Node): boolean => {
     if (proven.some((other) => isSameCode(source, other, object))) return true;
     if (object.type === "TSNonNullExpression") return false;
@@ -34,8 +32,7 @@ export function canEvaluateWith(draft: Draft, test: Node, operands: readonly Nod
     return dialect.isTypeScript || !binding || (binding.home.type === "Program" && !binding.reassigned);
   };
   return operands.every(
-    (node) =>
-      isPure(file, node, state) && isAvailableAt(file, node, test) && dereferencedIn(draft, node).every(isThere),
+    (node) => isPure(file, node, state) && isAvailableAt(file, node, test) && dereferencedIn(node).every(isThere),
   );
 }
 

@@ -19,7 +19,7 @@ function withParentheses(source: SourceCode, node: Node): Range {
 /** A generic function may take its result type from where the result goes, and a new constant gives it none. */
 function needsContext({ file }: Draft, { parent }: Node, awaited: Node): boolean {
   if (parent?.type === "BinaryExpression" || !isCall(awaited) || awaited.typeArguments) return false;
-  const hasLiteral = descendants(file.source, awaited).some(({ type }) => type === "ObjectExpression");
+  const hasLiteral = descendants(awaited).some(({ type }) => type === "ObjectExpression");
   if (awaited.type === "NewExpression" || (hasLiteral && lastName(receiverOf(awaited) ?? awaited) === "Promise"))
     return true;
   const declared = file.variables.bindingOf(awaited.callee)?.variable.defs.map(({ node }) => node) ?? [];
@@ -36,9 +36,7 @@ export function hoistAwait(draft: Draft, finding: Finding, target: Node, wait: N
 
   const isLoopVariable = ({ type }: Node): boolean =>
     type.startsWith("VariableDeclarat") && target.type === "ForOfStatement";
-  const overtaken = ownNodes(source, [target]).filter(
-    (node) => node.range[1] <= wait.range[0] && !isLoopVariable(node),
-  );
+  const overtaken = ownNodes([target]).filter((node) => node.range[1] <= wait.range[0] && !isLoopVariable(node));
   if (!overtaken.every((node) => isPureNode(file, node, finding.act.subject))) return undefined;
   if (!canReadLater(file, finding, overtaken, [wait])) return undefined;
 

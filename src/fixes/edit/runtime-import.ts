@@ -1,5 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import { lastName, type Node, type SourceCode } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
@@ -65,7 +65,7 @@ export function isFromRuntime(draft: Draft, name: Node, exported: RuntimeExport)
   );
 }
 
-const usesCommonJs = memoized(({ source, variables }: File) =>
+const usesCommonJs = memoized(({ source, variables }: LintedFile) =>
   (source.scopeManager?.scopes ?? []).some(({ references }) =>
     references.some(
       ({ identifier }) => /^(require|module|exports)$/.test(identifier.name) && !variables.bindingOf(identifier),

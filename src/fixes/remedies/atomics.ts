@@ -1,6 +1,7 @@
-import { calleeOf } from "../../project/callees.ts";
 import type { TornUpdate } from "../../findings/memory/updates.ts";
-import { atomicOperationOf, classOfView, indexOf, storedBy } from "../../findings/memory/views.ts";
+import { classOfView, indexOf, storedBy } from "../../findings/memory/views.ts";
+import { atomicOperationOf } from "../../project/atomics.ts";
+import { ownCalleeOf } from "../../project/callees.ts";
 import { ingredientsOf } from "../../project/origins.ts";
 import { consumerOf, contains, isCall, unwrap, withWrappers, type Node } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
@@ -87,8 +88,8 @@ export const atomicOperation: FaultFixer<TornUpdate> = (draft, fault) => {
   if (!cell || !operation || !keepsResult || !looks.every(({ node }) => contains(site, node))) return false;
   // The cell is now read after the operand, which a function of this file may use to change it.
   const mayTouchCell = (node: Node): boolean =>
-    cell.isRead(node) || (isCall(node) && calleeOf(draft.file, node) !== undefined);
-  if (operand && (descendants(draft.source, operand).some(mayTouchCell) || mayBeFraction(draft, operand))) return false;
+    cell.isRead(node) || (isCall(node) && ownCalleeOf(draft.file, node) !== undefined);
+  if (operand && (descendants(operand).some(mayTouchCell) || mayBeFraction(draft, operand))) return false;
 
   const one = cell.type === "bigint" ? "1n" : "1";
   draft.replace(site.range, `Atomics.${operation}(${cell.text}, ${operand ? draft.operand(operand) : one})`);
@@ -104,7 +105,7 @@ function nameOfCopy(declaration: Node | undefined, cell: Cell): string | undefin
 
 /** Computes the new value again until no other thread has written in between. */
 export const exchangeLoop: FaultFixer<TornUpdate> = (draft, fault) => {
-  const { file, source } = draft;
+  const { file } = draft;
   const { site, looks } = fault;
   const cell = cellOf(draft, fault);
   const store = statementOf(site);
@@ -112,7 +113,7 @@ export const exchangeLoop: FaultFixer<TornUpdate> = (draft, fault) => {
   const operator = site.type === "AssignmentExpression" ? site.operator.slice(0, -1) : "";
   const stored = site.type === "AssignmentExpression" ? site.right : storedBy(site);
   if (!cell || !store || !stored || !siblings || /^(\?\?|\|\||&&)$/.test(operator)) return false;
-  const parts = descendants(source, stored, (node) => !cell.isRead(node));
+  const parts = descendants(stored, (node) => !cell.isRead(node));
   if (!parts.every((node) => cell.isRead(node) || isPureNode(file, node))) return false;
 
   // The reads stand in the store, or in a declaration right before it.

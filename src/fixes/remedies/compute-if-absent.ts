@@ -1,5 +1,5 @@
 import type { Traces } from "../../tasks/traces.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { empties } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, isCall, lastName, receiverOf, unwrap, type Node } from "../../syntax/nodes.ts";
@@ -32,14 +32,14 @@ function holderOf(lookup: Node): Node | undefined {
   return consumer?.type === "VariableDeclarator" && consumer.id.type === "Identifier" ? consumer.id : undefined;
 }
 
-function testOf(file: File, lookup: Node): AbsenceTest | undefined {
+function testOf(file: LintedFile, lookup: Node): AbsenceTest | undefined {
   const holder = holderOf(lookup);
   const use = holder && file.variables.bindingOf(holder)?.variable.references.find((reference) => reference.isRead());
   return absenceTestAt(use?.identifier ?? lookup);
 }
 
 /** The expression that a statement stores in `variable`. */
-function initializerOf(file: File, node: Node | undefined, variable: Node): Node | undefined {
+function initializerOf(file: LintedFile, node: Node | undefined, variable: Node): Node | undefined {
   if (node?.type === "VariableDeclaration" && node.declarations.length === 1 && !declaresResource([node])) {
     const [{ id, init }] = node.declarations;
     return id.type === "Identifier" && id.name === lastName(variable) ? (init ?? undefined) : undefined;
@@ -50,7 +50,7 @@ function initializerOf(file: File, node: Node | undefined, variable: Node): Node
 }
 
 /** The code from the first wait to the value, which is in the `set` or in the statement before it. */
-function loadOf(file: File, { act, gaps }: Finding, store: Node, value: Node): Callback | undefined {
+function loadOf(file: LintedFile, { act, gaps }: Finding, store: Node, value: Node): Callback | undefined {
   const firstGap = gaps.find(({ frame }) => frame === act.frame);
   const region = (firstGap && statementsFrom(firstGap.node, store)) ?? [];
   const isVariable = value.type === "Identifier";
@@ -59,7 +59,7 @@ function loadOf(file: File, { act, gaps }: Finding, store: Node, value: Node): C
   return last && result && { steps: region.slice(0, region.indexOf(last)), last, result };
 }
 
-function cacheFillOf(file: File, finding: Finding): CacheFill | undefined {
+function cacheFillOf(file: LintedFile, finding: Finding): CacheFill | undefined {
   const { act, earlier } = finding;
   const { routine } = act.frame;
   if (earlier.place !== act.place || earlier.frame !== act.frame || routine.type === "Program" || !routine.async) {
@@ -92,7 +92,7 @@ function mayReadBackNothing({ store, value, holder }: CacheFill, finding: Findin
 }
 
 /** `computeIfAbsent` goes by `has`. A value that the test takes for a miss was loaded again, and would now be kept. */
-function holdsOnlyHits(file: File, { absence, load }: CacheFill, finding: Finding, traces: Traces): boolean {
+function holdsOnlyHits(file: LintedFile, { absence, load }: CacheFill, finding: Finding, traces: Traces): boolean {
   const { earlier, act } = finding;
   if (earlier.kind === "read" && earlier.how === "has") return true;
   const storedByOthers = otherWrites(finding, traces)
@@ -105,7 +105,7 @@ function holdsOnlyHits(file: File, { absence, load }: CacheFill, finding: Findin
 }
 
 /** The result now has the map's value type, which must do wherever the loaded value went. */
-function keepsType(file: File, fill: CacheFill, type: Node | undefined): boolean {
+function keepsType(file: LintedFile, fill: CacheFill, type: Node | undefined): boolean {
   if (!type) return true;
   if (type.type === "TSUnknownKeyword" || /\bPromise(Like)?</.test(file.source.getText(type))) return false;
   const cached = resultOfHit(fill);
@@ -139,7 +139,7 @@ export const computeIfAbsent: Fixer = (draft, finding, traces) => {
   const { place, subject } = finding.act;
   const fill = cacheFillOf(file, finding);
   // A write of the load's own would count as newer, and keep the result out of the map.
-  if (!fill || !canJoin(file, fill) || isWrittenBetween(finding)) return false;
+  if (!fill || !canJoin(fill) || isWrittenBetween(finding)) return false;
   if (mayReadBackNothing(fill, finding, traces) || !holdsOnlyHits(file, fill, finding, traces)) return false;
 
   const { steps, last, result } = fill.load;

@@ -1,9 +1,7 @@
-import { isClass } from "../../project/owners.ts";
-import { callsNamed } from "../../project/callees.ts";
-import { reaches } from "../../tasks/order.ts";
-import type { WriteStep } from "../../tasks/steps.ts";
-import { isLogCall } from "../../lower/logging.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import { isLogCall } from "../../lower/spellings.ts";
+import { callsNamed } from "../../project/callees.ts";
+import { isClass } from "../../project/owners.ts";
 import {
   contains,
   isCall,
@@ -15,6 +13,8 @@ import {
   type Node,
 } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
+import { reaches } from "../../tasks/order.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
 import { siblingsOf, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isPureNode } from "../checks/purity.ts";
 import { isVisibleAt } from "../checks/scopes.ts";
@@ -81,9 +81,9 @@ function onlyStores({ act }: Finding, store: Node): boolean {
 }
 
 /** Whether all that the function does with its result, and with the place, is what the check will stand before. */
-function guardsAll({ file, source }: Draft, { trace, act }: Finding, fn: FunctionNode, store: Node): boolean {
+function guardsAll({ file }: Draft, { trace, act }: Finding, fn: FunctionNode, store: Node): boolean {
   const lastWait = act.gap?.node.range[1] ?? 0;
-  const between = ownNodes(source, [fn.body]).filter(({ range }) => range[0] >= lastWait && range[1] <= store.range[0]);
+  const between = ownNodes([fn.body]).filter(({ range }) => range[0] >= lastWait && range[1] <= store.range[0]);
   const isOther = (write: WriteStep): boolean => write !== act && write.place === act.place && !reaches(write, act);
   return (
     between.every((node) => /^Variable|Pattern$/.test(node.type) || isPureNode(file, node)) &&
@@ -102,19 +102,18 @@ function hasDependentCaller({ file }: Draft, fn: FunctionNode): boolean {
 
 /** Numbers the runs of a function, and lets only the latest store its result. */
 export const dropOvertaken: Fixer = (draft, finding) => {
-  const { source } = draft;
   const { act } = finding;
   const fn = act.gap?.frame.routine;
   if (!isFunction(fn) || !fn.async || fn.generator || act.gap?.via !== "await" || act.place.keys.length > 0)
     return false;
-  const body = ownNodes(source, [fn.body]);
+  const body = ownNodes([fn.body]);
   const store = body.findLast((node) => siblingsOf(node) && contains(node, act.node));
   const givesResult = body.some((node) => node.type === "ReturnStatement" && node.argument);
   if (!store || givesResult || !onlyStores(finding, store)) return false;
   if (!guardsAll(draft, finding, fn, store) || hasDependentCaller(draft, fn)) return false;
 
   // A run that leaves before it waits must not displace one that is under way.
-  const waits = suspensionsIn(source, [fn.body]);
+  const waits = suspensionsIn([fn.body]);
   const first = siblingsOf(store)?.find((node) => waits.some((wait) => contains(node, wait)));
   const mayLeave = body.some((node) => node.type === "ReturnStatement" && first && node.range[0] > first.range[0]);
   if (!first || mayLeave || waits.some(({ range }) => range[0] < first.range[0] || range[0] > store.range[1]))
@@ -122,7 +121,7 @@ export const dropOvertaken: Fixer = (draft, finding) => {
 
   const isField = act.place.root.kind === "object" && act.place.root.owner.isInstance;
   const counter = (isField ? declareField : declareBesideVariable)(draft, finding, fn);
-  const [inner, ...further] = suspensionsIn(source, [store]);
+  const [inner, ...further] = suspensionsIn([store]);
   const hoisted = inner && hoistAwait(draft, finding, store, inner, "result");
   if (!counter || further.length > 0 || (inner && !hoisted)) return false;
   const run = draft.freshName("run", fn);

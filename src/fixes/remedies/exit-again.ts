@@ -1,7 +1,7 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { File } from "../../project/file.ts";
-import type { Step, SuspendStep } from "../../tasks/steps.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import { isPlainPauseName } from "../../models/conventions.ts";
+import type { LintedFile } from "../../project/file.ts";
 import {
   consumerOf,
   contains,
@@ -13,6 +13,7 @@ import {
   type Node,
 } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import type { Step, SuspendStep } from "../../tasks/steps.ts";
 import { absenceTestAt } from "../checks/absence.ts";
 import { positionIn } from "../checks/accesses.ts";
 import { isUnconditional, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
@@ -31,10 +32,8 @@ interface Exit {
   readonly position: Node;
 }
 
-const PAUSES = /^(sleep|delay|pause|backoff|setTimeout|setImmediate|nextTick|nextFrame)$/i;
-
 /** What the exit gives must not depend on where it stands, nor on a type that the first test has narrowed. */
-function isFixed(file: File, node: Node | null): boolean {
+function isFixed(file: LintedFile, node: Node | null): boolean {
   if (!node || node.type === "Literal" || isGlobal(file, node, "undefined")) return true;
   if (node.type === "UnaryExpression") return isFixed(file, node.argument);
   const isError = node.type === "NewExpression" && /Error$/.test(lastName(node.callee) ?? "");
@@ -42,7 +41,7 @@ function isFixed(file: File, node: Node | null): boolean {
 }
 
 /** The test must ask about the one place alone. TypeScript rejects most other tests when they are made twice. */
-function exitOf(file: File, { earlier, act }: Finding): Exit | undefined {
+function exitOf(file: LintedFile, { earlier, act }: Finding): Exit | undefined {
   const decision = absenceTestAt(earlier.node)?.decides;
   const position = positionIn(earlier.frame, act);
   if (decision?.type !== "IfStatement" || decision.alternate || !position) return undefined;
@@ -59,54 +58,53 @@ function exitOf(file: File, { earlier, act }: Finding): Exit | undefined {
 }
 
 /** Whether the test asks the same question again, and the call itself has not changed the answer. */
-function isRepeatable(file: File, { trace, earlier, act }: Finding, { test }: Exit): boolean {
+function isRepeatable(file: LintedFile, { trace, earlier, act }: Finding, { test }: Exit): boolean {
   const { root } = earlier.place;
   const own = root.kind === "variable" ? root.binding.variable : undefined;
   const isDeref = (node: Node): boolean => node === earlier.node && isCall(node) && lastName(node.callee) === "deref";
   return (
-    descendants(file.source, test).every((node) => isPureNode(file, node, earlier.subject) || isDeref(node)) &&
+    descendants(test).every((node) => isPureNode(file, node, earlier.subject) || isDeref(node)) &&
     variablesIn(file, [test]).every((variable) => variable === own || !isReassigned(variable)) &&
     !trace.writes.some(({ id, place }) => id > earlier.id && id < act.id && place.collection.covers(earlier.place))
   );
 }
 
 /** Whether the call would throw at this very point, so that leaving there skips nothing that it would have done. */
-function wouldThrow(file: File, { trace, act, earlier }: Finding, { target, position }: Exit): boolean {
+function wouldThrow(file: LintedFile, { trace, act, earlier }: Finding, { target, position }: Exit): boolean {
   const isLaterUse = (step: Step): boolean =>
     step.kind === "read" && step.place === act.place && step.id > act.id && step.gap !== act.gap;
   const isCaught = file.source
     .getAncestors(target)
     .some((node) => node.type === "TryStatement" && node.handler && contains(earlier.frame.routine, node));
-  const isFirst = descendants(file.source, target).every(
-    (node) => node.range[1] > position.range[0] || isPureNode(file, node),
-  );
+  const isFirst = descendants(target).every((node) => node.range[1] > position.range[0] || isPureNode(file, node));
   const isDereferenced = consumerOf(act.node)?.type === "MemberExpression";
   const isCertain = act.frame === earlier.frame && isDereferenced && isUnconditional(position, target);
   return isCertain && isFirst && !isCaught && !trace.steps.some(isLaterUse);
 }
 
 /** Time passes, and nothing is started that would have to be finished or given back. */
-function isPause(file: File, { node }: SuspendStep): boolean {
+function isPause(file: LintedFile, { node }: SuspendStep): boolean {
   const call = node.type === "AwaitExpression" && statementOf(node) ? unwrap(node.argument) : undefined;
   if (!isCall(call)) return false;
   const isTimer = ({ callee }: CallNode): boolean => isGlobal(file, callee, "setTimeout");
   const isArithmetic = (each: CallNode): boolean => isGlobal(file, receiverOf(each) ?? each, "Math");
-  const inner = call.arguments.flatMap((root) => descendants(file.source, root)).filter(isCall);
+  const inner = call.arguments.flatMap((root) => descendants(root)).filter(isCall);
   const [only, ...further] = inner.filter((each) => !isArithmetic(each));
-  if (call.type === "CallExpression") return !only && !receiverOf(call) && PAUSES.test(lastName(call.callee) ?? "");
+  if (call.type === "CallExpression")
+    return !only && !receiverOf(call) && isPlainPauseName(lastName(call.callee) ?? "");
   // The timer must do nothing but resolve the promise.
   const resolves = only !== undefined && isTimer(only) && only.arguments[0]?.type === "Identifier";
   return isGlobal(file, call.callee, "Promise") && resolves && further.length === 0;
 }
 
 /** Whether the call has only paused since the test, so that leaving now is as good as having left then. */
-function hasOnlyPaused(file: File, { gaps }: Finding, { passed }: Exit): boolean {
+function hasOnlyPaused(file: LintedFile, { gaps }: Finding, { passed }: Exit): boolean {
   return passed.every((node) => gaps.some((gap) => statementOf(gap.node) === node && isPause(file, gap)));
 }
 
 /** Repeats `if (!this.call) return` after the wait, just ahead of the statement that relies on it. */
 export const exitAgain: Fixer = (draft, finding) => {
-  const { file, source } = draft;
+  const { file } = draft;
   const { trace, act, earlier, kind, rival } = finding;
   // If the rival is a second run of this code, both would still do the work that they wait for.
   if (trace.writes.some(({ node }) => node === rival?.node)) return false;
@@ -114,7 +112,7 @@ export const exitAgain: Fixer = (draft, finding) => {
   if (!exit || !isRepeatable(file, finding, exit)) return false;
   const { test, leave, passed, target, position } = exit;
   // No wait may come between the new test and the act.
-  const waitsFirst = suspensionsIn(source, [target]).some((wait) => !contains(wait, position));
+  const waitsFirst = suspensionsIn([target]).some((wait) => !contains(wait, position));
   const isWaitInside =
     act.gap?.frame !== earlier.frame || !passed.some((node) => act.gap && contains(node, act.gap.node));
   if (waitsFirst || isWaitInside) return false;

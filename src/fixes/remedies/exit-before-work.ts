@@ -1,8 +1,8 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { isLogCall } from "../../lower/logging.ts";
-import type { File } from "../../project/file.ts";
 import type { Finding } from "../../findings/races/finding.ts";
-import { isPauseName } from "../../models/collections.ts";
+import { isLogCall } from "../../lower/spellings.ts";
+import { doesMore, isLookupName, isPauseName, isPredicateName } from "../../models/conventions.ts";
+import type { LintedFile } from "../../project/file.ts";
 import {
   contains,
   isCall,
@@ -15,7 +15,6 @@ import {
   type Node,
 } from "../../syntax/nodes.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
-import { hasWord } from "../../syntax/words.ts";
 import { positionIn } from "../checks/accesses.ts";
 import { siblingsOf, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isGlobal } from "../checks/declarations.ts";
@@ -24,13 +23,6 @@ import { isAvailableAt, isReassigned, mentionsOf, variablesIn } from "../checks/
 import type { Draft } from "../draft.ts";
 import { insertBefore } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
-
-const isQuestionName = hasWord("^(is|has|can|may|should)");
-const isLookupName = hasWord("^(read|fetch|find|look|lookup|scan|search|validate|verify|check|realpath|stat|info)");
-/** A lookup with one of these in its name takes something, or changes it. */
-const doesMore = hasWord(
-  "lock|lease|connection|socket|stream|token|ticket|slot|and|or|out|in|next|message|line|chunk|job",
-);
 
 /** An `if` without an `else` whose body leaves, and the statement that it is to stand before once more. */
 interface Repeat {
@@ -41,7 +33,7 @@ interface Repeat {
   readonly around: readonly Node[];
 }
 
-function repeatOf({ source }: File, { earlier, act, gaps }: Finding): Repeat | undefined {
+function repeatOf({ source }: LintedFile, { earlier, act, gaps }: Finding): Repeat | undefined {
   const { frame } = act;
   const question = positionIn(frame, earlier);
   const exit = question && source.getAncestors(question).findLast((node) => node.type === "IfStatement");
@@ -57,20 +49,20 @@ function repeatOf({ source }: File, { earlier, act, gaps }: Finding): Repeat | u
 }
 
 /** The second test must ask the same question, and its exit must mean the same. */
-function isRepeatable(file: File, { trace, earlier, act }: Finding, { exit, target }: Repeat): boolean {
+function isRepeatable(file: LintedFile, { trace, earlier, act }: Finding, { exit, target }: Repeat): boolean {
   const { root } = earlier.place;
   const own = root.kind === "variable" ? root.binding.variable : undefined;
   const asks = (node: Node): boolean =>
-    isCall(node) && (isQuestionName(lastName(node.callee)) || isGlobal(file, receiverOf(node) ?? node, "Date"));
+    isCall(node) && (isPredicateName(lastName(node.callee)) || isGlobal(file, receiverOf(node) ?? node, "Date"));
   return (
     // Another reason to leave, such as a deadline, may have come about without any race.
-    descendants(file.source, exit.test).every(
+    descendants(exit.test).every(
       (node) =>
         (isPureNode(file, node, earlier.subject) || asks(node)) && !("operator" in node && node.operator === "||"),
     ) &&
     variablesIn(file, [exit]).every((variable) => variable === own || !isReassigned(variable)) &&
     isAvailableAt(file, exit, target) &&
-    suspensionsIn(file.source, [exit]).length === 0 &&
+    suspensionsIn([exit]).length === 0 &&
     file.source.getCommentsInside(exit).length === 0 &&
     !trace.writes.some(({ id, place }) => id > earlier.id && id < act.id && place.collection.covers(earlier.place))
   );
@@ -79,7 +71,7 @@ function isRepeatable(file: File, { trace, earlier, act }: Finding, { exit, targ
 /** After the first test TypeScript has narrowed a field, and would reject a comparison or a use of it. */
 function survivesNarrowing({ file, dialect }: Draft, { earlier }: Finding, { exit }: Repeat): boolean {
   if (!dialect.isTypeScript) return true;
-  const compares = descendants(file.source, exit.test).some(
+  const compares = descendants(exit.test).some(
     (node) => node.type === "BinaryExpression" && !/^[<>+-]/.test(node.operator) && !isCall(node.left),
   );
   return !compares && (isCall(earlier.node) || mentionsOf(file, [exit.consequent], earlier.subject).length === 0);
@@ -87,7 +79,7 @@ function survivesNarrowing({ file, dialect }: Draft, { earlier }: Finding, { exi
 
 /** A call that has only looked things up can leave as if it had come later. A lock must be given back by a `finally`. */
 function hasDoneNothing(
-  file: File,
+  file: LintedFile,
   { trace, earlier, act }: Finding,
   { exit, leave, target, around }: Repeat,
 ): boolean {
@@ -107,10 +99,10 @@ function hasDoneNothing(
     if (file.lockUses.has(call)) return attempts.some(isRelease);
     // A lookup is made for its result. A bare `fetch` may well send something.
     const isUsed = !statementOf(call.parent.type === "AwaitExpression" ? call.parent : call) && name !== "fetch";
-    const looksUp = isUsed && (isLookupName(name) || isQuestionName(name)) && !doesMore(name);
+    const looksUp = isUsed && (isLookupName(name) || isPredicateName(name)) && !doesMore(name);
     return looksUp || isPureNode(file, call) || isPauseName(name) || isLogCall(call);
   };
-  const passed = ownNodes(file.source, statementsAfter(exit)).filter(({ range }) => range[1] <= target.range[0]);
+  const passed = ownNodes(statementsAfter(exit)).filter(({ range }) => range[1] <= target.range[0]);
   const waitsForCalls = passed.every((node) => node.type !== "AwaitExpression" || isCall(unwrap(node.argument)));
   return (
     waitsForCalls &&
@@ -120,10 +112,10 @@ function hasDoneNothing(
 }
 
 /** If nothing follows but the store itself, the wait was the work, and a second test would only hide the repeat. */
-function hasWorkAhead(file: File, { act }: Finding, { target }: Repeat): boolean {
-  const work = ownNodes(file.source, [target, ...statementsAfter(target)]).filter(isCall);
+function hasWorkAhead(file: LintedFile, { act }: Finding, { target }: Repeat): boolean {
+  const work = ownNodes([target, ...statementsAfter(target)]).filter(isCall);
   const isStoredAsLoaded =
-    act.kind === "write" && act.value.loaded && act.value.opaque && suspensionsIn(file.source, [target]).length === 0;
+    act.kind === "write" && act.value.loaded && act.value.opaque && suspensionsIn([target]).length === 0;
   return (
     !isStoredAsLoaded &&
     work.some((call) => call !== act.node && !isLogCall(call) && !isPureNode(file, call, act.subject))
@@ -138,7 +130,7 @@ export const exitBeforeWork: Fixer = (draft, finding) => {
   const { exit, target, around } = repeat;
   // The act may wait once more only under a lock.
   const isLocked = finding.act.locks.some(({ taken, certain, isShared }) => taken && certain && !isShared);
-  if (suspensionsIn(file.source, [target]).length > 0 && !isLocked) return false;
+  if (suspensionsIn([target]).length > 0 && !isLocked) return false;
   if (!hasDoneNothing(file, finding, repeat) || !hasWorkAhead(file, finding, repeat)) return false;
   const deeper = draft.style.indent.repeat(around.filter(({ type }) => type === "BlockStatement").length);
   const text = draft.text(exit);

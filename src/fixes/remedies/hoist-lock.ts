@@ -68,15 +68,14 @@ function declareShared(
 
 /** Moves a lock out of the function that makes it, to its class or its module. */
 export const hoistLock: FaultFixer<PrivateLock> = (draft, fault) => {
-  const { file, source } = draft;
+  const { file } = draft;
   const { site, use } = fault;
   const routine = enclosingRoutine(use.call);
   const declarator = consumerOf(site);
   const declaration = declarator?.type === "VariableDeclarator" ? declarator.parent : undefined;
   if (!isCall(site) || (site !== use.object && declaration?.declarations.length !== 1)) return false;
   if (variablesIn(file, [site]).some(({ scope }) => scope.block.type !== "Program")) return false;
-  if (descendants(source, site).some(({ type }) => type === "ThisExpression") || hasLocalType(draft, site))
-    return false;
+  if (descendants(site).some(({ type }) => type === "ThisExpression") || hasLocalType(draft, site)) return false;
 
   const binding = declaration && file.variables.bindingOf(use.object);
   const mentions = binding ? file.variables.referencesTo(use.object) : [site];

@@ -26,7 +26,7 @@ function onlyFindsLock({ file, source }: Draft, { use, subject }: DroppedLock, n
       isPureNode(file, inner, subject)
     );
   };
-  return descendants(source, node).every(isPart);
+  return descendants(node).every(isPart);
 }
 
 /** Imports `KeyedMutex`, in the place of an import of `Mutex` that nothing will use. */
@@ -68,7 +68,7 @@ export const keyedMutex: FaultFixer<DroppedLock> = (draft, fault) => {
   const removal = statementOf(site);
   if (!key || !removal || !section || !isPure(file, key) || variablesIn(file, [key]).some(isReassigned)) return false;
   if (!isAvailableAt(file, key, call)) return false;
-  const isPlain = use.type.library === "async-mutex" && use.type.maker.name === "Mutex" && call.arguments.length === 1;
+  const isPlain = use.type.traits.handle === "function" && call.arguments.length === 1;
   if (!isPlain || enclosingRoutine(site) !== enclosingRoutine(call) || !isPrivate(file, map)) return false;
 
   const attempt = removal.parent.parent;

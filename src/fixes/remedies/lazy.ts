@@ -1,6 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import { isClass } from "../../project/owners.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { Finding } from "../../findings/races/finding.ts";
 import { contains, enclosingRoutine, isCall, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
 import { absenceTestAt, type Absence, type AbsenceTest } from "../checks/absence.ts";
@@ -83,28 +83,28 @@ const declareBesideField: Declare = (draft, finding, load, code) => {
   const declaration = draft.file.places.declarationOf(place).node;
   const callsEarly = body.body
     .filter((node) => node.type === "PropertyDefinition" && node.range[0] <= (declaration?.range[0] ?? 0))
-    .some((node) => ownNodes(draft.source, [node]).some(({ type }) => type === "ThisExpression"));
+    .some((node) => ownNodes([node]).some(({ type }) => type === "ThisExpression"));
   if (declaration?.parent === body && !callsEarly) insertAfter(draft, declaration, member);
   else insertBefore(draft, body.body[0] ?? body, [member]);
   return `this.${name}`;
 };
 
 /** The loader keeps its value for good, so nothing but a constructor may assign the place. */
-function isNeverReset(file: File, { act }: Finding): boolean {
+function isNeverReset(file: LintedFile, { act }: Finding): boolean {
   const isInConstructor = (node: Node): boolean => nameOfRoutine(enclosingRoutine(node)) === "constructor";
   const assignments = assignmentsTo(file, act.place).filter((node) => node !== act.node);
   return assignments.every(isInConstructor) && !isMixedInto(file, act.place);
 }
 
-function canJoinAt(file: File, { act }: Finding, { decides, holdsWhenAbsent }: AbsenceTest): boolean {
+function canJoinAt(file: LintedFile, { act }: Finding, { decides, holdsWhenAbsent }: AbsenceTest): boolean {
   if (decides.type !== "IfStatement") return decides === act.node;
   const store = statementOf(act.node);
   const isValue = (node: Node): boolean => isSameCode(file.source, node, act.subject);
-  return store !== undefined && canJoin(file, { test: decides, holdsWhenAbsent, store, isValue });
+  return store !== undefined && canJoin({ test: decides, holdsWhenAbsent, store, isValue });
 }
 
 /** Whether a load has the same type wherever it stands, as a literal or the call of a generic function has not. */
-function hasOwnType(file: File, load: Node): boolean {
+function hasOwnType(file: LintedFile, load: Node): boolean {
   const call = load.type === "AwaitExpression" ? unwrap(load.argument) : undefined;
   if (!isCall(call)) return load.type === "TSAsExpression";
   const declared = file.variables.bindingOf(call.callee)?.variable.defs.map(({ node }) => node) ?? [];

@@ -35,7 +35,6 @@ function isEmptiedAlone({ trace, earlier }: Finding): boolean {
 
 /** Loads the new contents first, and then empties and refills the collection in one turn. */
 export const loadThenSwap: Fixer = (draft, finding, traces) => {
-  const { source } = draft;
   const { earlier, act, site } = finding;
   const clear = statementOf(earlier.node);
   const following = clear ? statementsAfter(clear) : [];
@@ -46,7 +45,7 @@ export const loadThenSwap: Fixer = (draft, finding, traces) => {
   // Code that leaves early counts on the collection being empty by then.
   const between = following.slice(0, index);
   if (!between.every(({ type }) => type === "VariableDeclaration" || type === "ExpressionStatement")) return false;
-  const [wait, ...further] = suspensionsIn(source, following.slice(index));
+  const [wait, ...further] = suspensionsIn(following.slice(index));
   // The last wait must end before the refill begins, and so can be no part of a callback or helper that fills.
   const isLoadedFirst = wait
     ? contains(refill, wait) && !contains(wait, site)

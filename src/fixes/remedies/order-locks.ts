@@ -1,4 +1,5 @@
 import type { Deadlock } from "../../findings/locks/deadlocks.ts";
+import { isOurs } from "../../project/lock-uses.ts";
 import { isFunction, lastName, unwrap, type Node } from "../../syntax/nodes.ts";
 import { isPure } from "../checks/purity.ts";
 import { isAvailableAt, isSameCode } from "../checks/scopes.ts";
@@ -27,8 +28,8 @@ function isDirectlyNested({ file }: Draft, { outer, inner }: Deadlock): boolean 
 /** Takes two keys of one of the runtime's locks in one step. */
 export const withLocks: FaultFixer<Deadlock> = (draft, fault) => {
   const { outer, inner } = fault;
-  const isOurs = outer.type.library === "runtime" && outer.type.maker.name !== "withLock";
-  if (!isOurs || lastName(outer.call.callee) !== "withLock" || !isDirectlyNested(draft, fault)) return false;
+  const isKeyed = isOurs(outer) && !outer.method.takesOwner;
+  if (!isKeyed || lastName(outer.call.callee) !== "withLock" || !isDirectlyNested(draft, fault)) return false;
   if (!outer.key || !inner.key || !inner.section || !isSameCode(draft.source, outer.object, inner.object)) return false;
   const keys = `[${draft.operand(outer.key)}, ${draft.operand(inner.key)}]`;
   const start = outer.call.callee.range[1] - "withLock".length;

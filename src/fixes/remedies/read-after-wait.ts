@@ -1,6 +1,6 @@
 import { isNullish } from "../../tasks/values.ts";
 import type { Traces } from "../../tasks/traces.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { WriteStep } from "../../tasks/steps.ts";
 import type { Finding } from "../../findings/races/finding.ts";
 import { consumerOf, contains, enclosingRoutine, type Node } from "../../syntax/nodes.ts";
@@ -25,7 +25,7 @@ function mayFindNothing(finding: Finding, traces: Traces): boolean {
 }
 
 /** Whether the declaration that holds the read can move down past the code that waits. */
-function canMoveDown(file: File, finding: Finding, declaration: Node, passed: readonly Node[]): boolean {
+function canMoveDown(file: LintedFile, finding: Finding, declaration: Node, passed: readonly Node[]): boolean {
   if (declaration.type !== "VariableDeclaration" || declaration.declarations.length !== 1) return false;
   const [{ id, init }] = declaration.declarations;
   if (!init || id.type !== "Identifier" || !isPure(file, init, finding.act.subject)) return false;
@@ -49,7 +49,7 @@ export const readAfterWait: Fixer = (draft, finding, traces) => {
   if ((act.kind === "write" && act.value.read === earlier) || mayFindNothing(finding, traces)) return false;
 
   const { first, last, steps } = update;
-  const [wait, ...further] = suspensionsIn(draft.source, [last]);
+  const [wait, ...further] = suspensionsIn([last]);
   if (wait && (contains(wait, earlier.node) || further.some((node) => !contains(wait, node)))) return false;
   if (first !== last && !canMoveDown(draft.file, finding, first, [...steps.slice(1), ...(wait ? [wait] : [])])) {
     return false;

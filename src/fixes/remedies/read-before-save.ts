@@ -13,11 +13,10 @@ export const readBeforeSave: Fixer = (draft, { trace, earlier, act, gap }) => {
   if (!save || !gap || save === mark || !contains(act.node, node) || !isAvailableAt(draft.file, node, save))
     return false;
   // The data must be taken in the same turn as the revision, which the save itself must leave alone.
-  const isOneTurn =
-    gap.inputs.every((read) => contains(save, read.node)) && suspensionsIn(draft.source, [save]).length === 1;
+  const isOneTurn = gap.inputs.every((read) => contains(save, read.node)) && suspensionsIn([save]).length === 1;
   if (!isOneTurn || save.type !== "ExpressionStatement" || trace.writes.some(({ place }) => place === earlier.place))
     return false;
-  if (descendants(draft.source, save).some(isFunction)) return false;
+  if (descendants(save).some(isFunction)) return false;
   const name = draft.freshName(`${lastName(node) ?? "state"}BeforeSave`, save.parent);
   insertBefore(draft, save, [statement(draft, `const ${name} = ${draft.text(node)}`)]);
   draft.replace(node.range, name);

@@ -68,8 +68,8 @@ function exitsFrom({ source }: Draft, code: readonly Node[], release: Node): boo
 }
 
 /** A promise that is returned without `await` would run on after the `finally`. */
-function returnsPromise({ file, source }: Draft, code: readonly Node[]): boolean {
-  return ownNodes(source, code).some(
+function returnsPromise({ file }: Draft, code: readonly Node[]): boolean {
+  return ownNodes(code).some(
     (node) =>
       node.type === "ReturnStatement" &&
       node.argument &&
@@ -82,12 +82,11 @@ function returnsPromise({ file, source }: Draft, code: readonly Node[]): boolean
 function missingRelease(draft: Draft, { hold, use }: Leak): string | undefined {
   const user = hold.start && consumerOf(hold.start);
   const handle = user?.type === "VariableDeclarator" ? user.id : hold.start ? undefined : hold.routine.params[0];
-  const library = use?.type.library;
-  if (handle?.type !== "Identifier" || use?.method.isTry || (library !== "runtime" && library !== "async-mutex"))
+  const given = use?.type.traits.handle;
+  if (handle?.type !== "Identifier" || use?.method.isTry || (given !== "object" && given !== "function"))
     return undefined;
-  // async-mutex's semaphore gives a pair.
-  if (library === "async-mutex" && use?.type.maker.name !== "Mutex") return undefined;
-  return statement(draft, library === "runtime" ? `${handle.name}.release()` : `${handle.name}()`);
+
+  return statement(draft, given === "object" ? `${handle.name}.release()` : `${handle.name}()`);
 }
 
 /** Puts the code between taking and releasing in a `try`, and the release in its `finally`. */
@@ -123,7 +122,7 @@ export const releaseInFinally: FaultFixer<Leak> = (draft, leak) => {
   const [first, last] = [code[0], code.at(-1)];
   if (!first || !last || !isSelfContained(file, code) || isDirective(first)) return false;
   if (release && (!isAvailableAt(file, release, first) || isChangedBy(draft, before, release, early))) return false;
-  if (release && code === held && suspensionsIn(source, [release]).length > 0) return false;
+  if (release && code === held && suspensionsIn([release]).length > 0) return false;
 
   const inner = new Draft(file, draft.dialect);
   for (const node of early) removeStatement(inner, node);
@@ -142,5 +141,5 @@ function isChangedBy({ file }: Draft, code: readonly Node[], release: Node, earl
 }
 
 function readsMarker({ source }: Draft, { subject }: Leak, code: readonly Node[]): boolean {
-  return ownNodes(source, code).some((node) => node.type === subject.type && isSameCode(source, node, subject));
+  return ownNodes(code).some((node) => node.type === subject.type && isSameCode(source, node, subject));
 }

@@ -1,5 +1,5 @@
 import type { Traces } from "../../tasks/traces.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { ReadStep } from "../../tasks/steps.ts";
 import { allReads } from "../../tasks/values.ts";
 import { fills } from "../../tasks/claims.ts";
@@ -19,7 +19,7 @@ import type { Fixer } from "../fixer.ts";
 const NUMBER_METHODS = /^(to(Fixed|Precision|Exponential|String|LocaleString)|valueOf)$/;
 
 /** The statement that removes the value, by itself or through a helper that does nothing else. */
-function removalOf(file: File, { act, earlier }: Finding): Node | undefined {
+function removalOf(file: LintedFile, { act, earlier }: Finding): Node | undefined {
   const own = statementOf(act.node);
   if (!own || act.frame === earlier.frame) return own;
   const { site, caller, routine } = act.frame;
@@ -46,7 +46,7 @@ function isUpdatedByOthers(finding: Finding, traces: Traces): boolean {
 }
 
 /** Whether the code uses a member that no number has, at once or through the variable that holds the value. */
-function hasMemberUsed({ source }: File, value: Node): boolean {
+function hasMemberUsed({ source }: LintedFile, value: Node): boolean {
   const holder = consumerOf(value);
   const variables = holder?.type === "VariableDeclarator" ? source.getDeclaredVariables(holder) : [];
   return [value, ...variables.flatMap(({ references }) => references.map(({ identifier }) => identifier))].some(
@@ -60,7 +60,7 @@ function hasMemberUsed({ source }: File, value: Node): boolean {
 }
 
 /** Whether two reads give one object for as long as nobody replaces it. Equal numbers or strings prove nothing. */
-function isComparable(file: File, { place, subject, node }: ReadStep): boolean {
+function isComparable(file: LintedFile, { place, subject, node }: ReadStep): boolean {
   const type = place.key ? valueTypeOf(file, place.collection) : file.places.declarationOf(place).type;
   const parts = type?.type === "TSUnionType" ? type.types : [type];
   const natures = parts.map((part) => natureOfType(file, part));
@@ -70,10 +70,10 @@ function isComparable(file: File, { place, subject, node }: ReadStep): boolean {
 }
 
 /** Whether the read finds the same place again at the removal. */
-function isRepeatable(file: File, { node, subject, place }: ReadStep, removal: Node): boolean {
+function isRepeatable(file: LintedFile, { node, subject, place }: ReadStep, removal: Node): boolean {
   const own = place.root.kind === "variable" ? place.root.binding.variable : undefined;
   // A key such as `user.id` may have changed, and the holder of a nested field may be gone.
-  const members = descendants(file.source, node).filter(({ type }) => type === "MemberExpression");
+  const members = descendants(node).filter(({ type }) => type === "MemberExpression");
   const path: readonly Node[] = [isCall(node) ? node.callee : node, subject];
   return (
     members.every((member) => path.includes(member)) &&

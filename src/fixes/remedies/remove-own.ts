@@ -1,5 +1,5 @@
 import type { Traces } from "../../tasks/traces.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { empties, fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
 import { contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
@@ -14,13 +14,13 @@ import { statement } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** A call that skips the registration would no longer remove what an earlier call left. */
-function isAlwaysRegistered({ source }: File, registration: Node, removal: Node): boolean {
+function isAlwaysRegistered({ source }: LintedFile, registration: Node, removal: Node): boolean {
   const isBranch = ({ type }: Node): boolean => /^(If|Switch)Statement$|^(Conditional|Logical)Expression$/.test(type);
   return source.getAncestors(registration).every((node) => !isBranch(node) || contains(node, removal));
 }
 
 /** Whether the place holds what this call registered, unless a later call has registered its own. */
-function staysRegistered(file: File, finding: Finding, traces: Traces): boolean {
+function staysRegistered(file: LintedFile, finding: Finding, traces: Traces): boolean {
   const { earlier, act } = finding;
   // An entry that other code has updated, or that is read through a proxy, would never be removed.
   const isUpdated = otherWrites(finding, traces).some((write) => write.node !== earlier.node && fills(write));
@@ -28,7 +28,7 @@ function staysRegistered(file: File, finding: Finding, traces: Traces): boolean 
 }
 
 /** The constant that this call registered, if the removal can name it too. */
-function ownEntryOf(file: File, finding: Finding, traces: Traces): Node | undefined {
+function ownEntryOf(file: LintedFile, finding: Finding, traces: Traces): Node | undefined {
   const { earlier, act } = finding;
   const { node } = earlier;
   const own = node.type === "AssignmentExpression" ? node.right : isCall(node) ? node.arguments[1] : undefined;

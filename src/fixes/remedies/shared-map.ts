@@ -79,7 +79,7 @@ export const sharedAdd: FaultFixer<TornUpdate> = (draft, fault) => {
 
 /** Moves the new value's expression into `compute`. The `get` stands in it, or in a declaration right before. */
 export const sharedCompute: FaultFixer<TornUpdate> = (draft, fault) => {
-  const { file, source } = draft;
+  const { file } = draft;
   const { looks, subject } = fault;
   const setting = settingOf(draft, fault);
   if (!setting) return false;
@@ -96,7 +96,7 @@ export const sharedCompute: FaultFixer<TornUpdate> = (draft, fault) => {
         [before, value],
       ]
     : [[store], [value]];
-  const lookups = moved.flatMap((node) => descendants(source, node)).filter((node) => setting.isLookup(node, "get"));
+  const lookups = moved.flatMap((node) => descendants(node)).filter((node) => setting.isLookup(node, "get"));
   // The callback runs under the key's lock, where other uses of the map may throw.
   const uses = [...looks.map(({ node }) => node), ...mentionsOf(file, moved, subject)];
   if (!uses.every((node) => isWithin(lookups, node))) return false;

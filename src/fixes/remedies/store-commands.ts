@@ -22,7 +22,7 @@ export function awaitedWriteOf({ file, source }: Draft, { read, write, site }: S
 /** The client, if both calls go to the same one, and the read is a plain lookup that does nothing else. */
 function clientOf({ source }: Draft, { read, write }: StoreUpdate): string | undefined {
   const { callee } = write.call;
-  const isRedis = write.type === "ioredis" || write.type === "node-redis";
+  const isRedis = write.type.commands !== undefined;
   const isOne = isSameCode(source, receiverOf(read.call), receiverOf(write.call));
   const isPlain =
     /^h?(get|exists)$/i.test(lastName(read.call.callee) ?? "") && read.call.arguments.length === read.keys.length;
@@ -110,10 +110,9 @@ function termsIn(draft: Draft, read: StoreCall, statements: readonly Node[]): Ma
 }
 
 function incrementCommandOf({ type, call }: StoreCall): string | undefined {
-  const [plain, ofHash] = type === "ioredis" ? ["incrby", "hincrby"] : ["incrBy", "hIncrBy"];
   const name = lastName(call.callee)?.toLowerCase();
-  if (name === "set") return plain;
-  return name === "hset" ? ofHash : undefined;
+  if (name === "set") return type.commands?.increment;
+  return name === "hset" ? type.commands?.hashIncrement : undefined;
 }
 
 /** Replaces the statements that read a counter, add a whole number and store it with `INCRBY` or `HINCRBY`. */
@@ -148,7 +147,7 @@ function optionsWithNx(draft: Draft, { type, call }: StoreCall): string[] | unde
   const options = call.arguments.slice(2);
   const [first] = options;
   const isExpiry = (name: unknown): boolean => typeof name === "string" && /^([EP]X(AT)?|expiration)$/i.test(name);
-  if (type === "ioredis") {
+  if (type.commands?.options === "listed") {
     const isKnown = !first || (options.length === 2 && isExpiry(literalOf(first)));
     return isKnown ? [...options.map((node) => draft.operand(node)), draft.quote("NX")] : undefined;
   }

@@ -32,7 +32,7 @@ export const createExclusively: FaultFixer<StoreUpdate> = (draft, fault) => {
   const store = awaitedWriteOf(draft, fault);
   const whole = store && creationOf(fault, store);
   const [path, data, encoding] = write.call.arguments;
-  if (!whole || !path || !data || write.type !== "files" || methodNameOf(file, write.call) !== "writeFile")
+  if (!whole || !path || !data || !write.type.isFileSystem || methodNameOf(file, write.call) !== "writeFile")
     return false;
   const isEncoding = !encoding || (encoding.type === "Literal" && typeof encoding.value === "string");
   if (!isEncoding || whole.parent?.type !== "BlockStatement" || read.call.arguments.length > 1) return false;
@@ -73,13 +73,13 @@ function restOfFunction({ read, write }: StoreUpdate): Node[] {
 
 /** Runs the rest of the function under a lock, for the stores that usually belong to one process. */
 export const lockInProcess: FaultFixer<StoreUpdate> = (draft, fault) => {
-  const { file, source } = draft;
+  const { file } = draft;
   const { read, write, isOnlyWrite } = fault;
   const [key] = write.keys;
   const code = restOfFunction(fault);
   const [first, last] = [code[0], code.at(-1)];
-  const isLocalStore = write.type === "files" || write.type === "async-storage";
-  if (!isLocalStore || !isOnlyWrite || !key || !first || !last) return false;
+
+  if (!write.type.isLocal || !isOnlyWrite || !key || !first || !last) return false;
 
   // The lock's owner is the store, or for a free function that function.
   const owner = receiverOf(write.call) ?? unwrap(write.call.callee);
@@ -88,7 +88,7 @@ export const lockInProcess: FaultFixer<StoreUpdate> = (draft, fault) => {
   const needsNoTest = isUnconditional(read.call, first) || key.type === "Literal" || key.type === "Identifier";
   if (!needsNoTest || !isPure(file, key) || !isAvailableAt(file, key, first)) return false;
   const isAwaited = consumerOf(write.call)?.type === "AwaitExpression";
-  const waitsLater = suspensionsIn(source, code).some(({ range }) => range[0] > write.call.range[1]);
+  const waitsLater = suspensionsIn(code).some(({ range }) => range[0] > write.call.range[1]);
   if (!isAwaited || waitsLater) return false;
   if (!isSelfContained(file, code) || losesNarrowing(draft, code) || mayDeadlock(file, code)) return false;
 

@@ -1,7 +1,7 @@
 import { framesOf } from "../../tasks/frames.ts";
 import type { TSESTree } from "@typescript-eslint/utils";
 import type { Binding } from "../../lower/variables.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { Frame, WriteStep } from "../../tasks/steps.ts";
 import { allReads } from "../../tasks/values.ts";
 import type { Finding } from "../../findings/races/finding.ts";
@@ -22,14 +22,14 @@ function plainAssignmentOf({ node }: WriteStep): TSESTree.AssignmentExpression |
 }
 
 /** Any other caller of a helper has recorded no choice, and would never see its result stored. */
-function hasOneCaller({ outline }: File, { routine, site }: Frame): boolean {
+function hasOneCaller({ outline }: LintedFile, { routine, site }: Frame): boolean {
   const name = nameOfRoutine(routine);
   if (name === undefined) return isCall(routine.parent);
   return site !== undefined && isPrivateMember(name, routine.parent) && outline.members.get(name)?.length === 1;
 }
 
 /** Whether every run of the store follows the recording of the choice. */
-function followsChoice(file: File, { trace, act }: Finding, choice: WriteStep): boolean {
+function followsChoice(file: LintedFile, { trace, act }: Finding, choice: WriteStep): boolean {
   if (choice.frame.routine !== trace.entry) return false;
   const frames = framesOf(act);
   const depth = frames.indexOf(choice.frame);
@@ -51,7 +51,7 @@ function standsAlone({ trace, act }: Finding, choice: WriteStep): boolean {
 
 /** An equal choice says nothing of a result that also depends on another argument, or adds to the one before. */
 function dependsOnChoiceAlone(
-  { source }: File,
+  { source }: LintedFile,
   { trace, gaps }: Finding,
   store: WriteStep,
   choice: WriteStep,
@@ -66,7 +66,7 @@ function dependsOnChoiceAlone(
 }
 
 /** The constant that holds this call's choice where the result is stored. */
-function ownChoiceOf({ source }: File, { frame, node }: WriteStep, choice: WriteStep): Binding | undefined {
+function ownChoiceOf({ source }: LintedFile, { frame, node }: WriteStep, choice: WriteStep): Binding | undefined {
   for (let scope: Frame | undefined = frame; scope; scope = scope.lexical) {
     for (const [binding, value] of scope.constants) {
       const isChoice = binding.variable.defs[0]?.type === "Parameter" && value === choice.value;
@@ -77,7 +77,7 @@ function ownChoiceOf({ source }: File, { frame, node }: WriteStep, choice: Write
 }
 
 /** Whether the expression that the choice was stored in means the same at the store. */
-function canNameChoice(file: File, recorded: Node, choice: WriteStep, store: WriteStep): boolean {
+function canNameChoice(file: LintedFile, recorded: Node, choice: WriteStep, store: WriteStep): boolean {
   const root = rootOf(recorded);
   if (!isPure(file, recorded) || !isAvailableAt(file, recorded, store.node)) return false;
   if (root.type === "ThisExpression") return store.frame.self.place === choice.frame.self.place;
@@ -94,7 +94,7 @@ function comparisonOf(draft: Draft, recorded: Node, { variable }: Binding): stri
 
 /** Moves an `await` out of the store, as the test must come after it. */
 function waitFirst(draft: Draft, finding: Finding, { left }: TSESTree.AssignmentExpression, store: Node): boolean {
-  const [wait, ...further] = suspensionsIn(draft.source, [store]);
+  const [wait, ...further] = suspensionsIn([store]);
   if (!wait) return true;
   // The holder of a nested field would be read after the wait, when it may be gone.
   const isNested = left.type === "MemberExpression" && left.object !== rootOf(left);

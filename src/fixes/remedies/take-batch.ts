@@ -1,7 +1,7 @@
 import { buildsOnItself } from "../../tasks/accesses.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { Traces } from "../../tasks/traces.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { placeAt, type ReadStep, type Step } from "../../tasks/steps.ts";
 import { fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
@@ -32,14 +32,14 @@ function siteOf({ act }: Finding, step: Step): Node | undefined {
 }
 
 /** Whether a read goes through a parameter or a local that will be given the batch. */
-function isHandedDown(file: File, { act }: Finding, { code }: Send, read: ReadStep): boolean {
+function isHandedDown(file: LintedFile, { act }: Finding, { code }: Send, read: ReadStep): boolean {
   const binding = file.variables.bindingOf(rootOf(read.subject));
   if (!binding || rootOf(read.subject) !== read.subject) return false;
   return isDeclaredIn(code, binding.variable) || (read.frame !== act.frame && binding.home === read.frame.routine);
 }
 
 /** A helper that looks at the buffer by itself, or an alias from before, would find it empty. */
-function reachesBufferOtherwise(file: File, finding: Finding, send: Send, mentions: readonly Node[]): boolean {
+function reachesBufferOtherwise(file: LintedFile, finding: Finding, send: Send, mentions: readonly Node[]): boolean {
   const { trace, act } = finding;
   const isOutsideAlias = variablesIn(file, send.code).some((variable) => {
     const initial = variable.identifiers[0] && file.variables.bindingOf(variable.identifiers[0])?.initial;
@@ -57,7 +57,7 @@ function reachesBufferOtherwise(file: File, finding: Finding, send: Send, mentio
 }
 
 /** While the batch is out, nobody may look for its entries, build on them or remove them. */
-function isOnlyAddedTo(file: File, finding: Finding, traces: Traces): boolean {
+function isOnlyAddedTo(file: LintedFile, finding: Finding, traces: Traces): boolean {
   const { subject, place } = finding.act;
   const isAdded = otherWrites(finding, traces).every((write) => {
     if (write.how !== "assign") return write.how === "append";

@@ -1,7 +1,7 @@
-import { calleeOf } from "../../project/callees.ts";
-import type { File } from "../../project/file.ts";
 import type { Finding } from "../../findings/races/finding.ts";
 import { workOf } from "../../findings/races/repeats.ts";
+import { ownCalleeOf } from "../../project/callees.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { contains, isCall, rootOf, type Node } from "../../syntax/nodes.ts";
 import { isWholeBody, statementOf, statementsAfter } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
@@ -9,7 +9,7 @@ import { isPure } from "../checks/purity.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** `count >= limit`, with a limit that no call chooses. It ends once the others have given their slots back. */
-function isBareLimit(file: File, { earlier }: Finding, test: Node): boolean {
+function isBareLimit(file: LintedFile, { earlier }: Finding, test: Node): boolean {
   if (test.type !== "BinaryExpression" || !test.operator.startsWith(">") || test.left !== earlier.node) return false;
   const root = rootOf(test.right);
   const isFixed =
@@ -33,7 +33,7 @@ export const waitInLoop: Fixer = (draft, finding) => {
     return false;
   // A pause of this file's own may be over at once, and the loop would then starve all other work.
   const pause = workOf(gap);
-  if ((isCall(pause) && calleeOf(file, pause)) || mayDeadlock(file, [attempt])) return false;
+  if ((isCall(pause) && ownCalleeOf(file, pause)) || mayDeadlock(file, [attempt])) return false;
   draft.replace([decision.range[0], decision.range[0] + "if".length], "while");
   return true;
 };

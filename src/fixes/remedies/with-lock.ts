@@ -2,7 +2,7 @@ import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { placeAt, type Frame, type Step, type WriteStep } from "../../tasks/steps.ts";
-import type { File } from "../../project/file.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { empties } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
 import { contains, isCall, isLoop, isReturned, type Node } from "../../syntax/nodes.ts";
@@ -38,7 +38,7 @@ interface Locked {
   readonly isTail: boolean;
 }
 
-function stretchOf(file: File, finding: Finding): Stretch | undefined {
+function stretchOf(file: LintedFile, finding: Finding): Stretch | undefined {
   const { earlier, act } = finding;
   const frame = commonFrame(earlier, act);
   const fn = frame?.routine;
@@ -116,14 +116,9 @@ function lockedOf(
 }
 
 /** The lock must not be held while unrelated work goes on, for who knows how long. */
-function holdsTooLong(
-  { file, source }: Draft,
-  { kind, act }: Finding,
-  { from, to }: Stretch,
-  { code }: Locked,
-): boolean {
+function holdsTooLong({ file }: Draft, { kind, act }: Finding, { from, to }: Stretch, { code }: Locked): boolean {
   const isAfter = ({ range }: Node): boolean => range[0] >= to.range[1];
-  const nodes = ownNodes(source, code);
+  const nodes = ownNodes(code);
   // The chain, and so the lock, waits for whatever the callback with the act returns.
   const { routine } = act.frame;
   const goesOn = (node: Node): boolean =>
@@ -131,8 +126,8 @@ function holdsTooLong(
     (node.type === "AwaitExpression" || (isReturned(node) && !isPure(file, node, act.subject)));
   const isInChain = isCall(to) && routine.type !== "Program" && contains(to, routine);
   return (
-    (isInChain && ownNodes(source, [routine.body]).some(goesOn)) ||
-    suspensionsIn(source, code).some((wait) => isAfter(wait) || wait.range[1] <= from.range[0]) ||
+    (isInChain && ownNodes([routine.body]).some(goesOn)) ||
+    suspensionsIn(code).some((wait) => isAfter(wait) || wait.range[1] <= from.range[0]) ||
     nodes.some(
       (node) =>
         node.type === "ReturnStatement" && isAfter(node) && node.argument && !isPure(file, node.argument, act.subject),

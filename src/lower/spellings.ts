@@ -1,0 +1,80 @@
+// What some code means, as far as its own spelling shows.
+import { isEventPropertyName, isLoggerName, isLogLevel, isPatchName } from "../models/conventions.ts";
+import { apiNamed } from "../models/libraries.ts";
+import {
+  argumentOf,
+  consumerOf,
+  headOf,
+  isCall,
+  isFunction,
+  lastName,
+  receiverOf,
+  unwrap,
+  type CallNode,
+  type FunctionNode,
+  type Node,
+} from "../syntax/nodes.ts";
+import { functionsAround } from "../syntax/routines.ts";
+
+/** `socket.onclose`, on any object but our own. */
+export function isEventProperty(target: Node): boolean {
+  return (
+    target.type === "MemberExpression" &&
+    unwrap(target.object).type !== "ThisExpression" &&
+    isEventPropertyName(lastName(target))
+  );
+}
+
+export function isTestCall(call: CallNode): boolean {
+  const head = headOf(call);
+  return head.type === "Identifier" && apiNamed(head.name).runs === "test";
+}
+
+/** The body of a test, or of a hook around one. */
+export function isTestBody(routine: Node): boolean {
+  const call = consumerOf(routine);
+  return isCall(call) && isTestCall(call);
+}
+
+/** `co` also for `co.wrap`, and `__awaiter` for the `__awaiter$1` of a bundle. */
+function helperOf(call: CallNode): string | undefined {
+  const name = lastName(call.callee);
+  return (name === "wrap" ? lastName(receiverOf(call) ?? call) : name)?.replace(/\$?\d+$/, "");
+}
+
+export function isCoroutine(fn: FunctionNode): boolean {
+  const call = fn.generator && !fn.async ? consumerOf(fn) : undefined;
+  return isCall(call) && apiNamed(helperOf(call)).runs === "coroutine";
+}
+
+export function isLogCall(node: Node): boolean {
+  if (node.type !== "CallExpression" || !isLogLevel(lastName(node.callee))) return false;
+  const receiver = receiverOf(node);
+  return isLoggerName(receiver && lastName(receiver));
+}
+
+function givesObject(fn: FunctionNode): boolean {
+  const last = fn.body.type === "BlockStatement" ? fn.body.body.at(-1) : fn.body;
+  const result = last?.type === "ReturnStatement" ? last.argument : last;
+  return result ? unwrap(result).type === "ObjectExpression" : false;
+}
+
+/** The function around a call that makes a store, `(set, get) => ({…})`, if the call is of that parameter. */
+export function storeCreatorOf(call: CallNode, parameter: "set" | "get"): FunctionNode | undefined {
+  const callee = unwrap(call.callee);
+  if (callee.type !== "Identifier") return undefined;
+  const creator = functionsAround(call).find(({ params }) => params.some((each) => lastName(each) === callee.name));
+  const [set, get] = creator?.params ?? [];
+  const isChosen = set && get && lastName(parameter === "set" ? set : get) === callee.name;
+  return creator && isChosen && !creator.async && givesObject(creator) ? creator : undefined;
+}
+
+/** Whether a call patches the state of a container: `x.setState({…})`, `this.update({…})`, or a store's `set({…})`. */
+export function mayPatchState(call: CallNode, name: string | undefined = lastName(call.callee)): boolean {
+  const patch = argumentOf(call, 0);
+  if (patch?.type !== "ObjectExpression" && !isFunction(patch)) return false;
+  const receiver = receiverOf(call);
+  if (!receiver) return storeCreatorOf(call, "set") !== undefined;
+  if (apiNamed(name).patchesState) return true;
+  return isPatchName(name) && receiver.type === "ThisExpression" && patch.type === "ObjectExpression";
+}

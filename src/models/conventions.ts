@@ -1,0 +1,216 @@
+// What code usually means by a name. These apply only where neither the project nor a library's model can tell.
+import { hasWord, matching, words } from "../syntax/words.ts";
+
+// Locks
+
+export const isLockName = hasWord(
+  "locks?|locked|mutex(es)?|exclusive(ly)?|synchroni[sz]ed?|serial(ly)?|seriali[sz]ed|sequential(ly)?|critical|atomic(ally)?|semaphore|sema?|guarded",
+);
+export const isLockNoun = hasWord("locks?$|mutex(es)?|semaphore|sema?$");
+export const isMutexName = hasWord("mutex|semaphore");
+export const isCountingName = hasWord("semaphore|^sema?$|^p? ?limit$|limit function|^p queue$|bottleneck|^throat$");
+export const isQueueName = hasWord(
+  "enqueue|queued?|seriali[sz]e|in order|in turn|one at a time|transaction|transact|throttler|limiter",
+);
+export const isSharingName = hasWord(
+  "once|memo|memoi[sz]ed?|shared promise|singleton|single flight|singleflight|dedupe?|deduplicate|coalesce|lazy",
+);
+export const isRunnerName = hasWord("queue|limiter|mutex|lock");
+export const isAcquireName = hasWord(
+  "^(try )?(acquire|lock)|^(get|obtain|take|request|grab|wait for|read|write) (.+ )?(lock|mutex)$",
+);
+export const isEntryName = hasWord("^wait$|^take$|^enter$|^obtain$|^hold$");
+export const isReleaseName = hasWord("release|unlock|leave");
+export const isPoolName = hasWord("pool|token|connection|client");
+export const isReentrantName = hasWord("re ?entrant|recursive");
+export const isHoldingName = hasWord(
+  "lock|locked|unlocked|mutex|held|holding|holder|inside|nested|re ?entrant|depth|owner",
+);
+export const isRankedName = hasWord("parent|child|outer|inner|first|second|low|lower|high|higher|min|max|^lo$|^hi$");
+export const standsForWork = hasWord("promise|deferred|controller|date");
+export const isPlainLockClass = matching(/^(Async)?(Mutex|Lock|Semaphore)$/);
+export const namesLock = matching(/lock|mutex/i);
+export const isPromptLockName = matching(/^(try|acquire|lock)/);
+export const isReleaseFunctionName = matching(/^(release|unlock)/);
+/** These release only what is known to be a lock. */
+export const isHandBackName = matching(/^(signal|give|exit)$/);
+export const isOrderingName = matching(/^(sort|toSorted|localeCompare|compare)$/);
+/** The words that tell two arguments of one kind apart. */
+export const isRoleWord = matching(
+  /^(.|from|to|source|src|target|dest|dst|destination|left|right|old|new|other|sender|receiver|recipient|payer|payee|buyer|seller|one|two)$/,
+);
+/** The methods of a lock that take it, unless they are given a function to run. */
+export const TAKING_METHODS = words("acquire acquireAsync lock wait take obtain enter");
+export const RUNNING_METHODS = words("runExclusive withLock inLock run use dispatch synchronize");
+export const TRYING_METHODS = words("tryAcquire tryLock");
+
+// Callbacks and events
+
+export const isErrorName = hasWord("^err$|^error$|^er$|err$|error$");
+export const isPromiseName = hasWord("promise");
+export const isRegistrationName = hasWord("^on|listen|listener|handler|observe|watch|push|add|set");
+export const isListenerName = hasWord(
+  "listeners?|observers?|subscribers?|subscriptions?|handlers?|watchers?|callbacks?|hooks?",
+);
+/** Objects that are there to hold other people's functions. */
+export const holdsCallbacks = hasWord(
+  "options|opts|config|props|hooks?|plugins?|handlers?|listeners?|callbacks?|middlewares?",
+);
+export const isStepsName = hasWord("steps|stages|phases|migrations");
+export const isUnlistenName = matching(
+  /^(off|remove\w*(Listeners?|Handler|Observer)|un(subscribe|register|listen|bind|watch))$/,
+);
+export const isUndoingName = matching(/^(off|remove|un[a-z]+$)/);
+export const isListeningName = matching(/^(on|add\w*Listener$|subscribe$)/);
+export const isHookingName = matching(/^(on[A-Z]|use$)/);
+export const isEventPropertyName = matching(/^on[a-z]+$/);
+export const isInternalHandlerName = matching(/^_+(on|handle)/);
+/** A stream ends once. */
+export const isLastEventName = matching(/^(end|finish)$/);
+
+// Beginnings and ends
+
+export const isStartName = hasWord("^start(up)?");
+export const beginsAsSetUp = hasWord(
+  "^(init|initiali[sz]e|set ?up|start|startup|boot|bootstrap|connect|open|perform|main)",
+);
+export const isHandlerName = hasWord("(handler|resolver|listener|middleware)$");
+export const isMigrationName = hasWord("^(migrate|upgrade)");
+export const isOneOffName = hasWord("migrate|migration|upgrade|install|seed|patch|generate|build");
+export const isReloadName = hasWord("^(reload|rescan|refresh|rebuild|reindex|resync)");
+export const isResetName = hasWord("^(reset|clear)");
+export const isTeardownName = hasWord(
+  "stop|halt|close|destroy|dispose|abort|cancel|end|kill|terminate|disconnect|detach|unsubscribe|release|shutdown|shut down|teardown|tear down|cleanup|clean up|quit",
+);
+export const endsObject = hasWord("^(close|destroy|dispose|cleanup|clean up|teardown)$");
+export const isRemovalName = hasWord("remove|delete|drop|evict|purge|unregister|forget|unload");
+export const isEndedName = hasWord(
+  "disposed|destroyed|closed|stopped|terminated|(un)?mounted|shut ?down|shutting down",
+);
+export const isRunStateName = hasWord("running|stopped|stopping|closed|closing|terminated|disposed|destroyed");
+export const isGivenUpName = hasWord("cancell?ed|aborted|abandoned");
+export const isSignalName = hasWord(
+  "aborted|cancell?ed|cancellation|stale|superseded|outdated|obsolete|unmounted|mounted|is current|is latest|still",
+);
+export const isAbortName = hasWord("signal|abort|cancell?ation");
+export const isRenewalName = matching(/^(reset|restart|clear)/);
+
+/** A handler runs for each request, whatever it is that it starts or opens. */
+export function isLifecycleName(name: string | undefined): boolean {
+  return beginsAsSetUp(name) && !isHandlerName(name);
+}
+
+// What a call does
+
+export const makesResource = hasWord(
+  "create|open|connect|spawn|launch|start|make|new|add|register|subscribe|listen|acquire|allocate|init",
+);
+export const isPauseName = hasWord("^sleep|^delay$|^wait$|^pause$");
+export const settlesAlways = hasWord("timeout|idle|^set immediate$|tick$|frame$|^yield|^all settled$|^resolve$");
+/** Helpers that turn a failure into a result. */
+export const isCatchingName = hasWord("^to$|^safe|safely$|^try catch$|no ?throw|^(ignore|swallow|suppress) errors?");
+export const isSearchName = hasWord("search|suggest|suggestions|autocomplete|typeahead");
+export const isQuestionName = hasWord("^(can|is|has|should|supports|matches|accepts)");
+export const isPredicateName = hasWord("^(is|has|can|may|should)");
+export const isLookupName = hasWord(
+  "^(read|fetch|find|look|lookup|scan|search|validate|verify|check|realpath|stat|info)",
+);
+/** A lookup with one of these in its name takes something, or changes it. */
+export const doesMore = hasWord(
+  "lock|lease|connection|socket|stream|token|ticket|slot|and|or|out|in|next|message|line|chunk|job",
+);
+export const isChangeName = hasWord("changed?|updated");
+export const isRandomName = hasWord("random|uuid|uuidv\\d?|nanoid|^generate (.+ )?(key|keys|pair|secret|salt|id)$");
+export const isLoggerName = hasWord("console|log|logger");
+/** A method that gives the entry for a key, whatever the class of the collection. */
+export const isLookupMethod = hasWord("^get$|^ensure$|^lookup$|^look up$|^get or|^find or");
+export const isPatchName = matching(/^update$/);
+export const isLogLevel = matching(/^(log|trace|debug|info|warn|error)$/);
+export const isAssertionName = matching(/assert|invariant/i);
+/** Only these are sure enough to be a pause that an edit may skip. */
+export const isPlainPauseName = matching(/^(sleep|delay|pause|backoff|setTimeout|setImmediate|nextTick|nextFrame)$/i);
+
+/** `user` for `getUser`, `findUserById` and `userFor`. */
+export function nounGotBy(method: string): string | undefined {
+  const [, first, second] =
+    /^(?:(?:get|has|is|find)([A-Z].*?)(?:(?:By|For)[A-Z].*)?|(.+)(?:At|For|Of))$/.exec(method) ?? [];
+  return (first ?? second)?.toLowerCase();
+}
+
+/** `user` for `setUser`, `storeUser` and `addUser`. */
+export function nounSetBy(method: string): string | undefined {
+  return /^(?:set|store|put|add|register|markAs|mark)([A-Z].*)$/.exec(method)?.[1]?.toLowerCase();
+}
+
+// What a value is
+
+/** Arguments that belong to one call, by convention. */
+export const isPerCallName = hasWord(
+  "req|request|res|response|reply|ctx|context|^c$|^e$|event|evt|message|msg|options?|opts|params?|args?|config|props|payload|input|result|data|acc|draft|^t$",
+);
+export const isRequestParameterName = hasWord("^(req|request|ctx)$|^request context$");
+export const isOptionsName = hasWord("options|opts");
+export const isUniqueKeyName = hasWord("id|key|name|path|file|url|index");
+export const isUniqueName = hasWord(
+  "id|uuid|uid|token|nonce|seq|sequence|handle|request|req|promise|socket|connection|conn|stream",
+);
+export const isIdentifierName = hasWord("id|ids|uuid|code|name|key|url|uri|path|type|kind|host|email|slug");
+export const isFactName = hasWord("(id|version|port|interval)$");
+export const isTicketName = hasWord("ticket|token|code|coupon|voucher|nonce|otp|invite|invitation");
+export const isNoticeName = hasWord("shown|warned|logged|printed");
+export const isDirtyName = hasWord("dirty|changed|modified|unsaved|needs|has changes");
+export const isSavedName = hasWord("saved|synced|flushed|persisted|uploaded");
+/** Such a count decides whether to back off, and limits nothing. */
+export const isRetryCount = hasWord("attempts?|retry|retries|tries|failures|errors");
+export const isThreadName = hasWord("thread|worker|tid|rank|^my |^own |self");
+export const isCursorName = hasWord("head|tail|read|write|reader|writer|producer|consumer|ptr|rd|wr");
+export const isSharedName = hasWord("shared|sab");
+/** `message.client` and `request.app` are what all requests come from. */
+export const isHostName = matching(/^(client|app|server|bot)$/);
+export const isOwnKeyField = matching(/^(_?id|key)$/);
+export const isTimerName = matching(/time|interval|frame/i);
+
+// Files
+
+export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);
+export const isTestFolderName = matching(/^(tests?|e2e|cypress|__(tests|mocks|fixtures)__)$/);
+/** What a build writes, where the sources are in `src` or at the top of the package. */
+export const BUILD_FOLDER = /^(\.\/)?(dist|build|out|lib)(\/(esm?|cjs|mjs|types))?\//;
+
+// Stores
+
+export const isStoreName = hasWord(
+  "redis|valkey|keyv|kv|store|storage|cache|db|database|prisma|repo|repository|dao|memcached?|forage|bucket|keychain|secrets",
+);
+/** What these send under a map's method names are requests, whose server decides what they mean. */
+export const isHttpClientName = hasWord(
+  "http|https|axios|api|fetch|fetcher|request|rest|got|ky|agent|gateway|endpoint|router|app|page",
+);
+export const isTransactionName = hasWord("^tx$|^trx$|^txn$|transaction|^multi$|^batch$");
+export const startsTransaction = hasWord("^watch$|^begin|transaction|^setnx$|^set nx$|^hsetnx$");
+/** Where a Durable Object without types keeps its storage. */
+export const isGatedStoragePath = matching(/\b(ctx|state)\.storage$/);
+export const isCollectionFactory = matching(/^collection$/);
+export const isSetMethod = matching(/^set(Item)?$/);
+export const isAddressText = matching(/^(\/|https?:)|(^u|U)r[il]$/);
+/** Besides those of the models. */
+export const CONDITION_WORDS = [
+  "BEGIN",
+  "FOR UPDATE",
+  "transacting",
+  "trx",
+  "session",
+  "etag",
+  "ifMatch",
+  "cas",
+  "version",
+  "revision",
+];
+/** The first word of a method's name, by what the method does to an entry. */
+export const STORE_VERBS = {
+  read: words("get read load find fetch retrieve"),
+  exists: words("exists has access stat"),
+  write: words("set put write save store update upsert persist"),
+};
+/** Words that say nothing of what is stored. */
+export const FILLER_WORDS = words("item value data file one unique first by id pk or fail throw async ex path sync");

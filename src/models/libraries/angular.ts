@@ -1,0 +1,7 @@
+import type { Model } from "../vocabulary.ts";
+
+export const angular: Model = {
+  docs: "https://angular.dev/api/core/inject",
+
+  modules: { "@angular/core": { members: { inject: { gives: "an instance of its argument" } } } },
+};

@@ -1,0 +1,16 @@
+import { each, type Model } from "../vocabulary.ts";
+
+export const javascript: Model = {
+  docs: "https://developer.mozilla.org/en-US/docs/Web/JavaScript/Reference/Global_Objects",
+
+  names: {
+    ...each("then catch finally", { runs: "then" }),
+    Promise: { runs: "executor" },
+    Proxy: { makesProxy: true },
+  },
+  types: {
+    ...each("Map WeakMap ReadonlyMap", { collection: "map" }),
+    ...each("Set WeakSet ReadonlySet", { collection: "set" }),
+    ...each("Array ReadonlyArray", { collection: "array" }),
+  },
+};

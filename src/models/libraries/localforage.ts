@@ -1,0 +1,6 @@
+import type { Model } from "../vocabulary.ts";
+
+export const localforage: Model = {
+  docs: "https://localforage.github.io/localForage/",
+  modules: { localforage: { store: {}, members: { createInstance: { gives: { store: {} } } } } },
+};

@@ -1,0 +1,21 @@
+import { each, type Api, type Model } from "../vocabulary.ts";
+
+const files: Api = { store: { isFileSystem: true, isLocal: true } };
+
+export const node: Model = {
+  docs: "https://nodejs.org/api/",
+
+  modules: { fs: { ...files, members: { promises: files } }, ...each("fs/promises fs-extra", files) },
+  globals: { process: { members: { exit: { endsProgram: true } } } },
+  names: {
+    ...each("setImmediate nextTick", { runs: "timer" }),
+    ...each("on watch addListener prependListener", { runs: "listener" }),
+    createServer: { runs: "listener" },
+    ...each("stat lstat fstat access readlink realpath", { isCheap: true }),
+    readFile: { isCheap: "if unparsed" },
+  },
+  types: each("Readable Writable Duplex Transform", {
+    callsInTurn: ["_construct", "_read", "_write", "_writev", "_transform", "_flush", "_final", "_destroy"],
+  }),
+  conditions: ["wx", "ax"],
+};

@@ -1,0 +1,11 @@
+// Bluebird, Q, co, and the promises of jQuery and AngularJS.
+import { each, type Model } from "../vocabulary.ts";
+
+export const promiseLibraries: Model = {
+  docs: "http://bluebirdjs.com/docs/api-reference.html",
+
+  names: {
+    ...each("co coroutine", { runs: "coroutine" }),
+    ...each("$ $q $http $timeout jQuery Q Bluebird", { hasOwnPromises: true }),
+  },
+};

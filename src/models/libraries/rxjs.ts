@@ -1,0 +1,6 @@
+import type { Model } from "../vocabulary.ts";
+
+export const rxjs: Model = {
+  docs: "https://rxjs.dev/guide/observable",
+  names: { subscribe: { runs: "listener" } },
+};

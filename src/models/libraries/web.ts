@@ -1,0 +1,31 @@
+import { each, type Api, type Model } from "../vocabulary.ts";
+
+const locks: Api = {
+  lock: { isGlobal: true },
+  members: {
+    request: {
+      takes: {
+        section: "last",
+        keys: "one",
+        options: { mode: "mode", exclusive: "exclusive", tries: ["ifAvailable", "steal"] },
+      },
+    },
+  },
+};
+
+export const web: Model = {
+  docs: "https://developer.mozilla.org/en-US/docs/Web/API",
+
+  globals: {
+    navigator: { members: { locks } },
+    location: { members: each("assign replace reload href", { endsProgram: true }), endsProgram: true },
+  },
+  names: {
+    ...each("setTimeout queueMicrotask requestAnimationFrame requestIdleCallback", { runs: "timer" }),
+    setInterval: { runs: "interval" },
+    addEventListener: { runs: "listener" },
+  },
+  types: each("ReadableStream WritableStream TransformStream", {
+    callsInTurn: ["start", "pull", "write", "transform", "flush", "close"],
+  }),
+};

@@ -1,0 +1,154 @@
+// All that a model can say of a library. The rest of the analysis knows these words, and no library by name.
+
+export type CollectionKind = "map" | "set" | "array";
+
+/** When, and how often, a call runs a function that it is given. */
+export type CallbackRole =
+  /** For each element, before the call returns. */
+  | "iterator"
+  /** Once, before the call returns. */
+  | "immediate"
+  | "then"
+  | "executor"
+  /** The body of a compiled async function. */
+  | "coroutine"
+  | "locked"
+  /** Once, later. */
+  | "timer"
+  | "completion"
+  | "single-event"
+  /** Any number of times, later. */
+  | "listener"
+  | "interval"
+  /** Never: the call takes it off a list of listeners. */
+  | "removed"
+  /** By a runner that waits for each in turn. */
+  | "test"
+  /** Through a function that the call returns. */
+  | "forwarded"
+  /** By code that we cannot see, whose result the caller uses. */
+  | "wrapped"
+  /** By code that we cannot see, whose result the caller drops. */
+  | "registered";
+
+/** What holds for a lock, whichever of its methods takes it. */
+export interface LockTraits {
+  /** It lets in as many holders as its first argument, or this option of it, says. */
+  readonly permits?: { readonly option?: string; readonly isUnlimitedByDefault?: boolean };
+  /** What a caller that takes it gets: a function that releases it, a pair that ends in one, or an object. */
+  readonly handle?: "function" | "pair" | "object";
+  /** A function with a parameter keeps the lock until it calls that parameter. */
+  readonly waitsForDone?: boolean;
+  /** The option with which it lets its holder in again. */
+  readonly reentrantOption?: string;
+  /** There is one such object for all threads and tabs, and a key names each of its locks. */
+  readonly isGlobal?: boolean;
+  /** How it tells keys apart, if it does so as a `Map` does. */
+  readonly comparesKeys?: "by identity";
+}
+
+/** How a call takes a lock. */
+export interface LockMethod {
+  /** The index of the function to run. Nothing if the call gives the lock to its caller. */
+  readonly section?: number | "last";
+  /** The first argument is a key or a list of them, or the call takes every key. */
+  readonly keys?: "one" | "several" | "all";
+  /** An array in the place of its one key is a list of keys. */
+  readonly acceptsList?: boolean;
+  /** Readers wait only for writers, and loads only for loads. */
+  readonly mode?: "read" | "load";
+  /** It never waits: it gives something falsy if the lock is held. */
+  readonly isTry?: boolean;
+  /** It is a free function, and the object that the lock belongs to comes before its other arguments. */
+  readonly takesOwner?: boolean;
+  /** The names, in an object after the key, of the option that chooses the mode and of those that make it a try. */
+  readonly options?: { readonly mode: string; readonly exclusive: string; readonly tries: readonly string[] };
+}
+
+/** What holds for a store that answers asynchronously. */
+export interface StoreTraits {
+  /** It refuses an outdated write, or lets nothing else run while it is waited for. */
+  readonly protectsItself?: boolean;
+  /** A write takes one object, whose fields are the entries. A callback gets the result alone. */
+  readonly writesFields?: boolean;
+  /** Its keys are paths, whichever module or object a call goes through. */
+  readonly isFileSystem?: boolean;
+  /** Often one process is its only user, so that a lock in that process can be enough. */
+  readonly isLocal?: boolean;
+  /** How its Redis commands are spelled. */
+  readonly commands?: {
+    readonly increment: string;
+    readonly hashIncrement: string;
+    readonly options: "listed" | "object";
+  };
+}
+
+/** What a call does to an entry of a store. A read and a write are a pair only if their nouns agree. */
+export interface EntryUse {
+  readonly action: "read" | "exists" | "write";
+  readonly noun: string;
+  /** How many arguments name the entry, if that is not one. */
+  readonly keys?: number;
+  /** The index of the value, if it does not follow the keys. */
+  readonly value?: number;
+}
+
+/** A function, class or object of a library. */
+export interface Api {
+  readonly members?: Members;
+  /** Stands for every member that is not listed, such as the tables of a database client. */
+  readonly anyMember?: Api;
+  /** What calling or constructing it gives. A type annotation with its name stands for the same. */
+  readonly gives?: Api | "its receiver" | "its argument" | "an instance of its argument";
+
+  // Said of an object.
+  readonly collection?: CollectionKind;
+  readonly lock?: LockTraits;
+  readonly store?: StoreTraits;
+  /** Each query makes its own copy of such an object, as of a database row. */
+  readonly isMadePerQuery?: boolean;
+  /** The library calls these methods of a subclass, or of the object that it is made with, one at a time. */
+  readonly callsInTurn?: readonly string[];
+
+  // Said of a call.
+  readonly runs?: CallbackRole;
+  /** How its callback undoes a run when the next one starts: by what it returns, or through this parameter. */
+  readonly cleanup?: "returned" | number;
+  readonly takes?: LockMethod;
+  readonly entry?: EntryUse;
+  /** It merges an object into the `state` of its receiver, at once or on the next render. */
+  readonly patchesState?: "now" | "later";
+  /** Repeating it costs little: always, or as long as its result is kept as it came. */
+  readonly isCheap?: true | "if unparsed";
+  readonly neverRejects?: boolean;
+  readonly endsProgram?: boolean;
+  /** It wraps an object, and all within it, in a proxy. */
+  readonly makesProxy?: boolean;
+  /** Its promises have methods that a native one lacks. */
+  readonly hasOwnPromises?: boolean;
+  /** The event comes once in the life of a program. */
+  readonly happensOnce?: boolean;
+}
+
+export type Members = Readonly<Record<string, Api>>;
+
+export interface Model {
+  /** The documentation that the model rests on. */
+  readonly docs: string;
+  /** By import path. Each stands for its module and for the default export, and its members for the other exports. */
+  readonly modules?: Members;
+  readonly globals?: Members;
+  /** The functions and methods that are known by their name alone, wherever they come from. */
+  readonly names?: Members;
+  /** The objects that are known by the name of their type alone. */
+  readonly types?: Members;
+  /** The keys under which an update asks the database itself to work out a field. */
+  readonly fieldOperators?: readonly string[];
+  /** The options and flags that make a write conditional, or a part of a transaction. */
+  readonly conditions?: readonly string[];
+}
+
+/** Several names for one thing. */
+export function each(names: string, api: Api): Members {
+  return Object.fromEntries(names.split(" ").map((name) => [name, api]));
+}

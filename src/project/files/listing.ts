@@ -1,0 +1,51 @@
+import { join, relative, sep } from "node:path";
+import ignore, { type Ignore } from "ignore";
+import { isTestFileName, isTestFolderName } from "../../models/conventions.ts";
+import { memoized } from "../../syntax/lookups.ts";
+import type { Disk } from "./disk.ts";
+
+/** A larger project is not searched for callers and rivals. */
+export const MAX_FILES = 20_000;
+
+const SOURCE = /(?<!\.d|\.min)\.([cm]?[jt]s|[jt]sx|vue|svelte)$/;
+
+export function isSourcePath(path: string): boolean {
+  return SOURCE.test(path);
+}
+
+/** The files of a project, without its tests, its hidden folders, and the folders that git ignores. */
+export interface Listing {
+  readonly sources: readonly string[];
+  /** The folders that hold a package.json. */
+  readonly packages: readonly string[];
+  readonly isWhole: boolean;
+}
+
+type Ignores = readonly (readonly [folder: string, rules: Ignore])[];
+
+function isIgnored(ignores: Ignores, folder: string): boolean {
+  return ignores.some(([base, rules]) => rules.ignores(`${relative(base, folder).replaceAll(sep, "/")}/`));
+}
+
+/** Links are not followed, so none can lead in a circle. */
+export const listingOf = memoized((disk: Disk, root: string): Listing => {
+  const sources: string[] = [];
+  const packages: string[] = [];
+  const folders: (readonly [string, Ignores])[] = [[root, []]];
+  for (const [folder, outer] of folders) {
+    if (sources.length > MAX_FILES || folders.length > MAX_FILES) return { sources, packages, isWhole: false };
+    const entries = disk.entries(folder);
+    const rules = entries.some(({ name }) => name === ".gitignore") ? disk.text(join(folder, ".gitignore")) : undefined;
+    const ignores: Ignores = rules ? [...outer, [folder, ignore().add(rules)]] : outer;
+    for (const entry of entries) {
+      const { name } = entry;
+      const path = folder + sep + name;
+      if (name === "package.json") packages.push(folder);
+      if (name.startsWith(".") && name !== ".server" && name !== ".client") continue;
+      if (entry.isFile() && SOURCE.test(name) && !isTestFileName(name)) sources.push(path);
+      else if (entry.isDirectory() && name !== "node_modules" && !isTestFolderName(name) && !isIgnored(ignores, path))
+        folders.push([path, ignores]);
+    }
+  }
+  return { sources, packages, isWhole: true };
+});

@@ -1,0 +1,106 @@
+import { isBuiltin } from "node:module";
+import { dirname, join, resolve } from "node:path";
+import { resolveExports, resolveImports } from "resolve-pkg-maps";
+import { BUILD_FOLDER } from "../../models/conventions.ts";
+import { cached, memoized } from "../../syntax/lookups.ts";
+import type { Disk } from "./disk.ts";
+import { isSourcePath } from "./listing.ts";
+import { isPublished, packageAt, stringsIn, type Package } from "./manifests.ts";
+import { pathMapsAt } from "./tsconfig.ts";
+import { isRelative, workspacePackageFor } from "./workspace.ts";
+
+const ENDINGS = [".ts", ".tsx", ".js", ".jsx", ".mts", ".mjs", ".cts", ".cjs", ".vue"];
+/** The first of these that leads to a source file counts. */
+const CONDITIONS_IN_ORDER = [["source", "development"], ["import", "node"], ["require", "node"], ["types"]];
+
+function sourceAt(disk: Disk, path: string): string | undefined {
+  return isSourcePath(path) && disk.isFile(path) ? disk.realPath(path) : undefined;
+}
+
+function firstOf<T>(candidates: Iterable<T>, find: (candidate: T) => string | undefined): string | undefined {
+  for (const candidate of candidates) {
+    const found = find(candidate);
+    if (found !== undefined) return found;
+  }
+  return undefined;
+}
+
+/** As TypeScript does: `a.js` may be written for `a.ts`, and an ending or an `index` may be left out. */
+function fileFor(disk: Disk, path: string): string | undefined {
+  const [, stem, kind = ""] = /^(.*?)\.(?:d\.)?([cm]?)[jt]sx?$/.exec(path) ?? [];
+  const written = stem === undefined ? [path] : [`${stem}.${kind}ts`, `${stem}.tsx`, path, `${stem}.${kind}js`];
+  return (
+    firstOf(written, (each) => sourceAt(disk, each)) ??
+    firstOf([path, join(path, "index")], (base) => firstOf(ENDINGS, (ending) => sourceAt(disk, base + ending)))
+  );
+}
+
+/** A manifest names what the build writes, where the rules want what it is built from. */
+function fileInPackage(disk: Disk, { folder }: Package, target: string): string | undefined {
+  const sources = BUILD_FOLDER.test(target)
+    ? [target.replace(BUILD_FOLDER, "src/"), target, target.replace(BUILD_FOLDER, "")]
+    : [target];
+  return firstOf(sources, (each) => fileFor(disk, join(folder, each)));
+}
+
+function throughMap(disk: Disk, home: Package, field: "exports" | "imports", key: string): string | undefined {
+  const match = field === "exports" ? resolveExports : resolveImports;
+  const targetsFor = (conditions: string[]): string[] => {
+    try {
+      return match(home.manifest[field] as never, key, conditions);
+    } catch {
+      // The map has no such key, or is not valid.
+      return [];
+    }
+  };
+  return firstOf(CONDITIONS_IN_ORDER, (conditions) =>
+    firstOf(targetsFor(conditions), (target) => fileInPackage(disk, home, target)),
+  );
+}
+
+function exportOfPackage(disk: Disk, home: Package, subpath: string): string | undefined {
+  const { exports, source, module, main } = home.manifest;
+  if (exports !== undefined) return throughMap(disk, home, "exports", subpath);
+  const targets = subpath === "" ? [...stringsIn([source, module, main]), "index", "src/index"] : [subpath];
+  return firstOf(targets, (target) => fileInPackage(disk, home, target));
+}
+
+function findFile(disk: Disk, folder: string, specifier: string): string | undefined {
+  if (isRelative(specifier)) {
+    const path = resolve(folder, specifier);
+    const inner = (): Package | undefined =>
+      disk.isFile(join(path, "package.json")) ? packageAt(disk, path) : undefined;
+    return fileFor(disk, path) ?? firstOf([inner()], (home) => home && exportOfPackage(disk, home, ""));
+  }
+  const home = specifier.startsWith("#") ? packageAt(disk, folder) : undefined;
+  const found =
+    (home && throughMap(disk, home, "imports", specifier)) ??
+    firstOf(pathMapsAt(disk, folder), ({ match }) => firstOf(match(specifier), (path) => fileFor(disk, path)));
+  const target = found !== undefined || isBuiltin(specifier) ? undefined : workspacePackageFor(disk, folder, specifier);
+  return target ? exportOfPackage(disk, ...target) : found;
+}
+
+const resolutions = memoized<Disk, Map<string, string | undefined>>(() => new Map());
+
+/** The real path of the project's file that an import names. Nothing for a package from outside. */
+export function resolveImport(disk: Disk, importer: string, specifier: string): string | undefined {
+  const folder = dirname(importer);
+  return cached(resolutions(disk), `${folder}\0${specifier}`, () => findFile(disk, folder, specifier));
+}
+
+/** The files whose exports other repositories can use. Nothing if that may be any file of the package. */
+const entriesOf = memoized((disk: Disk, home: Package): readonly string[] | undefined => {
+  const { exports, source, module, main, bin } = home.manifest;
+  const targets = stringsIn(exports ?? [source, module, main]).filter((target) => !/\.(json|css)$/.test(target));
+  const entries = targets.flatMap((target) => fileInPackage(disk, home, target) ?? []);
+  const isUnknown = targets.some((target) => target.includes("*")) || (targets.length > 0 && entries.length === 0);
+  return isUnknown
+    ? undefined
+    : [...entries, ...stringsIn(bin).flatMap((target) => fileInPackage(disk, home, target) ?? [])];
+});
+
+/** Whether code that the rules cannot see may import a file. */
+export function isPublicFile(disk: Disk, path: string): boolean {
+  const home = packageAt(disk, dirname(path));
+  return !home || (isPublished(home) && (entriesOf(disk, home)?.includes(path) ?? true));
+}

@@ -1,0 +1,97 @@
+import { dirname, isAbsolute, relative, sep } from "node:path";
+import type { Module } from "../lower/module.ts";
+import { cached } from "../syntax/lookups.ts";
+import { lookAtDisk, type Disk } from "./files/disk.ts";
+import { filesWithWord, importersOf } from "./files/importers.ts";
+import { readModule } from "./files/parse.ts";
+import { isPublicFile, resolveImport } from "./files/resolve.ts";
+import { rootAt } from "./files/workspace.ts";
+
+/** One lint reads no more files than this. The rest are as good as packages from outside. */
+export const MAX_FILES_READ = 200;
+
+interface Home {
+  readonly disk: Disk;
+  readonly root: string;
+  /** The real path of the linted file. */
+  readonly path: string;
+}
+
+/** The other files of a project, as one lint sees them. The linted text stands in for its file on disk. */
+export class Neighbours {
+  readonly #linted: Module;
+  readonly #givenPath: string | undefined;
+  readonly #modules = new Map<string, Module | undefined>();
+  readonly #paths = new Map<Module, string>();
+  #home: Home | false | undefined;
+
+  /** Without a path, the linted file stands alone. */
+  constructor(linted: Module, path: string | undefined) {
+    this.#linted = linted;
+    this.#givenPath = path;
+  }
+
+  /** Most lints never come to ask. */
+  get #place(): Home | false {
+    if (this.#home !== undefined) return this.#home;
+    const given = this.#givenPath;
+    if (given === undefined || !isAbsolute(given)) return (this.#home = false);
+    const disk = lookAtDisk(given);
+    const folder = disk.realPath(dirname(given));
+    const root = folder && rootAt(disk, folder);
+    if (!root) return (this.#home = false);
+    // A new file that has not been saved has no real path yet.
+    const path = disk.realPath(given) ?? folder + given.slice(dirname(given).length);
+    this.#modules.set(path, this.#linted);
+    this.#paths.set(this.#linted, path);
+    return (this.#home = { disk, root, path });
+  }
+
+  pathOf(module: Module): string | undefined {
+    return this.#place ? this.#paths.get(module) : undefined;
+  }
+
+  /** How a message names a file: by the way there from the linted one. */
+  nameOf(module: Module): string {
+    const [home, path] = [this.#place, this.pathOf(module)];
+    return home && path ? relative(dirname(home.path), path).replaceAll(sep, "/") : "";
+  }
+
+  resolve(importer: Module, specifier: string): string | undefined {
+    const [home, path] = [this.#place, this.pathOf(importer)];
+    return home && path ? resolveImport(home.disk, path, specifier) : undefined;
+  }
+
+  textAt(path: string): string {
+    const home = this.#place;
+    return (home && (path === home.path ? this.#linted.source.text : home.disk.text(path))) || "";
+  }
+
+  moduleAt(path: string): Module | undefined {
+    const home = this.#place;
+    if (!home || (this.#modules.size > MAX_FILES_READ && !this.#modules.has(path))) return undefined;
+    const module = cached(this.#modules, path, () => readModule(home.disk, path));
+    if (module) this.#paths.set(module, path);
+    return module;
+  }
+
+  /** Whether code that the rules cannot see may import a module. */
+  isPublic(module: Module): boolean {
+    const [home, path] = [this.#place, this.pathOf(module)];
+    return !home || !path || isPublicFile(home.disk, path);
+  }
+
+  /** The files that may import a module. The linted one is among them, as the disk does not have its text. */
+  importersOf(module: Module): string[] | undefined {
+    const [home, path] = [this.#place, this.pathOf(module)];
+    const found = home && path ? importersOf(home.disk, home.root, path) : undefined;
+    return home ? found && [...new Set([home.path, ...found])].filter((each) => each !== path) : undefined;
+  }
+
+  /** The files in which a word may stand, unless there are more than `most`. */
+  filesWithWord(word: string, most: number): string[] | undefined {
+    const home = this.#place;
+    const found = home ? filesWithWord(home.disk, home.root, word, most) : undefined;
+    return home ? found && [...new Set([home.path, ...found])] : undefined;
+  }
+}
