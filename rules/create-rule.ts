@@ -67,8 +67,10 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
         const source = context.sourceCode as unknown as SourceCode;
         const analysis = analyze(source, context.settings["shared-state"], pathOf(context));
         let dialect: Dialect | undefined;
-        const isWanted = ({ certainty }: Finding | Fault): boolean =>
-          certainty === "sure" || options.certainty === "plausible";
+        const { certainty: wanted = "sure" } = options;
+        // What lies in another file is reported when that one is linted.
+        const isWanted = ({ certainty, site }: Finding | Fault): boolean =>
+          (certainty === "sure" || certainty === wanted) && analysis.file.holds(site);
         const report = (
           { kind, site }: Finding | Fault,
           data: Record<string, string>,
@@ -85,20 +87,20 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
             })),
           });
 
-        for (const finding of findings ? analysis.findings : []) {
+        for (const finding of findings ? analysis.findings(wanted) : []) {
           const isOff = options.duplicateWork === false && duplicateWork?.includes(finding.kind);
           if (!findings?.[finding.kind] || !isWanted(finding) || isOff) continue;
           report(
             finding,
-            placeholdersOf(source, finding),
+            placeholdersOf(analysis.file, finding),
             suggest(analysis, finding, (dialect ??= dialectOf(context))),
           );
         }
         for (const find of faults?.finders ?? []) {
-          for (const fault of find(analysis.file, analysis.traces).filter(isWanted)) {
+          for (const fault of find(analysis.file, analysis.traces, wanted).filter(isWanted)) {
             report(
               fault,
-              placeholdersOfFault(source, fault),
+              placeholdersOfFault(analysis.file, fault),
               suggestForFault(analysis, fault, (dialect ??= dialectOf(context))),
             );
           }

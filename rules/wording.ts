@@ -2,8 +2,10 @@ import type { Fault } from "../src/findings/fault.ts";
 import type { Finding } from "../src/findings/races/finding.ts";
 import { storeCreatorOf } from "../src/lower/spellings.ts";
 import type { Binding } from "../src/lower/variables.ts";
+import type { LintedFile } from "../src/project/file.ts";
 import type { Place } from "../src/project/place.ts";
-import { callOf, contains, isCall, lastName, type Node, type SourceCode } from "../src/syntax/nodes.ts";
+import { callOf, contains, isCall, lastName, type Node } from "../src/syntax/nodes.ts";
+import { textOf } from "../src/syntax/sources.ts";
 import type { Step, SuspendStep } from "../src/tasks/steps.ts";
 
 const MAX_NAME_LENGTH = 60;
@@ -27,12 +29,12 @@ function isWellNamed({ subject, place, frame, node, kind }: Finding["act"], site
   return kind !== "write" || place.field === undefined || place.isGuessed || lastName(subject) === place.field;
 }
 
-function nameOf(source: SourceCode, step: Finding["act"], { site }: Finding): string {
+function nameOf(file: LintedFile, step: Finding["act"], { site }: Finding): string {
   const { subject, place } = step;
   const path = isWellNamed(step, site)
     ? undefined
     : pathOf(place.isGuessed ? (place.parent ?? place) : place.collection);
-  return shorten(path ?? source.getText(subject));
+  return shorten(path ?? codeOf(file, subject));
 }
 
 function shorten(code: string): string {
@@ -40,17 +42,29 @@ function shorten(code: string): string {
   return text.length > MAX_NAME_LENGTH ? `${text.slice(0, MAX_NAME_LENGTH - 1)}…` : text;
 }
 
-function lineOf(step: Step | undefined): string {
+/** A comment or a token has no way to its file, and is always one of the linted file's. */
+function codeOf(file: LintedFile, node: Node): string {
+  return file.holds(node) ? file.source.getText(node) : textOf(node);
+}
+
+/** `12`, or in another file `12 of ../users.ts`. */
+function lineAt(file: LintedFile, node: Node | undefined): string {
+  if (!node) return "";
+  const { line } = node.loc.start;
+  return file.holds(node) ? String(line) : `${line} of ${file.project.neighbours.nameOf(file.at(node).module)}`;
+}
+
+function lineOf(file: LintedFile, step: Step | undefined): string {
   const { node } = step ?? {};
   // In a chain of calls, the line of this link.
   const link = isCall(node) && node.callee.type === "MemberExpression" ? node.callee.property : node;
-  return String(link?.loc.start.line ?? "");
+  return lineAt(file, link);
 }
 
-function describeGap(gap: SuspendStep | undefined): string {
+function describeGap(file: LintedFile, gap: SuspendStep | undefined): string {
   if (!gap) return "";
   const { node, via } = gap;
-  const line = `on line ${lineOf(gap)}`;
+  const line = `on line ${lineOf(file, gap)}`;
   if (node.type === "AssignmentExpression") return `before the \`${lastName(node.left)}\` callback ${line}`;
   if (!isCall(node)) return `during the \`${node.type === "YieldExpression" ? "yield" : "await"}\` ${line}`;
   const name = lastName(node.callee);
@@ -65,35 +79,35 @@ function describeAct({ act, site }: Finding): string {
 }
 
 /** What a message can say about a finding. */
-export function placeholdersOf(source: SourceCode, finding: Finding): Record<string, string> {
+export function placeholdersOf(file: LintedFile, finding: Finding): Record<string, string> {
   const { act, earlier, gap, rival } = finding;
   return {
-    name: nameOf(source, act, finding),
-    checked: nameOf(source, earlier, finding),
-    line: lineOf(earlier),
-    gap: describeGap(gap),
+    name: nameOf(file, act, finding),
+    checked: nameOf(file, earlier, finding),
+    line: lineOf(file, earlier),
+    gap: describeGap(file, gap),
     act: describeAct(finding),
-    rivalLine: lineOf(rival),
+    rivalLine: lineOf(file, rival),
   };
 }
 
-function describeExit(node: Node | undefined): string {
+function describeExit(file: LintedFile, node: Node | undefined): string {
   if (!node) return "";
   const keyword = /^(Await|Yield|Return|Throw|Continue|Break)/.exec(node.type)?.[1]?.toLowerCase();
-  if (keyword) return `the \`${keyword}\` on line ${node.loc.start.line}`;
+  if (keyword) return `the \`${keyword}\` on line ${lineAt(file, node)}`;
   if (node.type === "BlockStatement") return `the end of the function on line ${node.loc.end.line}`;
-  return `the ${node.type === "ForOfStatement" ? "loop" : "call"} on line ${node.loc.start.line}`;
+  return `the ${node.type === "ForOfStatement" ? "loop" : "call"} on line ${lineAt(file, node)}`;
 }
 
 /** What a message can say about a fault. */
-export function placeholdersOfFault(source: SourceCode, { subject, other, related }: Fault): Record<string, string> {
-  const textOf = (part: Node | string | undefined): string =>
-    shorten(typeof part === "object" ? source.getText(part) : (part ?? ""));
+export function placeholdersOfFault(file: LintedFile, { subject, other, related }: Fault): Record<string, string> {
+  const spell = (part: Node | string | undefined): string =>
+    shorten(typeof part === "object" ? codeOf(file, part) : (part ?? ""));
   return {
-    name: textOf(subject),
-    other: textOf(other),
-    line: String(related?.loc.start.line ?? ""),
-    exit: describeExit(related),
+    name: spell(subject),
+    other: spell(other),
+    line: lineAt(file, related),
+    exit: describeExit(file, related),
   };
 }
 

@@ -15,4 +15,9 @@ export interface Fault<Kind extends string = string> {
   readonly related?: Node | undefined;
 }
 
-export type FaultFinder<F extends Fault> = (file: LintedFile, traces: Traces) => readonly F[];
+/** `wanted` is the least certainty that will be reported. A search may spare itself the work on the rest. */
+export type FaultFinder<F extends Fault> = (
+  file: LintedFile,
+  traces: Traces,
+  wanted: Fault["certainty"],
+) => readonly F[];

@@ -138,7 +138,8 @@ function takesEdits(file: LintedFile): boolean {
 }
 
 function accept({ file, edits }: Draft): boolean {
-  if (!takesEdits(file) || !areSound(file.source, edits)) return false;
+  const isInFile = edits.every(({ range }) => range[1] <= file.source.text.length);
+  if (!takesEdits(file) || !isInFile || !areSound(file.source, edits)) return false;
   const positions = edits.flatMap(({ range }) => range).sort((a, b) => a - b);
   suggestedIn(file).characters += (positions.at(-1) ?? 0) - (positions[0] ?? 0);
   return true;
@@ -152,10 +153,29 @@ function isWrittenLater({ trace, act }: Finding): boolean {
   );
 }
 
+/** An edit sees one file, and the other may hold what it would break. */
+function spansFiles({ trace: { file }, earlier, act, rival }: Finding): boolean {
+  const { root } = act.place;
+  const home =
+    root.kind === "variable"
+      ? root.binding.home
+      : root.kind === "object"
+        ? root.owner.node
+        : root.kind === "export"
+          ? root.value
+          : undefined;
+  return [earlier.node, act.node, rival?.node, home, file.places.declarationOf(act.place.collection).node].some(
+    (node) => node && !file.holds(node),
+  );
+}
+
 /** The edits that are shown to remove a race. */
 export function suggest({ file, traces }: Analysis, finding: Finding, dialect: Dialect): Suggestion[] {
   const suggestions: Suggestion[] = [];
-  for (const remedy of finding.act.place.isGuessed || isWrittenLater(finding) || !takesEdits(file)
+  for (const remedy of finding.act.place.isGuessed ||
+  isWrittenLater(finding) ||
+  spansFiles(finding) ||
+  !takesEdits(file)
     ? []
     : (REMEDIES[finding.kind] ?? [])) {
     if (LAST_RESORTS.has(remedy) && suggestions.length > 0) continue;
@@ -188,7 +208,8 @@ const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXER
 
 /** The first edit that is shown to mend a fault. */
 export function suggestForFault({ file }: Analysis, fault: Fault, dialect: Dialect): Suggestion[] {
-  for (const remedy of takesEdits(file) ? (FAULT_REMEDIES[fault.kind] ?? []) : []) {
+  const isInFile = [fault.subject, fault.related].every((node) => !node || file.holds(node));
+  for (const remedy of isInFile && takesEdits(file) ? (FAULT_REMEDIES[fault.kind] ?? []) : []) {
     const draft = new Draft(file, dialect);
     if ((FAULT_FIXERS[remedy] as FaultFixer<Fault>)(draft, fault) && accept(draft))
       return [{ remedy, edits: draft.edits }];

@@ -1,16 +1,7 @@
 // What a file imports and exports, in ESM and in CommonJS.
 import type { TSESTree } from "@typescript-eslint/utils";
-import {
-  argumentOf,
-  isSvelteScript,
-  keyName,
-  lastName,
-  rootOf,
-  targetsIn,
-  unwrap,
-  type Node,
-} from "../syntax/nodes.ts";
-import { textOf, type Source } from "../syntax/sources.ts";
+import { argumentOf, keyName, lastName, rootOf, targetsIn, unwrap, type Node } from "../syntax/nodes.ts";
+import { textOf, topLevelOf, type Source } from "../syntax/sources.ts";
 
 /** Stands for a module as a whole, where the name of an export is expected. */
 export const WHOLE = "*";
@@ -84,7 +75,7 @@ function listsExports(node: Node): node is TSESTree.ObjectExpression {
   return node.type === "ObjectExpression" && !/\bthis\b/.test(textOf(node));
 }
 
-export function exportsOf({ ast }: Source): Exports {
+export function exportsOf(source: Source): Exports {
   const named = new Map<string, Node | Import>();
   const passedOn: string[] = [];
 
@@ -98,8 +89,7 @@ export function exportsOf({ ast }: Source): Exports {
     }
   }
 
-  const statements = (ast.body as Node[]).flatMap((node) => (isSvelteScript(node) ? node.body : [node]));
-  for (const node of statements) {
+  for (const node of topLevelOf(source)) {
     const module = loadedBy(node);
     switch (node.type) {
       case "ExportAllDeclaration":

@@ -42,7 +42,7 @@ export function mayWait({ waits, deferrals }: Summary): boolean {
 /** Stands for a collection that came as an argument or from one of our functions, and may be any. */
 export const ANY = "*";
 
-function declarerOf(summary: Summary | undefined, name: string): Summary | undefined {
+export function declarerOf(summary: Summary | undefined, name: string): Summary | undefined {
   while (summary && !summary.locals.has(name)) summary = summary.parent;
   return summary;
 }

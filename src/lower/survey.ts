@@ -35,6 +35,7 @@ export interface Summary {
   readonly writes: (readonly [act: Node, target: Node])[];
   /** The expressions that its loops walk, each with the variable for the element. */
   readonly walked: (readonly [loop: Node, subject: Node, element: Node | undefined])[];
+  readonly calls: CallNode[];
   /** Its variables, by name, each with what it starts as. A parameter stands for itself. */
   readonly locals: Map<string, Node | undefined>;
   /** In syntax nodes, with those of its nested functions. */
@@ -53,6 +54,9 @@ export interface Survey {
   readonly destructured: ReadonlyMap<string, readonly Node[]>;
   /** Every `x.name = value`. */
   readonly memberAssignments: readonly TSESTree.AssignmentExpression[];
+  /** Every `require(…)` and `import(…)`. */
+  readonly loads: readonly Node[];
+  readonly classes: readonly TSESTree.ClassBody[];
   /** Calls such as `x.setUser(u)`. */
   readonly setterCalls: readonly (readonly [Summary, CallNode])[];
 }
@@ -84,7 +88,8 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
   const summaries: Summary[] = [];
   /** `a.b.name()`, which is ours only if the file has a class for `a.b` besides the one that calls. */
   const distantCalls: (readonly [Summary, CallNode])[] = [];
-  let classes = 0;
+  const classes: TSESTree.ClassBody[] = [];
+  const loads: Node[] = [];
   const setterCalls: (readonly [Summary, CallNode])[] = [];
   const summarize = (routine: Routine, parent?: Summary): void =>
     void summaries.push({
@@ -95,17 +100,20 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
       deferrals: [],
       writes: [],
       walked: [],
+      calls: [],
       locals: new Map(),
       size: 0,
     });
 
   function noteCall(summary: Summary, call: CallNode): void {
     const callee = unwrap(call.callee);
+    summary.calls.push(call);
     const name = lastName(callee) ?? "";
     const receiver = callee.type === "MemberExpression" ? unwrap(callee.object) : undefined;
     if (!receiver || receiver.type === "Identifier") append(callers, name, [summary, call]);
     else if (receiver.type !== "ThisExpression") distantCalls.push([summary, call]);
     if (receiver && (name === "call" || name === "apply")) append(callers, lastName(receiver) ?? "", [summary, call]);
+    if (name === "require") loads.push(call);
     const callback = argumentOf(call, 0);
     if (receiver && (name === "forEach" || name === "map") && isFunction(callback))
       summary.walked.push([call, receiver, callback.params[0]]);
@@ -194,7 +202,10 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
           if (node.kind === "await using") summary.waits.push(node.range[1]);
           break;
         case "ClassBody":
-          classes++;
+          classes.push(node);
+          break;
+        case "ImportExpression":
+          loads.push(node);
           break;
         case "ObjectPattern":
           for (const item of node.properties)
@@ -227,12 +238,12 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
       pushChildren(node, stack);
     }
   }
-  for (const [summary, call] of classes > 0 ? distantCalls : []) {
+  for (const [summary, call] of classes.length > 0 ? distantCalls : []) {
     const isOwnField = receiverOf(call)?.type === "MemberExpression" && isMethod(summary.routine);
-    if (classes > 1 || !isOwnField) append(callers, lastName(call.callee) ?? "", [summary, call]);
+    if (classes.length > 1 || !isOwnField) append(callers, lastName(call.callee) ?? "", [summary, call]);
   }
   for (const { waits } of summaries) if (waits.length > 1) waits.sort((a, b) => a - b);
   for (const { parent, size } of summaries.toReversed()) if (parent) parent.size += size;
   memberAssignments.sort((a, b) => a.range[0] - b.range[0]);
-  return { summaries, callers, members, destructured, memberAssignments, setterCalls };
+  return { summaries, callers, members, destructured, memberAssignments, loads, classes, setterCalls };
 }

@@ -120,7 +120,7 @@ export interface Api {
   readonly patchesState?: "now" | "later";
   /** Repeating it costs little: always, or as long as its result is kept as it came. */
   readonly isCheap?: true | "if unparsed";
-  readonly neverRejects?: boolean;
+
   readonly endsProgram?: boolean;
   /** It wraps an object, and all within it, in a proxy. */
   readonly makesProxy?: boolean;

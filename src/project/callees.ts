@@ -1,8 +1,8 @@
-import { callOf, isCall, lastName, receiverOf, type CallNode, type FunctionNode } from "../syntax/nodes.ts";
+import { callOf, isCall, isFunction, lastName, receiverOf, type CallNode, type FunctionNode } from "../syntax/nodes.ts";
 import { functionOf } from "./callbacks.ts";
 import type { File } from "./file.ts";
 import { definitionOf } from "./imports.ts";
-import { findMember } from "./owners.ts";
+import { findMember, isClass, type Owner } from "./owners.ts";
 import type { Place } from "./place.ts";
 
 /** The function of the project that a call names. */
@@ -31,4 +31,16 @@ export function callsNamed({ outline }: File, name: string): CallNode[] {
     isCall(use) && !receiverOf(use) ? [use] : [],
   );
   return [...methods, ...functions].filter(({ type }) => type === "CallExpression");
+}
+
+export function constructorOf({ owners }: File, { callee }: CallNode): FunctionNode | undefined {
+  const made = owners.constructorNamed(callee);
+  if (!made || isFunction(made)) return made;
+  for (let owner: Owner | undefined = owners.instancesOf(made); owner && isClass(owner.node); owner = owner.base) {
+    const member = owner.node.body.body.find(
+      (each) => each.type === "MethodDefinition" && each.kind === "constructor" && isFunction(each.value),
+    );
+    if (member?.type === "MethodDefinition" && isFunction(member.value)) return member.value;
+  }
+  return undefined;
 }

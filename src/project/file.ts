@@ -1,3 +1,4 @@
+import { findLeads, type Leads } from "../lower/leads.ts";
 import { MAX_WORK_IN_CALLS, type Limit } from "../lower/limits.ts";
 import type { Module } from "../lower/module.ts";
 import type { Outline } from "../lower/outline.ts";
@@ -11,6 +12,8 @@ import type { Owners } from "./owners.ts";
 import type { Places } from "./places.ts";
 import type { Project } from "./project.ts";
 
+const NO_LEADS: Leads = { followed: new Set(), acts: [], exposed: [] };
+
 /** A module as a part of its project. */
 export class File<S extends Source = Source> {
   readonly project: Project;
@@ -23,6 +26,7 @@ export class File<S extends Source = Source> {
   /** The operations that the traces of this file have run in the functions that they call. */
   workInCalls = 0;
   #outline: Outline | undefined;
+  #leads: Leads | undefined;
   #lockUses: ReadonlyMap<Node, LockUse> | undefined;
 
   constructor(project: Project, module: Module) {
@@ -35,6 +39,10 @@ export class File<S extends Source = Source> {
 
   get outline(): Outline {
     return (this.#outline ??= this.module.outline(this.settings.collections.size > 0));
+  }
+
+  get leads(): Leads {
+    return (this.#leads ??= this.project.neighbours.exist ? findLeads(this.module, this.outline) : NO_LEADS);
   }
 
   get owners(): Owners {

@@ -1,8 +1,10 @@
 import { importedBy, interopArgumentOf, loadedBy, WHOLE, type Import } from "../lower/links.ts";
 import { MODULES } from "../models/libraries.ts";
 import { RUNTIME_MODULE } from "../models/settings.ts";
+import { cached } from "../syntax/lookups.ts";
 import { keyName, lastName, unwrap, type Node } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
+import { hasWordIn } from "./files/importers.ts";
 
 /** Where an imported value comes from: a variable or an expression of the project, a whole file of it, or a package. */
 export type Origin = Node | File | Import;
@@ -11,9 +13,16 @@ export type Origin = Node | File | Import;
 const MAX_HOPS = 16;
 
 /** Nothing for an expression that leads to no import. */
-export function originOf(file: File, expression: Node, hops = MAX_HOPS): Origin | undefined {
+function originOf(file: File, expression: Node, hops = MAX_HOPS): Origin | undefined {
   const node = unwrap(expression);
-  if (hops === 0) return undefined;
+  const binding = file.variables.bindingOf(node);
+  if (hops <= 0) return undefined;
+  return binding
+    ? cached(file.project.origins, binding, () => findOrigin(file, node, hops))
+    : findOrigin(file, node, hops);
+}
+
+function findOrigin(file: File, node: Node, hops: number): Origin | undefined {
   const memberOf = (holder: Node | null, name: string | undefined): Origin | undefined => {
     const origin = holder && name !== undefined ? originOf(file, holder, hops - 1) : undefined;
     return origin && name !== undefined ? memberOfOrigin(origin, name, hops - 1) : undefined;
@@ -84,17 +93,21 @@ function exportOf(file: File, name: string, hops: number, seen = new Set<File>()
   if (name === WHOLE || name === "default") return whole ? meaningOf(whole) : file;
   if (whole) return memberOfOrigin(meaningOf(whole), name, hops - 1);
   seen.add(file);
-  for (const target of passedOn.map((specifier) => file.project.neighbours.resolve(file.module, specifier))) {
-    const { neighbours } = file.project;
+  const { neighbours } = file.project;
+  for (const specifier of passedOn) {
+    const path = neighbours.resolve(file.module, specifier);
     // A barrel passes on many files, of which few can have the name.
-    const text = target === undefined ? "" : neighbours.textAt(target);
     const module =
-      target && (text.includes(name) || /export \*|\.\.\.require/.test(text)) ? neighbours.moduleAt(target) : undefined;
+      path !== undefined && mayExport(neighbours.textAt(path), name) ? neighbours.moduleAt(path) : undefined;
     const next = module && file.project.fileOf(module);
     const found = next && !seen.has(next) ? exportOf(next, name, hops, seen) : undefined;
     if (found) return found;
   }
   return undefined;
+}
+
+function mayExport(text: string, name: string): boolean {
+  return hasWordIn(text, name) || text.includes("export *") || text.includes("...require");
 }
 
 /** What a file exports may be something that it has imported, which is then followed in any case. */

@@ -4,7 +4,7 @@ import { isCall, lastName, rootOf, unwrap } from "../syntax/nodes.ts";
 import { ANY, type Write } from "../lower/stored-names.ts";
 
 /** The name that code stores a place under: that of its field or variable, or of the collection for an entry. */
-function nameOf(place: Place): string {
+export function storedNameOf(place: Place): string {
   while (place.key && place.parent) place = place.parent;
   const { root, field } = place;
   return field ?? (root.kind === "variable" || root.kind === "object" ? root.binding?.variable.name : undefined) ?? ANY;
@@ -29,8 +29,8 @@ export function isThroughLocal({ summary, target }: Write): boolean {
 
 /** The writes that go by the name of a place, or by that of its holder: `Object.assign(this.state, patch)`. */
 export function writesTo({ outline: { writesByName } }: File, place: Place): Write[] {
-  const named = writesByName.get(nameOf(place)) ?? [];
-  const patches = (place.parent && writesByName.get(nameOf(place.parent))) ?? [];
+  const named = writesByName.get(storedNameOf(place)) ?? [];
+  const patches = (place.parent && writesByName.get(storedNameOf(place.parent))) ?? [];
   const isPatch = ({ act }: Write): boolean => isCall(act) && lastName(act.callee) === "assign";
   const hidden = writesByName.get(ANY) ?? [];
   return [...named, ...patches.filter(isPatch), ...hidden.filter((write) => isPatch(write) || isFromOwnCall(write))];

@@ -2,9 +2,9 @@ import { dirname, isAbsolute, relative, sep } from "node:path";
 import type { Module } from "../lower/module.ts";
 import { cached } from "../syntax/lookups.ts";
 import { lookAtDisk, type Disk } from "./files/disk.ts";
-import { filesWithWord, importersOf } from "./files/importers.ts";
+import { filesWithWord, importersOf, specifiersIn } from "./files/importers.ts";
 import { readModule } from "./files/parse.ts";
-import { isPublicFile, resolveImport } from "./files/resolve.ts";
+import { publicFilesAround, resolveImport } from "./files/resolve.ts";
 import { rootAt } from "./files/workspace.ts";
 
 /** One lint reads no more files than this. The rest are as good as packages from outside. */
@@ -23,19 +23,20 @@ export class Neighbours {
   readonly #givenPath: string | undefined;
   readonly #modules = new Map<string, Module | undefined>();
   readonly #paths = new Map<Module, string>();
+  #ownImports: ReadonlySet<string | undefined> | undefined;
   #home: Home | false | undefined;
 
   /** Without a path, the linted file stands alone. */
   constructor(linted: Module, path: string | undefined) {
     this.#linted = linted;
-    this.#givenPath = path;
+    this.#givenPath = path !== undefined && isAbsolute(path) ? path : undefined;
   }
 
   /** Most lints never come to ask. */
   get #place(): Home | false {
     if (this.#home !== undefined) return this.#home;
     const given = this.#givenPath;
-    if (given === undefined || !isAbsolute(given)) return (this.#home = false);
+    if (given === undefined) return (this.#home = false);
     const disk = lookAtDisk(given);
     const folder = disk.realPath(dirname(given));
     const root = folder && rootAt(disk, folder);
@@ -45,6 +46,11 @@ export class Neighbours {
     this.#modules.set(path, this.#linted);
     this.#paths.set(this.#linted, path);
     return (this.#home = { disk, root, path });
+  }
+
+  /** False if the linted file is sure to stand alone. It does not look at the disk. */
+  get exist(): boolean {
+    return this.#givenPath !== undefined;
   }
 
   pathOf(module: Module): string | undefined {
@@ -78,14 +84,26 @@ export class Neighbours {
   /** Whether code that the rules cannot see may import a module. */
   isPublic(module: Module): boolean {
     const [home, path] = [this.#place, this.pathOf(module)];
-    return !home || !path || isPublicFile(home.disk, path);
+    return !home || !path || (publicFilesAround(home.disk, path)?.includes(path) ?? true);
   }
 
-  /** The files that may import a module. The linted one is among them, as the disk does not have its text. */
-  importersOf(module: Module): string[] | undefined {
+  /** Whether the package of a module gives anything at all to other repositories. */
+  hasOutsideUsers(module: Module): boolean {
     const [home, path] = [this.#place, this.pathOf(module)];
+    const entries = home && path ? publicFilesAround(home.disk, path) : undefined;
+    const exportsAnything = ({ exports }: Module): boolean => exports.named.size + exports.passedOn.length > 0;
+    return entries?.map((entry) => this.moduleAt(entry)).some((entry) => !entry || exportsAnything(entry)) ?? true;
+  }
+
+  /** The files that may import one. The linted file is judged by its own text, which the disk may not have. */
+  importersOf(path: string | undefined): string[] | undefined {
+    const home = this.#place;
     const found = home && path ? importersOf(home.disk, home.root, path) : undefined;
-    return home ? found && [...new Set([home.path, ...found])].filter((each) => each !== path) : undefined;
+    if (!home || !found) return undefined;
+    this.#ownImports ??= new Set(
+      specifiersIn(this.#linted.source.text).map((each) => this.resolve(this.#linted, each)),
+    );
+    return [...(this.#ownImports.has(path) ? [home.path] : []), ...found.filter((each) => each !== home.path)];
   }
 
   /** The files in which a word may stand, unless there are more than `most`. */

@@ -1,10 +1,11 @@
-import { isWorthFollowing } from "../lower/leads.ts";
 import { Module } from "../lower/module.ts";
+import type { Binding } from "../lower/variables.ts";
 import type { Settings } from "../models/settings.ts";
 import { cached } from "../syntax/lookups.ts";
 import type { Node } from "../syntax/nodes.ts";
 import { isIn, sourceOf, type Source } from "../syntax/sources.ts";
 import { File } from "./file.ts";
+import type { Origin } from "./imports.ts";
 import { Kinds } from "./kinds.ts";
 import type { Maker } from "./makers.ts";
 import type { Neighbours } from "./neighbours.ts";
@@ -13,7 +14,7 @@ import { Places } from "./places.ts";
 
 /**
  * The modules of a project, linked for one lint. Nothing here outlives that lint, so no result depends on another one.
- * Reading a file costs as much as analysing several, so an import is followed only if its file's own text gives a reason.
+ * Reading a file costs as much as analysing several, so an import is followed from the linted file only if its text gives a reason.
  */
 export class Project {
   readonly settings: Settings;
@@ -22,6 +23,7 @@ export class Project {
   readonly owners: Owners;
   readonly places: Places;
   readonly kinds: Kinds;
+  readonly origins = new Map<Binding, Origin | undefined>();
   readonly makers = new Map<Node, Maker>();
   readonly #files = new Map<Source, File>();
   readonly #followsAll: boolean;
@@ -53,7 +55,7 @@ export class Project {
   }
 
   follows(importer: File, specifier: string): boolean {
-    return this.#followsAll || isWorthFollowing(importer.module, specifier, importer !== this.linted);
+    return this.#followsAll || importer !== this.linted || importer.leads.followed.has(specifier);
   }
 
   /** The file of the project that an import names. */

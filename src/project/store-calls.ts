@@ -1,5 +1,4 @@
-import { FILLER_WORDS, STORE_VERBS } from "../models/conventions.ts";
-import { apiNamed } from "../models/libraries.ts";
+import { verbOf } from "../models/store-verbs.ts";
 import type { EntryUse } from "../models/vocabulary.ts";
 import {
   argumentOf,
@@ -14,7 +13,6 @@ import {
   type CallNode,
   type Node,
 } from "../syntax/nodes.ts";
-import { wordsOf } from "../syntax/words.ts";
 import { takesErrorFirst } from "./callbacks.ts";
 import type { File } from "./file.ts";
 import { importOf } from "./imports.ts";
@@ -26,23 +24,6 @@ export interface StoreCall extends Pick<EntryUse, "action" | "noun"> {
   /** The arguments that say which entry is meant. None if the write's value says so itself. */
   readonly keys: readonly Node[];
   readonly value: Node | undefined;
-}
-
-/** A test by the start of the name spares most names the split into words. */
-const MAY_BE_VERB = new RegExp(
-  `^(${Object.values(STORE_VERBS)
-    .flatMap((verbs) => [...verbs])
-    .join("|")})`,
-);
-const ACTIONS = ["read", "exists", "write"] as const;
-
-/** What a method does to an entry, by a model or else by its name. */
-export function verbOf(name: string): EntryUse | undefined {
-  const { entry } = apiNamed(name);
-  if (entry || !MAY_BE_VERB.test(name)) return entry;
-  const [first = "", ...rest] = wordsOf(name);
-  const action = ACTIONS.find((each) => STORE_VERBS[each].has(first));
-  return action && { action, noun: rest.filter((word) => !FILLER_WORDS.has(word)).join(" ") };
 }
 
 /** An imported function goes by the name that it is exported under. */

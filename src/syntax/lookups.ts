@@ -45,3 +45,5 @@ export function cached<K, V>(results: Map<K, V>, key: K, compute: () => V): V {
   if (result === undefined && !results.has(key)) results.set(key, (result = compute()));
   return result as V;
 }
+
+export const NONE: readonly never[] = [];

@@ -38,3 +38,7 @@ export function isMethod(routine: Node): boolean {
 export function parametersOf({ params }: FunctionNode): readonly Node[] {
   return params[0]?.type === "Identifier" && params[0].name === "this" ? params.slice(1) : params;
 }
+
+export function isPrivateMember({ accessibility, key }: ClassMember): boolean {
+  return accessibility === "private" || key.type === "PrivateIdentifier";
+}

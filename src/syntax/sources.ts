@@ -1,5 +1,5 @@
 import type { TSESLint, TSESTree } from "@typescript-eslint/utils";
-import type { Node } from "./nodes.ts";
+import { isSvelteScript, type Node } from "./nodes.ts";
 
 /** A file's text and tree. ESLint's `SourceCode` is one, and so is a file that the rules have read themselves. */
 export interface Source {
@@ -49,4 +49,8 @@ export function scriptsOf(component: string): string {
 
 export function templateOf(component: string): string {
   return component.replace(SCRIPT, "");
+}
+
+export function topLevelOf({ ast }: Source): Node[] {
+  return (ast.body as Node[]).flatMap((node) => (isSvelteScript(node) ? node.body : [node]));
 }

@@ -1,8 +1,7 @@
-import { append, groupBy, memoized } from "../syntax/lookups.ts";
 import type { Place } from "../project/place.ts";
+import { append, groupBy, memoized, NONE } from "../syntax/lookups.ts";
 import type { ReadStep, WriteStep } from "./steps.ts";
 import type { Trace } from "./trace.ts";
-import { NONE } from "./values.ts";
 
 const readsByPlace = memoized(({ steps }: Trace) =>
   groupBy(

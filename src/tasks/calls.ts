@@ -4,7 +4,7 @@ import { isSynchronousIterator } from "../models/iterators.ts";
 import { roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
 import { exclusionOfAcquire, isMemoised, isRelease } from "../project/lock-calls.ts";
-import { memoized } from "../syntax/lookups.ts";
+import { memoized, NONE } from "../syntax/lookups.ts";
 import { argumentOf, callOf, isReturned, isWaitedFor, type CallNode } from "../syntax/nodes.ts";
 import { functionsAround } from "../syntax/routines.ts";
 import { callAccessor } from "./accessors.ts";
@@ -26,7 +26,7 @@ import {
   type Reference,
 } from "./references.ts";
 import { callBackFromStore, usesEntrySince, useStore, withLookup } from "./stores.ts";
-import { derive, described, NONE, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
+import { derive, described, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const PROMISE_METHODS = new Set(["then", "catch", "finally"]);
@@ -40,6 +40,7 @@ export function evaluateCall(walker: Walker, invocation: Invocation): Value {
   const args = evaluateAll(walker, invocation.args);
   if (!walker.path) return unknown();
 
+  walker.pass(call);
   const ofMemory = walker.sharesMemory ? callAtomics(walker, call, args) : undefined;
   if (ofMemory) return ofMemory;
   if (invocation.isNew) return instantiate(walker, invocation, args);

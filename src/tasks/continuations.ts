@@ -1,13 +1,14 @@
 import type { CallbackRole } from "../models/vocabulary.ts";
 import { takesErrorFirst } from "../project/callbacks.ts";
 import { exclusionOfCallback } from "../project/lock-calls.ts";
+import { NONE } from "../syntax/lookups.ts";
 import { lastName, receiverOf, type CallNode, type Node } from "../syntax/nodes.ts";
 import { textOf } from "../syntax/sources.ts";
 import { invoke } from "./invoke.ts";
 import { joinValues, storedPromises, type Arm, type Path } from "./paths.ts";
 import type { SuspendStep } from "./steps.ts";
 import { adopt, follow, fork, joinQueues, promiseOf, resultOf, underLock } from "./tasks.ts";
-import { allReads, amend, derive, described, NONE, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
+import { allReads, amend, derive, described, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const DEFERRED: Partial<Record<CallbackRole, SuspendStep["via"]>> = {

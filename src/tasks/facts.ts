@@ -1,5 +1,6 @@
+import { NONE } from "../syntax/lookups.ts";
 import type { Condition, ReadStep } from "./steps.ts";
-import { derive, MAX_SOURCES, NONE, union, type Mutable, type Value } from "./values.ts";
+import { derive, MAX_SOURCES, union, type Mutable, type Value } from "./values.ts";
 
 /** What a branch learned about a place. */
 export interface Fact {

@@ -7,6 +7,7 @@ import {
 } from "../lower/limits.ts";
 import { isCoroutine } from "../lower/spellings.ts";
 import { hasLockDecorator } from "../project/lock-calls.ts";
+import { NONE } from "../syntax/lookups.ts";
 import { consumerOf, isCall, type Node, type Routine } from "../syntax/nodes.ts";
 import { isMethod } from "../syntax/routines.ts";
 import { joinValues } from "./paths.ts";
@@ -14,7 +15,7 @@ import { bind } from "./patterns.ts";
 import { walk } from "./statements.ts";
 import type { Frame } from "./steps.ts";
 import { adopt, fork, underLock } from "./tasks.ts";
-import { derive, described, NONE, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
+import { derive, described, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 export interface Start {

@@ -1,7 +1,8 @@
+import { NONE } from "../syntax/lookups.ts";
 import { factsOf, factsSince, uncertain, type Fact } from "./facts.ts";
 import { mergeLocals, type Locals } from "./locals.ts";
 import type { Condition, Lock, ReadStep, Step } from "./steps.ts";
-import { derive, distinct, NONE, truthOf, union, type Mutable, type Task, type Value } from "./values.ts";
+import { derive, distinct, truthOf, union, type Mutable, type Task, type Value } from "./values.ts";
 
 /** Where one way through the code has got to. */
 export interface Path {

@@ -1,12 +1,13 @@
 import type { Attempt, Block, Branches, Labelled, Statement, Switch } from "../lower/operations.ts";
 import { tableOfHandlers } from "../syntax/dispatch.ts";
+import { NONE } from "../syntax/lookups.ts";
 import { evaluate } from "./expressions.ts";
 import { compare } from "./facts.ts";
 import { walkLoop } from "./loops.ts";
 import { joinValues, type Path } from "./paths.ts";
 import { bind } from "./patterns.ts";
 import type { Lock } from "./steps.ts";
-import { NONE, UNDEFINED, unknown } from "./values.ts";
+import { UNDEFINED, unknown } from "./values.ts";
 import type { Exit, Runners, Walker } from "./walker.ts";
 
 const WALKERS = tableOfHandlers<Walker, Statement, void>({

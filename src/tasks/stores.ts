@@ -1,9 +1,10 @@
 import type { Invocation } from "../lower/operations.ts";
 import { CONDITION_WORDS, startsTransaction } from "../models/conventions.ts";
 import { CONDITIONS } from "../models/libraries.ts";
+import { verbOf } from "../models/store-verbs.ts";
 import { definitionOf, importOf } from "../project/imports.ts";
 import type { Key } from "../project/place.ts";
-import { callsBackWithError, methodNameOf, storeCallOf, verbOf, type StoreCall } from "../project/store-calls.ts";
+import { callsBackWithError, methodNameOf, storeCallOf, type StoreCall } from "../project/store-calls.ts";
 import { memoized } from "../syntax/lookups.ts";
 import {
   argumentOf,

@@ -1,9 +1,13 @@
+import { LARGE_FUNCTION, LARGE_IMPORTED_FUNCTION } from "../lower/limits.ts";
+import type { Outline } from "../lower/outline.ts";
 import { loopsOverChanging, mayWait } from "../lower/stored-names.ts";
 import type { Mention, Summary } from "../lower/survey.ts";
+import { isLate } from "../lower/timing.ts";
 import { nounGotBy, nounSetBy } from "../models/conventions.ts";
-import { ownCalleeOf } from "../project/callees.ts";
+import { verbOf } from "../models/store-verbs.ts";
+import { calleeOf, ownCalleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
-import { append, firstPassing } from "../syntax/lookups.ts";
+import { append, memoized } from "../syntax/lookups.ts";
 import {
   callOf,
   consumerOf,
@@ -11,7 +15,9 @@ import {
   isCall,
   lastName,
   nameOfRoutine,
+  receiverOf,
   unwrap,
+  type CallNode,
   type Node,
   type Routine,
 } from "../syntax/nodes.ts";
@@ -23,9 +29,16 @@ export function findSuspects(file: File): Set<Routine> {
   const seeds = loopsOverChanging(outline.survey, outline.writes);
   if (!outline.survey.summaries.some(mayWait)) return outline.running(seeds);
 
-  const actsByHome = new Map<Summary | undefined, Mention[]>([[undefined, callsOfSetters(file)]]);
+  const actsByHome = new Map<Summary | undefined, Mention[]>([
+    [undefined, [...callsOfSetters(file), ...callsOfInherited(file)]],
+  ]);
   for (const { summary, act, home } of outline.writes) append(actsByHome, home, [summary, act]);
-  const suspects = outline.running([...seeds, ...lateUsersOfRemoved(file)]);
+  const suspects = outline.running([
+    ...seeds,
+    ...lateUsersOfRemoved(file),
+    ...file.leads.exposed,
+    ...actsElsewhere(file),
+  ]);
   for (const [home, acts] of actsByHome) {
     // To the function that declares it, a closure's variable is a local.
     const isBeyond = (routine: Routine): boolean =>
@@ -38,25 +51,6 @@ export function findSuspects(file: File): Set<Routine> {
       if (!isBeyond(routine)) suspects.add(routine);
   }
   return suspects;
-}
-
-/** Whether a wait can come before a node, and after the position `since`. */
-function isLate([{ waits, deferrals }, node]: Mention, since = 0): boolean {
-  if (waits.length === 0 && deferrals.length === 0) return false;
-  const position = positionOf(node);
-  const [start] = node.range;
-  return (
-    (waits[firstPassing(waits, (at) => at > since)] ?? Infinity) < position ||
-    deferrals.some(([from, to]) => since < to && from <= start && start < to)
-  );
-}
-
-/** When a node takes effect. A wait counts where its `await` ends: a call comes just before, an assignment just after. */
-function positionOf(node: Node): number {
-  const user = node.type === "MemberExpression" ? consumerOf(node) : undefined;
-  if (user?.type === "AssignmentExpression" && user.left === node) node = user;
-  else if (user) node = callOf(node) ?? node;
-  return node.range[1] + (node.type === "AssignmentExpression" ? 0.5 : -0.5);
 }
 
 function callsOfSetters({ outline }: File): Mention[] {
@@ -142,5 +136,49 @@ export function startsWork(file: File, routine: Routine): boolean {
       isCall(node) &&
       node.parent.type !== "AwaitExpression" &&
       (lastName(node.callee) === "then" || ownCalleeOf(file, node)?.async === true),
+  );
+}
+
+/** The routines of a file that may change shared state or a store, themselves or through what they call. */
+const changersIn = memoized((outline: Outline) => {
+  const writesToStore = ({ callee }: CallNode): boolean => verbOf(lastName(callee) ?? "")?.action === "write";
+  const direct = outline.survey.summaries.filter(
+    ({ routine, calls }) => outline.writesIn(routine).length > 0 || calls.some(writesToStore),
+  );
+  return outline.running(direct);
+});
+
+const MAX_HANDOVERS = 2;
+
+function mayChangeState(file: File, call: CallNode, handovers = 0): boolean {
+  const callee = calleeOf(file, call);
+  const outline = callee && file.at(callee).outline;
+  if (!callee || !outline || file.at(call).holds(callee) || outline.sizeOf(callee) > LARGE_IMPORTED_FUNCTION)
+    return false;
+  if (changersIn(outline).has(callee)) return true;
+  const handsOver = handovers < MAX_HANDOVERS && outline.sizeOf(callee) < LARGE_FUNCTION;
+  return handsOver && outline.summaryOf(callee).calls.some((inner) => mayChangeState(file, inner, handovers + 1));
+}
+
+/** The routines in which a function of another file may be the act of a race. */
+export const actsElsewhere = memoized((file: File): readonly Summary[] =>
+  file.leads.acts.flatMap(([summary, call]) => (mayChangeState(file, call) ? [summary] : [])),
+);
+
+/** The calls of methods that may change state, and that a class has from a base in another file. */
+function callsOfInherited(file: File): Mention[] {
+  const { outline, project } = file;
+  if (!project.neighbours.exist || !outline.survey.classes.some(({ parent }) => parent.superClass)) return [];
+  const isInherited = (call: CallNode): boolean => {
+    const receiver = receiverOf(call)?.type;
+    return (
+      receiver === "Super" ||
+      (receiver === "ThisExpression" && outline.routinesNamed(lastName(call.callee) ?? "").length === 0)
+    );
+  };
+  return outline.survey.summaries.flatMap((summary) =>
+    summary.calls
+      .filter((call) => isInherited(call) && isLate([summary, call]) && mayChangeState(file, call))
+      .map((call): Mention => [summary, call]),
   );
 }

@@ -1,20 +1,10 @@
+import { NONE } from "../syntax/lookups.ts";
 import type { Node } from "../syntax/nodes.ts";
 import { factsOf } from "./facts.ts";
 import { mergeLocals } from "./locals.ts";
 import { joinValues, storedPromises, type Path } from "./paths.ts";
 import type { Lock, SuspendStep } from "./steps.ts";
-import {
-  allReads,
-  amend,
-  derive,
-  described,
-  NONE,
-  UNDEFINED,
-  union,
-  unknown,
-  type Task,
-  type Value,
-} from "./values.ts";
+import { allReads, amend, derive, described, UNDEFINED, union, unknown, type Task, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 export function promiseOf(task: Task): Value {

@@ -4,6 +4,7 @@ import type { StoreCall } from "../project/store-calls.ts";
 import { lastName, type Node, type Routine } from "../syntax/nodes.ts";
 import { parametersOf } from "../syntax/routines.ts";
 import type { Overlap } from "./entry-points.ts";
+import { framesOf } from "./frames.ts";
 import { declaredSelf, runFrame } from "./invoke.ts";
 import type { Acquisition, Call, Frame, Step, TestStep, WriteStep } from "./steps.ts";
 import { described, type Value } from "./values.ts";
@@ -56,7 +57,8 @@ function emptyTrace(file: File, entry: Routine, overlap: Overlap, entered: Reado
   };
 }
 
-export function traceEntry(file: File, entry: Routine, overlap: Overlap): Trace {
+/** `watched` is a call that gets a step of its own, to show what holds where it is made. */
+export function traceEntry(file: File, entry: Routine, overlap: Overlap, watched?: Node): Trace {
   if (file.isOverworked) {
     file.overruns.set(file.source.ast, "tooManyCalls");
     return emptyTrace(file, entry, overlap, new Set([entry]));
@@ -74,7 +76,7 @@ export function traceEntry(file: File, entry: Routine, overlap: Overlap): Trace 
     depth: 0,
   };
   const parameters = entry.type === "Program" ? [] : parametersOf(entry);
-  const walker = new Walker(frame);
+  const walker = new Walker(frame, watched);
   try {
     runFrame(walker, (index) => {
       const node = parameters[index];
@@ -87,7 +89,7 @@ export function traceEntry(file: File, entry: Routine, overlap: Overlap): Trace 
   }
   const { steps, acquisitions, calls, storeCalls, transactions, entered, skipped } = walker;
   const writes = steps.filter((step) => step.kind === "write");
-  return {
+  const trace: Trace = {
     file,
     entry,
     overlap,
@@ -102,10 +104,18 @@ export function traceEntry(file: File, entry: Routine, overlap: Overlap): Trace 
     entered,
     skipped,
   };
+  tracesByFrame.set(frame, trace);
+  return trace;
 }
 
 /** A write in any trace. */
 export interface Rival {
   readonly trace: Trace;
   readonly write: WriteStep;
+}
+
+const tracesByFrame = new WeakMap<Frame, Trace>();
+
+export function traceOf(step: Step): Trace {
+  return tracesByFrame.get(framesOf(step).at(-1) as Frame) as Trace;
 }

@@ -2,8 +2,9 @@ import { inSourceOrder } from "../lower/outline.ts";
 import { mayRemove, type Write } from "../lower/stored-names.ts";
 import type { File } from "../project/file.ts";
 import { isThroughArgument, isThroughLocal, writesTo } from "../project/named-writes.ts";
+import { otherWritersOf } from "../project/other-writers.ts";
 import type { Place } from "../project/place.ts";
-import { append } from "../syntax/lookups.ts";
+import { append, cached } from "../syntax/lookups.ts";
 import { callOf, consumerOf, isCall, nameOfRoutine, type FunctionNode, type Routine } from "../syntax/nodes.ts";
 import { writesByFamily } from "./accesses.ts";
 import { claimsOf } from "./claims.ts";
@@ -35,6 +36,7 @@ export class Traces {
 
   readonly #overlaps = new Map<Routine, Overlap | undefined>();
   readonly #traces = new Map<Routine, Trace>();
+  readonly #ofOtherFiles = new Map<File, Traces>();
   readonly #entered = new Set<Routine>();
   /** The traces that call a function without following it, each with the step before that call. */
   readonly #skips = new Map<Routine, (readonly [Trace, Step])[]>();
@@ -59,7 +61,11 @@ export class Traces {
   /** The writes to a place, or to its entries, that can run while some call is suspended. */
   writersOf({ family }: Place): readonly Rival[] {
     let writers = this.#writers.get(family);
-    if (!writers) this.#writers.set(family, (writers = this.#findWriters(family, writesTo(this.#file, family))));
+    if (!writers)
+      this.#writers.set(
+        family,
+        (writers = this.#inAllFiles(family).flatMap((each) => each.#findWriters(family, writesTo(each.#file, family)))),
+      );
     return writers;
   }
 
@@ -68,19 +74,33 @@ export class Traces {
     const { outline } = this.#file;
     this.#writersThroughLocals ??= this.#findWritersThroughLocals();
     const named = this.#writersIn(outline.running(writesTo(this.#file, family).map(({ summary }) => summary)), family);
-    const writers = [...named, ...(this.#writersThroughLocals.get(family) ?? [])];
+    const writers = [
+      ...named,
+      ...(this.#writersThroughLocals.get(family) ?? []),
+      ...this.writersOf(family).filter(({ trace }) => trace.file !== this.#file),
+    ];
     return [...new Map(writers.map((rival) => [rival.write, rival])).values()];
   }
 
   /** The writers that may empty a place, and perhaps others. */
   removersOf({ family }: Place): readonly Rival[] {
     let removers = this.#removers.get(family) ?? this.#writers.get(family);
-    removers ??= this.#findWriters(
-      family,
-      writesTo(this.#file, family).filter(({ act }) => mayRemove(act)),
+    removers ??= this.#inAllFiles(family).flatMap((each) =>
+      each.#findWriters(
+        family,
+        writesTo(each.#file, family).filter(({ act }) => mayRemove(act)),
+      ),
     );
     this.#removers.set(family, removers);
     return removers;
+  }
+
+  /** These traces, and those of each other file that may write a place. */
+  #inAllFiles(family: Place): Traces[] {
+    return [
+      this,
+      ...otherWritersOf(this.#file, family).map((file) => cached(this.#ofOtherFiles, file, () => new Traces(file))),
+    ];
   }
 
   #findWriters(family: Place, writes: readonly Write[]): Rival[] {

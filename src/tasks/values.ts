@@ -1,5 +1,6 @@
 import type { Owner } from "../project/owners.ts";
 import type { Key, Place } from "../project/place.ts";
+import { NONE } from "../syntax/lookups.ts";
 import type { FunctionNode } from "../syntax/nodes.ts";
 import type { Fact } from "./facts.ts";
 import type { Path } from "./paths.ts";
@@ -77,7 +78,6 @@ export interface Value {
 
 export type Mutable<T> = { -readonly [Field in keyof T]: T[Field] };
 
-export const NONE: readonly never[] = [];
 /** Bounds the cost of a value that is computed from very many reads. The latest are kept. */
 export const MAX_SOURCES = 24;
 const MAX_KEY_DEPTH = 6;

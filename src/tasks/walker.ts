@@ -4,6 +4,7 @@ import { mayShareMemory } from "../project/atomics.ts";
 import type { File } from "../project/file.ts";
 import type { Place } from "../project/place.ts";
 import type { StoreCall } from "../project/store-calls.ts";
+import { NONE } from "../syntax/lookups.ts";
 import type { Node, Routine } from "../syntax/nodes.ts";
 import { factsOf, type Fact } from "./facts.ts";
 import { withValue } from "./locals.ts";
@@ -22,7 +23,7 @@ import {
   type TestStep,
   type WriteStep,
 } from "./steps.ts";
-import { allReads, distinct, NONE, truthOf, UNDEFINED, union, type Mutable, type Value } from "./values.ts";
+import { allReads, distinct, truthOf, UNDEFINED, union, type Mutable, type Value } from "./values.ts";
 
 /** A path that left the statement it was in, and waits for the construct that takes it. */
 export interface Exit {
@@ -67,12 +68,14 @@ export class Walker {
   nesting = 0;
   #visits = 0;
   readonly #start: Step;
+  readonly #watched: Node | undefined;
   readonly #slots = new Map<Binding, number>();
   /** The locks that only some of the paths into a join have held. */
   readonly #partlyHeld = new Set<Lock>();
   readonly #replacements = new Map<Place, WriteStep>();
 
-  constructor(frame: Frame) {
+  constructor(frame: Frame, watched: Node | undefined) {
+    this.#watched = watched;
     this.home = frame.file;
     this.sharesMemory = mayShareMemory(frame.file);
     this.frame = frame;
@@ -109,6 +112,10 @@ export class Walker {
       this.path = { step: step as S, conditions: path.conditions, locks: path.locks, locals: path.locals };
     }
     return step;
+  }
+
+  pass(call: Node): void {
+    if (call === this.#watched) this.#emit<JoinStep>("join", call);
   }
 
   read(node: Node, subject: Node, place: Place, how: ReadStep["how"]): ReadStep {

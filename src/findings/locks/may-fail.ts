@@ -1,8 +1,9 @@
 import { isCoroutine } from "../../lower/spellings.ts";
 import { isCatchingName, isPauseName, isRunnerName, settlesAlways } from "../../models/conventions.ts";
-import { calleeOf } from "../../project/callees.ts";
+import { calleeOf, ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import {
+  argumentsOf,
   enclosingRoutine,
   isCall,
   isFunction,
@@ -30,7 +31,7 @@ export function mayFail(file: File, node: Node, depth = 0): boolean {
       mayReject(file, node.argument, depth)
     );
   }
-  const callee = isCall(node) ? calleeOf(file, node) : undefined;
+  const callee = isCall(node) ? ownCalleeOf(file.at(node), node) : undefined;
   return callee !== undefined && !callee.async && !callee.generator && throwsOnPurpose(file, callee);
 }
 
@@ -46,7 +47,8 @@ function failsWithin(file: File, routine: FunctionNode, fails: (node: Node) => b
 
 export function mayReject(file: File, promise: Node, depth = 0): boolean {
   const node = unwrap(promise);
-  if (depth > MAX_CALL_DEPTH) return false;
+  // A long chain of calls within one file is trusted. One that leads through others most likely ends in outside work.
+  if (depth > MAX_CALL_DEPTH) return !file.project.linted.holds(node);
   if (node.type === "AssignmentExpression") return mayReject(file, node.right, depth);
   if (node.type === "ImportExpression") return false;
   if (!isCall(node)) {
@@ -54,7 +56,7 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
     return value !== undefined && mayReject(file, value, depth + 1);
   }
   const name = lastName(node.callee);
-  const [first, second] = node.arguments;
+  const [first, second] = argumentsOf(node);
   if (node.type === "NewExpression") return name === "Promise" && isFunction(first) && first.params.length > 1;
   const handler = name === "catch" ? first : name === "then" ? second : undefined;
   if (handler) return isFunction(handler) && failsWithin(file, handler, () => false);
@@ -66,12 +68,13 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
   if (first && receiver && lastName(receiver) === "Promise" && /^(all|race)$/.test(name ?? ""))
     return mayAnyReject(file, first, depth);
 
-  const callee = calleeOf(file, node);
+  const callee = calleeOf(file.project.whole.linted, node);
   if (callee) return rejectsWithin(file, callee, depth);
+
   // A queue or a limiter settles as the job that it is given does.
   if (isFunction(first) && first.async && isRunnerName(receiver && lastName(receiver)))
     return rejectsWithin(file, first, depth);
-  return !isPauseName(name) && !settlesAlways(name) && !isCatchingName(name) && !file.lockUses.has(node);
+  return !isPauseName(name) && !settlesAlways(name) && !isCatchingName(name) && !file.at(node).lockUses.has(node);
 }
 
 function rejectsWithin(file: File, fn: FunctionNode, depth: number): boolean {
@@ -95,8 +98,9 @@ function storedValueOf(file: File, node: Node): Node | undefined {
   if (binding?.home === routine && !binding.reassigned) return binding.initial;
   const text = textOf(node);
   const [act] =
-    file.outline
-      .summaryOf(routine)
+    file
+      .at(node)
+      .outline.summaryOf(routine)
       .writes.filter(([{ range }, target]) => range[1] <= node.range[0] && textOf(target) === text)
       .sort(([a], [b]) => b.range[0] - a.range[0])[0] ?? [];
   return act?.type === "AssignmentExpression" ? act.right : undefined;

@@ -3,7 +3,7 @@ import { isHandBackName, isListeningName, isReleaseName } from "../../models/con
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import type { LockUse } from "../../project/lock-uses.ts";
-import { groupBy, memoized } from "../../syntax/lookups.ts";
+import { groupBy, memoized, NONE } from "../../syntax/lookups.ts";
 import {
   callOf,
   consumerOf,
@@ -19,7 +19,6 @@ import {
 import { byRoutine, functionsAround } from "../../syntax/routines.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { isFailureHandler } from "../../tasks/failures.ts";
-import { NONE } from "../../tasks/values.ts";
 
 /** A call that gives a lock to its caller: the lock's own method, or a function of this file that wraps it. */
 export interface Taking {

@@ -53,11 +53,11 @@ function isInHost({ parent }: Place): boolean {
   return parent !== undefined && (parent.parent?.parent ? isInHost(parent) : isHostName(parent.field));
 }
 
-/** How surely other code reaches the same place. Nothing if the place belongs to this call. */
+/** How surely other code reaches the same place. Nothing if the place belongs to this call. For an argument, `weighEvidence` asks the callers. */
 export function sharing(place: Place): Certainty | undefined {
   const { root, isGuessed } = place;
   if (root.kind === "store") return undefined;
-  if (root.kind === "parameter") return isPerCallName(root.name) && !isInHost(place) ? undefined : "plausible";
+  if (root.kind === "parameter") return isPerCallName(root.name) && !isInHost(place) ? undefined : sureIf(!isGuessed);
   return sureIf(root.kind !== "foreign" && !isGuessed && !(root.kind === "variable" && isDeclaredInLoop(root.binding)));
 }
 

@@ -161,7 +161,7 @@ export function* findLiveIterations(scene: Scene): Iterable<Race> {
     const kind = scene.file.kinds.of(loop.place, loop.subject);
     const own = raceWithBody(scene, loop, loop.end);
     // Objects of unknown origin are matched by field name alone, which is too little for a bare argument.
-    const hasRivals = loop.place.parent !== undefined || shared === "sure";
+    const hasRivals = loop.place.parent !== undefined || (shared === "sure" && loop.place.root.kind !== "parameter");
     const race =
       own ??
       (hasRivals ? (raceAcrossGap(scene, loop, loop.end, kind) ?? raceWithListener(scene, loop, kind)) : undefined);

@@ -1,7 +1,9 @@
-import type { Frame, Step } from "../../tasks/steps.ts";
 import { append, groupBy } from "../../syntax/lookups.ts";
 import { contains, type Node } from "../../syntax/nodes.ts";
-import { KINDS, type Finding, type Race } from "./finding.ts";
+import { commonFrame, framesOf } from "../../tasks/frames.ts";
+import type { Frame, Step } from "../../tasks/steps.ts";
+import { isRuledOutByCallers, weighEvidence } from "./evidence.ts";
+import { KINDS, type Certainty, type Finding, type Race } from "./finding.ts";
 
 /** A helper that is only called after the gap is innocent, so the report goes to the call. */
 function siteOf({ act, gaps }: Race): Node {
@@ -15,8 +17,23 @@ function siteOf({ act, gaps }: Race): Node {
   return site;
 }
 
-function toFinding(race: Race): Finding {
+/**
+ * A race belongs to the file in which its two halves meet, so a whole run reports it once. Where this file has the check
+ * and another the wait and the act, the report goes to the call. Nothing if the race is the other file's.
+ */
+function siteInFile(race: Race): Node | undefined {
+  const {
+    trace: { file },
+    earlier,
+    act,
+  } = race;
   const site = siteOf(race);
+  if (file.holds(site)) return site;
+  if (commonFrame(earlier, act)?.file !== file) return undefined;
+  return framesOf(act).find((frame) => frame.site && file.holds(frame.site))?.site;
+}
+
+function toFinding(race: Race, site: Node): Finding {
   const { gaps, earlier } = race;
   const isNear = ({ frame }: Step): boolean => contains(frame.routine, site) || frame === earlier.frame;
   const first = gaps.find(isNear) ?? gaps[0];
@@ -71,18 +88,32 @@ function partsOf({ site, act, earlier, gap, gaps, kind }: Finding): unknown[] {
   return [site, act.node, earlier.node, gap?.node, kind === "duplicateLoad" && act.place, ...gaps].filter(Boolean);
 }
 
-/** One finding for each race, in source order, however many traces and detectors have seen it. */
-export function selectFindings(races: readonly Race[]): Finding[] {
+/** The races that are this file's to report, with the most certain first. */
+function rankFindings(races: readonly Race[], wanted: Certainty): Finding[] {
   const byAct = groupBy(races, ({ act }) => act.node);
-  const unguarded = races.filter(({ certainty }) => certainty !== "guarded").map(toFinding);
-  const ranked = unguarded
-    .map((race) => trustCallers(race, byAct.get(race.act.node) ?? []))
+  const isWanted = ({ certainty }: Race): boolean => certainty === "sure" || certainty === wanted;
+  const isToldElsewhere = ({ act, certainty, trace }: Race): boolean =>
+    !trace.file.holds(act.node) &&
+    (byAct.get(act.node) ?? []).some(
+      (other) => (other.certainty === "sure" || other.certainty === certainty) && !siteInFile(other),
+    );
+  return races
+    .flatMap((race) => {
+      const site = isWanted(race) && !isToldElsewhere(race) ? siteInFile(race) : undefined;
+      return site ? [weighEvidence(trustCallers(toFinding(race, site), byAct.get(race.act.node) ?? []))] : [];
+    })
+    .filter(isWanted)
     .sort((a, b) => rank(a) - rank(b) || a.site.range[0] - b.site.range[0]);
+}
+
+/** One finding for each race that is at least as certain as `wanted`, in source order, however many traces and detectors have seen it. */
+export function selectFindings(races: readonly Race[], wanted: Certainty): Finding[] {
   const chosen: Finding[] = [];
   const byPart = new Map<unknown, Finding[]>();
-  for (const finding of ranked) {
+  for (const finding of rankFindings(races, wanted)) {
     const parts = partsOf(finding);
     if (parts.some((part) => byPart.get(part)?.some((other) => isSameRace(finding, other)))) continue;
+    if (isRuledOutByCallers(finding)) continue;
     chosen.push(finding);
     for (const part of parts) append(byPart, part, finding);
   }

@@ -1,5 +1,7 @@
+import { verbOf } from "../../models/store-verbs.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
+import { mayGivePromise, methodNameOf } from "../../project/store-calls.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
   enclosingRoutine,
@@ -10,7 +12,6 @@ import {
   receiverOf,
   type CallNode,
 } from "../../syntax/nodes.ts";
-import { mayGivePromise, methodNameOf, verbOf } from "../../project/store-calls.ts";
 
 const isAnyCallWaitedFor = memoized((file: File, name: string): boolean => callsNamed(file, name).some(isWaitedFor));
 

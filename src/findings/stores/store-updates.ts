@@ -1,3 +1,4 @@
+import { areKeptApart } from "../../guards/callers.ts";
 import {
   isLifecycleName,
   isMigrationName,
@@ -23,6 +24,7 @@ import { framesOf } from "../../tasks/frames.ts";
 import { locksOf } from "../../tasks/held-locks.ts";
 import { gapsBetween, reaches } from "../../tasks/order.ts";
 import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
+import { actsElsewhere } from "../../tasks/suspects.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
@@ -124,12 +126,13 @@ function keyOf({ earlier, step, read, write }: Pair): Node {
 }
 
 /** The writes to an async store that rest on an earlier read of the same key. */
-export function findStoreUpdates(file: File, traces: Traces): StoreUpdate[] {
+export function findStoreUpdates(file: File, traces: Traces, wanted: Fault["certainty"]): StoreUpdate[] {
   const { outline } = file;
   const candidates = findCandidates(file);
-  if (candidates.length === 0) return [];
+  const seeds = [...candidates.map((call) => outline.summaryOf(enclosingRoutine(call))), ...actsElsewhere(file)];
+  if (seeds.length === 0) return [];
 
-  const routines = outline.running(candidates.map((call) => outline.summaryOf(enclosingRoutine(call))));
+  const routines = outline.running(seeds);
   const pairs = traces.from(routines).flatMap(pairsIn);
   const guarded = new Set(pairs.filter(isGuarded));
   // A public method that this file calls under a guard is probably meant to be called so.
@@ -139,10 +142,13 @@ export function findStoreUpdates(file: File, traces: Traces): StoreUpdate[] {
   for (const pair of pairs) {
     const { kind, earlier, step, read, write } = pair;
     const site = siteOf(step, earlier);
-    if (guarded.has(pair) || faults.get(site)?.certainty === "sure") continue;
+    // What happens within a function of another file is reported there.
+    if (!file.holds(site) || guarded.has(pair) || faults.get(site)?.certainty === "sure") continue;
+    const certainty = isSure(pair) && !guardedElsewhere.has(step.node) ? "sure" : "plausible";
+    if ((certainty === "sure" || wanted === "plausible") && areKeptApart(pair.trace, step, undefined)) continue;
     faults.set(site, {
       kind,
-      certainty: isSure(pair) && !guardedElsewhere.has(step.node) ? "sure" : "plausible",
+      certainty,
       site,
       subject: keyOf(pair),
       related: siteOf(earlier, step),

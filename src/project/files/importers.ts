@@ -30,11 +30,14 @@ function nameIn(importer: string, specifier: string): string {
   return isFolder ? basename(resolve(dirname(importer), specifier)) : stemOf(posix.basename(specifier));
 }
 
+export function specifiersIn(text: string): string[] {
+  return [...new Set(Array.from(text.matchAll(SPECIFIER), ([, specifier = ""]) => specifier))];
+}
+
 function scan(path: string, text: string): Scanned["imports"] {
   let scanned = scans.get(path);
   if (scanned?.text !== text) {
-    const specifiers = new Set(Array.from(text.matchAll(SPECIFIER), ([, specifier = ""]) => specifier));
-    scans.set(path, (scanned = { text, imports: [...specifiers].map((each) => [nameIn(path, each), each]) }));
+    scans.set(path, (scanned = { text, imports: specifiersIn(text).map((each) => [nameIn(path, each), each]) }));
   }
   return scanned.imports;
 }
@@ -69,7 +72,14 @@ function endingsOf(disk: Disk, root: string, path: string): Set<string> {
 
 /** The files that import one, found from their text without parsing. Nothing if the project is too large to search. */
 export function importersOf(disk: Disk, root: string, path: string): string[] | undefined {
-  if (!listingOf(disk, root).isWhole) return undefined;
+  return listingOf(disk, root).isWhole
+    ? cached(importerLists(disk), `${root}\0${path}`, () => findImporters(disk, root, path))
+    : undefined;
+}
+
+const importerLists = memoized<Disk, Map<string, string[]>>(() => new Map());
+
+function findImporters(disk: Disk, root: string, path: string): string[] {
   const index = importsByName(disk, root);
   const found = new Set<string>();
   for (const name of endingsOf(disk, root, path)) {

@@ -88,7 +88,6 @@ export function resolveImport(disk: Disk, importer: string, specifier: string): 
   return cached(resolutions(disk), `${folder}\0${specifier}`, () => findFile(disk, folder, specifier));
 }
 
-/** The files whose exports other repositories can use. Nothing if that may be any file of the package. */
 const entriesOf = memoized((disk: Disk, home: Package): readonly string[] | undefined => {
   const { exports, source, module, main, bin } = home.manifest;
   const targets = stringsIn(exports ?? [source, module, main]).filter((target) => !/\.(json|css)$/.test(target));
@@ -99,8 +98,8 @@ const entriesOf = memoized((disk: Disk, home: Package): readonly string[] | unde
     : [...entries, ...stringsIn(bin).flatMap((target) => fileInPackage(disk, home, target) ?? [])];
 });
 
-/** Whether code that the rules cannot see may import a file. */
-export function isPublicFile(disk: Disk, path: string): boolean {
+/** The files, in the package of one, that code outside the repository can import. Nothing if that may be any. */
+export function publicFilesAround(disk: Disk, path: string): readonly string[] | undefined {
   const home = packageAt(disk, dirname(path));
-  return !home || (isPublished(home) && (entriesOf(disk, home)?.includes(path) ?? true));
+  return home && (isPublished(home) ? entriesOf(disk, home) : []);
 }

@@ -1,0 +1,55 @@
+// What the rest of the project says about a race that one trace has shown.
+import { areKeptApart, isGivenSharedState, isRivalKeptApart } from "../../guards/callers.ts";
+import { calleeOf } from "../../project/callees.ts";
+import { libraryBaseOf } from "../../project/makers.ts";
+import { mayTakeTime } from "../../project/waits.ts";
+import { isCall, unwrap, type Node } from "../../syntax/nodes.ts";
+import { traceOf } from "../../tasks/trace.ts";
+import type { Race } from "./finding.ts";
+
+/** Whether all that lies between the two steps is the return from functions of other files that never wait. */
+function hasNoRealGap({ trace: { file, overlap }, gaps }: Race): boolean {
+  const whole = file.project.whole.linted;
+  const isImported = (call: Node): boolean => {
+    const callee = isCall(call) ? calleeOf(whole, call) : undefined;
+    return callee !== undefined && !file.holds(callee);
+  };
+  const waits = gaps.filter(({ resumes, frame }) => !resumes || frame.file === file).map(({ node }) => node);
+  // Calls that start in the same turn still get in between.
+  return (
+    overlap !== "fan-out" &&
+    waits.length > 0 &&
+    waits.every(
+      (node) => node.type === "AwaitExpression" && isImported(unwrap(node.argument)) && !mayTakeTime(whole, node),
+    )
+  );
+}
+
+/** Each query gives its own copy of a database row, unless the application goes out of its way to keep one. */
+function isOfRow({
+  trace: { file },
+  act: {
+    place: { root },
+  },
+}: Race): boolean {
+  if (root.kind !== "object" || !root.owner.isInstance) return false;
+  const whole = file.project.whole.linted;
+  return libraryBaseOf(whole, whole.owners.instancesOf(root.owner.node))?.api.isMadePerQuery === true;
+}
+
+/** A sure race stays so unless the project gives a reason for doubt. */
+export function weighEvidence<R extends Race>(race: R): R {
+  const { trace, act, rival, gaps, certainty } = race;
+  // What a loop's own body does to it needs no other task.
+  if (certainty !== "sure" || (gaps.length === 0 && rival !== undefined && traceOf(rival) === trace)) return race;
+  const isDoubtful = act.place.root.kind === "parameter" ? !isGivenSharedState(trace, act.place) : isOfRow(race);
+  return isDoubtful || hasNoRealGap(race) ? { ...race, certainty: "plausible" } : race;
+}
+
+/** Whether the callers show that the two tasks never meet. */
+export function isRuledOutByCallers({ trace, act, rival, gaps }: Race): boolean {
+  if (gaps.length === 0) return false;
+  const other = rival && traceOf(rival);
+  if (!other || other === trace || rival.kind !== "write") return areKeptApart(trace, act, act.place);
+  return isRivalKeptApart(trace, act, act.place, { trace: other, write: rival });
+}
