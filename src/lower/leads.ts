@@ -4,27 +4,26 @@ import { isLockName, TAKING_METHODS, TRYING_METHODS } from "../models/convention
 import { namesWhere } from "../models/libraries.ts";
 import { verbOf } from "../models/store-verbs.ts";
 import type { EntryUse } from "../models/vocabulary.ts";
-import { append, between, cached, groupBy, memoized, NONE } from "../syntax/lookups.ts";
+import { between, cached, groupBy, memoized, NONE } from "../syntax/lookups.ts";
 import {
   argumentsOf,
+  type CallNode,
   callOf,
   consumerOf,
-  enclosingRoutine,
   isCall,
   isFunction,
   isReturned,
   isWaitedFor,
   keyName,
   lastName,
+  type Node,
   receiverOf,
   rootOf,
   unwrap,
-  type CallNode,
-  type Node,
 } from "../syntax/nodes.ts";
 import { isPrivateMember } from "../syntax/routines.ts";
-import { descendants } from "../syntax/traverse.ts";
-import { importedBy, loadedBy, moduleBehind } from "./links.ts";
+import { ImportFinder, pathOfImport } from "./import-finder.ts";
+import { LARGE_FUNCTION } from "./limits.ts";
 import type { Module } from "./module.ts";
 import type { Outline } from "./outline.ts";
 import { isLogCall } from "./spellings.ts";
@@ -33,97 +32,28 @@ import type { Summary } from "./survey.ts";
 import { isLate } from "./timing.ts";
 import type { Binding, Variables } from "./variables.ts";
 
+/** A call into another file that may be the act of a race: it follows a look at the same state, and a wait. */
+export interface Lead {
+  readonly summary: Summary;
+  readonly call: CallNode;
+  /** The imports to follow if the callee turns out to change state: its own, and those of the looks. */
+  readonly imports: readonly Binding[];
+}
+
 export interface Leads {
-  /** The paths, as they are written. */
-  readonly followed: ReadonlySet<string>;
-  /** The calls into other files that may be the act of a race: each follows a look at the same state, and a wait. */
-  readonly acts: readonly (readonly [Summary, CallNode])[];
+  /** The imports to follow in any case. */
+  readonly followed: ReadonlySet<Binding>;
+  readonly acts: readonly Lead[];
   /** The routines that rely, across a wait, on state that another file may change. */
   readonly exposed: readonly Summary[];
 }
 
-const MAX_HOPS = 4;
-const INJECTORS = namesWhere(({ gives }) => gives === "an instance of its argument");
 /** Leaves out the names that mean many other things, such as `add`. With a function, those count as wrappers. */
 const LOCK_METHODS = new Set([
   ...TAKING_METHODS,
   ...TRYING_METHODS,
   ...[...namesWhere(({ takes }) => takes)].filter((name) => isLockName(name) || isComputingMethod(name)),
 ]);
-
-/** What the fields of the file's classes are declared as, and what is stored in them, by name. */
-const fieldSources = memoized(({ survey }: Outline): ReadonlyMap<string | undefined, readonly Node[]> => {
-  const sources = new Map<string | undefined, Node[]>();
-  const note = (name: string | undefined, ...nodes: (Node | null | undefined)[]): void => {
-    for (const node of nodes) if (node) append(sources, name, node);
-  };
-  for (const member of survey.classes.flatMap(({ body }) => body)) {
-    if (member.type === "PropertyDefinition")
-      note(keyName(member.key, member.computed), member.typeAnnotation?.typeAnnotation, member.value);
-    for (const node of member.type === "MethodDefinition" && member.kind === "constructor" ? member.value.params : [])
-      if (node.type === "TSParameterProperty")
-        note(lastName(node.parameter), node.parameter.typeAnnotation?.typeAnnotation);
-  }
-  for (const { left, right } of survey.memberAssignments)
-    if (rootOf(left).type === "ThisExpression") note(lastName(left), right);
-  return sources;
-});
-
-/** The import that an object or a function comes from, or is made by. */
-class Origins {
-  readonly #variables: Variables;
-  readonly #outline: Outline;
-  readonly #known = new Map<Binding | string | undefined, string | undefined>();
-
-  constructor(variables: Variables, outline: Outline) {
-    this.#variables = variables;
-    this.#outline = outline;
-  }
-
-  of(expression: Node, hops = MAX_HOPS): string | undefined {
-    let node = unwrap(expression);
-    let field: string | undefined;
-    for (;;) {
-      if (node.type === "MemberExpression") [field, node] = [lastName(node), unwrap(node.object)];
-      else if (node.type === "AwaitExpression") node = unwrap(node.argument);
-      else if (node.type === "LogicalExpression") node = unwrap(node.right);
-      else if (node.type === "TSTypeReference") node = node.typeName;
-      else if (node.type === "TSUnionType") node = node.types[0] as Node;
-      else if (isCall(node) && loadedBy(node) === undefined)
-        node = unwrap((INJECTORS.has(lastName(node.callee) ?? "") && node.arguments[0]) || node.callee);
-      else break;
-    }
-    if (hops === 0) return undefined;
-    if (node.type === "ThisExpression")
-      return cached(this.#known, field, () => this.#first(fieldSources(this.#outline).get(field) ?? [], hops));
-    const binding = this.#variables.bindingOf(node);
-    return binding ? cached(this.#known, binding, () => this.#ofVariable(binding, hops)) : loadedBy(node);
-  }
-
-  #ofVariable({ variable, initial }: Binding, hops: number): string | undefined {
-    const [id] = variable.identifiers;
-    const declared = variable.defs[0]?.node;
-    const value = declared?.type === "VariableDeclarator" ? declared.init : initial;
-    // What has been waited for is an answer, and no longer a part of its module.
-    const isAnswer =
-      value &&
-      unwrap(value).type === "AwaitExpression" &&
-      !moduleBehind(value) &&
-      enclosingRoutine(value).type !== "Program";
-    return (
-      importedBy(id?.parent)?.module ??
-      this.#first([id?.typeAnnotation?.typeAnnotation, isAnswer ? undefined : value], hops)
-    );
-  }
-
-  #first(nodes: readonly (Node | null | undefined)[], hops: number): string | undefined {
-    for (const node of nodes.slice(0, MAX_HOPS)) {
-      const path = node ? this.of(node, hops - 1) : undefined;
-      if (path !== undefined) return path;
-    }
-    return undefined;
-  }
-}
 
 /** The innermost function around some code that waits, or that has something run later. */
 function waiterOf(summary: Summary): Summary | undefined {
@@ -133,7 +63,7 @@ function waiterOf(summary: Summary): Summary | undefined {
 }
 
 /** Whether the code makes no use of what a call gives, which is then made for its effect. */
-function isMadeForEffect(call: Node): boolean {
+export function isMadeForEffect(call: Node): boolean {
   const user = consumerOf(call);
   if (user?.type === "AwaitExpression") return isMadeForEffect(user);
   return user?.type === "ExpressionStatement" || user?.type === "UnaryExpression"
@@ -163,73 +93,88 @@ function isInTest(node: Node): boolean {
   return false;
 }
 
-/** A member or variable is looked at where it is tested or copied. */
-function isLook(node: Node): boolean {
-  let inner = node;
-  for (
-    let user = consumerOf(inner);
-    user?.type === "MemberExpression" || (isCall(user) && unwrap(user.callee) === inner);
-    user = consumerOf(user)
-  )
-    inner = user;
-  return (
-    isInTest(node) ||
-    (inner !== node && consumerOf(inner)?.type === "VariableDeclarator") ||
-    (node.type === "MemberExpression" && consumerOf(node)?.type === "VariableDeclarator")
-  );
+/** Where a function first looks at each import, by its path, and at each piece of its own file's state. */
+function looksIn(
+  imports: ImportFinder,
+  waiter: Summary,
+  calls: readonly (readonly [Summary, CallNode])[],
+): Map<string, Look> {
+  const looks = new Map<string, Look>();
+  const note = (key: string | undefined, { range }: Node, binding?: Binding): void => {
+    if (key === undefined) return;
+    const look = cached(looks, key, () => ({ end: Infinity, imports: [] }));
+    look.end = Math.min(look.end, range[1]);
+    if (binding && !look.imports.includes(binding)) look.imports.push(binding);
+  };
+  const noteImport = (node: Node): void => {
+    const binding = imports.behind(node);
+    note(binding && pathOfImport(binding), node, binding);
+  };
+  for (const [, call] of calls) if (call.type === "CallExpression" && !isMadeForEffect(call)) noteImport(call);
+  for (const node of waiter.looks) {
+    for (
+      let part: Node | undefined = node;
+      part;
+      part = part.type === "MemberExpression" ? unwrap(part.object) : isCall(part) ? receiverOf(part) : undefined
+    ) {
+      const name = callOf(part) ? undefined : stateNameOf(waiter, part);
+      if (name === undefined) continue;
+      note(`state ${name}`, part);
+      noteImport(part);
+    }
+  }
+  return looks;
 }
 
-function findActs(origins: Origins, { survey }: Outline): (readonly [Summary, CallNode])[] {
-  const acts: (readonly [Summary, CallNode])[] = [];
-  const units = groupBy(survey.summaries, waiterOf);
-  for (const [waiter, parts] of units) {
+interface Look {
+  end: number;
+  readonly imports: Binding[];
+}
+
+function findActs(imports: ImportFinder, { survey }: Outline): Lead[] {
+  const acts: Lead[] = [];
+  for (const [waiter, parts] of groupBy(survey.summaries, waiterOf)) {
     if (!waiter) continue;
     const calls = parts.flatMap((summary) => summary.calls.map((call) => [summary, call] as const));
-    const late = calls.filter(
-      ([summary, call]) =>
+    let looks: Map<string, Look> | undefined;
+    for (const [summary, call] of calls) {
+      const mayBeAct =
         call.type === "CallExpression" &&
         isMadeForEffect(call) &&
-        !isLogCall(call) &&
-        (isLate([waiter, call]) || (summary === waiter && isWaitedFor(call))) &&
-        origins.of(call.callee) !== undefined,
-    );
-    if (late.length === 0) continue;
-    // Where each import, and each piece of the file's own state, is first looked at.
-    const looks = new Map<string | undefined, number>();
-    const note = (key: string | undefined, { range }: Node): unknown =>
-      key !== undefined && range[1] < (looks.get(key) ?? Infinity) && looks.set(key, range[1]);
-    for (const [, call] of calls)
-      if (call.type === "CallExpression" && !isMadeForEffect(call)) note(origins.of(call.callee), call);
-    for (const node of descendants(waiter.routine, (each) => each === waiter.routine || !isFunction(each))) {
-      if ((node.type !== "Identifier" && node.type !== "MemberExpression") || !isLook(node)) continue;
-      const name = stateNameOf(waiter, node);
-      note(name && `state ${name}`, node);
-      if (name && !callOf(node)) note(origins.of(node), node);
-    }
-    for (const [summary, call] of late) {
+        (isLate([waiter, call]) || (summary === waiter && isWaitedFor(call)));
+      const callee = mayBeAct && !isLogCall(call) && imports.behind(call.callee);
+      if (!callee) continue;
+      const known = (looks ??= looksIn(imports, waiter, calls));
       const given = argumentsOf(call).flatMap((argument) => stateNameOf(summary, argument) ?? []);
-      const keys = [origins.of(call.callee), ...given.map((name) => `state ${name}`)];
-      if (keys.some((key) => (looks.get(key) ?? Infinity) < call.range[1])) acts.push([summary, call]);
+      const earlier = [pathOfImport(callee) ?? "", ...given.map((name) => `state ${name}`)]
+        .flatMap((key) => known.get(key) ?? [])
+        .filter(({ end }) => end < call.range[1]);
+      if (earlier.length > 0)
+        acts.push({ summary, call, imports: [callee, ...earlier.flatMap((look) => look.imports)] });
     }
   }
   return acts;
 }
 
-/** The receivers of the calls that, by their names, read and write the same things in a store. */
+/** The calls that, by their names, wait to read and to write the same things in a store. */
 function storeCallsIn({ survey }: Outline): CallNode[] {
-  const calls = survey.summaries.flatMap(({ calls }) => calls.filter(({ callee }) => verbOf(lastName(callee) ?? "")));
   const verbAt = ({ callee }: CallNode): EntryUse | undefined => verbOf(lastName(callee) ?? "");
+  const calls = survey.summaries.flatMap((summary) => summary.calls.filter(verbAt));
   const groups = groupBy(calls, (call) => `${lastName(receiverOf(call) ?? call)} ${verbAt(call)?.noun}`);
   const writes = (call: CallNode): boolean => verbAt(call)?.action === "write";
   return [...groups.values()].flatMap((group) =>
-    group.some(writes) && group.some((call) => !writes(call) && !isMadeForEffect(call)) ? group : [],
+    group.some(writes) && group.some((call) => !writes(call) && isPassedOn(call)) ? group : [],
   );
+}
+
+function isPassedOn(call: CallNode): boolean {
+  return isWaitedFor(call) || isReturned(call);
 }
 
 /** A call that may take a lock, or run a function under one. */
 function mayGuard(call: CallNode): boolean {
   const isGivenWork = argumentsOf(call).some((argument) => isFunction(argument) && argument.async);
-  return LOCK_METHODS.has(lastName(call.callee) ?? "") || (isGivenWork && (isWaitedFor(call) || isReturned(call)));
+  return LOCK_METHODS.has(lastName(call.callee) ?? "") || (isGivenWork && isPassedOn(call));
 }
 
 /** Whether other files can name a variable or a field. */
@@ -279,13 +224,12 @@ function reliancesOf(summary: Summary, { members }: Outline): Node[] {
 
 const inOrder = memoized((nodes: readonly Node[]) => nodes.toSorted((a, b) => a.range[0] - b.range[0]));
 
-export function findLeads({ variables, exports }: Module, outline: Outline): Leads {
+export const findLeads = memoized((outline: Outline, { variables, exports }: Module): Leads => {
   const { survey } = outline;
-  const origins = new Origins(variables, outline);
+  const imports = new ImportFinder(variables, outline);
   const exported = new Set(
     [...exports.named.values()].map((each) => ("type" in each && variables.bindingOf(each)) || each),
   );
-  const acts = findActs(origins, outline);
   const reliances = survey.summaries
     .filter(({ parent, waits }) => parent && waits.length > 0)
     .flatMap((summary) =>
@@ -300,16 +244,26 @@ export function findLeads({ variables, exports }: Module, outline: Outline): Lea
   const reasons = [
     ...survey.classes.flatMap(({ parent }) => parent.superClass ?? []),
     ...outline.writes.map(({ target }) => target),
-    ...[...acts, ...reliances].map(([, node]) => node),
+    ...reliances.map(([, node]) => node),
     ...storeCallsIn(outline),
     ...guards,
-    ...underLocks.flatMap((section) =>
-      outline.summaryOf(section).calls.filter((call) => isWaitedFor(call) || isReturned(call)),
-    ),
+    ...underLocks.flatMap((section) => outline.summaryOf(section).calls.filter(isPassedOn)),
   ];
   return {
-    followed: new Set(reasons.flatMap((node) => origins.of(node) ?? [])),
-    acts,
+    followed: new Set(reasons.flatMap((node) => imports.behind(node) ?? [])),
+    acts: findActs(imports, outline),
     exposed: reliances.map(([summary]) => summary),
   };
-}
+});
+
+/** The imports to which the short functions of a file hand their work over. */
+export const findDelegates = memoized((outline: Outline, { variables }: Module): ReadonlySet<Binding> => {
+  const imports = new ImportFinder(variables, outline);
+  const calls = outline.survey.summaries.flatMap(({ parent, size, calls }) =>
+    parent && size < LARGE_FUNCTION ? calls : [],
+  );
+  const handovers = calls.filter(
+    (call) => call.type === "CallExpression" && (isWaitedFor(call) || isMadeForEffect(call)) && !isLogCall(call),
+  );
+  return new Set(handovers.flatMap((call) => imports.behind(call) ?? []));
+});

@@ -6,16 +6,16 @@ import { append } from "../syntax/lookups.ts";
 import {
   argumentOf,
   argumentsOf,
+  type CallNode,
   isFunction,
   isWaitedFor,
   lastName,
   nameOfRoutine,
+  type Node,
   receiverOf,
+  type Routine,
   targetsIn,
   unwrap,
-  type CallNode,
-  type Node,
-  type Routine,
 } from "../syntax/nodes.ts";
 import { isMethod } from "../syntax/routines.ts";
 import type { Source } from "../syntax/sources.ts";
@@ -36,6 +36,8 @@ export interface Summary {
   /** The expressions that its loops walk, each with the variable for the element. */
   readonly walked: (readonly [loop: Node, subject: Node, element: Node | undefined])[];
   readonly calls: CallNode[];
+  /** The members and variables that it tests, or takes into a variable. */
+  readonly looks: Node[];
   /** Its variables, by name, each with what it starts as. A parameter stands for itself. */
   readonly locals: Map<string, Node | undefined>;
   /** In syntax nodes, with those of its nested functions. */
@@ -64,6 +66,21 @@ export interface Survey {
 function declare(locals: Summary["locals"], target: Node, initial: Node | undefined): void {
   if (target.type === "Identifier") locals.set(target.name, initial);
   else for (const part of targetsIn(target)) if (part.type === "Identifier") locals.set(part.name, undefined);
+}
+
+/** A test is seldom made of more parts than this. */
+const MAX_LOOKS = 8;
+
+function noteLooks(looks: Node[], expression: Node, most = MAX_LOOKS): void {
+  const node = unwrap(expression);
+  if (node.type === "Identifier" || node.type === "MemberExpression" || node.type === "CallExpression")
+    looks.push(node);
+  else if (most === 0) return;
+  else if (node.type === "UnaryExpression") noteLooks(looks, node.argument, most - 1);
+  else if (node.type === "LogicalExpression" || node.type === "BinaryExpression") {
+    noteLooks(looks, node.left, most - 1);
+    noteLooks(looks, node.right, most - 1);
+  }
 }
 
 const DEFERRING = new Set([
@@ -101,6 +118,7 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
       writes: [],
       walked: [],
       calls: [],
+      looks: [],
       locals: new Map(),
       size: 0,
     });
@@ -192,6 +210,7 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
           continue;
         case "VariableDeclarator":
           declare(locals, node.id, node.init ? unwrap(node.init) : undefined);
+          if (node.init) noteLooks(summary.looks, node.init);
           break;
         case "AssignmentExpression":
           if (unwrap(node.left).type === "MemberExpression") memberAssignments.push(node);
@@ -200,6 +219,11 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
           break;
         case "VariableDeclaration":
           if (node.kind === "await using") summary.waits.push(node.range[1]);
+          break;
+        case "IfStatement":
+        case "WhileStatement":
+        case "ConditionalExpression":
+          noteLooks(summary.looks, node.test);
           break;
         case "ClassBody":
           classes.push(node);

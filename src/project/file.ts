@@ -1,5 +1,5 @@
 import { findLeads, type Leads } from "../lower/leads.ts";
-import { MAX_WORK_IN_CALLS, type Limit } from "../lower/limits.ts";
+import { type Limit, MAX_WORK_IN_CALLS } from "../lower/limits.ts";
 import type { Module } from "../lower/module.ts";
 import type { Outline } from "../lower/outline.ts";
 import type { Variables } from "../lower/variables.ts";
@@ -26,7 +26,7 @@ export class File<S extends Source = Source> {
   /** The operations that the traces of this file have run in the functions that they call. */
   workInCalls = 0;
   #outline: Outline | undefined;
-  #leads: Leads | undefined;
+
   #lockUses: ReadonlyMap<Node, LockUse> | undefined;
 
   constructor(project: Project, module: Module) {
@@ -42,7 +42,7 @@ export class File<S extends Source = Source> {
   }
 
   get leads(): Leads {
-    return (this.#leads ??= this.project.neighbours.exist ? findLeads(this.module, this.outline) : NO_LEADS);
+    return this.project.neighbours.exist ? findLeads(this.outline, this.module) : NO_LEADS;
   }
 
   get owners(): Owners {

@@ -1,10 +1,11 @@
-import { importedBy, interopArgumentOf, loadedBy, WHOLE, type Import } from "../lower/links.ts";
+import { type Import, importedBy, interopArgumentOf, loadedBy, WHOLE } from "../lower/links.ts";
 import { MODULES } from "../models/libraries.ts";
 import { RUNTIME_MODULE } from "../models/settings.ts";
 import { cached } from "../syntax/lookups.ts";
-import { keyName, lastName, unwrap, type Node } from "../syntax/nodes.ts";
+import { keyName, lastName, type Node, unwrap } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
 import { hasWordIn } from "./files/importers.ts";
+import { isFollowed } from "./following.ts";
 
 /** Where an imported value comes from: a variable or an expression of the project, a whole file of it, or a package. */
 export type Origin = Node | File | Import;
@@ -12,19 +13,21 @@ export type Origin = Node | File | Import;
 /** Bounds a chain of aliases and re-exports, which may run in a circle. */
 const MAX_HOPS = 16;
 
-/** Nothing for an expression that leads to no import. */
-function originOf(file: File, expression: Node, hops = MAX_HOPS): Origin | undefined {
+/** Nothing for an expression that leads to no import. `enters` says whether an import may be followed to its file. */
+function originOf(file: File, expression: Node, hops = MAX_HOPS, enters = false): Origin | undefined {
   const node = unwrap(expression);
   const binding = file.variables.bindingOf(node);
   if (hops <= 0) return undefined;
-  return binding
-    ? cached(file.project.origins, binding, () => findOrigin(file, node, hops))
-    : findOrigin(file, node, hops);
+  if (!binding || enters) return findOrigin(file, node, hops, enters || file.project.followsAll);
+  return cached(file.project.origins, binding, () =>
+    findOrigin(file, node, hops, binding.imported && isFollowed(file.at(node), binding)),
+  );
 }
 
-function findOrigin(file: File, node: Node, hops: number): Origin | undefined {
+function findOrigin(file: File, node: Node, hops: number, enters: boolean): Origin | undefined {
+  const follow = (from: Import): Origin => (enters ? enter(file.at(node), from, hops) : from);
   const memberOf = (holder: Node | null, name: string | undefined): Origin | undefined => {
-    const origin = holder && name !== undefined ? originOf(file, holder, hops - 1) : undefined;
+    const origin = holder && name !== undefined ? originOf(file, holder, hops - 1, enters) : undefined;
     return origin && name !== undefined ? memberOfOrigin(origin, name, hops - 1) : undefined;
   };
   switch (node.type) {
@@ -35,23 +38,25 @@ function findOrigin(file: File, node: Node, hops: number): Origin | undefined {
     case "TSQualifiedName":
       return memberOf(node.left, node.right.name);
     case "AwaitExpression":
-      return unwrap(node.argument).type === "ImportExpression" ? originOf(file, node.argument, hops - 1) : undefined;
+      return unwrap(node.argument).type === "ImportExpression"
+        ? originOf(file, node.argument, hops - 1, enters)
+        : undefined;
     default: {
       const module = loadedBy(node);
       const wrapped = interopArgumentOf(node);
-      if (wrapped) return originOf(file, wrapped, hops - 1);
-      return module === undefined ? undefined : follow(file.at(node), { module, name: WHOLE }, hops);
+      if (wrapped) return originOf(file, wrapped, hops - 1, enters);
+      return module === undefined ? undefined : follow({ module, name: WHOLE });
     }
   }
   const binding = file.variables.bindingOf(node);
   const holder = binding && !binding.reassigned ? binding.variable.identifiers[0]?.parent : undefined;
   const imported = importedBy(holder);
-  if (imported) return follow(file.at(node), imported, hops);
+  if (imported) return follow(imported);
   switch (holder?.type) {
     case "TSImportEqualsDeclaration":
-      return originOf(file, holder.moduleReference, hops - 1);
+      return originOf(file, holder.moduleReference, hops - 1, enters);
     case "VariableDeclarator":
-      return holder.init ? originOf(file, holder.init, hops - 1) : undefined;
+      return holder.init ? originOf(file, holder.init, hops - 1, enters) : undefined;
     case "Property": {
       const declarator = holder.parent.parent;
       return declarator.type === "VariableDeclarator"
@@ -61,10 +66,6 @@ function findOrigin(file: File, node: Node, hops: number): Origin | undefined {
     default:
       return undefined;
   }
-}
-
-function follow(importer: File, from: Import, hops: number): Origin {
-  return importer.project.follows(importer, from.module) ? enter(importer, from, hops) : from;
 }
 
 /** The team's own path to the runtime is known for what it is, and is not entered. */
@@ -86,7 +87,7 @@ function memberOfOrigin(origin: Origin, name: string, hops: number): Origin | un
 function exportOf(file: File, name: string, hops: number, seen = new Set<File>()): Origin | undefined {
   const { named, passedOn } = file.module.exports;
   const meaningOf = (exported: Node | Import): Origin =>
-    "type" in exported ? (reexportedBy(file, exported, hops) ?? exported) : enter(file, exported, hops);
+    "type" in exported ? (originOf(file, exported, hops, true) ?? exported) : enter(file, exported, hops);
   const own = named.get(name);
   const whole = named.get(WHOLE);
   if (own) return meaningOf(own);
@@ -107,13 +108,10 @@ function exportOf(file: File, name: string, hops: number, seen = new Set<File>()
 }
 
 function mayExport(text: string, name: string): boolean {
-  return hasWordIn(text, name) || text.includes("export *") || text.includes("...require");
-}
-
-/** What a file exports may be something that it has imported, which is then followed in any case. */
-function reexportedBy(file: File, exported: Node, hops: number): Origin | undefined {
-  const origin = originOf(file, exported, hops);
-  return origin && !("type" in origin) && !("project" in origin) ? enter(file, origin, hops) : origin;
+  const word = name.replaceAll("$", "\\$");
+  return hasWordIn(text, name)
+    ? new RegExp(`export (\\*|(\\w+ )*\\*?${word}\\b|(const )?[{[][^}]*\\b${word}\\b)|exports\\b`).test(text)
+    : /^export \*|\.\.\.require/m.test(text);
 }
 
 /** The variable or expression, in another file of the project, that an expression names. */

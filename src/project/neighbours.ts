@@ -1,10 +1,11 @@
 import { dirname, isAbsolute, relative, sep } from "node:path";
 import type { Module } from "../lower/module.ts";
 import { cached } from "../syntax/lookups.ts";
-import { lookAtDisk, type Disk } from "./files/disk.ts";
+import type { Disk } from "./files/disk.ts";
 import { filesWithWord, importersOf, specifiersIn } from "./files/importers.ts";
 import { readModule } from "./files/parse.ts";
 import { publicFilesAround, resolveImport } from "./files/resolve.ts";
+import { lookAtDisk } from "./files/runs.ts";
 import { rootAt } from "./files/workspace.ts";
 
 /** One lint reads no more files than this. The rest are as good as packages from outside. */

@@ -1,7 +1,9 @@
 import { memoized, NONE } from "../syntax/lookups.ts";
 import type { Node } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
+import { libraryBaseOf } from "./makers.ts";
 import { storedNameOf } from "./named-writes.ts";
+import { isClass } from "./owners.ts";
 import type { Place } from "./place.ts";
 
 /** No more files than this are searched for the rivals of one place. */
@@ -22,7 +24,7 @@ const MUTATORS = "set|add|delete|clear|push|unshift|shift|pop|splice|sort|revers
 
 /** `name = …`, `name[…] = …`, `name++`, `name.push(…)` and the like. */
 function spellsWrite(name: string, isField: boolean): RegExp {
-  const word = `${isField ? "\\." : "\\b"}${name.replaceAll("$", "\\$")}\\b!?`;
+  const word = `${isField ? "(?<!\\bthis)\\." : "\\b"}${name.replaceAll("$", "\\$")}\\b!?`;
   return new RegExp(
     `delete [\\w.]*${word}|${word}(\\??\\.(${MUTATORS})\\(|(\\[.*\\]|\\.length)?\\s*(\\+\\+|--|[-+*/|&?]*=[^=>]))`,
   );
@@ -43,6 +45,8 @@ function isWithinReach(home: File, place: Place): boolean {
     if (part.field?.startsWith("#") || (node && "accessibility" in node && node.accessibility === "private"))
       return false;
   }
+  // Each query has its own copy of a row.
+  if (root.kind === "object" && libraryBaseOf(home, root.owner)?.api.isMadePerQuery) return false;
   if (root.kind !== "variable") return exported.length > 0;
   // An importer cannot assign to the variable itself.
   return exported.some((each) => "type" in each && home.variables.bindingOf(each) === root.binding);
@@ -59,9 +63,12 @@ export const otherWritersOf = memoized((file: File, family: Place): readonly Fil
     /^[\w$]+$/.test(name) && isWithinReach(home, family)
       ? spellsWrite(name, family.collection.parent !== undefined)
       : undefined;
-  const paths = writes
-    ? filesNear(home).filter((path) => neighbours.textAt(path).includes(name) && writes.test(neighbours.textAt(path)))
-    : [];
+  const className = isClass(declared) && declared.id ? declared.id.name : undefined;
+  // Only a subclass writes through `this`.
+  const mayWrite = (text: string): boolean =>
+    text.includes(name) &&
+    ((className !== undefined && text.includes(`extends ${className}`)) || writes?.test(text) === true);
+  const paths = writes ? filesNear(home).filter((path) => mayWrite(neighbours.textAt(path))) : [];
   const others = paths.slice(0, MAX_RIVAL_FILES).flatMap((path) => neighbours.moduleAt(path) ?? []);
   return [home, ...others.map((module) => file.project.fileOf(module))].filter((each) => each !== file);
 });

@@ -3,7 +3,7 @@ import type { Binding } from "../lower/variables.ts";
 import type { Settings } from "../models/settings.ts";
 import { cached } from "../syntax/lookups.ts";
 import type { Node } from "../syntax/nodes.ts";
-import { isIn, sourceOf, type Source } from "../syntax/sources.ts";
+import { isIn, type Source, sourceOf } from "../syntax/sources.ts";
 import { File } from "./file.ts";
 import type { Origin } from "./imports.ts";
 import { Kinds } from "./kinds.ts";
@@ -12,10 +12,7 @@ import type { Neighbours } from "./neighbours.ts";
 import { Owners } from "./owners.ts";
 import { Places } from "./places.ts";
 
-/**
- * The modules of a project, linked for one lint. Nothing here outlives that lint, so no result depends on another one.
- * Reading a file costs as much as analysing several, so an import is followed from the linted file only if its text gives a reason.
- */
+/** The modules of a project, linked for one lint. Nothing here outlives that lint, so no result depends on another one. */
 export class Project {
   readonly settings: Settings;
   readonly neighbours: Neighbours;
@@ -26,13 +23,13 @@ export class Project {
   readonly origins = new Map<Binding, Origin | undefined>();
   readonly makers = new Map<Node, Maker>();
   readonly #files = new Map<Source, File>();
-  readonly #followsAll: boolean;
+  readonly followsAll: boolean;
   #whole: Project | undefined;
 
   constructor(linted: Module, neighbours: Neighbours, settings: Settings, followsAll = false) {
     this.settings = settings;
     this.neighbours = neighbours;
-    this.#followsAll = followsAll;
+    this.followsAll = followsAll;
     this.linted = this.fileOf(linted);
     this.owners = new Owners(this.linted);
     this.places = new Places(this.linted);
@@ -41,7 +38,7 @@ export class Project {
 
   /** The same project with every import followed, for the few questions that decide a report. */
   get whole(): Project {
-    return (this.#whole ??= this.#followsAll
+    return (this.#whole ??= this.followsAll
       ? this
       : new Project(this.linted.module, this.neighbours, this.settings, true));
   }
@@ -52,10 +49,6 @@ export class Project {
 
   fileAt(node: Node): File {
     return isIn(this.linted.source, node) ? this.linted : this.fileOf(Module.of(sourceOf(node)));
-  }
-
-  follows(importer: File, specifier: string): boolean {
-    return this.#followsAll || importer !== this.linted || importer.leads.followed.has(specifier);
   }
 
   /** The file of the project that an import names. */

@@ -1,25 +1,23 @@
-import { LARGE_FUNCTION, LARGE_IMPORTED_FUNCTION } from "../lower/limits.ts";
-import type { Outline } from "../lower/outline.ts";
 import { loopsOverChanging, mayWait } from "../lower/stored-names.ts";
 import type { Mention, Summary } from "../lower/survey.ts";
 import { isLate } from "../lower/timing.ts";
 import { nounGotBy, nounSetBy } from "../models/conventions.ts";
-import { verbOf } from "../models/store-verbs.ts";
-import { calleeOf, ownCalleeOf } from "../project/callees.ts";
+import { ownCalleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
-import { append, memoized } from "../syntax/lookups.ts";
+import { actsElsewhere, mayChangeState } from "../project/following.ts";
+import { append } from "../syntax/lookups.ts";
 import {
+  type CallNode,
   callOf,
   consumerOf,
   contains,
   isCall,
   lastName,
   nameOfRoutine,
-  receiverOf,
-  unwrap,
-  type CallNode,
   type Node,
+  receiverOf,
   type Routine,
+  unwrap,
 } from "../syntax/nodes.ts";
 import { ownNodes } from "../syntax/traverse.ts";
 
@@ -37,7 +35,7 @@ export function findSuspects(file: File): Set<Routine> {
     ...seeds,
     ...lateUsersOfRemoved(file),
     ...file.leads.exposed,
-    ...actsElsewhere(file),
+    ...actsElsewhere(file).map(({ summary }) => summary),
   ]);
   for (const [home, acts] of actsByHome) {
     // To the function that declares it, a closure's variable is a local.
@@ -138,32 +136,6 @@ export function startsWork(file: File, routine: Routine): boolean {
       (lastName(node.callee) === "then" || ownCalleeOf(file, node)?.async === true),
   );
 }
-
-/** The routines of a file that may change shared state or a store, themselves or through what they call. */
-const changersIn = memoized((outline: Outline) => {
-  const writesToStore = ({ callee }: CallNode): boolean => verbOf(lastName(callee) ?? "")?.action === "write";
-  const direct = outline.survey.summaries.filter(
-    ({ routine, calls }) => outline.writesIn(routine).length > 0 || calls.some(writesToStore),
-  );
-  return outline.running(direct);
-});
-
-const MAX_HANDOVERS = 2;
-
-function mayChangeState(file: File, call: CallNode, handovers = 0): boolean {
-  const callee = calleeOf(file, call);
-  const outline = callee && file.at(callee).outline;
-  if (!callee || !outline || file.at(call).holds(callee) || outline.sizeOf(callee) > LARGE_IMPORTED_FUNCTION)
-    return false;
-  if (changersIn(outline).has(callee)) return true;
-  const handsOver = handovers < MAX_HANDOVERS && outline.sizeOf(callee) < LARGE_FUNCTION;
-  return handsOver && outline.summaryOf(callee).calls.some((inner) => mayChangeState(file, inner, handovers + 1));
-}
-
-/** The routines in which a function of another file may be the act of a race. */
-export const actsElsewhere = memoized((file: File): readonly Summary[] =>
-  file.leads.acts.flatMap(([summary, call]) => (mayChangeState(file, call) ? [summary] : [])),
-);
 
 /** The calls of methods that may change state, and that a class has from a base in another file. */
 function callsOfInherited(file: File): Mention[] {

@@ -7,6 +7,7 @@ import {
   isTransactionName,
 } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
+import { actsElsewhere } from "../../project/following.ts";
 import { apiOf } from "../../project/makers.ts";
 import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
 import {
@@ -15,8 +16,8 @@ import {
   isCall,
   lastName,
   nameOfRoutine,
-  receiverOf,
   type Node,
+  receiverOf,
   type Routine,
 } from "../../syntax/nodes.ts";
 import { claimsOf } from "../../tasks/claims.ts";
@@ -24,13 +25,12 @@ import { framesOf } from "../../tasks/frames.ts";
 import { locksOf } from "../../tasks/held-locks.ts";
 import { gapsBetween, reaches } from "../../tasks/order.ts";
 import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
-import { actsElsewhere } from "../../tasks/suspects.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
 import { findCandidates } from "./candidates.ts";
 import { isMadeUp } from "./changes.ts";
-import { relianceOf, type Reliance } from "./reliance.ts";
+import { type Reliance, relianceOf } from "./reliance.ts";
 
 export interface StoreUpdate extends Fault<Reliance["kind"]> {
   readonly read: StoreCall;
@@ -129,7 +129,10 @@ function keyOf({ earlier, step, read, write }: Pair): Node {
 export function findStoreUpdates(file: File, traces: Traces, wanted: Fault["certainty"]): StoreUpdate[] {
   const { outline } = file;
   const candidates = findCandidates(file);
-  const seeds = [...candidates.map((call) => outline.summaryOf(enclosingRoutine(call))), ...actsElsewhere(file)];
+  const seeds = [
+    ...candidates.map((call) => outline.summaryOf(enclosingRoutine(call))),
+    ...actsElsewhere(file).map(({ summary }) => summary),
+  ];
   if (seeds.length === 0) return [];
 
   const routines = outline.running(seeds);

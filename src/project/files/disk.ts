@@ -1,6 +1,5 @@
-import { readdirSync, readFileSync, realpathSync, statSync, type Dirent, type Stats } from "node:fs";
-import { performance } from "node:perf_hooks";
 import { LRUCache } from "lru-cache";
+import { type Dirent, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { cached } from "../../syntax/lookups.ts";
 
 /** In bytes. A larger file is not read at all. */
@@ -47,9 +46,11 @@ export class Disk {
   readonly #texts = new Map<string, string | undefined>();
   readonly #realPaths = new Map<string, string | undefined>();
 
-  /** How many paths it has asked about. */
-  get size(): number {
-    return this.#stats.size;
+  #listed = 0;
+
+  /** How many paths it has asked about or listed. */
+  get cost(): number {
+    return this.#stats.size + this.#listed;
   }
 
   #stat(path: string): Stats | undefined {
@@ -82,30 +83,8 @@ export class Disk {
 
   /** Sorted, as the order on disk differs between machines. */
   entries(folder: string): Dirent[] {
-    return (attempt(() => readdirSync(folder, { withFileTypes: true })) ?? []).sort((a, b) =>
-      a.name < b.name ? -1 : 1,
-    );
+    const entries = attempt(() => readdirSync(folder, { withFileTypes: true })) ?? [];
+    this.#listed += entries.length;
+    return entries.sort((a, b) => (a.name < b.name ? -1 : 1));
   }
-}
-
-/** A lint that follows another within this many milliseconds of the first may share its look. */
-const MAX_AGE = 5000;
-/** A smaller look costs too little to be worth sharing. */
-const LARGE_LOOK = 500;
-
-let latest:
-  { readonly disk: Disk; readonly since: number; readonly idle: number; readonly linted: Set<string> } | undefined;
-
-/**
- * The look for one lint. Checking a large project anew for each of its files would take quadratic time, so the files of
- * one run share a look. A run has ended once the process has been idle, as an editor's is, or lints a file again.
- */
-export function lookAtDisk(path: string): Disk {
-  const now = performance.now();
-  const { idle } = performance.eventLoopUtilization();
-  const isSameRun = latest && now - latest.since < MAX_AGE && idle - latest.idle < 1 && !latest.linted.has(path);
-  if (!latest || !isSameRun || latest.disk.size < LARGE_LOOK)
-    latest = { disk: new Disk(), since: now, idle, linted: new Set() };
-  latest.linted.add(path);
-  return latest.disk;
 }

@@ -1,7 +1,7 @@
-import { basename, dirname, posix, resolve } from "node:path";
 import { LRUCache } from "lru-cache";
+import { basename, dirname, posix, resolve } from "node:path";
 import { append, cached, memoized } from "../../syntax/lookups.ts";
-import { MAX_KEPT_TEXT, type Disk } from "./disk.ts";
+import { type Disk, MAX_KEPT_TEXT } from "./disk.ts";
 import { listingOf } from "./listing.ts";
 import { asJson, packageAt } from "./manifests.ts";
 import { resolveImport } from "./resolve.ts";
@@ -86,7 +86,9 @@ function findImporters(disk: Disk, root: string, path: string): string[] {
     for (const [specifier, importers] of index.get(name) ?? [])
       for (const importer of importers) if (resolveImport(disk, importer, specifier) === path) found.add(importer);
   }
-  return [...found].sort();
+  // A search often ends at its first find, so the files that are quick to parse come first.
+  const sizeOf = (file: string): number => disk.text(file)?.length ?? 0;
+  return [...found].sort().sort((a, b) => sizeOf(a) - sizeOf(b));
 }
 
 const wordSearches = memoized<Disk, Map<string, string[]>>(() => new Map());

@@ -1,0 +1,86 @@
+// Which imports a trace follows. Reading a file costs as much as analysing several, so each needs a reason.
+
+import { ImportFinder, pathOfImport } from "../lower/import-finder.ts";
+import { findDelegates, isMadeForEffect, type Lead } from "../lower/leads.ts";
+import { LARGE_FUNCTION, LARGE_IMPORTED_FUNCTION } from "../lower/limits.ts";
+import { importedBy } from "../lower/links.ts";
+import { Outline } from "../lower/outline.ts";
+import { isLogCall } from "../lower/spellings.ts";
+import type { Binding } from "../lower/variables.ts";
+import { verbOf } from "../models/store-verbs.ts";
+import { memoized } from "../syntax/lookups.ts";
+import { type CallNode, lastName, receiverOf } from "../syntax/nodes.ts";
+import { calleeOf } from "./callees.ts";
+import type { File } from "./file.ts";
+
+const MAX_HANDOVERS = 2;
+/** In characters: what a function of `LARGE_IMPORTED_FUNCTION` nodes takes at most, with its comments. */
+const LONG_TEXT = 3000;
+/** A shorter file is as quick to parse as to search. */
+const SHORT_FILE = 2000;
+
+/** The routines of a file that may change shared state or a store, themselves or through what they call. */
+const changersIn = memoized((outline: Outline) => {
+  const writesToStore = ({ callee }: CallNode): boolean => verbOf(lastName(callee) ?? "")?.action === "write";
+  const direct = outline.survey.summaries.filter(
+    ({ routine, calls }) => outline.writesIn(routine).length > 0 || calls.some(writesToStore),
+  );
+  return outline.running(direct);
+});
+
+/** The text of the function of some name, going by its indentation. Nothing if the file does not seem to declare one. */
+function textOfFunction(text: string, name: string): string | undefined {
+  const head = new RegExp(
+    `^([ \\t]*)(?:[\\w.]+[ .*]+)*?${name.replaceAll("$", "\\$")} ?(?:[:=] ?(?:async ?)?(?:function ?)?)?[(<]`,
+    "gm",
+  );
+  for (const { 0: start, 1: indent = "", index } of text.matchAll(head)) {
+    const end = text.indexOf(`\n${indent}}`, index);
+    if (!/\b(await|return|this)\b/.test(start)) return text.slice(index, end < 0 ? index + LONG_TEXT : end);
+  }
+  return undefined;
+}
+
+/** A look at a file's text, which spares most the parsing: whether it may hold a short function of this name, or lead to one. */
+function mayHoldHelper(file: File, call: CallNode, imported: Binding): boolean {
+  const { neighbours } = file.project;
+  const path = neighbours.resolve(file.at(call).module, pathOfImport(imported) ?? "");
+  const text = path === undefined ? undefined : neighbours.textAt(path);
+  if (text === undefined || text.length < SHORT_FILE) return text !== undefined;
+  const name = receiverOf(call)
+    ? lastName(call.callee)
+    : (importedBy(imported.variable.defs[0]?.node)?.name ?? lastName(call.callee));
+  const declared = name === undefined ? undefined : textOfFunction(text, name);
+  if (declared !== undefined) return declared.length < LONG_TEXT;
+  return name === "default" || /^export (\*|\{[^}]*\} from)/m.test(text);
+}
+
+/** Whether a call goes to a short function of another file that may change shared state or a store. */
+export function mayChangeState(file: File, call: CallNode, handovers = 0): boolean {
+  const callee = calleeOf(file.project.whole.linted, call);
+  const outline = callee && file.at(callee).outline;
+  if (!callee || !outline || file.at(call).holds(callee) || outline.sizeOf(callee) > LARGE_IMPORTED_FUNCTION)
+    return false;
+  if (changersIn(outline).has(callee)) return true;
+  if (handovers >= MAX_HANDOVERS || outline.sizeOf(callee) >= LARGE_FUNCTION) return false;
+  const imports = new ImportFinder(file.variables, outline);
+  return outline.summaryOf(callee).calls.some((inner) => {
+    const imported = isMadeForEffect(inner) && !isLogCall(inner) && imports.behind(inner.callee);
+    return imported && mayHoldHelper(file, inner, imported) && mayChangeState(file, inner, handovers + 1);
+  });
+}
+
+/** The leads of a file whose callee does change state. */
+export const actsElsewhere = memoized((file: File): readonly Lead[] =>
+  file.leads.acts.filter(
+    ({ call, imports: [callee] }) => callee && mayHoldHelper(file, call, callee) && mayChangeState(file, call),
+  ),
+);
+
+const importsOfActs = memoized((file: File) => new Set(actsElsewhere(file).flatMap(({ imports }) => imports)));
+
+export function isFollowed(file: File, imported: Binding): boolean {
+  const { project, outline, module } = file;
+  if (project.followsAll || file.leads.followed.has(imported)) return true;
+  return file === project.linted ? importsOfActs(file).has(imported) : findDelegates(outline, module).has(imported);
+}
