@@ -172,9 +172,13 @@ class Ascent {
       case "locked":
         if (exclusionOfCallback(file, taker) !== "yes") return undefined;
         return [{ object: undefined, order: this.#lockAt(taker), isLock: true, repeats: true }];
+      case "coroutine":
+        // Unless it is run on the spot, the helper gives a function that any code may call.
+        return taker.arguments.length === 1 && fateOf(taker) !== "awaited"
+          ? undefined
+          : this.#lanesAt(taker, holder, fateOf(taker));
       case "then":
       case "immediate":
-      case "coroutine":
         return this.#lanesAt(taker, holder, fateOf(taker));
       case "executor":
       case "timer":
