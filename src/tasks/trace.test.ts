@@ -90,10 +90,11 @@ test("in any program every edge runs forward, and a finding's steps are of its t
           true,
         );
       }
-      for (const { trace, earlier, act, gaps } of findings) {
+      const races = findings("plausible");
+      for (const { trace, earlier, act, gaps } of races) {
         expect([earlier, act, ...gaps].every((step) => trace.steps[step.id] === step)).toBe(true);
       }
-      found += findings.length;
+      found += races.length;
     });
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
