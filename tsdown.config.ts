@@ -4,7 +4,7 @@ const shared = { format: ["esm", "cjs"] as ["esm", "cjs"], target: "es2022", dts
 
 // Separate builds, so that each entry is one file and the runtime shares no chunk with the plugin.
 export default defineConfig([
-  { ...shared, entry: { index: "rules/index.ts" }, platform: "node" },
+  { ...shared, entry: { index: "rules/index.ts" }, platform: "node", copy: ["node_modules/@yuku-parser/wasm/yuku-parser.wasm"] },
   { ...shared, entry: { runtime: "runtime/index.ts" }, platform: "neutral" },
   { ...shared, entry: { redis: "runtime/redis/index.ts" }, platform: "neutral" },
 ]);

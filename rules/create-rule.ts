@@ -1,9 +1,9 @@
 import type { Rule } from "eslint";
 import { analyze } from "../src/findings/analyze.ts";
 import type { Fault, FaultFinder } from "../src/findings/fault.ts";
-import type { Dialect } from "../src/fixes/draft.ts";
-import { suggest, suggestForFault, type Remedy, type Suggestion } from "../src/fixes/suggest.ts";
 import type { Finding, Kind } from "../src/findings/races/finding.ts";
+import type { Dialect } from "../src/fixes/draft.ts";
+import { type Remedy, suggest, suggestForFault, type Suggestion } from "../src/fixes/suggest.ts";
 import type { SourceCode } from "../src/syntax/nodes.ts";
 import { docsUrl } from "./docs-url.ts";
 import { placeholdersOf, placeholdersOfFault } from "./wording.ts";
@@ -65,9 +65,9 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
         // ESLint 8 does not apply `defaultOptions`.
         const options = (context.options[0] ?? {}) as Options;
         const source = context.sourceCode as unknown as SourceCode;
-        const analysis = analyze(source, context.settings["shared-state"], pathOf(context));
-        let dialect: Dialect | undefined;
         const { certainty: wanted = "sure" } = options;
+        const analysis = analyze(source, context.settings["shared-state"], wanted, pathOf(context));
+        let dialect: Dialect | undefined;
         // What lies in another file is reported when that one is linted.
         const isWanted = ({ certainty, site }: Finding | Fault): boolean =>
           (certainty === "sure" || certainty === wanted) && analysis.file.holds(site);
@@ -87,7 +87,7 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
             })),
           });
 
-        for (const finding of findings ? analysis.findings(wanted) : []) {
+        for (const finding of findings ? analysis.findings : []) {
           const isOff = options.duplicateWork === false && duplicateWork?.includes(finding.kind);
           if (!findings?.[finding.kind] || !isWanted(finding) || isOff) continue;
           report(

@@ -5,7 +5,7 @@ import type { Binding } from "../src/lower/variables.ts";
 import type { LintedFile } from "../src/project/file.ts";
 import type { Place } from "../src/project/place.ts";
 import { callOf, contains, isCall, lastName, type Node } from "../src/syntax/nodes.ts";
-import { textOf } from "../src/syntax/sources.ts";
+import { lineNumberOf, textOf } from "../src/syntax/sources.ts";
 import type { Step, SuspendStep } from "../src/tasks/steps.ts";
 
 const MAX_NAME_LENGTH = 60;
@@ -50,7 +50,7 @@ function codeOf(file: LintedFile, node: Node): string {
 /** `12`, or in another file `12 of ../users.ts`. */
 function lineAt(file: LintedFile, node: Node | undefined): string {
   if (!node) return "";
-  const { line } = node.loc.start;
+  const line = lineNumberOf(node);
   return file.holds(node) ? String(line) : `${line} of ${file.project.neighbours.nameOf(file.at(node).module)}`;
 }
 
@@ -95,7 +95,7 @@ function describeExit(file: LintedFile, node: Node | undefined): string {
   if (!node) return "";
   const keyword = /^(Await|Yield|Return|Throw|Continue|Break)/.exec(node.type)?.[1]?.toLowerCase();
   if (keyword) return `the \`${keyword}\` on line ${lineAt(file, node)}`;
-  if (node.type === "BlockStatement") return `the end of the function on line ${node.loc.end.line}`;
+  if (node.type === "BlockStatement") return `the end of the function on line ${lineNumberOf(node, "end")}`;
   return `the ${node.type === "ForOfStatement" ? "loop" : "call"} on line ${lineAt(file, node)}`;
 }
 

@@ -22,14 +22,15 @@ import {
   unwrap,
 } from "../syntax/nodes.ts";
 import { isPrivateMember } from "../syntax/routines.ts";
+import { Delay } from "./delays.ts";
 import { ImportFinder, pathOfImport } from "./import-finder.ts";
 import { LARGE_FUNCTION } from "./limits.ts";
 import type { Module } from "./module.ts";
 import type { Outline } from "./outline.ts";
 import { isLogCall } from "./spellings.ts";
-import { declarerOf, mayWait } from "./stored-names.ts";
+import { declarerOf } from "./stored-names.ts";
 import type { Summary } from "./survey.ts";
-import { isLate } from "./timing.ts";
+import { isLate, mayWait } from "./timing.ts";
 import type { Binding, Variables } from "./variables.ts";
 
 /** A call into another file that may be the act of a race: it follows a look at the same state, and a wait. */
@@ -48,6 +49,8 @@ export interface Leads {
   readonly exposed: readonly Summary[];
 }
 
+export const NO_LEADS: Leads = { followed: new Set(), acts: [], exposed: [] };
+
 /** Leaves out the names that mean many other things, such as `add`. With a function, those count as wrappers. */
 const LOCK_METHODS = new Set([
   ...TAKING_METHODS,
@@ -58,7 +61,7 @@ const LOCK_METHODS = new Set([
 /** The innermost function around some code that waits, or that has something run later. */
 function waiterOf(summary: Summary): Summary | undefined {
   let waiter: Summary | undefined = summary;
-  while (waiter && !mayWait(waiter)) waiter = waiter.parent;
+  while (waiter && !mayWait(waiter, Delay.wait)) waiter = waiter.parent;
   return waiter?.parent ? waiter : undefined;
 }
 
@@ -177,6 +180,18 @@ function mayGuard(call: CallNode): boolean {
   return LOCK_METHODS.has(lastName(call.callee) ?? "") || (isGivenWork && isPassedOn(call));
 }
 
+/** What is changed by the code that waits, and by the functions that it calls. Storing an object does not change it. */
+function changedObjectsIn(outline: Outline): Node[] {
+  const { callers } = outline.survey;
+  const isNearWait = (summary: Summary): boolean => waiterOf(summary) !== undefined;
+  return outline.writes.flatMap(({ summary, act, target }) => {
+    const object = isCall(act) ? target : target.type === "MemberExpression" ? target.object : undefined;
+    const counts =
+      object && (isNearWait(summary) || callers.get(summary.name ?? "")?.some(([caller]) => isNearWait(caller)));
+    return counts && unwrap(object).type !== "ThisExpression" ? [object] : [];
+  });
+}
+
 /** Whether other files can name a variable or a field. */
 function isWithinReach(variables: Variables, outline: Outline, exported: ReadonlySet<unknown>, node: Node): boolean {
   const root = rootOf(node);
@@ -226,6 +241,7 @@ const inOrder = memoized((nodes: readonly Node[]) => nodes.toSorted((a, b) => a.
 
 export const findLeads = memoized((outline: Outline, { variables, exports }: Module): Leads => {
   const { survey } = outline;
+  if (!survey.summaries.some((summary) => mayWait(summary, Delay.wait))) return NO_LEADS;
   const imports = new ImportFinder(variables, outline);
   const exported = new Set(
     [...exports.named.values()].map((each) => ("type" in each && variables.bindingOf(each)) || each),
@@ -243,7 +259,7 @@ export const findLeads = memoized((outline: Outline, { variables, exports }: Mod
   );
   const reasons = [
     ...survey.classes.flatMap(({ parent }) => parent.superClass ?? []),
-    ...outline.writes.map(({ target }) => target),
+    ...changedObjectsIn(outline),
     ...reliances.map(([, node]) => node),
     ...storeCallsIn(outline),
     ...guards,

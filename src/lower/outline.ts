@@ -3,8 +3,9 @@ import { enclosingRoutine, nameOfRoutine, type Node, type Routine } from "../syn
 import { isMethod } from "../syntax/routines.ts";
 import type { Source } from "../syntax/sources.ts";
 import { Callers } from "./mentions.ts";
-import { homeOf, isPartOf, mayWait, namesOf, type Write } from "./stored-names.ts";
-import { surveyFile, type Mention, type Summary, type Survey } from "./survey.ts";
+import { homeOf, isPartOf, namesOf, type Write } from "./stored-names.ts";
+import { type Mention, type Summary, type Survey, surveyFile } from "./survey.ts";
+import { mayWait } from "./timing.ts";
 
 /** The file's call graph, by names alone. It errs on more edges, and so tells the analysis what it can skip. */
 export class Outline {

@@ -1,8 +1,9 @@
-import { isShiftingMethod, operationOf } from "../models/collections.ts";
+import { operationOf } from "../models/collections.ts";
 import { isLookupMethod } from "../models/conventions.ts";
 import { isSynchronousIterator } from "../models/iterators.ts";
-import { callOf, isCall, lastName, nameOfRoutine, receiverOf, rootOf, unwrap, type Node } from "../syntax/nodes.ts";
+import { callOf, isCall, lastName, nameOfRoutine, type Node, receiverOf, rootOf, unwrap } from "../syntax/nodes.ts";
 import type { Summary, Survey } from "./survey.ts";
+import { mayWait } from "./timing.ts";
 
 export interface Write {
   readonly summary: Summary;
@@ -33,10 +34,6 @@ export function isPartOf(summary: Summary, home: Summary | undefined): boolean {
     if (mayWait(scope) || !isCall(call) || !isSynchronousIterator(lastName(call.callee) ?? "")) break;
   }
   return false;
-}
-
-export function mayWait({ waits, deferrals }: Summary): boolean {
-  return waits.length > 0 || deferrals.length > 0;
 }
 
 /** Stands for a collection that came as an argument or from one of our functions, and may be any. */
@@ -71,46 +68,6 @@ function storedName(summary: Summary, node: Node, hops = 4): string | undefined 
   return initial.parent === scope.routine || hops === 0 ? ANY : (storedName(scope, initial, hops - 1) ?? node.name);
 }
 
-/** A loop that waits can be upset by any change. Any other needs elements that shift, or elements that it calls. */
-export function loopsOverChanging(survey: Survey, writes: readonly Write[]): Summary[] {
-  const changed = new Set<string>();
-  const shifted = new Set<string>();
-  const walkers = survey.summaries.filter(({ walked }) => walked.length > 0);
-  for (const write of walkers.length > 0 ? writes : []) {
-    const { act, target } = write;
-    if (!isCall(act) && lastName(target) !== "length") continue;
-    const isShift = shifts(write);
-    for (const name of namesOf(survey, write)) {
-      changed.add(name);
-      if (isShift) shifted.add(name);
-    }
-  }
-  const isCalled = (element: Node | undefined): boolean =>
-    element?.type === "Identifier" &&
-    (survey.callers.get(element.name) ?? []).some(([, call]) => isCall(call) && lastName(call.callee) === element.name);
-
-  return walkers.filter((summary) =>
-    summary.walked.some(([loop, subject, element]) => {
-      if (changed.size === 0 || isPartOf(summary, homeOf(summary, subject))) return false;
-      const waits =
-        loop.type !== "CallExpression" && summary.waits.some((at) => at > loop.range[0] && at <= loop.range[1]);
-      const names = waits || isCalled(element) ? changed : shifted;
-      return (
-        names.size > 0 &&
-        aliasesOf(survey, summary, subject).some((name) => (name === ANY ? isCall(unwrap(subject)) : names.has(name)))
-      );
-    }),
-  );
-}
-
-function shifts({ summary, act, target }: Write): boolean {
-  const method = isCall(act) ? (lastName(act.callee) ?? "") : "splice";
-  // An entry that is deleted and added again moves to the end.
-  const addsAgain = ([next, other]: readonly [Node, Node]): boolean =>
-    isCall(next) && /^(set|add)$/.test(lastName(next.callee) ?? "") && lastName(other) === lastName(target);
-  return isShiftingMethod(method) || (method === "delete" && summary.writes.some(addsAgain));
-}
-
 export function mayRemove(act: Node): boolean {
   if (isCall(act)) return /^(delete|clear|splice|assign)$/.test(lastName(act.callee) ?? "");
   if (act.type !== "AssignmentExpression") return act.type === "UnaryExpression";
@@ -135,7 +92,7 @@ export function namesOf(survey: Survey, { summary, act, target }: Write): readon
   return target.type === "Identifier" && !isCall(act) ? [target.name] : aliasesOf(survey, summary, target);
 }
 
-function aliasesOf(survey: Survey, summary: Summary, node: Node, hops = 2): string[] {
+export function aliasesOf(survey: Survey, summary: Summary, node: Node, hops = 2): string[] {
   const name = storedName(summary, node);
   if (name !== ANY) return name === undefined ? [] : [name];
   const root = rootOf(node);

@@ -1,11 +1,9 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import { isMutatingMethod } from "../models/collections.ts";
 import { nounSetBy } from "../models/conventions.ts";
-import { isSynchronousIterator } from "../models/iterators.ts";
 import { append } from "../syntax/lookups.ts";
 import {
   argumentOf,
-  argumentsOf,
   type CallNode,
   isFunction,
   isWaitedFor,
@@ -20,6 +18,7 @@ import {
 import { isMethod } from "../syntax/routines.ts";
 import type { Source } from "../syntax/sources.ts";
 import { pushChildren } from "../syntax/traverse.ts";
+import { type Deferral, Delay, delayOf } from "./delays.ts";
 import { isEventProperty, mayPatchState } from "./spellings.ts";
 
 /** What the text of one routine shows, without its nested functions. */
@@ -29,8 +28,7 @@ export interface Summary {
   readonly parent: Summary | undefined;
   /** Where each `await` or `yield` ends, in order. */
   readonly waits: number[];
-  /** The stretches of source whose functions may run later: the arguments of `then`, the value for `onclose`. */
-  readonly deferrals: (readonly [start: number, end: number])[];
+  readonly deferrals: Deferral[];
   /** The assignments and mutating calls, each with the expression that it changes. */
   readonly writes: (readonly [act: Node, target: Node])[];
   /** The expressions that its loops walk, each with the variable for the element. */
@@ -83,19 +81,6 @@ function noteLooks(looks: Node[], expression: Node, most = MAX_LOOKS): void {
   }
 }
 
-const DEFERRING = new Set([
-  "then",
-  "catch",
-  "finally",
-  "setTimeout",
-  "setImmediate",
-  "nextTick",
-  "queueMicrotask",
-  "on",
-  "once",
-  "addEventListener",
-]);
-
 /** The one pass over the whole file. It goes by names alone, as resolving them costs more than most files deserve. */
 export function surveyFile(source: Source, countsAwaited: boolean): Survey {
   const callers = new Map<string, Mention[]>();
@@ -146,12 +131,14 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
     if (mayPatchState(call, name)) summary.writes.push([call, call]);
     if (receiver && receiver.type !== "ThisExpression" && nounSetBy(name)) setterCalls.push([summary, call]);
 
-    let defers = DEFERRING.has(name);
-    for (const argument of argumentsOf(call)) {
+    let isGivenFunction = false;
+    for (const each of call.arguments) {
+      const argument = unwrap(each);
       if (argument.type === "Identifier") append(callers, argument.name, [summary, argument]);
-      else if (isFunction(argument)) defers ||= name !== "Promise" && !isSynchronousIterator(name);
+      else isGivenFunction ||= isFunction(argument);
     }
-    if (defers) summary.deferrals.push([callee.range[1], call.range[1]]);
+    const delay = delayOf(call, name, isGivenFunction);
+    if (delay !== undefined) summary.deferrals.push([callee.range[1], call.range[1], delay]);
   }
 
   summarize(source.ast);
@@ -215,7 +202,7 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
         case "AssignmentExpression":
           if (unwrap(node.left).type === "MemberExpression") memberAssignments.push(node);
           for (const target of targetsIn(node.left)) writes.push([node, target]);
-          if (isEventProperty(node.left)) summary.deferrals.push(node.right.range);
+          if (isEventProperty(node.left)) summary.deferrals.push([...node.right.range, Delay.event]);
           break;
         case "VariableDeclaration":
           if (node.kind === "await using") summary.waits.push(node.range[1]);

@@ -1,4 +1,4 @@
-import { findLeads, type Leads } from "../lower/leads.ts";
+import { findLeads, type Leads, NO_LEADS } from "../lower/leads.ts";
 import { type Limit, MAX_WORK_IN_CALLS } from "../lower/limits.ts";
 import type { Module } from "../lower/module.ts";
 import type { Outline } from "../lower/outline.ts";
@@ -11,8 +11,6 @@ import { findLockUses, type LockUse } from "./lock-uses.ts";
 import type { Owners } from "./owners.ts";
 import type { Places } from "./places.ts";
 import type { Project } from "./project.ts";
-
-const NO_LEADS: Leads = { followed: new Set(), acts: [], exposed: [] };
 
 /** A module as a part of its project. */
 export class File<S extends Source = Source> {

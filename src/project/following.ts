@@ -12,12 +12,13 @@ import { memoized } from "../syntax/lookups.ts";
 import { type CallNode, lastName, receiverOf } from "../syntax/nodes.ts";
 import { calleeOf } from "./callees.ts";
 import type { File } from "./file.ts";
+import { mayHoldChanger } from "./files/skimming.ts";
 
 const MAX_HANDOVERS = 2;
-/** In characters: what a function of `LARGE_IMPORTED_FUNCTION` nodes takes at most, with its comments. */
-const LONG_TEXT = 3000;
 /** A shorter file is as quick to parse as to search. */
 const SHORT_FILE = 2000;
+/** A default export is mostly all of its file, so that of a longer one is a job of its own. */
+const LONG_DEFAULT = 4000;
 
 /** The routines of a file that may change shared state or a store, themselves or through what they call. */
 const changersIn = memoized((outline: Outline) => {
@@ -28,31 +29,19 @@ const changersIn = memoized((outline: Outline) => {
   return outline.running(direct);
 });
 
-/** The text of the function of some name, going by its indentation. Nothing if the file does not seem to declare one. */
-function textOfFunction(text: string, name: string): string | undefined {
-  const head = new RegExp(
-    `^([ \\t]*)(?:[\\w.]+[ .*]+)*?${name.replaceAll("$", "\\$")} ?(?:[:=] ?(?:async ?)?(?:function ?)?)?[(<]`,
-    "gm",
-  );
-  for (const { 0: start, 1: indent = "", index } of text.matchAll(head)) {
-    const end = text.indexOf(`\n${indent}}`, index);
-    if (!/\b(await|return|this)\b/.test(start)) return text.slice(index, end < 0 ? index + LONG_TEXT : end);
-  }
-  return undefined;
-}
-
 /** A look at a file's text, which spares most the parsing: whether it may hold a short function of this name, or lead to one. */
 function mayHoldHelper(file: File, call: CallNode, imported: Binding): boolean {
   const { neighbours } = file.project;
   const path = neighbours.resolve(file.at(call).module, pathOfImport(imported) ?? "");
-  const text = path === undefined ? undefined : neighbours.textAt(path);
-  if (text === undefined || text.length < SHORT_FILE) return text !== undefined;
+  if (path === undefined) return false;
+  const text = neighbours.textAt(path);
   const name = receiverOf(call)
     ? lastName(call.callee)
     : (importedBy(imported.variable.defs[0]?.node)?.name ?? lastName(call.callee));
-  const declared = name === undefined ? undefined : textOfFunction(text, name);
-  if (declared !== undefined) return declared.length < LONG_TEXT;
-  return name === "default" || /^export (\*|\{[^}]*\} from)/m.test(text);
+  if (name === undefined) return false;
+  const isBarrel = /^export (\*|\{[^}]*\}) from/m.test(text);
+  if (text.length < SHORT_FILE && !isBarrel) return true;
+  return name === "default" ? text.length < LONG_DEFAULT : mayHoldChanger(neighbours, path, name);
 }
 
 /** Whether a call goes to a short function of another file that may change shared state or a store. */

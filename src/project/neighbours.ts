@@ -10,6 +10,8 @@ import { rootAt } from "./files/workspace.ts";
 
 /** One lint reads no more files than this. The rest are as good as packages from outside. */
 export const MAX_FILES_READ = 200;
+/** In characters. A larger file is searched for callers, but is not entered for what it exports or writes. */
+export const MAX_FOLLOWED_SIZE = 120_000;
 
 interface Home {
   readonly disk: Disk;
@@ -65,8 +67,13 @@ export class Neighbours {
   }
 
   resolve(importer: Module, specifier: string): string | undefined {
-    const [home, path] = [this.#place, this.pathOf(importer)];
-    return home && path ? resolveImport(home.disk, path, specifier) : undefined;
+    const path = this.pathOf(importer);
+    return path === undefined ? undefined : this.resolveFrom(path, specifier);
+  }
+
+  resolveFrom(path: string, specifier: string): string | undefined {
+    const home = this.#place;
+    return home ? resolveImport(home.disk, path, specifier) : undefined;
   }
 
   textAt(path: string): string {

@@ -3,6 +3,7 @@ import type { Node } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
 import { libraryBaseOf } from "./makers.ts";
 import { storedNameOf } from "./named-writes.ts";
+import { MAX_FOLLOWED_SIZE } from "./neighbours.ts";
 import { isClass } from "./owners.ts";
 import type { Place } from "./place.ts";
 
@@ -66,6 +67,7 @@ export const otherWritersOf = memoized((file: File, family: Place): readonly Fil
   const className = isClass(declared) && declared.id ? declared.id.name : undefined;
   // Only a subclass writes through `this`.
   const mayWrite = (text: string): boolean =>
+    text.length <= MAX_FOLLOWED_SIZE &&
     text.includes(name) &&
     ((className !== undefined && text.includes(`extends ${className}`)) || writes?.test(text) === true);
   const paths = writes ? filesNear(home).filter((path) => mayWrite(neighbours.textAt(path))) : [];

@@ -9,6 +9,7 @@ import type { Origin } from "./imports.ts";
 import { Kinds } from "./kinds.ts";
 import type { Maker } from "./makers.ts";
 import type { Neighbours } from "./neighbours.ts";
+import { MAX_FOLLOWED_SIZE } from "./neighbours.ts";
 import { Owners } from "./owners.ts";
 import { Places } from "./places.ts";
 
@@ -54,7 +55,8 @@ export class Project {
   /** The file of the project that an import names. */
   load(importer: File, specifier: string): File | undefined {
     const path = this.neighbours.resolve(importer.module, specifier);
-    const module = path === undefined ? undefined : this.neighbours.moduleAt(path);
+    const isSmall = path !== undefined && this.neighbours.textAt(path).length <= MAX_FOLLOWED_SIZE;
+    const module = isSmall ? this.neighbours.moduleAt(path) : undefined;
     return module && this.fileOf(module);
   }
 }

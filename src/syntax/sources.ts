@@ -32,6 +32,13 @@ export function textOf(node: Node): string {
   return text.slice(node.range[0] - start, node.range[1] - start);
 }
 
+/** The line on which a node of any file starts or ends. Only ESLint's own nodes know theirs. */
+export function lineNumberOf(node: Node, edge: "start" | "end" = "start"): number {
+  if (node.loc) return node.loc[edge].line;
+  const { text, start = 0 } = sourceOf(node);
+  return text.slice(0, node.range[edge === "start" ? 0 : 1] - start).split(/\r\n?|[\n\u2028\u2029]/).length;
+}
+
 const SCRIPT = /<!--.*?-->|(<script(?:\s(?:"[^"]*"|'[^']*'|[^>"'])*)?>)(.*?)<\/script\s*>/gs;
 
 export function isComponentPath(path: string | undefined): boolean {

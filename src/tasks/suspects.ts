@@ -1,11 +1,14 @@
-import { loopsOverChanging, mayWait } from "../lower/stored-names.ts";
+import { loopsOverChanging } from "../lower/changing-loops.ts";
+import { Delay } from "../lower/delays.ts";
+import { mayBeShared } from "../lower/own-objects.ts";
+import type { Write } from "../lower/stored-names.ts";
 import type { Mention, Summary } from "../lower/survey.ts";
-import { isLate } from "../lower/timing.ts";
+import { isLate, mayWait } from "../lower/timing.ts";
 import { nounGotBy, nounSetBy } from "../models/conventions.ts";
 import { ownCalleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
 import { actsElsewhere, mayChangeState } from "../project/following.ts";
-import { append } from "../syntax/lookups.ts";
+import { append, groupBy } from "../syntax/lookups.ts";
 import {
   type CallNode,
   callOf,
@@ -20,35 +23,61 @@ import {
   unwrap,
 } from "../syntax/nodes.ts";
 import { ownNodes } from "../syntax/traverse.ts";
+import { overlapOf } from "./entry-points.ts";
 
 /** The routines worth tracing: those that may act on shared state after a wait, or walk a collection that changes. */
-export function findSuspects(file: File): Set<Routine> {
+export function findSuspects(file: File, wanted: "sure" | "plausible"): Set<Routine> {
   const { outline } = file;
-  const seeds = loopsOverChanging(outline.survey, outline.writes);
-  if (!outline.survey.summaries.some(mayWait)) return outline.running(seeds);
+  const seeds = loopsOverChanging(outline);
+  if (!outline.survey.summaries.some((summary) => mayWait(summary))) return outline.running(seeds);
 
-  const actsByHome = new Map<Summary | undefined, Mention[]>([
-    [undefined, [...callsOfSetters(file), ...callsOfInherited(file)]],
-  ]);
-  for (const { summary, act, home } of outline.writes) append(actsByHome, home, [summary, act]);
-  const suspects = outline.running([
-    ...seeds,
-    ...lateUsersOfRemoved(file),
-    ...file.leads.exposed,
-    ...actsElsewhere(file).map(({ summary }) => summary),
-  ]);
-  for (const [home, acts] of actsByHome) {
+  const isStrict = wanted === "plausible";
+  const least = isStrict ? Delay.unknown : Delay.wait;
+  const writes = isStrict ? outline.writes : outline.writes.filter((write) => mayBeShared(outline, write));
+  // Seen from the code that registers it, a listener runs after a doubtful gap. It is judged on its own.
+  const standsAlone = (routine: Routine): boolean => !isStrict && isHandler(file, routine);
+  const suspects = outline.running(
+    [
+      ...seeds,
+      ...lateUsersOfRemoved(file, least),
+      ...file.leads.exposed,
+      ...actsElsewhere(file).map(({ summary }) => summary),
+    ],
+    standsAlone,
+  );
+  const addLate = (
+    acts: readonly Mention[],
+    home: Summary | undefined,
+    delay: Delay,
+    isEntry: typeof standsAlone,
+  ): void => {
     // To the function that declares it, a closure's variable is a local.
     const isBeyond = (routine: Routine): boolean =>
       home !== undefined && (routine === home.routine || !contains(home.routine, routine));
-    const late = outline.mentionsLeadingTo(acts, isBeyond).filter((mention) => isLate(mention));
+    const stops = (routine: Routine): boolean => isBeyond(routine) || isEntry(routine);
+    const late = outline.mentionsLeadingTo(acts, stops).filter((mention) => isLate(mention, 0, delay));
     for (const routine of outline.running(
       late.map(([summary]) => summary),
-      isBeyond,
+      stops,
     ))
       if (!isBeyond(routine)) suspects.add(routine);
+  };
+  addLate([...callsOfSetters(file), ...callsOfInherited(file)], undefined, least, standsAlone);
+  for (const [home, group] of groupBy(writes, ({ home }) => home)) {
+    const mentionOf = ({ summary, act }: Write): Mention => [summary, act];
+    addLate(group.map(mentionOf), home, least, standsAlone);
+    // But a listener that clears up can surely take away what a later call has stored.
+    if (!isStrict)
+      addLate(group.filter(({ act }) => leavesNothing(act)).map(mentionOf), home, Delay.event, () => false);
   }
   return suspects;
+}
+
+/** A function that is written where it is handed to code that calls it whenever it likes. */
+function isHandler(file: File, routine: Routine): boolean {
+  const user = consumerOf(routine);
+  if (user?.type === "JSXExpressionContainer") return true;
+  return isCall(user) && overlapOf(file, routine) === "likely";
 }
 
 function callsOfSetters({ outline }: File): Mention[] {
@@ -61,7 +90,7 @@ function callsOfSetters({ outline }: File): Mention[] {
 const MAX_SEARCHES = 16;
 
 /** The routines that look at something which can be removed, wait, and then use it. */
-function lateUsersOfRemoved(file: File): Summary[] {
+function lateUsersOfRemoved(file: File, least: Delay): Summary[] {
   const { outline } = file;
   const removable = new Map<string | undefined, readonly Node[]>([["deref", outline.members.get("deref") ?? []]]);
   for (const { act, summary, target } of outline.writes) {
@@ -73,16 +102,16 @@ function lateUsersOfRemoved(file: File): Summary[] {
   const batches = new Map<number, Node[]>();
   for (const [index, uses] of [...new Set(removable.values())].entries())
     for (const use of uses) append(batches, index % MAX_SEARCHES, use);
-  return [...batches.values()].flatMap((uses) => lateUsersOf(file, uses));
+  return [...batches.values()].flatMap((uses) => lateUsersOf(file, uses, least));
 }
 
-function lateUsersOf({ outline }: File, uses: readonly Node[]): Summary[] {
+function lateUsersOf({ outline }: File, uses: readonly Node[], least: Delay): Summary[] {
   const mentions = uses.flatMap((node): Mention[] => {
     const summary = outline.summaryAt(node);
     return summary ? [[summary, node]] : [];
   });
   const dereferences = outline.mentionsLeadingTo(mentions.filter(([, node]) => mayBeDereferenced(node)));
-  const late = dereferences.filter((mention) => isLate(mention));
+  const late = dereferences.filter((mention) => isLate(mention, 0, least));
   if (late.length === 0) return [];
 
   const firstLooks = new Map<Summary, Node>();
@@ -95,7 +124,9 @@ function lateUsersOf({ outline }: File, uses: readonly Node[]): Summary[] {
     const [summary, node] = mention;
     const look = firstLooks.get(summary);
     if (!look || look === node) return [];
-    return isLate(mention, look.range[0]) || (!direct.has(node) && waitsFirst.has(summary.routine)) ? [summary] : [];
+    return isLate(mention, look.range[0], least) || (!direct.has(node) && waitsFirst.has(summary.routine))
+      ? [summary]
+      : [];
   });
 }
 

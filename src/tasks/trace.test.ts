@@ -90,7 +90,7 @@ test("in any program every edge runs forward, and a finding's steps are of its t
           true,
         );
       }
-      const races = findings("plausible");
+      const races = findings;
       for (const { trace, earlier, act, gaps } of races) {
         expect([earlier, act, ...gaps].every((step) => trace.steps[step.id] === step)).toBe(true);
       }

@@ -1,15 +1,16 @@
-import { mayRemove, mayWait, namesOf, type Write } from "../../lower/stored-names.ts";
+import { mayRemove, namesOf, type Write } from "../../lower/stored-names.ts";
+import { mayWait } from "../../lower/timing.ts";
 import { isEndedName, isLifecycleName, isTeardownName, standsForWork } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import { isThroughArgument } from "../../project/named-writes.ts";
 import { between, groupBy, memoized } from "../../syntax/lookups.ts";
-import { contains, isCall, isLoop, lastName, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
+import { contains, isCall, isLoop, lastName, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { claimsOf, type Claim } from "../../tasks/claims.ts";
+import { type Claim, claimsOf } from "../../tasks/claims.ts";
 import { isConstructor } from "../../tasks/instances.ts";
 import type { Traces } from "../../tasks/traces.ts";
-import { escapeOf, type Escape, type Hold } from "./holds.ts";
+import { type Escape, escapeOf, type Hold } from "./holds.ts";
 import type { Leak } from "./leaks.ts";
 import { isInCleanup } from "./releases.ts";
 

@@ -8,7 +8,7 @@ const linter = new Linter();
 export function withAnalysis(code, inspect, settings) {
   let result;
   const rule = {
-    create: ({ sourceCode }) => ({ "Program:exit": () => void (result = inspect(analyze(sourceCode, settings))) }),
+    create: ({ sourceCode }) => ({ "Program:exit": () => void (result = inspect(analyze(sourceCode, settings, "plausible"))) }),
   };
   const config = {
     files: ["*.tsx"],
@@ -23,7 +23,7 @@ export function withAnalysis(code, inspect, settings) {
 
 export function findingsIn(code, settings) {
   const describe = ({ site, kind, certainty }) => `${site.loc.start.line} ${kind}${certainty === "sure" ? "" : "?"}`;
-  return withAnalysis(code, ({ findings }) => findings("plausible").map(describe), settings);
+  return withAnalysis(code, ({ findings }) => findings.map(describe), settings);
 }
 
 /** The findings that the comments of a program announce. */

@@ -1,12 +1,13 @@
-import { parse, type ParserPlugin } from "@babel/parser";
 import { visitorKeys } from "@typescript-eslint/visitor-keys";
 import { analyze, type AnalyzeOptions } from "eslint-scope";
 import { LRUCache } from "lru-cache";
 import { Module } from "../../lower/module.ts";
+import { NONE } from "../../syntax/lookups.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { isComponentPath, scriptsOf, type Source } from "../../syntax/sources.ts";
 import { RUN_TIME_KEYS, TYPE_DECLARATIONS } from "../../syntax/traverse.ts";
 import type { Disk } from "./disk.ts";
+import { parseTree } from "./parser.ts";
 
 /** In characters. A larger file is as good as one that does not parse. */
 export const MAX_PARSED_SIZE = 500_000;
@@ -21,13 +22,6 @@ const parsed = new LRUCache<string, { readonly text: string; readonly module: Mo
 
 /** The linted file takes the positions from 0, and each file that is read takes the next free ones. */
 let nextStart = 2 ** 28;
-
-const PLUGINS: ParserPlugin[] = [
-  ["estree", { classFeatures: true }],
-  "typescript",
-  "decorators-legacy",
-  "decoratorAutoAccessors",
-];
 
 const SCOPE_OPTIONS = {
   ecmaVersion: 2022,
@@ -44,40 +38,27 @@ const SCOPE_OPTIONS = {
   fallback: () => [],
 } as AnalyzeOptions;
 
-/** Gives each node its parent, and the few shapes in which Babel differs from ESLint's parsers their usual form. */
-function adopt(ast: Node): void {
-  const stack = [ast as unknown as Record<string, unknown>];
-  for (let node = stack.pop(); node; node = stack.pop()) {
-    const { type } = node;
-    if (type === "TSTypeReference" || type === "NewExpression") node["typeArguments"] ??= node["typeParameters"];
-    else if (type === "FunctionExpression" && !node["body"]) node["type"] = "TSEmptyBodyFunctionExpression";
-    for (const key of visitorKeys[type as string] ?? []) {
-      const value = node[key] as typeof node | (typeof node | null)[] | undefined;
-      for (const child of Array.isArray(value) ? value : [value]) {
-        if (!child) continue;
-        child["parent"] = node;
-        stack.push(child);
-      }
-    }
-  }
+interface RawNode extends Record<string, unknown> {
+  readonly type: string;
+  readonly start: number;
+  readonly end: number;
 }
 
-function parseTree(code: string, start: number, hasJsx: boolean): Source["ast"] | undefined {
-  try {
-    const { program } = parse(code, {
-      sourceType: "module",
-      plugins: hasJsx ? [...PLUGINS, "jsx"] : PLUGINS,
-      ranges: true,
-      startIndex: start,
-      startColumn: 0,
-      attachComment: false,
-      // What only a compiler minds, such as a name that is declared twice, is no reason to give up.
-      errorRecovery: true,
-    });
-    return program as unknown as Source["ast"];
-  } catch {
-    // A syntax error, or nesting beyond the stack.
-    return undefined;
+/** Gives each node its parent and its range, as ESLint does. */
+function adopt(ast: Node, offset: number): void {
+  const stack = [ast as unknown as RawNode];
+  const add = (child: RawNode | null | undefined, parent: RawNode): void => {
+    if (!child) return;
+    child["parent"] = parent;
+    stack.push(child);
+  };
+  for (let node = stack.pop(); node; node = stack.pop()) {
+    node["range"] = [offset + node.start, offset + node.end];
+    for (const key of visitorKeys[node.type] ?? NONE) {
+      const value = node[key] as RawNode | (RawNode | null)[] | undefined;
+      if (Array.isArray(value)) for (const child of value) add(child, node);
+      else add(value, node);
+    }
   }
 }
 
@@ -96,9 +77,9 @@ export function parseSource(path: string, text: string): Source | undefined {
   nextStart += text.length + 1;
   const isComponent = isComponentPath(path);
   const hasJsx = isComponent ? /\slang=["'][jt]sx/.test(text) : !/\.[cm]?ts$/.test(path);
-  const ast = parseTree(isComponent ? scriptsOf(text) : text, start, hasJsx);
+  const ast = parseTree(isComponent ? scriptsOf(text) : text, hasJsx ? "tsx" : "ts");
   if (!ast) return undefined;
-  adopt(ast);
+  adopt(ast, start);
   let scopes: Source["scopeManager"] | undefined;
   return {
     ast,

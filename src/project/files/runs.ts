@@ -4,7 +4,7 @@ import { Disk } from "./disk.ts";
 import { rootAt } from "./workspace.ts";
 
 /** In milliseconds. No look at the disk is used for longer. */
-const MAX_AGE = 5000;
+const MAX_AGE = 30_000;
 /** A run shares a look only once it has cost this many questions, so a small project is checked anew for each lint. */
 const COSTLY = 1000;
 
