@@ -1,6 +1,8 @@
-import { isShiftingMethod } from "../models/collections.ts";
+import { isMutatingMethod, isShiftingMethod } from "../models/collections.ts";
 import { append, cached, firstPassing, NONE } from "../syntax/lookups.ts";
-import { isCall, lastName, type Node, unwrap } from "../syntax/nodes.ts";
+import { type CallNode, isCall, lastName, type Node, rootOf, unwrap } from "../syntax/nodes.ts";
+import { descendants } from "../syntax/traverse.ts";
+import { isMadeForEffect } from "./leads.ts";
 import { Outline } from "./outline.ts";
 import { aliasesOf, ANY, homeOf, isPartOf, namesOf, type Write } from "./stored-names.ts";
 import type { Mention, Summary } from "./survey.ts";
@@ -10,7 +12,7 @@ const MAX_SEARCHES = 16;
 
 /**
  * The routines with a loop whose collection may change under it. A loop that waits, or that calls its elements, can be
- * upset by any change. Any other needs a body that shifts the elements.
+ * upset by any change. Any other needs elements that shift: by its own body, or by outside code that it calls.
  */
 export function loopsOverChanging(outline: Outline): Summary[] {
   const { survey, writes } = outline;
@@ -48,12 +50,33 @@ export function loopsOverChanging(outline: Outline): Summary[] {
       if (isPartOf(summary, homeOf(summary, subject))) return false;
       const nextWait = summary.waits[firstPassing(summary.waits, (at) => at > loop.range[0])] ?? Infinity;
       const isOpen = (loop.type !== "CallExpression" && nextWait <= loop.range[1]) || isCalled(element);
+      const mayShift = (name: string): boolean =>
+        shiftsWithin(loop, name) || ((name === ANY || shifted.has(name)) && callsOut(summary, loop, element));
       return aliasesOf(survey, summary, subject).some(
         (name) =>
-          (name !== ANY || isCall(unwrap(subject))) &&
-          (isOpen ? name === ANY || changed.has(name) : shiftsWithin(loop, name)),
+          (name !== ANY || isCall(unwrap(subject))) && (isOpen ? name === ANY || changed.has(name) : mayShift(name)),
       );
     }),
+  );
+}
+
+/** Whether the body may run code of an element, for its effect. */
+function callsOut(summary: Summary, loop: Node, element: Node | undefined): boolean {
+  const isOfElement = ({ callee }: CallNode): boolean => {
+    const root = rootOf(callee);
+    const isIndexed = descendants(callee).some((part) => part.type === "MemberExpression" && part.computed);
+    return (
+      isIndexed ||
+      (root.type === "Identifier" && (root.name === (element && lastName(element)) || summary.locals.has(root.name)))
+    );
+  };
+  return descendants(loop).some(
+    (node) =>
+      node.type === "CallExpression" &&
+      node !== loop &&
+      isMadeForEffect(node) &&
+      !isMutatingMethod(lastName(node.callee) ?? "") &&
+      isOfElement(node),
   );
 }
 
