@@ -187,3 +187,19 @@ export function headOf(expression: Node): Node {
     head = unwrap(head.type === "MemberExpression" ? head.object : head.callee);
   return head;
 }
+
+/** The right side of an assignment. */
+export function assignedBy(act: Node | undefined): Node | undefined {
+  return act?.type === "AssignmentExpression" ? unwrap(act.right) : undefined;
+}
+
+/** What an assignment, or a call such as `set` or `push`, stores. */
+export function valueStoredBy(act: Node): Node | undefined {
+  return isCall(act) ? argumentOf(act, -1) : assignedBy(act);
+}
+
+/** The value of a literal. Nothing for any other expression. */
+export function literalOf(expression: Node | undefined): unknown {
+  const node = expression && unwrap(expression);
+  return node?.type === "Literal" ? node.value : undefined;
+}

@@ -1,5 +1,5 @@
 import type { TSESLint, TSESTree } from "@typescript-eslint/utils";
-import { isSvelteScript, type Node } from "./nodes.ts";
+import { isCall, isSvelteScript, lastName, type Node, unwrap } from "./nodes.ts";
 
 /** A file's text and tree. ESLint's `SourceCode` is one, and so is a file that the rules have read themselves. */
 export interface Source {
@@ -53,4 +53,14 @@ export function templateOf(component: string): string {
 
 export function topLevelOf({ ast }: Source): Node[] {
   return (ast.body as Node[]).flatMap((node) => (isSvelteScript(node) ? node.body : [node]));
+}
+
+/** The text of a reference without its types, so that `(this as T).lock!` and `this.lock` compare equal. */
+export function plainTextOf(expression: Node): string {
+  let [node, members] = [unwrap(expression), ""];
+  for (; node.type === "MemberExpression"; node = unwrap(node.object))
+    members = (node.computed ? `[${plainTextOf(node.property)}]` : `.${lastName(node)}`) + members;
+  return (
+    (isCall(node) ? `${plainTextOf(node.callee)}(${node.arguments.map(plainTextOf).join()})` : textOf(node)) + members
+  );
 }
