@@ -1,7 +1,7 @@
+import { ANY, type Write } from "../lower/stored-names.ts";
+import { assignedBy, isCall, lastName, literalOf, rootOf, unwrap } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
 import type { Place } from "./place.ts";
-import { isCall, lastName, rootOf, unwrap } from "../syntax/nodes.ts";
-import { ANY, type Write } from "../lower/stored-names.ts";
 
 /** The name that code stores a place under: that of its field or variable, or of the collection for an entry. */
 export function storedNameOf(place: Place): string {
@@ -38,8 +38,5 @@ export function writesTo({ outline: { writesByName } }: File, place: Place): Wri
 
 /** Whether the file assigns `true` or `false` to something of this name. It costs no tracing. */
 export function isSetToBoolean(file: File, place: Place): boolean {
-  return writesTo(file, place).some(
-    ({ act }) =>
-      act.type === "AssignmentExpression" && act.right.type === "Literal" && typeof act.right.value === "boolean",
-  );
+  return writesTo(file, place).some(({ act }) => typeof literalOf(assignedBy(act)) === "boolean");
 }

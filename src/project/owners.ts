@@ -3,12 +3,12 @@ import type { Variables } from "../lower/variables.ts";
 import {
   argumentOf,
   consumerOf,
+  type FunctionNode,
   isFunction,
   keyName,
   lastName,
-  unwrap,
-  type FunctionNode,
   type Node,
+  unwrap,
 } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
 import { initialValueOf } from "./imports.ts";
@@ -131,9 +131,8 @@ export class Owners {
       return prototype ?? this.objectOf(holder.parent);
     }
     if (holder?.type === "PropertyDefinition") return this.ofThisAt(holder);
-    if (holder?.type === "AssignmentExpression" && holder.left.type === "MemberExpression") {
-      return this.#ofTarget(holder.left.object);
-    }
+    const target = holder?.type === "AssignmentExpression" ? unwrap(holder.left) : undefined;
+    if (target?.type === "MemberExpression") return this.#ofTarget(target.object);
     const name = fn.id?.name ?? (holder?.type === "VariableDeclarator" ? lastName(holder.id) : undefined);
     return name && /^[A-Z]/.test(name) ? this.instancesOf(fn) : undefined;
   }

@@ -229,9 +229,10 @@ export class Places {
 function declarationOfVariable({ variable }: Binding): Declaration {
   const id = variable.identifiers[0];
   const values = variable.references.flatMap(({ identifier, writeExpr }) => {
-    const { type } = identifier.parent;
+    const user = consumerOf(identifier);
+    const type = user?.type;
     const isWhole = type === "VariableDeclarator" || type === "AssignmentExpression" || type === "AssignmentPattern";
-    return writeExpr && isWhole && writeExpr.parent === identifier.parent ? [writeExpr] : [];
+    return writeExpr && isWhole && writeExpr.parent === user ? [writeExpr] : [];
   });
   const node = id?.parent.type === "VariableDeclarator" ? id.parent : undefined;
   return { node, type: id?.typeAnnotation?.typeAnnotation, values };

@@ -132,7 +132,7 @@ export function startsWork(file: File, routine: Routine): boolean {
   return ownNodes(body).some(
     (node) =>
       isCall(node) &&
-      node.parent.type !== "AwaitExpression" &&
+      consumerOf(node)?.type !== "AwaitExpression" &&
       (lastName(node.callee) === "then" || ownCalleeOf(file, node)?.async === true),
   );
 }

@@ -5,16 +5,16 @@ import type { File } from "../../project/file.ts";
 import {
   argumentsOf,
   enclosingRoutine,
+  type FunctionNode,
   isCall,
   isFunction,
   isReturned,
   lastName,
+  type Node,
   receiverOf,
   unwrap,
-  type FunctionNode,
-  type Node,
 } from "../../syntax/nodes.ts";
-import { textOf } from "../../syntax/sources.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { exitsWhileHeld } from "./held-paths.ts";
 
 const MAX_CALL_DEPTH = 3;
@@ -87,7 +87,7 @@ function mayAnyReject(file: File, promises: Node, depth: number): boolean {
   const list = unwrap(storedValueOf(file, promises) ?? promises);
   if (list.type === "ArrayExpression" && list.elements.length > 0)
     return list.elements.some((each) => each && (each.type === "SpreadElement" || mayReject(file, each, depth)));
-  const [mapper] = isCall(list) && lastName(list.callee) === "map" ? list.arguments : [];
+  const [mapper] = isCall(list) && lastName(list.callee) === "map" ? argumentsOf(list) : [];
   return !isFunction(mapper) || rejectsWithin(file, mapper, depth);
 }
 
@@ -96,12 +96,12 @@ function storedValueOf(file: File, node: Node): Node | undefined {
   const routine = enclosingRoutine(node);
   const binding = file.variables.bindingOf(node);
   if (binding?.home === routine && !binding.reassigned) return binding.initial;
-  const text = textOf(node);
+  const text = plainTextOf(node);
   const [act] =
     file
       .at(node)
       .outline.summaryOf(routine)
-      .writes.filter(([{ range }, target]) => range[1] <= node.range[0] && textOf(target) === text)
+      .writes.filter(([{ range }, target]) => range[1] <= node.range[0] && plainTextOf(target) === text)
       .sort(([a], [b]) => b.range[0] - a.range[0])[0] ?? [];
   return act?.type === "AssignmentExpression" ? act.right : undefined;
 }
