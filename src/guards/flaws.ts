@@ -1,9 +1,9 @@
-import type { Owner } from "../project/owners.ts";
 import type { File } from "../project/file.ts";
-import type { Acquisition, Lock, Step } from "../tasks/steps.ts";
-import type { Trace } from "../tasks/trace.ts";
+import type { Owner } from "../project/owners.ts";
 import type { Place } from "../project/place.ts";
 import { callOf, consumerOf, enclosingRoutine, nameOfRoutine, type Node } from "../syntax/nodes.ts";
+import type { Acquisition, Lock, Step } from "../tasks/steps.ts";
+import type { Trace } from "../tasks/trace.ts";
 import { abandonerOf } from "./waiting.ts";
 
 /** Whether the file shows that a class can have two instances at once. */
@@ -20,7 +20,7 @@ function hasManyInstances(file: File, { node }: Owner): boolean {
   return (
     !node.decorators?.length &&
     (node.parent.type.startsWith("Export") ||
-      mentions.some((mention) => /^(Export|Property$|Assignment)/.test(mention.parent?.type ?? "")))
+      mentions.some((mention) => /^(Export|Property$|Assignment)/.test(consumerOf(mention)?.type ?? "")))
   );
 }
 

@@ -1,7 +1,7 @@
 import type { Place } from "../project/place.ts";
 import { memoized } from "../syntax/lookups.ts";
-import { isCall, lastName } from "../syntax/nodes.ts";
-import { claimsOf, fills, isOnOtherBranch, overturns, type Claim } from "../tasks/claims.ts";
+import { consumerOf, isCall, lastName } from "../syntax/nodes.ts";
+import { type Claim, claimsOf, fills, isOnOtherBranch, overturns } from "../tasks/claims.ts";
 import { locksOf } from "../tasks/held-locks.ts";
 import { conditionsOf, inSameTurn } from "../tasks/order.ts";
 import type { Lock, Step, WriteStep } from "../tasks/steps.ts";
@@ -100,7 +100,7 @@ export function clearsHandle({ steps }: Trace, handle: Place, write: WriteStep):
 
 /** A rival that cancels the timer which a step waits for never gets in before it. */
 function clearsTimer({ writes }: Trace, { gap }: Step, { trace, write }: Rival): boolean {
-  const handle = gap?.via === "timer" ? writes.find(({ node }) => node === gap.node.parent)?.place : undefined;
+  const handle = gap?.via === "timer" ? writes.find(({ node }) => node === consumerOf(gap.node))?.place : undefined;
   return handle !== undefined && clearsHandle(trace, handle, write);
 }
 

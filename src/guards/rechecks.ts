@@ -1,19 +1,19 @@
+import type { Place } from "../project/place.ts";
+import { between } from "../syntax/lookups.ts";
+import { consumerOf, contains, type Node, unwrap } from "../syntax/nodes.ts";
 import type { Fact } from "../tasks/facts.ts";
 import { inSameTurn } from "../tasks/order.ts";
 import { placeAt, type ReadStep, type Step, type TestStep } from "../tasks/steps.ts";
 import type { Trace } from "../tasks/trace.ts";
-import { between } from "../syntax/lookups.ts";
-import type { Place } from "../project/place.ts";
-import { contains, type Node } from "../syntax/nodes.ts";
 
 /** `count ?? 0` decides nothing. */
 function isDefaulting({ node }: TestStep): boolean {
-  const { parent } = node;
+  const parent = consumerOf(node);
   return (
     parent?.type === "LogicalExpression" &&
-    parent.left === node &&
+    unwrap(parent.left) === node &&
     parent.operator !== "&&" &&
-    parent.right.type === "Literal"
+    unwrap(parent.right).type === "Literal"
   );
 }
 

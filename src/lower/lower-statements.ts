@@ -1,9 +1,9 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { lastName, unwrap, type Node, type Routine } from "../syntax/nodes.ts";
+import { consumerOf, lastName, type Node, type Routine, unwrap } from "../syntax/nodes.ts";
 import { parametersOf } from "../syntax/routines.ts";
 import { textOf } from "../syntax/sources.ts";
 import { MAX_NESTING } from "./limits.ts";
-import { lowerExpression, lowerTarget, undefinedAt, type Lowering } from "./lower-expressions.ts";
+import { lowerExpression, type Lowering, lowerTarget, undefinedAt } from "./lower-expressions.ts";
 import type { Attempt, Block, Body, Branches, ForEach, Leave, Statement, While } from "./operations.ts";
 import { isLogCall } from "./spellings.ts";
 import type { Variables } from "./variables.ts";
@@ -180,6 +180,6 @@ function indexedListOf({ variables }: Lowering, { test: condition, update }: TSE
   const bound = (binding && !binding.reassigned ? binding.initial : undefined) ?? unwrap(test.right);
   if (bound.type !== "MemberExpression" || lastName(bound) !== "length") return undefined;
   const writes = variables.bindingOf(unwrap(test.left))?.variable.references.filter((use) => use.isWrite());
-  const isSteered = writes?.some(({ identifier, init }) => !init && identifier.parent !== update) ?? true;
+  const isSteered = writes?.some(({ identifier, init }) => !init && consumerOf(identifier) !== unwrap(update)) ?? true;
   return isSteered ? undefined : bound.object;
 }

@@ -1,7 +1,17 @@
 import { isShiftingMethod, operationOf } from "../models/collections.ts";
 import { isLookupMethod } from "../models/conventions.ts";
 import { isSynchronousIterator } from "../models/iterators.ts";
-import { callOf, isCall, lastName, nameOfRoutine, receiverOf, rootOf, unwrap, type Node } from "../syntax/nodes.ts";
+import {
+  callOf,
+  consumerOf,
+  isCall,
+  lastName,
+  nameOfRoutine,
+  type Node,
+  receiverOf,
+  rootOf,
+  unwrap,
+} from "../syntax/nodes.ts";
 import type { Summary, Survey } from "./survey.ts";
 
 export interface Write {
@@ -29,7 +39,7 @@ export function homeOf(summary: Summary, target: Node, act?: Node): Summary | un
 export function isPartOf(summary: Summary, home: Summary | undefined): boolean {
   for (let scope: Summary | undefined = summary; scope && home; scope = scope.parent) {
     if (scope === home) return true;
-    const call = scope.routine.parent;
+    const call = consumerOf(scope.routine);
     if (mayWait(scope) || !isCall(call) || !isSynchronousIterator(lastName(call.callee) ?? "")) break;
   }
   return false;
@@ -126,7 +136,7 @@ export function mayRemove(act: Node): boolean {
 function isEmptyLiteral(node: Node): boolean {
   if (node.type === "ArrayExpression") return node.elements.length === 0;
   return node.type === "ObjectExpression"
-    ? node.properties.every((item) => item.type === "Property" && item.value.type === "Literal")
+    ? node.properties.every((item) => item.type === "Property" && unwrap(item.value).type === "Literal")
     : node.type === "NewExpression" && node.arguments.length === 0;
 }
 

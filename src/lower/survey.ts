@@ -141,7 +141,7 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
       isMutatingMethod(name) &&
       (countsAwaited || !isWaitedFor(call))
     )
-      summary.writes.push([call, name === "assign" ? (call.arguments[0] ?? call) : receiver]);
+      summary.writes.push([call, name === "assign" ? (argumentOf(call, 0) ?? call) : receiver]);
 
     if (mayPatchState(call, name)) summary.writes.push([call, call]);
     if (receiver && receiver.type !== "ThisExpression" && nounSetBy(name)) setterCalls.push([summary, call]);
@@ -195,6 +195,7 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
         case "ChainExpression":
         case "TSAsExpression":
         case "TSNonNullExpression":
+        case "TSSatisfiesExpression":
           summary.size--;
           stack.push(node.expression);
           continue;
@@ -214,8 +215,8 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
           break;
         case "AssignmentExpression":
           if (unwrap(node.left).type === "MemberExpression") memberAssignments.push(node);
-          for (const target of targetsIn(node.left)) writes.push([node, target]);
-          if (isEventProperty(node.left)) summary.deferrals.push(node.right.range);
+          for (const target of targetsIn(node.left)) writes.push([node, unwrap(target)]);
+          if (isEventProperty(unwrap(node.left))) summary.deferrals.push(node.right.range);
           break;
         case "VariableDeclaration":
           if (node.kind === "await using") summary.waits.push(node.range[1]);
@@ -236,10 +237,10 @@ export function surveyFile(source: Source, countsAwaited: boolean): Survey {
             if (item.type === "Property") append(destructured, lastName(item.key) ?? "", item);
           break;
         case "UpdateExpression":
-          writes.push([node, node.argument]);
+          writes.push([node, unwrap(node.argument)]);
           break;
         case "UnaryExpression":
-          if (node.operator === "delete") writes.push([node, node.argument]);
+          if (node.operator === "delete") writes.push([node, unwrap(node.argument)]);
           break;
         case "ForOfStatement":
           summary.walked.push([

@@ -1,5 +1,5 @@
 import { firstPassing } from "../syntax/lookups.ts";
-import { callOf, consumerOf, type Node } from "../syntax/nodes.ts";
+import { callOf, consumerOf, type Node, unwrap } from "../syntax/nodes.ts";
 import type { Mention } from "./survey.ts";
 
 /** Whether a wait can come before a node, and after the position `since`. */
@@ -16,7 +16,7 @@ export function isLate([{ waits, deferrals }, node]: Mention, since = 0): boolea
 /** When a node takes effect. A wait counts where its `await` ends: a call comes just before, an assignment just after. */
 function positionOf(node: Node): number {
   const user = node.type === "MemberExpression" ? consumerOf(node) : undefined;
-  if (user?.type === "AssignmentExpression" && user.left === node) node = user;
+  if (user?.type === "AssignmentExpression" && unwrap(user.left) === node) node = user;
   else if (user) node = callOf(node) ?? node;
   return node.range[1] + (node.type === "AssignmentExpression" ? 0.5 : -0.5);
 }

@@ -41,7 +41,8 @@ export class Variables {
   }
 
   /** Gives nothing for a global that the file does not declare. */
-  bindingOf(identifier: Node): Binding | undefined {
+  bindingOf(expression: Node): Binding | undefined {
+    const identifier = unwrap(expression);
     if (identifier.type !== "Identifier") return undefined;
     if (!isIn(this.#source, identifier)) return variablesOf(sourceOf(identifier)).bindingOf(identifier);
     const position = identifier.range[0];

@@ -2,13 +2,13 @@ import type { CallbackRole } from "../models/vocabulary.ts";
 import { takesErrorFirst } from "../project/callbacks.ts";
 import { exclusionOfCallback } from "../project/lock-calls.ts";
 import { NONE } from "../syntax/lookups.ts";
-import { lastName, receiverOf, type CallNode, type Node } from "../syntax/nodes.ts";
-import { textOf } from "../syntax/sources.ts";
+import { type CallNode, lastName, type Node, receiverOf } from "../syntax/nodes.ts";
+import { plainTextOf } from "../syntax/sources.ts";
 import { invoke } from "./invoke.ts";
-import { joinValues, storedPromises, type Arm, type Path } from "./paths.ts";
+import { type Arm, joinValues, type Path, storedPromises } from "./paths.ts";
 import type { SuspendStep } from "./steps.ts";
 import { adopt, follow, fork, joinQueues, promiseOf, resultOf, underLock } from "./tasks.ts";
-import { allReads, amend, derive, described, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
+import { allReads, amend, type Closure, derive, described, UNDEFINED, unknown, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const DEFERRED: Partial<Record<CallbackRole, SuspendStep["via"]>> = {
@@ -22,7 +22,7 @@ const DEFERRED: Partial<Record<CallbackRole, SuspendStep["via"]>> = {
 export function nameOfLock(call: CallNode): string {
   const receiver = receiverOf(call);
   const isOwnMethod = !receiver || receiver.type === "ThisExpression";
-  return textOf(isOwnMethod ? call.callee : receiver);
+  return plainTextOf(isOwnMethod ? call.callee : receiver);
 }
 
 export function runCallback(walker: Walker, callback: Value | undefined, args: readonly Value[]): Value | undefined {

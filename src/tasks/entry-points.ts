@@ -7,26 +7,27 @@ import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts"
 import { findMember } from "../project/owners.ts";
 import {
   argumentOf,
+  type CallNode,
   callOf,
   consumerOf,
   contains,
   enclosingRoutine,
+  type FunctionNode,
   isCall,
-  isFunction,
+  isGivenFunction,
   isLoop,
   isReturned,
   isWaitedFor,
   lastName,
   nameOfRoutine,
+  type Node,
   receiverOf,
+  type Routine,
   unwrap,
   withWrappers,
-  type CallNode,
-  type FunctionNode,
-  type Node,
-  type Routine,
 } from "../syntax/nodes.ts";
-import { textOf } from "../syntax/sources.ts";
+import { methodOf } from "../syntax/routines.ts";
+import { plainTextOf } from "../syntax/sources.ts";
 import { isConstructor, isOfLocalObjects } from "./instances.ts";
 
 /** Whether two runs of an entry point can be under way at once. */
@@ -75,7 +76,7 @@ function overlapOfFunction(file: File, fn: FunctionNode): Overlap | undefined {
       return overlap === "likely" && isForOneUser(user) ? "possible" : overlap;
     }
     case "AssignmentExpression":
-      return holder.left.type === "Identifier" ? "possible" : overlapOfMember(file, fn, false);
+      return unwrap(holder.left).type === "Identifier" ? "possible" : overlapOfMember(file, fn, false);
     default:
       return overlapOfUse(file, fn, fn);
   }
@@ -94,7 +95,7 @@ function isStepList(call: CallNode): boolean {
 function overlapOfMember(file: File, fn: FunctionNode, declaredPrivate: boolean): Overlap | undefined {
   const name = nameOfRoutine(fn) ?? "";
   if (SEQUENTIAL_METHODS.has(name)) return "never";
-  if (ITERATOR_METHODS.test(name) && fn.parent.type === "Property") return "possible";
+  if (ITERATOR_METHODS.test(name) && consumerOf(fn)?.type === "Property") return "possible";
   const isPrivate = declaredPrivate || /^[#_]/.test(name);
   if (!isPrivate && !isOfLocalObjects(file, fn)) return "likely";
   const uses = (file.outline.members.get(name) ?? []).filter((use) => !isAssigned(use));
@@ -105,18 +106,19 @@ function overlapOfMember(file: File, fn: FunctionNode, declaredPrivate: boolean)
 }
 
 /** A base class calls its hooks at a pace of its own, which this file does not show. */
-function isOfSubclass({ parent }: FunctionNode): boolean {
-  return parent.type === "MethodDefinition" && parent.parent.parent.superClass !== null;
+function isOfSubclass(fn: FunctionNode): boolean {
+  return Boolean(methodOf(fn)?.parent.parent.superClass);
 }
 
 /** `_step`, unless it is a handler or a decorator hands it to a framework. */
-function isMarkedInternal({ parent }: FunctionNode, name: string): boolean {
-  const isDecorated = "decorators" in parent && parent.decorators?.length > 0;
+function isMarkedInternal(fn: FunctionNode, name: string): boolean {
+  const isDecorated = Boolean(methodOf(fn)?.decorators?.length);
   return name.startsWith("_") && !isInternalHandlerName(name) && !isDecorated;
 }
 
 function isAssigned(node: Node): boolean {
-  return node.parent?.type === "AssignmentExpression" && node.parent.left === node;
+  const user = consumerOf(node);
+  return user?.type === "AssignmentExpression" && unwrap(user.left) === node;
 }
 
 function overlapOfVariable(file: File, id: Node, fn: FunctionNode): Overlap | undefined {
@@ -139,7 +141,7 @@ function isFannedOut(file: File, calls: readonly CallNode[]): boolean {
   for (const call of calls) {
     if (isWaitedFor(call) || isReturned(call)) continue;
     const consumer = consumerOf(call);
-    const statement = consumer?.type === "ExpressionStatement" ? consumer : consumer?.parent;
+    const statement = consumer?.type === "ExpressionStatement" ? consumer : consumer && consumerOf(consumer);
     const group = consumer?.type === "ArrayExpression" ? consumer : statement?.parent;
     if (consumer?.type !== "ArrayExpression" && statement?.type !== "ExpressionStatement") continue;
     if (consumer?.type === "AssignmentExpression") continue;
@@ -156,7 +158,7 @@ function waits({ outline }: File, loop: Node): boolean {
 
 /** A trace knows a lock of this file by its name and never enters it, so a chain of promises is analysed on its own. */
 function isChainedLock(file: File, call: CallNode, fn: FunctionNode): boolean {
-  if (!call.arguments.some(isFunction) || exclusionOfCallback(file, call) !== "yes") return false;
+  if (!isGivenFunction(call) || exclusionOfCallback(file, call) !== "yes") return false;
   return (file.outline.members.get("then") ?? []).some((use) => enclosingRoutine(use) === fn);
 }
 
@@ -209,7 +211,7 @@ function isForLastEvent(call: CallNode): boolean {
 function pausesSource({ outline }: File, call: CallNode, listener: FunctionNode): boolean {
   const stream = receiverOf(call);
   return (outline.members.get("pause") ?? []).some(
-    (use) => stream && contains(listener, use) && textOf(use.object) === textOf(stream),
+    (use) => stream && contains(listener, use) && plainTextOf(use.object) === plainTextOf(stream),
   );
 }
 

@@ -1,13 +1,13 @@
+import { argumentOf, consumerOf, isFunction, lastName, type Node } from "../syntax/nodes.ts";
 import { framesOf } from "./frames.ts";
-import { isFunction, lastName, type Node } from "../syntax/nodes.ts";
 import type { Step } from "./steps.ts";
 
 export function isFailureHandler(node: Node): boolean {
   if (node.type === "CatchClause") return true;
-  const call = node.parent;
+  const call = consumerOf(node);
   if (!isFunction(node) || call?.type !== "CallExpression") return false;
   const method = lastName(call.callee);
-  return method === "catch" || (method === "then" && call.arguments[1] === node);
+  return method === "catch" || (method === "then" && argumentOf(call, 1) === node);
 }
 
 /** Whether a step runs in a `catch` block or a rejection handler, or in a function that one of them calls. */

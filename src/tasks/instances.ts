@@ -4,21 +4,22 @@ import {
   callOf,
   consumerOf,
   enclosingRoutine,
+  type FunctionNode,
   isReturned,
   isWaitedFor,
   nameOfRoutine,
+  type Node,
   rootOf,
+  type Routine,
   unwrap,
   withWrappers,
-  type FunctionNode,
-  type Node,
-  type Routine,
 } from "../syntax/nodes.ts";
+import { methodOf } from "../syntax/routines.ts";
 
 /** The class that declares a method. */
-function classOf({ parent }: Routine, isStatic: boolean): TSESTree.ClassDeclaration | undefined {
-  const declaration =
-    parent?.type === "MethodDefinition" && parent.static === isStatic ? parent.parent.parent : undefined;
+function classOf(routine: Routine, isStatic: boolean): TSESTree.ClassDeclaration | undefined {
+  const method = methodOf(routine);
+  const declaration = method?.static === isStatic ? method.parent.parent : undefined;
   return declaration?.type === "ClassDeclaration" ? declaration : undefined;
 }
 
@@ -29,7 +30,7 @@ export function isConstructor({ outline }: File, routine: Routine): boolean {
   const isOld =
     /^[A-Z]/.test(name) &&
     routine.type !== "ArrowFunctionExpression" &&
-    /^(Program|Export|Block|Variable)/.test(routine.parent?.type ?? "");
+    /^(Program|Export|Block|Variable)/.test(consumerOf(routine)?.type ?? "");
   return isOld && outline.summaryOf(routine).writes.some(([, target]) => rootOf(target).type === "ThisExpression");
 }
 

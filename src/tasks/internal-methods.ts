@@ -2,15 +2,18 @@ import { isResetName, isRunStateName, isTeardownName } from "../models/conventio
 import type { File } from "../project/file.ts";
 import {
   callOf,
+  consumerOf,
   enclosingRoutine,
   isCall,
   isFunction,
   lastName,
   nameOfRoutine,
-  rootOf,
   type Node,
+  rootOf,
   type Routine,
+  unwrap,
 } from "../syntax/nodes.ts";
+import { methodOf } from "../syntax/routines.ts";
 import { descendants } from "../syntax/traverse.ts";
 import { isStepOfFactory } from "./instances.ts";
 
@@ -18,7 +21,8 @@ import { isStepOfFactory } from "./instances.ts";
 function isMainLoop(node: Node): boolean {
   const hasOwnMember = (head: Node, counts: (member: Node) => boolean): boolean =>
     descendants(head).some(
-      (member) => member.type === "MemberExpression" && member.object.type === "ThisExpression" && counts(member),
+      (member) =>
+        member.type === "MemberExpression" && unwrap(member.object).type === "ThisExpression" && counts(member),
     );
   if (node.type === "WhileStatement") return hasOwnMember(node.test, (member) => isRunStateName(lastName(member)));
   return node.type === "ForOfStatement" && node.await && hasOwnMember(node.right, () => true);
@@ -26,7 +30,7 @@ function isMainLoop(node: Node): boolean {
 
 /** Whether a call is waited for by a loop that runs for as long as its object does. An object has one such run. */
 export function isStepOfMainLoop(call: Node | undefined): boolean {
-  if (call?.parent?.type !== "AwaitExpression") return false;
+  if (!call || consumerOf(call)?.type !== "AwaitExpression") return false;
   for (let node: Node | undefined = call.parent; node && !isFunction(node); node = node.parent)
     if (isMainLoop(node)) return true;
   return false;
@@ -34,10 +38,10 @@ export function isStepOfMainLoop(call: Node | undefined): boolean {
 
 /** JavaScript often leaves internal methods unmarked. A symbol for a name, or how the file calls one, gives it away. */
 export function isInternalMethod(file: File, method: Routine): boolean {
-  const { parent } = method;
-  if (parent?.type !== "MethodDefinition") return false;
-  if (parent.computed) {
-    const key = file.variables.bindingOf(parent.key)?.initial;
+  const member = methodOf(method);
+  if (!member) return false;
+  if (member.computed) {
+    const key = file.variables.bindingOf(unwrap(member.key))?.initial;
     return isCall(key) && lastName(rootOf(key.callee)) === "Symbol";
   }
   const uses = file.outline.members.get(nameOfRoutine(method) ?? "") ?? [];

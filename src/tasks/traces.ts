@@ -5,20 +5,20 @@ import { isThroughArgument, isThroughLocal, writesTo } from "../project/named-wr
 import { otherWritersOf } from "../project/other-writers.ts";
 import type { Place } from "../project/place.ts";
 import { append, cached } from "../syntax/lookups.ts";
-import { callOf, consumerOf, isCall, nameOfRoutine, type FunctionNode, type Routine } from "../syntax/nodes.ts";
+import { callOf, consumerOf, type FunctionNode, isCall, nameOfRoutine, type Routine, unwrap } from "../syntax/nodes.ts";
 import { writesByFamily } from "./accesses.ts";
 import { claimsOf } from "./claims.ts";
-import { overlapOf, overlapOfUnreached, type Overlap } from "./entry-points.ts";
+import { type Overlap, overlapOf, overlapOfUnreached } from "./entry-points.ts";
 import { locksOf } from "./held-locks.ts";
 import type { Step } from "./steps.ts";
-import { traceEntry, type Rival, type Trace } from "./trace.ts";
+import { type Rival, type Trace, traceEntry } from "./trace.ts";
 
 /** A trace follows a plain call by name. It may not follow a function that is handed over, or a call on another object. */
 function mayBeUnreached({ outline }: File, fn: FunctionNode): boolean {
   const name = nameOfRoutine(fn);
   if (name === undefined || isCall(consumerOf(fn))) return true;
   return (outline.survey.callers.get(name) ?? []).some(([, use]) =>
-    isCall(use) ? use.callee.type !== "Identifier" : callOf(use) === undefined,
+    isCall(use) ? unwrap(use.callee).type !== "Identifier" : callOf(use) === undefined,
   );
 }
 

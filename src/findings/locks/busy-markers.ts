@@ -3,19 +3,19 @@ import { isEndedName, isLifecycleName, isTeardownName, standsForWork } from "../
 import type { File } from "../../project/file.ts";
 import { isThroughArgument } from "../../project/named-writes.ts";
 import { between, groupBy, memoized } from "../../syntax/lookups.ts";
-import { contains, isCall, isLoop, lastName, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
-import { textOf } from "../../syntax/sources.ts";
+import { contains, isCall, isLoop, lastName, literalOf, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { claimsOf, type Claim } from "../../tasks/claims.ts";
+import { type Claim, claimsOf } from "../../tasks/claims.ts";
 import { isConstructor } from "../../tasks/instances.ts";
 import type { Traces } from "../../tasks/traces.ts";
-import { escapeOf, type Escape, type Hold } from "./holds.ts";
+import { type Escape, escapeOf, type Hold } from "./holds.ts";
 import type { Leak } from "./leaks.ts";
 import { isInCleanup } from "./releases.ts";
 
 /** 1 for `count++` and `count += 1`, -1 for their opposites, and otherwise 0. */
 function stepOf(act: Node): number {
-  const isByOne = act.type === "AssignmentExpression" && act.right.type === "Literal" && act.right.value === 1;
+  const isByOne = act.type === "AssignmentExpression" && literalOf(act.right) === 1;
   if (act.type !== "UpdateExpression" && !isByOne) return 0;
   return act.operator.startsWith("+") ? 1 : act.operator.startsWith("-") ? -1 : 0;
 }
@@ -31,11 +31,13 @@ function raises({ act }: Write): boolean {
 
 /** Whether a later write of its function lowers the mark as a matter of course once the work is done, and not in some special case. */
 function endsWork({ act }: Write, lower: Write): boolean {
-  const keyOf = (node: Node): string => (isCall(node) && node.arguments[0] ? textOf(node.arguments[0]) : "");
+  const keyOf = (node: Node): string => (isCall(node) && node.arguments[0] ? plainTextOf(node.arguments[0]) : "");
+  const isMark = (node: Node): boolean =>
+    node.type === lower.target.type && plainTextOf(node) === plainTextOf(lower.target);
   if (lower.act === act || keyOf(lower.act) !== keyOf(act)) return false;
   for (let node = lower.act.parent; node && !contains(node, act); node = node.parent) {
     // A test of whether the mark is still this call's is no special case.
-    const isOwnTest = node.type === "IfStatement" && textOf(node.test).includes(textOf(lower.target));
+    const isOwnTest = node.type === "IfStatement" && descendants(node.test).some(isMark);
     if (isLoop(node) || (node.type === "IfStatement" && !isOwnTest)) return false;
   }
   return true;
@@ -62,7 +64,7 @@ function followsTeardown({ how, node }: Escape): boolean {
 function resumesLater({ how, node, hold }: Escape): boolean {
   const siblings = node.parent?.type === "BlockStatement" ? node.parent.body : [];
   const last = siblings[siblings.findIndex((each) => each === node) - 1];
-  const call = how === "return" && last?.type === "ExpressionStatement" ? last.expression : undefined;
+  const call = how === "return" && last?.type === "ExpressionStatement" ? unwrap(last.expression) : undefined;
   const name = nameOfRoutine(hold.routine);
   if (name === undefined || !isCall(call) || !/^(once|on|set(Timeout|Immediate))$/.test(lastName(call.callee) ?? ""))
     return false;

@@ -2,7 +2,7 @@ import { isRemovalName, isTeardownName } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import type { LockUse } from "../../project/lock-uses.ts";
 import type { Place } from "../../project/place.ts";
-import { isCall, isFunction, lastName, nameOfRoutine, type Node } from "../../syntax/nodes.ts";
+import { isCall, isFunction, lastName, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { Acquisition, Frame, WriteStep } from "../../tasks/steps.ts";
@@ -16,12 +16,12 @@ export interface DroppedLock extends Fault<"droppedWhileAwaited"> {
 }
 
 /** `locks.get(key) === lock` says nothing of the lock's waiters. */
-function asksIfSame(test: Node): boolean {
+function asksIfSame(expression: Node): boolean {
+  const test = unwrap(expression);
+  const sides = test.type === "BinaryExpression" && test.operator === "===" ? [test.left, test.right].map(unwrap) : [];
   return (
-    test.type === "BinaryExpression" &&
-    test.operator === "===" &&
-    [test.left, test.right].some((side) => isCall(side) && lastName(side.callee) === "get") &&
-    [test.left, test.right].some(({ type }) => type === "Identifier")
+    sides.some((side) => isCall(side) && lastName(side.callee) === "get") &&
+    sides.some(({ type }) => type === "Identifier")
   );
 }
 

@@ -1,29 +1,29 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { findMember } from "../../project/owners.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import type { Fault } from "../fault.ts";
+import { abandonerOf } from "../../guards/waiting.ts";
 import type { LintedFile } from "../../project/file.ts";
-import { framesOf } from "../../tasks/frames.ts";
-import { placeAt, type Lock, type Step } from "../../tasks/steps.ts";
-import type { Trace } from "../../tasks/trace.ts";
-import { groupBy, memoized } from "../../syntax/lookups.ts";
-import { functionsAround } from "../../syntax/routines.ts";
-import { resolveAt } from "../../syntax/scopes.ts";
+import { findMember } from "../../project/owners.ts";
 import type { Place } from "../../project/place.ts";
+import { groupBy, memoized } from "../../syntax/lookups.ts";
 import {
   contains,
   enclosingRoutine,
   isFunction,
   keyName,
   lastName,
-  unwrap,
   type Node,
   type Routine,
+  unwrap,
 } from "../../syntax/nodes.ts";
+import { functionsAround } from "../../syntax/routines.ts";
+import { resolveAt } from "../../syntax/scopes.ts";
 import { nodeAt } from "../../syntax/traverse.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { type Lock, placeAt, type Step } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import type { Fault } from "../fault.ts";
 import { releasesOf } from "./leaks.ts";
 import { tracesThrough } from "./lock-traces.ts";
-import { abandonerOf } from "../../guards/waiting.ts";
 
 export type Breach = Fault<
   "unguardedRead" | "unguardedWrite" | "unguardedCall" | "writeUnderReadLock" | "unknownGuard" | "misplacedGuard"
@@ -69,10 +69,15 @@ function holderOf({ owners, places }: LintedFile, member: Node): Place | undefin
   return owner && places.ofOwner(owner);
 }
 
+function functionIn(value: Node | null | undefined): Routine | undefined {
+  const node = value && unwrap(value);
+  return isFunction(node) ? node : undefined;
+}
+
 function targetOf(file: LintedFile, node: Node): Pick<Guarded, "target" | "mentions"> | undefined {
   const { places, outline } = file;
   const ofName = (name: Node, value: Node | null | undefined): ReturnType<typeof targetOf> => {
-    const target = isFunction(value) ? value : places.ofExpression(name);
+    const target = functionIn(value) ?? places.ofExpression(name);
     const field = name.type === "MemberExpression" ? (lastName(name) ?? "") : undefined;
     const uses = file.variables.bindingOf(name)?.variable.references.map(({ identifier }) => identifier);
     return target && { target, mentions: field === undefined ? (uses ?? []) : mentionsOfField(field) };
@@ -86,10 +91,10 @@ function targetOf(file: LintedFile, node: Node): Pick<Guarded, "target" | "menti
       return node.id ? { target: node, mentions: file.variables.referencesTo(node.id) } : undefined;
     case "VariableDeclaration":
       return ofName(node.declarations[0].id, node.declarations[0].init);
-    case "ExpressionStatement":
-      return node.expression.type === "AssignmentExpression"
-        ? ofName(unwrap(node.expression.left), node.expression.right)
-        : undefined;
+    case "ExpressionStatement": {
+      const act = unwrap(node.expression);
+      return act.type === "AssignmentExpression" ? ofName(unwrap(act.left), act.right) : undefined;
+    }
     default: {
       const parameter = node.type === "TSParameterProperty" ? node.parameter : undefined;
       const name =
@@ -99,7 +104,7 @@ function targetOf(file: LintedFile, node: Node): Pick<Guarded, "target" | "menti
       const holder = holderOf(file, node);
       const value = "value" in node ? (node.value as Node | null) : undefined;
       if (name === undefined || !holder) return undefined;
-      return { target: isFunction(value) ? value : places.fieldOf(holder, name), mentions: mentionsOfField(name) };
+      return { target: functionIn(value) ?? places.fieldOf(holder, name), mentions: mentionsOfField(name) };
     }
   }
 }

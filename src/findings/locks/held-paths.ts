@@ -3,7 +3,7 @@ import { MAX_NESTING } from "../../lower/limits.ts";
 import { namesWhere } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { apiOf } from "../../project/makers.ts";
-import { contains, isFunction, isLoop, lastName, type FunctionNode, type Node } from "../../syntax/nodes.ts";
+import { contains, type FunctionNode, isFunction, isLoop, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
 import { childrenOf, descendants } from "../../syntax/traverse.ts";
 
 /** Something that a function holds and must give back. */
@@ -124,7 +124,7 @@ class HeldPaths {
     const takesEachRound = start !== undefined && contains(loop, start);
     const continued = !takesEachRound && this.#take(mark, ({ how }) => how === "continue");
     const broke = this.#take(mark, ({ how }) => how === "break");
-    const isEndless = "test" in loop && (!loop.test || loop.test.type === "Literal");
+    const isEndless = "test" in loop && (!loop.test || unwrap(loop.test).type === "Literal");
     // How often a loop runs is not known, so a release in it is trusted.
     const releases = !takesEachRound && [...ends].some((end) => contains(loop, end));
     return broke || (!isEndless && !releases && (entered || completed || continued));

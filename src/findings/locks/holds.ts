@@ -3,26 +3,28 @@ import { ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { groupBy, memoized } from "../../syntax/lookups.ts";
 import {
+  assignedBy,
   callOf,
   consumerOf,
   contains,
   enclosingRoutine,
+  type FunctionNode,
   isCall,
   isFunction,
   isWaitedFor,
   keyName,
   lastName,
+  literalOf,
   nameOfRoutine,
-  receiverOf,
-  unwrap,
-  type FunctionNode,
   type Node,
+  receiverOf,
   type Routine,
+  unwrap,
 } from "../../syntax/nodes.ts";
 import { byRoutine } from "../../syntax/routines.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { isFailureHandler } from "../../tasks/failures.ts";
-import { exitsWhileHeld, type Exit } from "./held-paths.ts";
+import { type Exit, exitsWhileHeld } from "./held-paths.ts";
 import { mayFail, mayReject } from "./may-fail.ts";
 
 /** Something taken, and all that the file shows about giving it back. */
@@ -75,7 +77,8 @@ const releasesInHelpers = memoized(({ outline, variables }: File, releases: read
 
 function variableOf(routine: Routine): Node | undefined {
   if (routine.type === "FunctionDeclaration") return routine.id ?? undefined;
-  return routine.parent?.type === "VariableDeclarator" ? routine.parent.id : undefined;
+  const holder = consumerOf(routine);
+  return holder?.type === "VariableDeclarator" ? holder.id : undefined;
 }
 
 const usesOfFunction = memoized(({ variables }: File, fn: Routine) => {
@@ -91,7 +94,7 @@ export function endsIn(file: File, { routine, releases }: Hold): Set<Node> {
   const ends = new Set<Node>();
   const seen = new Set<Routine>();
   for (const [{ routine: fn }, node] of outline.mentionsLeadingTo(mentions, (each) => each === routine)) {
-    if (fn === routine && !(isFunction(node) && node.parent.type === "VariableDeclarator")) ends.add(node);
+    if (fn === routine && !(isFunction(node) && consumerOf(node)?.type === "VariableDeclarator")) ends.add(node);
     if (fn === routine || seen.has(fn)) continue;
     seen.add(fn);
     // A local function releases where it is used, not where it is declared.
@@ -116,8 +119,7 @@ function namesIn(node: Node): string[] {
 function correlatedNames(file: File, { routine, start, name: own }: Hold): Set<string> {
   const { locals, writes } = file.outline.summaryOf(routine);
   const flags = writes.flatMap(([act, target]) => {
-    const isBoolean =
-      act.type === "AssignmentExpression" && act.right.type === "Literal" && typeof act.right.value === "boolean";
+    const isBoolean = typeof literalOf(assignedBy(act)) === "boolean";
     return isBoolean && target.type === "Identifier" && locals.has(target.name) ? [target.name] : [];
   });
   const names = new Set(own === undefined ? flags : [own, ...flags]);

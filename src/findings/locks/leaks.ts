@@ -4,22 +4,24 @@ import { functionOf } from "../../project/callbacks.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { exclusionOfAcquire } from "../../project/lock-calls.ts";
-import { mayUseLocks, type LockUse } from "../../project/lock-uses.ts";
+import { type LockUse, mayUseLocks } from "../../project/lock-uses.ts";
 import {
+  argumentOf,
+  type CallNode,
   callOf,
   consumerOf,
   enclosingRoutine,
   isFunction,
+  isGivenFunction,
   isReturned,
   isWaitedFor,
   lastName,
   nameOfRoutine,
-  receiverOf,
-  type CallNode,
   type Node,
+  receiverOf,
 } from "../../syntax/nodes.ts";
 import type { Fault } from "../fault.ts";
-import { escapeOf, holdOfHandle, type Hold } from "./holds.ts";
+import { escapeOf, type Hold, holdOfHandle } from "./holds.ts";
 import {
   handleOf,
   isCalledToRelease,
@@ -50,7 +52,7 @@ function holdOf(file: File, taking: Taking): Hold | undefined {
 
   const continuation =
     consumer?.type === "MemberExpression" && lastName(consumer) === "then" ? callOf(consumer) : undefined;
-  const callback = continuation?.arguments[0];
+  const callback = continuation && argumentOf(continuation, 0);
   if (isFunction(callback) && callback.params[0]?.type === "Identifier") {
     const hold = holdOfHandle(file, callback, undefined, callback.params[0]);
     return use?.type.library || hold.releases.some(isCalledToRelease) ? withReleases(hold) : undefined;
@@ -105,7 +107,7 @@ function findTakings(file: File): Taking[] {
     if (!isAcquireName(name) && !file.settings.locks.has(name)) continue;
     for (const call of callsNamed(file, name)) {
       const isNamedLock = namesLock(name) || file.settings.locks.has(name);
-      const takes = isNamedLock && !call.arguments.some(isFunction) && exclusionOfAcquire(file, call) === "yes";
+      const takes = isNamedLock && !isGivenFunction(call) && exclusionOfAcquire(file, call) === "yes";
       if (takes && !takings.has(call) && !lockUses.has(call)) takings.set(call, { call, use: undefined });
     }
   }

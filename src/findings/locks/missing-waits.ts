@@ -9,10 +9,10 @@ import {
   isWaitedFor,
   lastName,
   nameOfRoutine,
-  unwrap,
   type Node,
+  unwrap,
 } from "../../syntax/nodes.ts";
-import { textOf } from "../../syntax/sources.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
@@ -34,7 +34,7 @@ export interface MissingWait extends Fault<"notAwaited" | "releasedBeforeDone"> 
 }
 
 function spellingOf({ object, call }: LockUse): string {
-  return `${textOf(object)}.${lastName(call.callee)}`;
+  return `${plainTextOf(object)}.${lastName(call.callee)}`;
 }
 
 const awaitedSpellings = memoized((file: File) => {

@@ -11,11 +11,12 @@ import {
   isCall,
   isFunction,
   lastName,
+  literalOf,
   nameOfRoutine,
-  unwrap,
   type Node,
+  unwrap,
 } from "../../syntax/nodes.ts";
-import { textOf } from "../../syntax/sources.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { overlapOf } from "../../tasks/entry-points.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
@@ -32,7 +33,7 @@ export interface PrivateLock extends Fault<"madePerCall" | "keyMadePerCall"> {
 function isNewLock({ type: { library, maker } }: LockUse, node: Node): boolean {
   if (node !== maker.call) return false;
   if (library) return true;
-  const isAnonymous = maker.call.arguments.every((each) => each.type === "Literal" && typeof each.value === "number");
+  const isAnonymous = maker.call.arguments.every((each) => typeof literalOf(each) === "number");
   return node.type === "NewExpression" && isAnonymous && isPlainLockClass(maker.name);
 }
 
@@ -71,13 +72,15 @@ function replacementBefore(file: File, use: LockUse): Node | undefined {
   const routine = enclosingRoutine(use.call);
   const name = nameOfRoutine(routine);
   if (routine.type === "Program" || isLifecycleName(name) || isRenewalName(name)) return undefined;
-  const text = textOf(use.object);
+  const text = plainTextOf(use.object);
   const [act] =
     file.outline
       .summaryOf(routine)
       .writes.find(
         ([each, target]) =>
-          each.parent?.parent === routine.body && each.range[1] < use.call.range[0] && textOf(target) === text,
+          consumerOf(each)?.parent === routine.body &&
+          each.range[1] < use.call.range[0] &&
+          plainTextOf(target) === text,
       ) ?? [];
   return act?.type === "AssignmentExpression" && act.operator === "=" ? unwrap(act.right) : undefined;
 }
@@ -121,7 +124,7 @@ export function findPrivateLocks(file: File, traces: Traces): PrivateLock[] {
       key ?? (use.type.isExclusive && !use.type.maker.known?.api.collection ? makingOf(file, use) : undefined);
     if (!made || routine.type === "Program" || (!isCoroutine(routine) && overlapOf(file, routine) === "never"))
       return [];
-    const isFallback = made.parent?.type === "LogicalExpression";
+    const isFallback = consumerOf(made)?.type === "LogicalExpression";
     const kind = key ? "keyMadePerCall" : "madePerCall";
     return [
       {

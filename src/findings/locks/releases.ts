@@ -5,19 +5,20 @@ import type { File } from "../../project/file.ts";
 import type { LockUse } from "../../project/lock-uses.ts";
 import { groupBy, memoized, NONE } from "../../syntax/lookups.ts";
 import {
+  type CallNode,
   callOf,
   consumerOf,
   contains,
   enclosingRoutine,
   isCall,
   lastName,
-  receiverOf,
-  type CallNode,
   type Node,
+  receiverOf,
   type Routine,
+  unwrap,
 } from "../../syntax/nodes.ts";
 import { byRoutine, functionsAround } from "../../syntax/routines.ts";
-import { textOf } from "../../syntax/sources.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { isFailureHandler } from "../../tasks/failures.ts";
 
 /** A call that gives a lock to its caller: the lock's own method, or a function of this file that wraps it. */
@@ -36,13 +37,13 @@ const releasesByObject = memoized((file: File, isKnownLock: boolean) => {
       ...(outline.members.get(name) ?? []),
       ...callsNamed(file, name).filter((call) => !receiverOf(call)),
     ]);
-  return groupBy(releases, (node): string => (isCall(node) ? "" : textOf(node.object)));
+  return groupBy(releases, (node): string => (isCall(node) ? "" : plainTextOf(node.object)));
 });
 
 /** The calls that release the lock by way of its object, or for a free function by a name like its own. */
 export function releasesOn(file: File, { call, use }: Taking): readonly Node[] {
   const object = use?.object ?? receiverOf(call);
-  return releasesByObject(file, use !== undefined).get(object ? textOf(object) : "") ?? NONE;
+  return releasesByObject(file, use !== undefined).get(object ? plainTextOf(object) : "") ?? NONE;
 }
 
 /** Those of `releasesOn` that stand in the function which takes the lock. */
@@ -55,7 +56,11 @@ export function handleOf(result: Node): Node | undefined {
   let user = consumerOf(result);
   if (user?.type === "ConditionalExpression" || user?.type === "LogicalExpression") user = consumerOf(user);
   const target =
-    user?.type === "VariableDeclarator" ? user.id : user?.type === "AssignmentExpression" ? user.left : undefined;
+    user?.type === "VariableDeclarator"
+      ? user.id
+      : user?.type === "AssignmentExpression"
+        ? unwrap(user.left)
+        : undefined;
   return target?.type === "ArrayPattern" ? (target.elements[1] ?? undefined) : target;
 }
 
@@ -110,7 +115,7 @@ export function isReleasedByEvent(file: File, use: LockUse): boolean {
 export function attemptEndedBy(release: Node): TSESTree.TryStatement | undefined {
   const call = callOf(release) ?? callOf(consumerOf(release) ?? release);
   const user = call && consumerOf(call);
-  const block = (user?.type === "AwaitExpression" ? user.parent : user)?.parent;
+  const block = (user?.type === "AwaitExpression" ? consumerOf(user) : user)?.parent;
   const attempt = block?.parent;
   return attempt?.type === "TryStatement" && attempt.finalizer === block ? attempt : undefined;
 }

@@ -21,7 +21,7 @@ function isLoopCounter(file: File, node: Node): boolean {
   const caller = consumerOf(home);
   if (isCall(caller) && lastName(caller.callee) === "forEach" && home.params[1] === variable.identifiers[0])
     return true;
-  return variable.references.some(({ identifier }) => identifier.parent.type === "UpdateExpression");
+  return variable.references.some(({ identifier }) => consumerOf(identifier)?.type === "UpdateExpression");
 }
 
 /** What an index is worked out from. In `bins[pixels[i]]` the counter only leads to it, and is left out. */

@@ -5,16 +5,17 @@ import { importOf, isRuntimeImport } from "../../project/imports.ts";
 import { makerOf } from "../../project/makers.ts";
 import type { Place } from "../../project/place.ts";
 import {
+  argumentOf,
+  type CallNode,
   callOf,
   consumerOf,
   isCall,
   lastName,
+  type Node,
   propertyOf,
   receiverOf,
   rootOf,
   unwrap,
-  type CallNode,
-  type Node,
 } from "../../syntax/nodes.ts";
 import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 
@@ -30,15 +31,15 @@ export function atomicCallsIn(file: File): CallNode[] {
 
 /** The expression that picks the cell. */
 export function indexOf({ node, subject }: ReadStep | WriteStep): Node | undefined {
-  if (isCall(node)) return node.arguments[1];
+  if (isCall(node)) return argumentOf(node, 1);
   const member = consumerOf(subject);
-  return member?.type === "MemberExpression" ? member.property : undefined;
+  return member?.type === "MemberExpression" ? unwrap(member.property) : undefined;
 }
 
 /** What a plain or an atomic store writes. */
 export function storedBy(site: Node): Node | undefined {
-  if (isCall(site)) return site.arguments[2];
-  return site.type === "AssignmentExpression" && site.operator === "=" ? site.right : undefined;
+  if (isCall(site)) return argumentOf(site, 2);
+  return site.type === "AssignmentExpression" && site.operator === "=" ? unwrap(site.right) : undefined;
 }
 
 /** The types and the values that declare what an expression names. */
@@ -56,7 +57,7 @@ function isHandedOverAsShared(file: File, buffer: Node): boolean {
 function provesShared(file: File, node: Node): boolean {
   if (node.type === "TSTypeReference") return lastName(node.typeName) === "SharedArrayBuffer";
   if (node.type !== "NewExpression") return false;
-  const [argument] = node.arguments;
+  const argument = argumentOf(node, 0);
   if (isNewView(node)) return argument !== undefined && isHandedOverAsShared(file, argument);
   const flag = lastName(node.callee) === "Memory" ? propertyOf(argument, "shared") : undefined;
   return lastName(node.callee) === "SharedArrayBuffer" || (flag?.type === "Literal" && flag.value === true);

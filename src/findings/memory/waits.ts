@@ -3,8 +3,7 @@ import { atomicOperationOf } from "../../project/atomics.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
-import { contains, isCall, isLoop, nameOfRoutine, type Node } from "../../syntax/nodes.ts";
-import { textOf } from "../../syntax/sources.ts";
+import { contains, isCall, isLoop, lastName, nameOfRoutine, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { ReadStep } from "../../tasks/steps.ts";
@@ -27,7 +26,9 @@ function isRepeated(file: File, wait: ReadStep): boolean {
 function isOnOwnMemory(file: File, { subject, frame }: ReadStep): boolean {
   const { home, initial } = file.variables.bindingOf(subject) ?? {};
   if (home !== frame.routine || home.type === "Program" || !initial) return false;
-  return textOf(home).includes("new SharedArrayBuffer");
+  return descendants(home).some(
+    (node) => node.type === "NewExpression" && lastName(node.callee) === "SharedArrayBuffer",
+  );
 }
 
 function isUntimedWait(file: File, { node }: ReadStep): boolean {

@@ -3,7 +3,15 @@ import { looksAgain } from "../../guards/rechecks.ts";
 import { isEndedName, isGivenUpName, isTimerName } from "../../models/conventions.ts";
 import { apiNamed, namesWhere } from "../../models/libraries.ts";
 import { isSetToBoolean } from "../../project/named-writes.ts";
-import { consumerOf, contains, enclosingRoutine, isCall, isReturned, lastName } from "../../syntax/nodes.ts";
+import {
+  assignedBy,
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  isCall,
+  isReturned,
+  lastName,
+} from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { fills, overturns } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
@@ -92,7 +100,7 @@ export function* findArrivalsAfterCleanup(scene: Scene): Iterable<Race> {
 /** A start tests its flag, waits, and then sets a timer, although a stop may have come and found none to clear. */
 export function* findTimersAfterStop({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
-    const timer = act.gap && act.node.type === "AssignmentExpression" ? act.node.right : undefined;
+    const timer = act.gap && assignedBy(act.node);
     const shared = isCall(timer) && lastName(timer.callee) === "setInterval" && sharing(act.place);
     const stops = ({ trace: other, write }: Rival): boolean =>
       other !== trace && !write.gap && clearsHandle(other, act.place, write);

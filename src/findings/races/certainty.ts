@@ -64,7 +64,8 @@ export function sharing(place: Place): Certainty | undefined {
 /** What a function returns for one request, or to go on with its own arguments, has the one user that asked for it. */
 function isOfOneRequest(entry: Routine, { root }: Place): boolean {
   const home = root.kind === "variable" ? root.binding.home : undefined;
-  const made = entry.parent?.type === "Property" ? entry.parent.parent : entry;
+  const holder = consumerOf(entry);
+  const made = holder?.type === "Property" ? holder.parent : entry;
   if (root.kind !== "variable" || !isFunction(home) || !isReturned(made)) return false;
   const isArgument = root.binding.reassigned && root.binding.variable.defs.some(({ type }) => type === "Parameter");
   return isArgument || home.params.some((parameter) => isRequestParameterName(lastName(parameter)));

@@ -10,8 +10,8 @@ import {
 } from "../../models/conventions.ts";
 import { isSearchMethod } from "../../models/iterators.ts";
 import type { Place } from "../../project/place.ts";
-import { consumerOf, isCall, lastName, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
-import { empties, fills, type Claim } from "../../tasks/claims.ts";
+import { consumerOf, isCall, lastName, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
+import { type Claim, empties, fills } from "../../tasks/claims.ts";
 import type { Fact } from "../../tasks/facts.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { framesOf } from "../../tasks/frames.ts";
@@ -157,7 +157,7 @@ function isMeantAsGuard(test: TestStep, act: WriteStep, kind: Kind, gaps: readon
 }
 
 function throwsOtherwise({ node }: TestStep): boolean {
-  const statement = node.parent;
+  const statement = consumerOf(node);
   if (statement?.type !== "IfStatement") return false;
   const { consequent } = statement;
   return (consequent.type === "BlockStatement" ? consequent.body.at(-1) : consequent)?.type === "ThrowStatement";
@@ -206,12 +206,8 @@ function trustedFacts(act: WriteStep): (readonly [TestStep, Fact])[] {
 
 /** A search that passes over the members of another collection, to which its find is added at once. */
 function isSetAside({ steps, writes }: Trace, read: ReadStep): boolean {
-  if (
-    read.frame.site ||
-    !isCall(read.frame.routine.parent) ||
-    !isSearchMethod(lastName(read.frame.routine.parent.callee) ?? "")
-  )
-    return false;
+  const search = consumerOf(read.frame.routine);
+  if (read.frame.site || !isCall(search) || !isSearchMethod(lastName(search.callee) ?? "")) return false;
   const asked = steps.flatMap((step) =>
     step.kind === "read" && step.how === "has" && step.frame === read.frame ? [step.place.parent] : [],
   );

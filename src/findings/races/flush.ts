@@ -9,6 +9,7 @@ import {
   isTeardownName,
 } from "../../models/conventions.ts";
 import {
+  argumentOf,
   callOf,
   consumerOf,
   isCall,
@@ -79,7 +80,8 @@ function isPause(gap: SuspendStep): boolean {
 /** `members.map((member) => member.close())` */
 function closesMembers({ subject }: ReadStep): boolean {
   const method = consumerOf(subject);
-  const visit = method && callOf(method)?.arguments[0];
+  const call = method && callOf(method);
+  const visit = call && argumentOf(call, 0);
   const work = isFunction(visit) ? unwrap(visit.body) : undefined;
   return isCall(work) && receiverOf(work)?.type === "Identifier" && isTeardownName(lastName(work.callee));
 }

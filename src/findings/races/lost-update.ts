@@ -3,7 +3,7 @@ import { isRechecked } from "../../guards/rechecks.ts";
 import { isIdentifierName, isOwnKeyField } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
-import { consumerOf, isCall, lastName, unwrap } from "../../syntax/nodes.ts";
+import { assignedBy, consumerOf, isCall, lastName, unwrap } from "../../syntax/nodes.ts";
 import { buildsOnItself, readsOf, writesOf } from "../../tasks/accesses.ts";
 import { empties } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
@@ -30,7 +30,7 @@ function entryPutBack({ node, place, value }: WriteStep): Place | undefined {
   if (key?.type !== "MemberExpression" || !stored || !value.fresh || value.fields?.has(lastName(key) ?? ""))
     return undefined;
   const copied = stored.type === "ObjectExpression" ? stored.properties[0] : undefined;
-  const holder = copied?.type === "SpreadElement" ? copied.argument : stored;
+  const holder = copied?.type === "SpreadElement" ? unwrap(copied.argument) : stored;
   if (holder.type !== "Identifier" || lastName(key.object) !== holder.name) return undefined;
   const entry = value.sources.find(
     (read) => read.how === "contents" && read.place.key && read.place.parent === place.parent,
@@ -76,7 +76,7 @@ function isBuiltOn(read: ReadStep, act: WriteStep): boolean {
 
 /** Putting back an older time only makes the next round come early. */
 function stampsTime({ node }: WriteStep): boolean {
-  const stamp = node.type === "AssignmentExpression" ? node.right : undefined;
+  const stamp = assignedBy(node);
   return isCall(stamp) && lastName(stamp.callee) === "now";
 }
 

@@ -3,7 +3,7 @@ import { isRechecked } from "../../guards/rechecks.ts";
 import { isTeardownName } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
-import { callOf, consumerOf, isCall, lastName } from "../../syntax/nodes.ts";
+import { callOf, consumerOf, lastName, valueStoredBy } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { empties, fills } from "../../tasks/claims.ts";
 import { dependsOn, gapsBetween, reaches } from "../../tasks/order.ts";
@@ -62,7 +62,7 @@ export function endOfPredecessor(trace: Trace, act: WriteStep): ReadStep | undef
 
 /** `list.push(connection)` for a `connection` that this call has constructed. */
 export function storesNewObject({ variables }: File, { node }: WriteStep): boolean {
-  const stored = isCall(node) ? node.arguments.at(-1) : node.type === "AssignmentExpression" ? node.right : undefined;
+  const stored = valueStoredBy(node);
   return stored !== undefined && (variables.bindingOf(stored)?.initial ?? stored).type === "NewExpression";
 }
 

@@ -1,7 +1,7 @@
 import { protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
 import { isPauseName, isRetryCount } from "../../models/conventions.ts";
-import { isCall, isFunction, lastName } from "../../syntax/nodes.ts";
+import { argumentOf, consumerOf, isCall, isFunction, lastName } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { overturns } from "../../tasks/claims.ts";
 import { conditionsOf, dependsOn, gapsBetween } from "../../tasks/order.ts";
@@ -15,14 +15,15 @@ function wakesAll(gap: SuspendStep): boolean {
   const work = workOf(gap);
   if (!isCall(work)) return false;
   const name = lastName(work.callee);
-  const [executor] = work.arguments;
+  const executor = argumentOf(work, 0);
   if (name !== "Promise" || !isFunction(executor)) return name === "once" || (isPauseName(name) && name !== "wait");
   const calls = descendants(executor.body).filter(isCall);
   return calls.some(({ callee }) => /^(setTimeout|once)$/.test(lastName(callee) ?? ""));
 }
 
 function isLoneIf({ node }: TestStep): boolean {
-  return node.parent?.type === "IfStatement" && !node.parent.alternate;
+  const statement = consumerOf(node);
+  return statement?.type === "IfStatement" && !statement.alternate;
 }
 
 /** `if (full) await room(); take()`: all who have waited go on without a second look. */

@@ -4,20 +4,21 @@ import type { File } from "../../project/file.ts";
 import { mayGivePromise, methodNameOf } from "../../project/store-calls.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
+  argumentOf,
+  type CallNode,
   enclosingRoutine,
   isFunction,
   isWaitedFor,
   lastName,
   nameOfRoutine,
   receiverOf,
-  type CallNode,
 } from "../../syntax/nodes.ts";
 
 const isAnyCallWaitedFor = memoized((file: File, name: string): boolean => callsNamed(file, name).some(isWaitedFor));
 
 /** Whether a read's result comes in a later turn. */
 function isLate(file: File, call: CallNode): boolean {
-  if (isWaitedFor(call) || isFunction(call.arguments.at(-1))) return true;
+  if (isWaitedFor(call) || isFunction(argumentOf(call, -1))) return true;
   if (!mayGivePromise(call)) return false;
   // A read that is only returned gives a promise if its function is async, or if a caller waits for that.
   const routine = enclosingRoutine(call);

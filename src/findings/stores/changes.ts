@@ -4,6 +4,7 @@ import { FIELD_OPERATORS } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 import {
+  argumentOf,
   callOf,
   consumerOf,
   contains,
@@ -11,9 +12,9 @@ import {
   isCall,
   keyName,
   lastName,
+  type Node,
   propertyOf,
   unwrap,
-  type Node,
 } from "../../syntax/nodes.ts";
 
 type Mutation = "accumulates" | "assigns";
@@ -25,7 +26,9 @@ function mutationAt(mention: Node): Mutation | undefined {
   let user = consumerOf(mention);
   for (; user?.type === "MemberExpression" && contains(user.object, target); user = consumerOf(user)) target = user;
   if (target === mention) {
-    return isCall(user) && lastName(user.callee) === "assign" && user.arguments[0] === mention ? "assigns" : undefined;
+    return isCall(user) && lastName(user.callee) === "assign" && argumentOf(user, 0) === mention
+      ? "assigns"
+      : undefined;
   }
   if (callOf(target)) return isMutatingMethod(lastName(target) ?? "") ? "accumulates" : undefined;
   if (user?.type === "UpdateExpression") return "accumulates";

@@ -1,7 +1,7 @@
 import type { File } from "../../project/file.ts";
 import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
-import { consumerOf, contains, enclosingRoutine, isReturned, keyName, unwrap, type Node } from "../../syntax/nodes.ts";
-import { textOf } from "../../syntax/sources.ts";
+import { consumerOf, contains, enclosingRoutine, isReturned, keyName, type Node, unwrap } from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
@@ -18,7 +18,7 @@ export interface Reliance {
 /** The keys that an argument of `chrome.storage` names, as text: a string, an array of them, or an object's own. */
 function keyTextsOf(argument: Node | undefined): string[] | undefined {
   const node = argument && unwrap(argument);
-  const spell = (key: Node, computed: boolean): string => keyName(key, computed) ?? `[${textOf(key)}]`;
+  const spell = (key: Node, computed: boolean): string => keyName(unwrap(key), computed) ?? `[${plainTextOf(key)}]`;
   if (node?.type === "ObjectExpression")
     return node.properties.flatMap((each) => (each.type === "Property" ? [spell(each.key, each.computed)] : []));
   if (node?.type === "ArrayExpression") return node.elements.flatMap((each) => (each ? [spell(each, true)] : []));
