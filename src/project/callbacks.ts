@@ -11,19 +11,20 @@ import { apiNamed } from "../models/libraries.ts";
 import type { CallbackRole } from "../models/vocabulary.ts";
 import {
   argumentOf,
+  type CallNode,
   callOf,
   consumerOf,
   contains,
+  type FunctionNode,
+  isCall,
   isFunction,
   isGivenFunction,
   isReturned,
   isWaitedFor,
   lastName,
+  type Node,
   propertyOf,
   unwrap,
-  type CallNode,
-  type FunctionNode,
-  type Node,
 } from "../syntax/nodes.ts";
 import { functionsAround } from "../syntax/routines.ts";
 import { textOf } from "../syntax/sources.ts";
@@ -40,6 +41,13 @@ function isTested(use: Node): boolean {
 /** `if (first) return …`, `if (first) reject(first)`, or a `throw` of it: to be given one means that the work failed. */
 function meansFailure(use: Node): boolean {
   const branch = consumerOf(use);
+  if (
+    branch?.type === "LogicalExpression" &&
+    branch.operator === "||" &&
+    unwrap(branch.left) === use &&
+    consumerOf(branch)?.type !== "ThrowStatement"
+  )
+    return meansFailure(branch);
   if (branch?.type !== "IfStatement") return branch?.type === "ThrowStatement";
   const last = branch.consequent.type === "BlockStatement" ? branch.consequent.body.at(-1) : branch.consequent;
   return last?.type === "ReturnStatement" || last?.type === "ThrowStatement";
@@ -103,6 +111,13 @@ function finishesWork(file: File, call: CallNode, fn: FunctionNode): boolean {
   return finisher !== undefined && file.variables.referencesTo(finisher).some((use) => contains(fn, use));
 }
 
+/** It calls its first parameter, or is all that the call is given and passes that parameter on. */
+function isExecutor({ variables }: File, call: CallNode, { params: [resolve, reject] }: FunctionNode): boolean {
+  const uses = resolve ? variables.referencesTo(resolve) : [];
+  const isAlone = call.arguments.length === 1 && reject !== undefined;
+  return uses.some((use) => callOf(use) ?? (isAlone && isCall(consumerOf(use))));
+}
+
 export function roleOfCallback(file: File, call: CallNode, fn: FunctionNode | undefined): CallbackRole {
   const name = lastName(call.callee) ?? "";
   if (fn && isCoroutine(fn)) return "coroutine";
@@ -117,7 +132,7 @@ export function roleOfCallback(file: File, call: CallNode, fn: FunctionNode | un
   if (known && known !== "coroutine" && known !== "test") return known;
   if (isUnlistenName(name) && !isGivenFunction(call)) return "removed";
   if (isTestCall(call)) return "test";
-  if (isPromiseName(name) && fn?.params[0] && lastName(fn.params[0]) === "resolve") return "executor";
+  if (isPromiseName(name) && fn && isExecutor(file, call, fn)) return "executor";
   if (exclusionOfCallback(file, call)) return "locked";
   if (
     fn &&

@@ -10,19 +10,19 @@ import {
   isSharingName,
 } from "../models/conventions.ts";
 import {
+  type CallNode,
   isCall,
   isReturned,
   isWaitedFor,
   lastName,
+  type Node,
   propertyOf,
   receiverOf,
-  type CallNode,
-  type Node,
   type Routine,
 } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
 import { hasLimitOfOne, isCounting } from "./lock-types.ts";
-import { apiOf, makerOf, type Maker } from "./makers.ts";
+import { apiOf, type Maker, makerOf } from "./makers.ts";
 
 /** Whether a call lets one holder in at a time. */
 export type Exclusion = "yes" | "maybe" | "no";
@@ -79,8 +79,9 @@ export function exclusionOfAcquire(file: File, call: CallNode): Exclusion | unde
   if (!isPromptLockName(name) && !isWaitedFor(call) && !isReturned(call)) return undefined;
   const made = receiver && exclusionOfObject(file, receiver);
   if (made) return made;
-  if (isLockName(name) || isLockName(receiverName) || (name === "wait" && isQueueName(receiverName))) return "yes";
-  return isAcquire && !isPoolName(name) && !isPoolName(receiverName) ? "yes" : undefined;
+  const names = receiver ? [receiverName, makerOf(file, receiver).name] : [];
+  if (isLockName(name) || isLockName(receiverName) || (name === "wait" && names.some(isQueueName))) return "yes";
+  return isAcquire && !isPoolName(name) && !names.some(isPoolName) ? "yes" : undefined;
 }
 
 /** A call of a function that `lazy`, `once` or `memoize` made. */

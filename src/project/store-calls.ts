@@ -1,22 +1,25 @@
+import { isAddressText } from "../models/conventions.ts";
 import { verbOf } from "../models/store-verbs.ts";
 import type { EntryUse } from "../models/vocabulary.ts";
 import {
   argumentOf,
   argumentsOf,
+  type CallNode,
   consumerOf,
+  isCall,
   isFunction,
   isReturned,
   isWaitedFor,
   lastName,
+  literalOf,
+  type Node,
   propertyOf,
   receiverOf,
-  type CallNode,
-  type Node,
 } from "../syntax/nodes.ts";
 import { takesErrorFirst } from "./callbacks.ts";
 import type { File } from "./file.ts";
 import { importOf } from "./imports.ts";
-import { storeTypeOf, type StoreType } from "./store-types.ts";
+import { type StoreType, storeTypeOf } from "./store-types.ts";
 
 export interface StoreCall extends Pick<EntryUse, "action" | "noun"> {
   readonly call: CallNode;
@@ -54,7 +57,19 @@ export function mayGivePromise(call: CallNode): boolean {
 /** `store.get(key, (error, value) => …)` */
 export function callsBackWithError(file: File, call: CallNode): boolean {
   const callback = argumentOf(call, -1);
-  return isFunction(callback) && takesErrorFirst(file, callback);
+  if (!isFunction(callback)) return false;
+  // The error may go unused, or straight on to the next callback.
+  const [error, result] = callback.params.map((parameter) => file.variables.referencesTo(parameter));
+  const isPassedOn = (use: Node): boolean => {
+    const next = consumerOf(use);
+    return isCall(next) && !receiverOf(next) && argumentOf(next, 0) === use;
+  };
+  const isUnread =
+    callback.params.length === 2 &&
+    callback.params[0]?.type === "Identifier" &&
+    error?.every(isPassedOn) === true &&
+    result?.length !== 0;
+  return takesErrorFirst(file, callback) || (isUnread && !isAddressText(String(literalOf(call.arguments[0]))));
 }
 
 function canBeOvertaken(file: File, call: CallNode, name: string, { action }: EntryUse, type: StoreType): boolean {

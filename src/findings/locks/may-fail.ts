@@ -72,7 +72,7 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
   if (callee) return rejectsWithin(file, callee, depth);
 
   // A queue or a limiter settles as the job that it is given does.
-  if (isFunction(first) && first.async && isRunnerName(receiver && lastName(receiver)))
+  if (isFunction(first) && first.async && (isRunnerName(receiver && lastName(receiver)) || name === "push"))
     return rejectsWithin(file, first, depth);
   return !isPauseName(name) && !settlesAlways(name) && !isCatchingName(name) && !file.at(node).lockUses.has(node);
 }
