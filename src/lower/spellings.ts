@@ -1,18 +1,19 @@
 // What some code means, as far as its own spelling shows.
-import { isEventPropertyName, isLoggerName, isLogLevel, isPatchName } from "../models/conventions.ts";
+import { isEventPropertyName, isLoggerName, isLoggingMethod, isLogLevel, isPatchName } from "../models/conventions.ts";
 import { apiNamed } from "../models/libraries.ts";
 import {
   argumentOf,
+  type CallNode,
   consumerOf,
+  type FunctionNode,
   headOf,
   isCall,
   isFunction,
   lastName,
+  literalOf,
+  type Node,
   receiverOf,
   unwrap,
-  type CallNode,
-  type FunctionNode,
-  type Node,
 } from "../syntax/nodes.ts";
 import { functionsAround } from "../syntax/routines.ts";
 
@@ -50,7 +51,11 @@ export function isCoroutine(fn: FunctionNode): boolean {
 export function isLogCall(node: Node): boolean {
   if (node.type !== "CallExpression" || !isLogLevel(lastName(node.callee))) return false;
   const receiver = receiverOf(node);
-  return isLoggerName(receiver && lastName(receiver));
+  const message = argumentOf(node, 0);
+  const isText = message?.type === "TemplateLiteral" || typeof literalOf(message) === "string";
+  return (
+    receiver !== undefined && (isLoggerName(lastName(receiver)) || (isText && isLoggingMethod(lastName(node.callee))))
+  );
 }
 
 function givesObject(fn: FunctionNode): boolean {

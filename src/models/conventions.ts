@@ -56,6 +56,8 @@ export const isListenerName = hasWord(
 export const holdsCallbacks = hasWord(
   "options|opts|config|props|hooks?|plugins?|handlers?|listeners?|callbacks?|middlewares?",
 );
+/** What a listener that is an object is called through. */
+export const isNotifyingName = hasWord("^on .+|^notify|^handle");
 export const isStepsName = hasWord("steps|stages|phases|migrations");
 export const isUnlistenName = matching(
   /^(off|remove\w*(Listeners?|Handler|Observer)|un(subscribe|register|listen|bind|watch))$/,
@@ -125,6 +127,7 @@ export const isLoggerName = hasWord("console|log|logger");
 /** A method that gives the entry for a key, whatever the class of the collection. */
 export const isLookupMethod = hasWord("^get$|^ensure$|^lookup$|^look up$|^get or|^find or");
 export const isPatchName = matching(/^update$/);
+export const isLoggingMethod = matching(/^(trace|debug|info|warn)$/);
 export const isLogLevel = matching(/^(log|trace|debug|info|warn|error)$/);
 export const isAssertionName = matching(/assert|invariant/i);
 /** Only these are sure enough to be a pause that an edit may skip. */
@@ -156,6 +159,7 @@ export const isUniqueName = hasWord(
 );
 export const isIdentifierName = hasWord("id|ids|uuid|code|name|key|url|uri|path|type|kind|host|email|slug");
 export const isFactName = hasWord("(id|version|port|interval)$");
+export const isFactLookupName = hasWord("^(?!.* (by|for|with|from|of|at|on) ).* (id|version|port|interval)$");
 export const isTicketName = hasWord("ticket|token|code|coupon|voucher|nonce|otp|invite|invitation");
 export const isNoticeName = hasWord("shown|warned|logged|printed");
 export const isDirtyName = hasWord("dirty|changed|modified|unsaved|needs|has changes");

@@ -121,6 +121,7 @@ export interface Api {
   /** Repeating it costs little: always, or as long as its result is kept as it came. */
   readonly isCheap?: true | "if unparsed";
 
+  readonly clearsTimer?: boolean;
   readonly endsProgram?: boolean;
   /** It wraps an object, and all within it, in a proxy. */
   readonly makesProxy?: boolean;

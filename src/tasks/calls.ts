@@ -5,7 +5,7 @@ import { roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
 import { exclusionOfAcquire, isMemoised, isRelease } from "../project/lock-calls.ts";
 import { memoized, NONE } from "../syntax/lookups.ts";
-import { argumentOf, callOf, isReturned, isWaitedFor, type CallNode } from "../syntax/nodes.ts";
+import { argumentOf, type CallNode, callOf, consumerOf, isReturned, isWaitedFor, receiverOf } from "../syntax/nodes.ts";
 import { functionsAround } from "../syntax/routines.ts";
 import { callAccessor } from "./accessors.ts";
 import { callAtomics } from "./atomics.ts";
@@ -22,11 +22,11 @@ import {
   memberOf,
   readExport,
   readMember,
-  resolveMember,
   type Reference,
+  resolveMember,
 } from "./references.ts";
 import { callBackFromStore, usesEntrySince, useStore, withLookup } from "./stores.ts";
-import { derive, described, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
+import { type Closure, derive, described, UNDEFINED, unknown, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const PROMISE_METHODS = new Set(["then", "catch", "finally"]);
@@ -228,7 +228,13 @@ function callOutside(walker: Walker, { node: call, name }: Invocation, target: V
     const result = handOver(walker, call, role, callback, args);
     if (result) return result;
   }
-  const isSignal = isSignalName(name) || target.isSignal === true;
+  // `if (isCurrent())`, of a function that the caller has passed, asks that caller whether to go on.
+  const asksCaller =
+    target.parameter !== undefined &&
+    args.length === 0 &&
+    !receiverOf(call) &&
+    /^(If|Unary)/.test(consumerOf(call)?.type ?? "");
+  const isSignal = isSignalName(name) || target.isSignal === true || asksCaller;
   // Without arguments a function can only make its result up, while a method takes it from its object.
   const parts = args.length > 0 || target.place?.parent || target.parameter ? [target, name ?? "", ...args] : undefined;
   const result = derive([target, ...args]);

@@ -1,8 +1,8 @@
-import { operationOf, type Operation } from "../models/collections.ts";
+import { type Operation, operationOf } from "../models/collections.ts";
 import { isLookupMethod } from "../models/conventions.ts";
 import { isSearchMethod } from "../models/iterators.ts";
 import type { Place } from "../project/place.ts";
-import { isWaitedFor, lastName, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
+import { type CallNode, isWaitedFor, lastName, type Node, unwrap } from "../syntax/nodes.ts";
 import { factsOf } from "./facts.ts";
 import { invoke } from "./invoke.ts";
 import { overElements } from "./loops.ts";
@@ -13,12 +13,12 @@ import {
   constant,
   derive,
   described,
+  type Elements,
   keyOf,
   union,
   unknown,
-  valueOfRead,
-  type Elements,
   type Value,
+  valueOfRead,
 } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
@@ -189,7 +189,14 @@ export function operate(
       return resultOfRead(walker.read(call, subject, place, "size"));
     }
     case "splice":
-      walker.write(call, subject, place, effectOfSplice(walker, call, place, args), derive(args));
+      // As many go in as come out, so no element moves.
+      if (
+        second.constant?.value === args.length - 2 &&
+        args.length > 2 &&
+        !call.arguments.some(({ type }) => type === "SpreadElement")
+      )
+        walker.write(call, subject, entry(), "assign", args.at(-1));
+      else walker.write(call, subject, place, effectOfSplice(walker, call, place, args), derive(args));
       return described({ fresh: "object" });
     default:
       walker.write(call, subject, place, operation);

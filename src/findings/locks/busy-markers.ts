@@ -9,6 +9,7 @@ import { descendants } from "../../syntax/traverse.ts";
 import { type Claim, claimsOf } from "../../tasks/claims.ts";
 import { isConstructor } from "../../tasks/instances.ts";
 import type { Traces } from "../../tasks/traces.ts";
+import { isOneWayFlag } from "../one-way-flags.ts";
 import { type Escape, escapeOf, type Hold } from "./holds.ts";
 import type { Leak } from "./leaks.ts";
 import { isInCleanup } from "./releases.ts";
@@ -54,10 +55,10 @@ function keepsCallersOut(file: File, traces: Traces, { summary, act }: Write): b
 }
 
 /** Whether the way out is taken once the object is finished with, when the mark no longer matters. */
-function followsTeardown({ how, node }: Escape): boolean {
+function followsTeardown(file: File, { how, node }: Escape): boolean {
   const branch = node.parent?.type === "BlockStatement" ? node.parent.parent : node.parent;
   if (how !== "return" || branch?.type !== "IfStatement") return false;
-  return descendants(branch.test).some((each) => isEndedName(lastName(each)));
+  return descendants(branch.test).some((each) => isEndedName(lastName(each)) || isOneWayFlag(file, lastName(each)));
 }
 
 /** `stream.once("drain", pump); return;` only pauses the work, and the mark rightly stands until it goes on. */
@@ -116,7 +117,7 @@ export function findStuckMarkers(file: File, traces: Traces): Leak[] {
       isPersonal: false,
     };
     const escape = escapeOf(file, hold);
-    if (!escape || followsTeardown(escape) || resumesLater(escape)) continue;
+    if (!escape || followsTeardown(file, escape) || resumesLater(escape)) continue;
     if (!keepsCallersOut(file, traces, mark)) continue;
     // What starts or ends an object may well be meant to run once, and another function may lower the mark.
     const routineName = nameOfRoutine(routine);

@@ -1,17 +1,20 @@
-import { mayRemove } from "../../lower/stored-names.ts";
+import { mayRemove, type Write } from "../../lower/stored-names.ts";
 import { isReleaseFunctionName } from "../../models/conventions.ts";
-import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import {
+  argumentOf,
+  callOf,
   consumerOf,
   contains,
   enclosingRoutine,
   isFunction,
   lastName,
-  receiverOf,
   type Node,
+  type Routine,
   type Variable,
 } from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
+import { descendants } from "../../syntax/traverse.ts";
 import { escapeOf, holdOfHandle } from "./holds.ts";
 import type { Leak } from "./leaks.ts";
 
@@ -23,6 +26,20 @@ function promiseSettledBy({ references }: Variable): Node | undefined {
   const made = consumerOf(executor);
   const isResolver = lastName(write.writeExpr) === lastName(executor.params[0]);
   return isResolver && made?.type === "NewExpression" && lastName(made.callee) === "Promise" ? made : undefined;
+}
+
+/** `const previous = this.tail` ahead of the store, and `await previous` after it. */
+function waitsForPredecessor({ outline, variables }: File, routine: Routine, { act, target }: Write): boolean {
+  const isAwaited = (use: Node): boolean => consumerOf(use)?.type === "AwaitExpression";
+  const isOfTail = (node: Node): boolean => node.type === target.type && plainTextOf(node) === plainTextOf(target);
+  return [...outline.summaryOf(routine).locals.values()].some((initial) => {
+    const declarator = initial && initial.range[1] <= act.range[0] ? consumerOf(initial) : undefined;
+    return (
+      declarator?.type === "VariableDeclarator" &&
+      descendants(declarator).some(isOfTail) &&
+      variables.referencesTo(declarator.id).some(isAwaited)
+    );
+  });
 }
 
 function leakOf(file: File, release: Node): Leak | undefined {
@@ -39,7 +56,12 @@ function leakOf(file: File, release: Node): Leak | undefined {
   const isMarker = writes.some(
     ({ act, target }) => mayRemove(act) && lastName(target) === (store && lastName(store.target)),
   );
-  const escape = store && !isMarker && escapeOf(file, holdOfHandle(file, routine, start, release));
+  const isLock =
+    store &&
+    !isMarker &&
+    file.variables.referencesTo(release).some(callOf) &&
+    (isReleaseFunctionName(lastName(release)) || waitsForPredecessor(file, routine, store));
+  const escape = isLock && escapeOf(file, holdOfHandle(file, routine, start, release));
   if (!escape) return undefined;
   return {
     kind: escape.how === "failure" ? "heldAfterFailure" : "heldAfterExit",
@@ -54,8 +76,9 @@ function leakOf(file: File, release: Node): Leak | undefined {
 
 /** A lock made of promises: each caller stores one for the next to wait for, and resolves it when done. */
 export function findBrokenChains(file: File): Leak[] {
-  const names = file.outline.calledNames.filter(isReleaseFunctionName);
-  const calls = names.flatMap((name) => callsNamed(file, name)).filter((call) => !receiverOf(call));
-  const releases = new Map(calls.map(({ callee }) => [file.variables.bindingOf(callee), callee]));
-  return [...releases.values()].flatMap((release) => leakOf(file, release) ?? []);
+  return (file.outline.survey.callers.get("Promise") ?? []).flatMap(([, made]) => {
+    const executor = made.type === "NewExpression" ? argumentOf(made, 0) : undefined;
+    const writes = isFunction(executor) ? file.outline.summaryOf(executor).writes : [];
+    return writes.flatMap(([, target]) => leakOf(file, target) ?? []);
+  });
 }

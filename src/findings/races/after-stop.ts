@@ -2,7 +2,8 @@ import { clearsHandle, rivalsPastLocks } from "../../guards/protection.ts";
 import { looksAgain } from "../../guards/rechecks.ts";
 import { isEndedName, isGivenUpName, isTimerName } from "../../models/conventions.ts";
 import { apiNamed, namesWhere } from "../../models/libraries.ts";
-import { isSetToBoolean } from "../../project/named-writes.ts";
+import { File } from "../../project/file.ts";
+import { isSetToBoolean, storedNameOf } from "../../project/named-writes.ts";
 import {
   assignedBy,
   consumerOf,
@@ -11,20 +12,30 @@ import {
   isCall,
   isReturned,
   lastName,
+  valueStoredBy,
 } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { fills, overturns } from "../../tasks/claims.ts";
-import { factsSince } from "../../tasks/facts.ts";
+import { type Fact, factsSince } from "../../tasks/facts.ts";
 import { conditionsOf, gapsBetween, inSameTurn } from "../../tasks/order.ts";
 import type { Frame, WriteStep } from "../../tasks/steps.ts";
 import type { Rival } from "../../tasks/trace.ts";
+import { isOneWayFlag } from "../one-way-flags.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { invalidators } from "./invalidation.ts";
 import { stopsAnything, storesNewObject } from "./replacement.ts";
 
-function isTimer({ place }: WriteStep): boolean {
-  return isTimerName(place.field);
+function isTimer({ variables }: File, { node }: WriteStep): boolean {
+  const stored = valueStoredBy(node);
+  const made = (stored && variables.bindingOf(stored)?.initial) ?? stored;
+  const role = isCall(made) ? apiNamed(lastName(made.callee)).runs : undefined;
+  return role === "timer" || role === "interval" || (isCall(made) && isTimerName(lastName(made.callee)));
+}
+
+/** The flag was found down, and stays up once it is raised. */
+function meansEnded(file: File, { read: { place }, outcome }: Fact): boolean {
+  return isEndedName(place.field) || (outcome === "absent" && isOneWayFlag(file, storedNameOf(place)));
 }
 
 /** A flag is tested, a gap follows, and then state is filled that a sibling empties when it flips that flag. */
@@ -58,8 +69,8 @@ export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
           ofGaps(read, gaps),
           sureIf(
             act.value.loaded === true ||
-              (isEndedName(read.place.field) && (storesNewObject(scene.file, act) || isTimer(act))) ||
-              (act.value.opaque === true && !isTimer(act)) ||
+              (meansEnded(scene.file, fact) && (storesNewObject(scene.file, act) || isTimer(scene.file, act))) ||
+              (act.value.opaque === true && !isTimer(scene.file, act)) ||
               act.place.key?.origin === "listed",
           ),
         );
@@ -101,7 +112,7 @@ export function* findArrivalsAfterCleanup(scene: Scene): Iterable<Race> {
 export function* findTimersAfterStop({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
     const timer = act.gap && assignedBy(act.node);
-    const shared = isCall(timer) && lastName(timer.callee) === "setInterval" && sharing(act.place);
+    const shared = isCall(timer) && apiNamed(lastName(timer.callee)).runs === "interval" && sharing(act.place);
     const stops = ({ trace: other, write }: Rival): boolean =>
       other !== trace && !write.gap && clearsHandle(other, act.place, write);
     for (const { read: earlier } of shared ? factsSince(act.conditions) : []) {

@@ -5,12 +5,14 @@ import {
   findUndoneSiblings,
 } from "./after-stop.ts";
 import { findCheckThenAct } from "./check-then-act.ts";
+import { findClearedDirtyFlags } from "./dirty-flag.ts";
 import { findEarlyFlags } from "./early-flag.ts";
 import type { Detector, Race, Scene } from "./finding.ts";
-import { findClearedBuffers, findClearedDirtyFlags, findLateRevisions } from "./flush.ts";
+import { findClearedBuffers } from "./flush.ts";
 import { findJobsHandledTwice } from "./handled-twice.ts";
 import { findLoadsAfterInvalidation, findResultsForOldChoice } from "./invalidation.ts";
 import { findLiveIterations } from "./iteration.ts";
+import { findLateRevisions } from "./late-revision.ts";
 import { findLostUpdates } from "./lost-update.ts";
 import { findOutOfOrderResults, findOvertakenResults } from "./out-of-order.ts";
 import { findOutdatedInputs } from "./outdated-input.ts";

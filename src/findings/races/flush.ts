@@ -1,13 +1,6 @@
 import { isKeptOut, isOwnLateWrite } from "../../guards/protection.ts";
-import { isRechecked, looksAgain } from "../../guards/rechecks.ts";
-import {
-  endsObject,
-  isDirtyName,
-  isPauseName,
-  isSavedName,
-  isStartName,
-  isTeardownName,
-} from "../../models/conventions.ts";
+import { isRechecked } from "../../guards/rechecks.ts";
+import { endsObject, isPauseName, isStartName, isTeardownName } from "../../models/conventions.ts";
 import {
   argumentOf,
   callOf,
@@ -19,12 +12,11 @@ import {
   receiverOf,
   unwrap,
 } from "../../syntax/nodes.ts";
-import { buildsOnItself, writesOf } from "../../tasks/accesses.ts";
-import { claimsOf, empties, fills } from "../../tasks/claims.ts";
-import { factsSince } from "../../tasks/facts.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import { empties, fills } from "../../tasks/claims.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { commonFrame } from "../../tasks/frames.ts";
-import { conditionsOf, gapsBetween, inSameTurn } from "../../tasks/order.ts";
+import { gapsBetween } from "../../tasks/order.ts";
 import type { ReadStep, SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Rival, Trace } from "../../tasks/trace.ts";
 import { isEmpty, type Value } from "../../tasks/values.ts";
@@ -127,88 +119,5 @@ export function* findClearedBuffers({ trace, traces }: Scene): Iterable<Race> {
     const isFlush = isAwaited && isNear && !givesUp(trace, act) && !undoesStart && trace.overlap !== "possible";
     const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(isFlush));
     yield { kind: "clearedAfterFlush", certainty, trace, earlier, gaps, act, rival: rival.write };
-  }
-}
-
-/** `again = true; if (busy) return; while (again) …`: a caller that is turned away leaves the flag for the one at work. */
-function asksForRerun(trace: Trace, raise: WriteStep, lowering: WriteStep): boolean {
-  return (
-    raise.value.constant?.value === true &&
-    lowering.conditions?.test.facts.some(({ read }) => read.place === raise.place) === true &&
-    claimsOf(trace, lowering).some(({ test, write }) => raise.id < test.id && write.place !== raise.place)
-  );
-}
-
-/** Data is saved, a gap follows, and then its dirty flag is lowered although an edit may have raised it again. */
-export function* findClearedDirtyFlags({ trace, traces }: Scene): Iterable<Race> {
-  for (const act of trace.writes) {
-    const shared = act.gap && act.how === "assign" && act.value.constant?.value === false && sharing(act.place);
-    if (!shared) continue;
-    const ownWrites = writesOf(trace, act.place).filter(({ gap, id }) => gap !== act.gap && id < act.id);
-    if (!ownWrites.every((write) => asksForRerun(trace, write, act))) continue;
-    const check = conditionsOf(act)
-      .flatMap(({ test }) => test.facts)
-      .find(({ read, outcome }) => read.place === act.place && outcome === "present")?.read;
-    const isNamedDirty = isDirtyName(lastName(act.subject) ?? act.place.field);
-    if (!check && !isNamedDirty) continue;
-
-    const saved = trace.steps.filter(
-      (step): step is ReadStep => step.kind === "read" && step.sentBy !== undefined && step.id < act.id,
-    );
-    const editsSaved = ({ trace: other, write }: Rival): boolean =>
-      other.writes.some(
-        (edit) =>
-          edit !== write &&
-          inSameTurn(edit, write) &&
-          saved.some(({ place }) => place.family.covers(edit.place.family)),
-      );
-    const earlier = check ?? saved.at(-1);
-    const gaps = earlier ? gapsBetween(earlier, act) : [];
-    if (!earlier || gaps.length === 0 || isRechecked(trace, earlier, act, act.place)) continue;
-
-    // An edit raises the flag whatever it was, where `start()` first tests `running`.
-    const isEdit = (rival: Rival): boolean =>
-      rival.write.value.constant?.value === true &&
-      !conditionsOf(rival.write).some(({ test }) =>
-        test.facts.some(({ read }) => read.place.family === act.place.family),
-      ) &&
-      (isNamedDirty ||
-        ownWrites.some(({ node }) => node === rival.write.node) ||
-        (!rival.write.gap && editsSaved(rival)));
-    const rival = traces.writersOf(act.place).find((each) => isEdit(each) && !isKeptOut(trace, act, each));
-    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(!isTeardownName(nameOfRoutine(trace.entry))));
-    if (rival) yield { kind: "dirtyFlagCleared", certainty, trace, earlier, gaps, act, rival: rival.write };
-  }
-}
-
-/** `if (saved === revision) return`: the copy decides whether there is work to do. */
-function isComparedWith({ conditions, place }: WriteStep, revision: ReadStep): boolean {
-  const differing = factsSince(conditions).filter(({ outcome }) => outcome === "unequal" || outcome === "ordered");
-  return differing.some(({ read, against }) => read.place === place && against?.read?.place === revision.place);
-}
-
-/** Data is saved, a gap follows, and only then is its revision read to record what was saved. */
-export function* findLateRevisions({ trace, traces }: Scene): Iterable<Race> {
-  for (const act of trace.writes) {
-    const {
-      gap,
-      place,
-      value: { read },
-    } = act;
-    const isLateCopy = gap && read?.gap === gap && read.place !== place && read.place.parent === place.parent;
-    const isNamedSaved = isLateCopy && isSavedName(lastName(act.subject));
-    const shared = isLateCopy && (isNamedSaved || isComparedWith(act, read)) && sharing(place);
-    if (!gap || !read || !shared || looksAgain(trace, gap.previous[0] ?? gap, act)) continue;
-    const editsSaved = ({ trace: other, write }: Rival): boolean =>
-      other.writes.some(
-        (edit) => inSameTurn(edit, write) && gap.inputs.some((sent) => sent.place.family.covers(edit.place.family)),
-      );
-    // Without a name to go by, only a counter is taken for a revision.
-    const marksEdit = ({ write }: Rival): boolean => isNamedSaved || buildsOnItself(write);
-    const rival = traces
-      .writersOf(read.place)
-      .find((each) => !each.write.gap && marksEdit(each) && editsSaved(each) && !isKeptOut(trace, act, each));
-    if (rival)
-      yield { kind: "markedTooNew", certainty: shared, trace, earlier: read, gaps: [gap], act, rival: rival.write };
   }
 }

@@ -1,7 +1,13 @@
 import { isKeptOut } from "../../guards/protection.ts";
-import { isListenerName, isQuestionName, isResetName, isTeardownName } from "../../models/conventions.ts";
+import {
+  isListenerName,
+  isNotifyingName,
+  isQuestionName,
+  isResetName,
+  isTeardownName,
+} from "../../models/conventions.ts";
 import type { CollectionKind } from "../../models/vocabulary.ts";
-import { consumerOf, contains, isCall, lastName, nameOfRoutine, receiverOf } from "../../syntax/nodes.ts";
+import { consumerOf, contains, isCall, isReturned, lastName, nameOfRoutine, receiverOf } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { empties, fills } from "../../tasks/claims.ts";
 import { gapsBetween, reaches } from "../../tasks/order.ts";
@@ -106,11 +112,20 @@ function raceAcrossGap(scene: Scene, loop: LoopStep, end: Step, kind: Collection
 }
 
 /** A handler that is only asked a question, as in `handler.canOpen(file)`, has no cause to unsubscribe. */
-function onlyAsks({ node }: LoopStep): boolean {
-  const methods = descendants(node).flatMap((call) =>
+function onlyAsks(loop: LoopStep): boolean {
+  const methods = methodsCalledIn(loop);
+  return methods.length > 0 && methods.every(isQuestionName);
+}
+
+function methodsCalledIn({ node }: LoopStep): (string | undefined)[] {
+  return descendants(node).flatMap((call) =>
     call !== node && isCall(call) && receiverOf(call)?.type === "Identifier" ? [lastName(call.callee)] : [],
   );
-  return methods.length > 0 && methods.every(isQuestionName);
+}
+
+/** Whoever adds an element is given a function that removes it, or the elements are told of events. */
+function holdsListeners(loop: LoopStep, { trace: { entry } }: Rival): boolean {
+  return isReturned(entry) || methodsCalledIn(loop).some(isNotifyingName) || isListenerName(lastName(loop.subject));
 }
 
 function raceWithListener(
@@ -134,7 +149,7 @@ function raceWithListener(
   );
   const race = { kind: "changedByListener", trace, earlier: loop, gaps: [], act: loop } as const;
   if (remover) {
-    const notifies = loop.calls === "element" || (isListenerName(lastName(loop.subject)) && !onlyAsks(loop));
+    const notifies = loop.calls === "element" || (holdsListeners(loop, remover) && !onlyAsks(loop));
     return { ...race, certainty: sureIf(notifies), rival: remover.write };
   }
   // A Set skips nothing, but visits a listener that is added back for ever.

@@ -3,7 +3,7 @@ import { isRechecked } from "../../guards/rechecks.ts";
 import { isIdentifierName, isOwnKeyField } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
-import { assignedBy, consumerOf, isCall, lastName, unwrap } from "../../syntax/nodes.ts";
+import { assignedBy, consumerOf, isCall, lastName, unwrap, valueStoredBy } from "../../syntax/nodes.ts";
 import { buildsOnItself, readsOf, writesOf } from "../../tasks/accesses.ts";
 import { empties } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
@@ -58,7 +58,10 @@ function isEcho(read: ReadStep, act: WriteStep): boolean {
   if (act.value.sources.includes(read)) return false;
   // Passing an argument's field through outside work, and storing the result in its place, is a step in a pipeline.
   if (act.place.root.kind === "parameter") return true;
-  return isIdentifierName(lastName(read.node)) || consumerOf(read.node)?.type === "AwaitExpression";
+  const isIdentifier = [read.node, valueStoredBy(act.node) ?? read.node].some((node) =>
+    isIdentifierName(lastName(node)),
+  );
+  return isIdentifier || consumerOf(read.node)?.type === "AwaitExpression";
 }
 
 /** A value that went out with a request, deep in its options or from a helper, seldom shapes the answer. */

@@ -2,7 +2,17 @@ import { protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
 import { isLifecycleName, isOptionsName, isReloadName, isSearchName } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
-import { consumerOf, isCall, lastName, nameOfRoutine, receiverOf, type Routine } from "../../syntax/nodes.ts";
+import {
+  argumentOf,
+  consumerOf,
+  isCall,
+  lastName,
+  literalOf,
+  nameOfRoutine,
+  type Node,
+  receiverOf,
+  type Routine,
+} from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { readsOf } from "../../tasks/accesses.ts";
 import { empties } from "../../tasks/claims.ts";
@@ -83,6 +93,14 @@ function isWatcher(routine: Routine): boolean {
   return typeof cleanup === "number" && "params" in routine && routine.params.length <= cleanup;
 }
 
+/** `fetch(`/search?q=${text}`)` */
+function asksSearchService(work: Node): boolean {
+  const address = isCall(work) ? argumentOf(work, 0) : undefined;
+  const text =
+    address?.type === "TemplateLiteral" ? address.quasis.map(({ value }) => value.raw).join() : literalOf(address);
+  return typeof text === "string" && isSearchName(text);
+}
+
 /** Runs that each change sets off store their results in one place, in whatever order they end. */
 export function* findOvertakenResults({ trace }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
@@ -94,6 +112,7 @@ export function* findOvertakenResults({ trace }: Scene): Iterable<Race> {
     const work = workOf(gap);
     const searches =
       (isWatcher(routine) ||
+        asksSearchService(work) ||
         [nameOfRoutine(routine), isCall(work) ? lastName(work.callee) : undefined].some(isSearchName)) &&
       "params" in routine &&
       routine.params.some((node) => dependsOnArgument(gap, lastName(node)));

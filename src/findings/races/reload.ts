@@ -1,13 +1,17 @@
 import { isKeptOut, protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
-import { isReloadName } from "../../models/conventions.ts";
-import { nameOfRoutine } from "../../syntax/nodes.ts";
+import { operationOf } from "../../models/collections.ts";
+import { isLifecycleName, isReloadName } from "../../models/conventions.ts";
+import { isSearchMethod } from "../../models/iterators.ts";
+import { callOf, consumerOf, lastName, nameOfRoutine } from "../../syntax/nodes.ts";
+import { functionsAround } from "../../syntax/routines.ts";
 import { readsOf, writesOf } from "../../tasks/accesses.ts";
 import { fills } from "../../tasks/claims.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { locksOf } from "../../tasks/held-locks.ts";
 import { gapsBetween } from "../../tasks/order.ts";
 import type { WriteStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
 import { despite, ofGaps, selfOverlap, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
@@ -32,10 +36,25 @@ export function* findRefills({ trace }: Scene): Iterable<Race> {
       overlap,
       ofGaps(earlier, gaps),
       despite(protection),
-      sureIf(earlier.how === "clear" || framesOf(earlier).some(({ routine }) => isReloadName(nameOfRoutine(routine)))),
+      sureIf(earlier.how === "clear" || isReload(trace, earlier)),
     );
     yield { kind: "emptyWhileRefilled", certainty, trace, earlier, gaps, act };
   }
+}
+
+/** A method that takes nothing can only load the same again, and a lookup elsewhere misses what is there all along. */
+function isReload({ file, entry }: Trace, emptying: WriteStep): boolean {
+  if (framesOf(emptying).some(({ routine }) => isReloadName(nameOfRoutine(routine)))) return true;
+  if (entry.type === "Program" || entry.params.length > 0 || isLifecycleName(nameOfRoutine(entry))) return false;
+  return (file.outline.members.get(emptying.place.field ?? "") ?? []).some((use) => {
+    const method = consumerOf(use);
+    const name = (method && callOf(method) && lastName(method)) ?? "";
+    const operation = operationOf(file.kinds.of(emptying.place), name);
+    const user = functionsAround(use).at(-1);
+    return (
+      (operation === "get" || operation === "has" || isSearchMethod(name)) && user !== entry && user?.async === false
+    );
+  });
 }
 
 function isLoaded({ value, place }: WriteStep): boolean {

@@ -1,6 +1,6 @@
-import { isFactName } from "../../models/conventions.ts";
+import { isFactLookupName, isFactName } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
-import { isCall, lastName, receiverOf, unwrap, type Node } from "../../syntax/nodes.ts";
+import { argumentOf, isCall, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
 import { readsOf } from "../../tasks/accesses.ts";
 import type { SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
@@ -19,9 +19,14 @@ export function workOf({ node }: SuspendStep): Node {
   return work;
 }
 
-function storesFact({ place, node }: WriteStep): boolean {
-  const stored = isCall(node) ? node.arguments.at(-1) : undefined;
-  return isFactName(stored ? lastName(stored) : place.field);
+/** The place says so, or the loader does: `findVersion()`, but not `findById(id)`. */
+function storesFact({ place, node, value }: WriteStep, works: readonly Node[]): boolean {
+  const stored = isCall(node) ? argumentOf(node, -1) : undefined;
+  const givesFact = (work: Node): boolean => isCall(work) && isFactLookupName(lastName(work.callee));
+  return (
+    isFactName(stored ? lastName(stored) : place.field) ||
+    (value.opaque === true && works.length > 0 && works.every(givesFact))
+  );
 }
 
 /** Text that is kept as it was read cannot be edited, so a second copy replaces nothing. Parsed data can. */
@@ -38,10 +43,11 @@ function isMadeAnew({ fresh, opaque, parts = [] }: Value): boolean {
 
 /** How surely it does harm to load twice what `act` stores. */
 export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly SuspendStep[]): Certainty {
+  const works = gaps.filter(({ resumes }) => !resumes).map(workOf);
   // Looking up an identifier or a version twice costs little and gives the same one.
   // If nobody takes it from there, the entry only records that something was done.
-  if (storesFact(act) && readsOf(trace, act.place).some(({ how }) => how === "value")) return "plausible";
-  const works = gaps.filter(({ resumes }) => !resumes).map(workOf);
+  if (storesFact(act, works) && readsOf(trace, act.place).some(({ how }) => how === "value")) return "plausible";
+
   if (works.length === 0) return "sure";
   // The module loader shares one load.
   if (works.every(({ type }) => type === "ImportExpression")) return isMadeAnew(act.value) ? "sure" : "guarded";

@@ -1,9 +1,11 @@
 import { protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
 import { isTeardownName } from "../../models/conventions.ts";
+import { apiNamed } from "../../models/libraries.ts";
+import { ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
-import { callOf, consumerOf, lastName, valueStoredBy } from "../../syntax/nodes.ts";
+import { type CallNode, callOf, consumerOf, lastName, valueStoredBy } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { empties, fills } from "../../tasks/claims.ts";
 import { dependsOn, gapsBetween, reaches } from "../../tasks/order.ts";
@@ -17,9 +19,24 @@ export function methodCalledOn({ node }: ReadStep): string | undefined {
   return method?.type === "MemberExpression" && callOf(method) ? lastName(method) : undefined;
 }
 
+/** A method of the project that takes nothing, and ends something of a library or clears a timer. */
+function callsOwnTeardown({ node, frame: { file } }: ReadStep): boolean {
+  const member = consumerOf(node);
+  const call = member?.type === "MemberExpression" ? callOf(member) : undefined;
+  const method = call?.arguments.length === 0 ? ownCalleeOf(file, call) : undefined;
+  const ends = ({ callee }: CallNode): boolean =>
+    isTeardownName(lastName(callee)) || apiNamed(lastName(callee)).clearsTimer === true;
+  const { calls = [] } = method ? file.outline.summaryOf(method) : {};
+  return calls.length > 0 && calls.every(ends);
+}
+
 export function isStopped(read: ReadStep): boolean {
   // A stored function that takes nothing is a way to cancel.
-  return isTeardownName(methodCalledOn(read)) || (callOf(read.node)?.arguments.length === 0 && !read.place.key);
+  return (
+    isTeardownName(methodCalledOn(read)) ||
+    callsOwnTeardown(read) ||
+    (callOf(read.node)?.arguments.length === 0 && !read.place.key)
+  );
 }
 
 export function stopsAnything({ steps }: Trace): boolean {

@@ -1,3 +1,4 @@
+import { mayWait } from "../../lower/stored-names.ts";
 import { verbOf } from "../../models/store-verbs.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
@@ -34,7 +35,8 @@ function isOnCollection({ places, kinds }: File, call: CallNode): boolean {
 /** The writes, by name alone, that have an awaited read of the same object beside them. Most files have none. */
 export function findCandidates(file: File): CallNode[] {
   const { outline, source } = file;
-  if (!/await|\.then\(|yield|\.storage\.|[eE]rr(or)?, /.test(source.text)) return [];
+
+  if (!outline.survey.summaries.some(mayWait)) return [];
   const hasAliases = /\b(get|set|readFile|writeFile) as /.test(source.text);
   const calls = outline.calledNames
     .flatMap((name) => (hasAliases || verbOf(name) ? callsNamed(file, name) : []))

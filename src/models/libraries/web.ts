@@ -1,4 +1,4 @@
-import { each, type Api, type Model } from "../vocabulary.ts";
+import { type Api, each, type Model } from "../vocabulary.ts";
 
 const locks: Api = {
   lock: { isGlobal: true },
@@ -23,6 +23,7 @@ export const web: Model = {
   names: {
     ...each("setTimeout queueMicrotask requestAnimationFrame requestIdleCallback", { runs: "timer" }),
     setInterval: { runs: "interval" },
+    ...each("clearTimeout clearInterval cancelAnimationFrame cancelIdleCallback", { clearsTimer: true }),
     addEventListener: { runs: "listener" },
   },
   types: each("ReadableStream WritableStream TransformStream", {
