@@ -12,7 +12,7 @@ function forbidImports(files, regex, message) {
 
 export default defineConfig(
   // The fixtures are the rules' input, and many are wrong on purpose. `npm run examples` lints them.
-  globalIgnores(["dist", "fixtures/{racy,safe,safe-by-convention,known-misses,runnable,threaded,stores}"]),
+  globalIgnores(["dist", "fixtures/{racy,safe,safe-by-convention,known-misses,projects,runnable,threaded,stores}"]),
   js.configs.recommended,
   tseslint.configs.recommended,
   sharedState.configs.recommended,
