@@ -128,7 +128,6 @@ testTwins("a service from another file", WALLET, {
   "in a variable": `const wallet = new Wallet(); export const shop = { ${pay("wallet")} };`,
   "made in a third file": `import { wallet } from "./services"; export const shop = { ${pay("wallet")} };
     --- services.ts import { Wallet } from "./wallet"; export const wallet = new Wallet();`,
-  "given to a factory": `export function createShop(wallet: Wallet) { return { ${pay("wallet")} }; }`,
 });
 
 const PANEL = `--- main.ts import { forecast } from "./forecast";

@@ -17,7 +17,7 @@ testTwins("a function that runs once, at start-up", PRIME, {
   "from a function that calls itself": `[[app.use ~ void]] (async () => { await prime(); })[[ ~ ()]];`,
   "in a chain": `[[app.use(() => ~ (]] connect().then(() => prime()).then(() => app.listen(80)));`,
   "handed to then": `[[app.use(() => ~ (]] connect().then(prime));`,
-  "beside other work": `await Promise.all([prime(), [[prime() ~ connect()]]]);`,
+  "beside other work": `await Promise.all([prime(), [[prime() ~ connect()]] ]);`,
   "once the server listens": `app.[[get("/" ~ listen(80]], async () => { await prime(); });`,
   "once the page has loaded": `document.addEventListener([["click" ~ "DOMContentLoaded"]], () => { prime(); });`,
   "on an event that comes once": `client.[[on ~ once]]("ready", async () => { await prime(); });`,

@@ -81,7 +81,7 @@ testTwins("an instance for each operation", PRINTER, {
       constructor(private readonly printer: Printer) {}
       @Post() create(font) { return [[this.printer ~ new Printer()]].print(font); }
     }
-    await new Printer().print("test page");`,
+    register({ providers: [Printer] }); await new Printer().print("test page");`,
   "behind an interface": `interface Device { print(font: string): Promise<void> }
     const devices: Device[] = [new Printer()];
     [[app.post("/", (font) => devices[0].print(font)); ~ for (const device of devices) await device.print("test page");]]`,

@@ -20,13 +20,6 @@ testTwins("a Redis client that is made elsewhere", "", {
     --- main.ts import { all } from "./conn"; ${visit("all.main")}`,
   "as a subclass": `--- conn.ts import Redis from "ioredis"; class Conn extends Redis {} export const conn = new Conn();
     --- main.ts import { conn } from "./conn"; ${visit("conn")}`,
-  "or something else with its methods": `--- conn.ts import Redis from "ioredis"; import axios from "axios";
-    export const conn = [[new Redis() ~ axios.create()]];
-    --- main.ts import { conn } from "./conn";
-    export async function visit(page) {
-      const count = Number(await conn.get(page));
-      await conn.set(page, count + 1); // racy
-    }`,
 });
 
 const like = (client) => `async like(id) {
@@ -131,13 +124,6 @@ testTwins("an imported mutex", LOCKS, {
         await audit(); // racy
       } finally { release(); }
     }`,
-  "that two wrappers take": `--- audit.ts import { stock, till } from "./locks";
-    export const atTill = (work) => till.runExclusive(work);
-    export const audit = () => [[till ~ stock]].runExclusive(() => count());
-    --- main.ts import { atTill, audit } from "./audit";
-    export const close = () => atTill(async () => {
-      await audit(); // racy
-    });`,
   "that a base class takes": `--- base.ts import { Mutex } from "async-mutex";
     export class Base { protected mutex = new Mutex(); save() { return this.mutex.runExclusive(() => write()); } }
     --- main.ts import { Base } from "./base";

@@ -55,17 +55,24 @@ export function interopArgumentOf(node: Node): Node | undefined {
   return isHelper ? argumentOf(node, 0) : undefined;
 }
 
+/** The literal in `Object.freeze({ … })`. */
+export function frozenLiteralOf(node: Node): TSESTree.ObjectExpression | undefined {
+  const isFrozen = node.type === "CallExpression" && /^(freeze|seal)$/.test(lastName(node.callee) ?? "");
+  const literal = isFrozen ? argumentOf(node, 0) : undefined;
+  return literal?.type === "ObjectExpression" ? literal : undefined;
+}
+
 function isModuleExports(node: Node): boolean {
   return node.type === "MemberExpression" && lastName(node) === "exports" && lastName(node.object) === "module";
 }
 
 /** The name that an assignment to `module.exports`, or to a member of it, exports. */
-function exportAssignedTo(left: Node): string | undefined {
+function exportAssignedTo(left: Node, aliases: ReadonlySet<string>): string | undefined {
   const target = unwrap(left);
   if (isModuleExports(target)) return WHOLE;
   if (target.type !== "MemberExpression") return undefined;
   const object = unwrap(target.object);
-  return isModuleExports(object) || (object.type === "Identifier" && object.name === "exports")
+  return isModuleExports(object) || (object.type === "Identifier" && aliases.has(object.name))
     ? lastName(target)
     : undefined;
 }
@@ -79,7 +86,10 @@ export function exportsOf(source: Source): Exports {
   const named = new Map<string, Node | Import>();
   const passedOn: string[] = [];
 
-  function assign(name: string, value: Node): void {
+  const aliases = new Set(["exports"]);
+
+  function assign(name: string, given: Node): void {
+    const value = frozenLiteralOf(given) ?? given;
     if (name !== WHOLE || !listsExports(value)) return void named.set(name, value);
     for (const item of value.properties) {
       const key = item.type === "Property" ? keyName(item.key, item.computed) : undefined;
@@ -107,6 +117,16 @@ export function exportsOf(source: Source): Exports {
       case "ExportDefaultDeclaration":
         named.set("default", namesDeclaredBy(node.declaration)[0] ?? unwrap(node.declaration));
         break;
+      case "VariableDeclaration":
+        // `const users = module.exports`, or `const users = (module.exports = {})`.
+        for (const { id, init } of node.declarations) {
+          const value = init && unwrap(init);
+          const isAssigned = value?.type === "AssignmentExpression";
+          if (!value || id.type !== "Identifier" || !isModuleExports(isAssigned ? value.left : value)) continue;
+          aliases.add(id.name);
+          if (isAssigned) assign(WHOLE, unwrap(value.right));
+        }
+        break;
       case "TSExportAssignment":
         assign(WHOLE, unwrap(node.expression));
         break;
@@ -114,7 +134,7 @@ export function exportsOf(source: Source): Exports {
         const names: (string | undefined)[] = [];
         let value = unwrap(node.expression);
         for (; value.type === "AssignmentExpression"; value = unwrap(value.right))
-          names.push(exportAssignedTo(value.left));
+          names.push(exportAssignedTo(value.left, aliases));
         for (const name of names) if (name !== undefined) assign(name, value);
       }
     }

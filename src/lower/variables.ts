@@ -56,7 +56,10 @@ export class Variables {
 
   /** Where the variable that an identifier names is read. */
   referencesTo(identifier: Node): Node[] {
-    const references = this.bindingOf(identifier)?.variable.references ?? [];
+    const { variable, initial } = this.bindingOf(identifier) ?? {};
+    // Within a class, its name is a second variable.
+    const inner = initial?.type === "ClassDeclaration" ? variable?.scope.childScopes.find(({ block }) => block === initial) : undefined;
+    const references = [variable, inner?.set.get(variable?.name ?? "")].flatMap((each) => each?.references ?? []);
     return references.flatMap((use) => (use.isRead() ? [use.identifier] : []));
   }
 

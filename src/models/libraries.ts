@@ -20,6 +20,7 @@ import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
+import { nest } from "./libraries/nest.ts";
 import { node } from "./libraries/node.ts";
 import { pLimit } from "./libraries/p-limit.ts";
 import { pQueue } from "./libraries/p-queue.ts";
@@ -63,6 +64,7 @@ const MODELS: readonly Model[] = [
   lodash,
   lruCache,
   mobx,
+  nest,
   node,
   nodeRedis,
   pLimit,

@@ -121,6 +121,8 @@ export interface Api {
   /** Repeating it costs little: always, or as long as its result is kept as it came. */
   readonly isCheap?: true | "if unparsed";
 
+  /** Neither it nor any of its members gives a promise. */
+  readonly isSynchronous?: boolean;
   readonly endsProgram?: boolean;
   /** It wraps an object, and all within it, in a proxy. */
   readonly makesProxy?: boolean;
@@ -128,6 +130,8 @@ export interface Api {
   readonly hasOwnPromises?: boolean;
   /** The event comes once in the life of a program. */
   readonly happensOnce?: boolean;
+  /** A framework calls the method of this name once, and waits for it, before it serves anything. */
+  readonly startsApplication?: boolean;
 }
 
 export type Members = Readonly<Record<string, Api>>;

@@ -54,6 +54,11 @@ function findMaker(file: File, node: Node, depth: number): Maker {
   if (known) return { ...UNKNOWN, known };
   switch (node.type) {
     case "LogicalExpression":
+    case "ConditionalExpression": {
+      const values = node.type === "LogicalExpression" ? [node.right, node.left] : [node.consequent, node.alternate];
+      const makers = values.map((value) => makerOf(file, value, depth));
+      return makers.find(isEvident) ?? (node.type === "LogicalExpression" ? (makers[0] as Maker) : UNKNOWN);
+    }
     case "AssignmentExpression":
       return makerOf(file, node.right, depth);
     case "AwaitExpression":

@@ -194,7 +194,8 @@ export class Owners {
   #defineProperties(owner: Owner, literal: TSESTree.ObjectExpression): void {
     for (const property of literal.properties) {
       if (property.type !== "Property") continue;
-      define(owner, keyName(property.key, property.computed), property.kind, property.value, property);
+      const value = this.#variables.bindingOf(unwrap(property.value))?.fn ?? property.value;
+      define(owner, keyName(property.key, property.computed), property.kind, value, property);
     }
   }
 }

@@ -1,3 +1,4 @@
+import { frozenLiteralOf } from "../lower/links.ts";
 import type { Binding, Variables } from "../lower/variables.ts";
 import { cached } from "../syntax/lookups.ts";
 import { argumentOf, consumerOf, lastName, propertyOf, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
@@ -165,6 +166,8 @@ export class Places {
 
   /** What a factory makes, or what a framework injects. */
   #ownerOfResult(call: CallNode): Owner | undefined {
+    const frozen = frozenLiteralOf(call);
+    if (frozen) return this.#owners.objectOf(frozen);
     const factory = calleeOf(this.#file, call);
     if (!factory)
       return importOf(this.#file, call.callee) &&

@@ -23,19 +23,21 @@ import { descendants } from "../syntax/traverse.ts";
 import { calleeOf, constructorOf } from "./callees.ts";
 import type { File } from "./file.ts";
 import { hasWordIn } from "./files/importers.ts";
-import { importOf } from "./imports.ts";
+import { definitionOf, importOf } from "./imports.ts";
 import { apiOf } from "./makers.ts";
 import { extendsOwner, findMember, isClass, type Owner } from "./owners.ts";
 
-/** How to get from a value to the function that is looked for: the names of members, and these two. */
+/** How to get from a value to the function that is looked for: the names of members, and these three. */
 type Route = readonly string[];
 const CALLED = "()";
 const CONSTRUCTED = "new ()";
+const LISTED = "[]";
+const UNNAMED = new Set([CALLED, CONSTRUCTED, LISTED]);
 
 /** Beyond these, the search gives up, and the function counts as open to any caller. */
 export const MAX_FILES_SEARCHED = 25;
 const MAX_VISITS = 2000;
-const MAX_ROUTE = 4;
+const MAX_ROUTE = 6;
 
 type Holder = TSESTree.ClassDeclaration | TSESTree.ClassExpression | TSESTree.ObjectExpression;
 
@@ -53,7 +55,7 @@ const selvesIn = memoized((holder: Node) =>
 const exportNames = memoized(({ exports }: Module) => groupBy(exports.named.keys(), (name) => exports.named.get(name)));
 
 const importsIn = memoized(({ source, outline }: File): readonly Node[] =>
-  [...topLevelOf(source), ...outline.survey.loads].filter((node) => loadedBy(node) !== undefined),
+  [...topLevelOf(source), ...outline.survey.loads].map((node) => node.type === "TSImportEqualsDeclaration" ? node.moduleReference : node).filter((node) => loadedBy(node) !== undefined),
 );
 
 function isAssigned(node: Node): boolean {
@@ -131,6 +133,11 @@ class Search {
   #exportedAs(file: File, node: Node, route: Route): boolean {
     const names = exportNames(file.module).get(node) ?? NONE;
     for (const name of names) this.#export(file, name === WHOLE ? route : [name, ...route], name === WHOLE);
+    // A CommonJS module can call its own exports.
+    const isCommonJs = /^(AssignmentExpression|Property)$/.test(consumerOf(node)?.type ?? "");
+    for (const name of isCommonJs ? names : NONE)
+      for (const member of file.outline.members.get(name) ?? NONE)
+        if (!importOf(file, rootOf(member)) && !definitionOf(file, rootOf(member))) this.#take(member, [name, ...route]);
     return names.length > 0;
   }
 
@@ -182,6 +189,7 @@ class Search {
         }
       } else if (node.type === "ExportAllDeclaration")
         this.#export(file, node.exported ? [keyName(node.exported, false) ?? "", ...route] : route, false);
+      else if (node.type === "TSExternalModuleReference") this.#isOpen = true;
       else if (node.type === "ImportExpression" && consumerOf(node)?.type !== "AwaitExpression") this.#isOpen = true;
       else this.#follow(node, route);
     }
@@ -224,6 +232,12 @@ class Search {
     const isOwn = field !== node || (node.type === "MemberExpression" && unwrap(node.object).type === "ThisExpression");
     const owner = isOwn ? this.#file.owners.ofThisAt(node) : undefined;
     if (name === undefined) return this.#escape(route);
+    const object = node.type === "MemberExpression" ? unwrap(node.object) : undefined;
+    if (object?.type === "MemberExpression" && lastName(object) === "prototype" && object.object.type === "Identifier") {
+      for (const member of this.#file.at(node).outline.members.get(name) ?? NONE)
+        if (unwrap(member.object).type === "ThisExpression") this.#take(member, [name, ...route]);
+      return this.#variable(object.object, [CONSTRUCTED, name, ...route]);
+    }
     if (!owner || !isClass(owner.node)) return this.#escape([name, ...route]);
     const declaration = findMember(owner, name)?.declaration;
     const isPrivate =
@@ -282,6 +296,7 @@ class Search {
   #use(node: Node, user: Node): void {
     const bound = user.type === "MemberExpression" && lastName(user) === "bind" ? callOf(user) : undefined;
     if (bound) this.#follow(bound, []);
+    else if (user.type === "ArrayExpression") this.#follow(user, [LISTED]);
     else this.#found.push(node);
   }
 
@@ -292,9 +307,12 @@ class Search {
       const name = lastName(user);
       if (name === first) this.#take(user, route);
       else if (name === undefined) this.#isOpen ||= !isAssigned(user);
-      else if (name === "prototype" || name === "then" || (first === CALLED && /^(call|apply|bind)$/.test(name ?? "")))
+      else if (name === "prototype") this.#prototype(user, route);
+      else if (name === "then" || first === LISTED || (first === CALLED && /^(call|apply|bind)$/.test(name)))
         this.#escape(route);
-    } else if (isClass(user)) {
+    } else if (first === LISTED && user.type === "ForOfStatement" && user.left.type === "VariableDeclaration")
+      this.#store(user.left.declarations[0].id, rest);
+    else if (isClass(user)) {
       const isStatic = first !== CONSTRUCTED;
       if (rest.length === 0 && !isStatic) this.#isOpen = true;
       else this.#member(user, isStatic, false, isStatic ? route : rest);
@@ -302,6 +320,12 @@ class Search {
     else if (unwrap(user.callee) !== node) this.#argument(user, argumentsOf(user).indexOf(node), route);
     else if (first === CONSTRUCTED && rest.length === 0) this.#found.push(node);
     else if (first === (user.type === "NewExpression" ? CONSTRUCTED : CALLED)) this.#follow(user, rest);
+  }
+
+  /** Giving a prototype a method hands nothing over. */
+  #prototype(node: Node, route: Route): void {
+    const member = consumerOf(node);
+    if (member?.type !== "MemberExpression" || !isAssigned(member)) this.#escape(route);
   }
 
   #argument(call: CallNode, index: number, route: Route): void {
@@ -318,7 +342,7 @@ class Search {
    * the object stays within the repository. A function or a literal may be called by whoever gets it.
    */
   #escape(route: Route): void {
-    const named = route.slice(route.findIndex((part) => part !== CALLED && part !== CONSTRUCTED) >>> 0);
+    const named = route.slice(route.findIndex((part) => !UNNAMED.has(part)) >>> 0);
     const { neighbours } = this.#file.project;
     if (named.length === 0 || !isMethod(this.#target) || neighbours.hasOutsideUsers(this.#file.at(this.#target).module))
       this.#isOpen = true;

@@ -50,7 +50,7 @@ function expectMarkedReports(text, isRacy) {
   if (isRacy) expect(marked).not.toEqual([]);
 }
 
-const CHOICE = /\[\[(.*?)~(.*?)\]\](?!\])/gs;
+const CHOICE = /\[\[((?:(?!\[\[)[^~])*)~(.*?)\]\]/gs;
 
 /**
  * Lints every file of each project, after `shared` and in the form that `filesIn` reads. `[[a ~ b]]` makes twins of it.

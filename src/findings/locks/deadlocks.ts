@@ -9,6 +9,8 @@ import {
   isRoleWord,
 } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
+import { hasWordIn } from "../../project/files/importers.ts";
+import { MAX_RIVAL_FILES } from "../../project/other-writers.ts";
 import type { LockUse } from "../../project/lock-uses.ts";
 import type { Place } from "../../project/place.ts";
 import { append, memoized } from "../../syntax/lookups.ts";
@@ -19,7 +21,7 @@ import type { Fact } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { Acquisition, Frame } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
-import type { Traces } from "../../tasks/traces.ts";
+import { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
 import { factsAt, tracesThrough } from "./lock-traces.ts";
 import { isReleasedByEvent } from "./releases.ts";
@@ -210,9 +212,30 @@ function repeatsOrder(a: Nesting, b: Nesting): boolean {
   return isSamePair && siteOf(a) !== siteOf(b);
 }
 
+function nestingsIn(file: File, traces: Traces): Nesting[] {
+  return tracesThrough(file, traces, [...file.lockUses.keys()]).flatMap((trace) => nestingsOf(file, trace));
+}
+
+function isOrdered({ trace, outer, inner }: Nesting): boolean {
+  return trace.overlap !== "never" && !isSameLock(outer, inner) && Boolean(fixedNameOf(outer) && fixedNameOf(inner));
+}
+
+/** The other files whose text names both locks of a nesting, where those are variables of a module. */
+function otherTakersOf(file: File, nestings: readonly Nesting[]): File[] {
+  const { neighbours } = file.project;
+  const paths = nestings.flatMap(({ outer, inner }) => {
+    const locks = [outer, inner].flatMap(({ place }) => (place?.root.kind === "variable" ? [place.root.binding] : []));
+    const home = locks[1]?.home.type === "Program" ? file.at(locks[1].home).module : undefined;
+    const path = home?.exports.named.size ? neighbours.pathOf(home) : undefined;
+    const near = path === undefined ? [] : [path, ...(neighbours.importersOf(path) ?? [])];
+    return near.filter((each) => locks.every(({ variable }) => hasWordIn(neighbours.textAt(each), variable.name)));
+  });
+  const modules = [...new Set(paths)].sort().slice(0, MAX_RIVAL_FILES).flatMap((path) => neighbours.moduleAt(path) ?? []);
+  return modules.map((module) => file.project.fileOf(module)).filter((other) => other !== file);
+}
+
 export function findDeadlocks(file: File, traces: Traces): Deadlock[] {
-  const calls = [...file.lockUses.keys()];
-  const nestings = tracesThrough(file, traces, calls).flatMap((trace) => nestingsOf(file, trace));
+  const nestings = nestingsIn(file, traces);
   const faults = new Map<Node, Deadlock>();
   const report = (kind: Deadlock["kind"], nesting: Nesting, isSure: boolean, related: Node, isAlone = true): void => {
     const [outer, inner] = [nesting.outer.use, nesting.inner.use];
@@ -234,17 +257,25 @@ export function findDeadlocks(file: File, traces: Traces): Deadlock[] {
 
   const ordered: Nesting[] = [];
   for (const nesting of nestings) {
-    const { outer, inner, isSure, trace } = nesting;
+    const { outer, inner, isSure } = nesting;
     if (isSameLock(outer, inner)) {
       // A second read lock waits only if a writer has queued in between.
       const isRead = outer.use.method.mode === "read" && inner.use.method.mode === "read";
       if (excludes(outer, inner) || isRead) report("reentered", nesting, isSure && !isRead, outer.use.call);
     } else if (hasUnorderedKeys(nesting)) report("unorderedKeys", nesting, isSure, outer.use.call);
-    else if (trace.overlap !== "never" && fixedNameOf(outer) && fixedNameOf(inner)) ordered.push(nesting);
+    else if (isOrdered(nesting)) ordered.push(nesting);
   }
 
-  // The order that comes first in the file is taken to be the right one.
-  ordered.sort((a, b) => siteOf(a).range[0] - siteOf(b).range[0]);
+  for (const other of otherTakersOf(file, ordered))
+    for (const nesting of nestingsIn(other, new Traces(other)))
+      if (other.holds(siteOf(nesting)) && isOrdered(nesting)) ordered.push(nesting);
+
+  // The order that comes first, by path and then by position, is taken to be the right one.
+  const pathOf = (nesting: Nesting): string => file.project.neighbours.pathOf(file.at(siteOf(nesting)).module) ?? "";
+  ordered.sort((a, b) => {
+    const [one, other] = [siteOf(a), siteOf(b)];
+    return file.at(one).holds(other) ? one.range[0] - other.range[0] : pathOf(a) < pathOf(b) ? -1 : 1;
+  });
   const accepted = new Map<string | undefined, Nesting[]>();
   for (const nesting of ordered) {
     const cycle = pathBack(accepted, nesting);

@@ -2,6 +2,10 @@ import { isCoroutine } from "../../lower/spellings.ts";
 import { isCatchingName, isPauseName, isRunnerName, settlesAlways } from "../../models/conventions.ts";
 import { calleeOf, ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
+import { initialValueOf } from "../../project/imports.ts";
+import { givesPlainValue } from "../../project/waits.ts";
+import { resultsOf } from "../../syntax/routines.ts";
+import { ownNodes } from "../../syntax/traverse.ts";
 import {
   argumentsOf,
   enclosingRoutine,
@@ -18,6 +22,7 @@ import { textOf } from "../../syntax/sources.ts";
 import { exitsWhileHeld } from "./held-paths.ts";
 
 const MAX_CALL_DEPTH = 3;
+const MAX_IMPORTED_DEPTH = 6;
 
 /** Whether an `await` can reject, or a call can throw. Outside code is taken to reject, but never to throw at once. */
 export function mayFail(file: File, node: Node, depth = 0): boolean {
@@ -48,7 +53,8 @@ function failsWithin(file: File, routine: FunctionNode, fails: (node: Node) => b
 export function mayReject(file: File, promise: Node, depth = 0): boolean {
   const node = unwrap(promise);
   // A long chain of calls within one file is trusted. One that leads through others most likely ends in outside work.
-  if (depth > MAX_CALL_DEPTH) return !file.project.linted.holds(node);
+  const isOwn = file.project.linted.holds(node);
+  if (depth > (isOwn ? MAX_CALL_DEPTH : MAX_IMPORTED_DEPTH)) return !isOwn;
   if (node.type === "AssignmentExpression") return mayReject(file, node.right, depth);
   if (node.type === "ImportExpression") return false;
   if (!isCall(node)) {
@@ -57,9 +63,12 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
   }
   const name = lastName(node.callee);
   const [first, second] = argumentsOf(node);
-  if (node.type === "NewExpression") return name === "Promise" && isFunction(first) && first.params.length > 1;
+  if (node.type === "NewExpression") return name === "Promise" && isFunction(first) && usesParameter(file, first.params[1]);
   const handler = name === "catch" ? first : name === "then" ? second : undefined;
-  if (handler) return isFunction(handler) && failsWithin(file, handler, () => false);
+  if (handler) {
+    const fn = initialValueOf(file, handler);
+    return isFunction(fn) && failsWithin(file, fn, () => false);
+  }
   const receiver = receiverOf(node);
   if (receiver && (name === "then" || name === "finally")) return mayReject(file, receiver, depth);
 
@@ -68,8 +77,10 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
   if (first && receiver && lastName(receiver) === "Promise" && /^(all|race)$/.test(name ?? ""))
     return mayAnyReject(file, first, depth);
 
-  const callee = calleeOf(file.project.whole.linted, node);
+  const whole = file.project.whole.linted;
+  const callee = calleeOf(whole, node) ?? wrapperOf(whole, node.callee);
   if (callee) return rejectsWithin(file, callee, depth);
+  if (givesPlainValue(node)) return false;
 
   // A queue or a limiter settles as the job that it is given does.
   if (isFunction(first) && first.async && isRunnerName(receiver && lastName(receiver)))
@@ -77,8 +88,30 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
   return !isPauseName(name) && !settlesAlways(name) && !isCatchingName(name) && !file.at(node).lockUses.has(node);
 }
 
+function usesParameter({ variables }: File, parameter: Node | undefined): boolean {
+  return parameter !== undefined && (parameter.type !== "Identifier" || variables.referencesTo(parameter).length > 0);
+}
+
+/** The function that `const load = wrap(…)` holds. */
+function wrapperOf(file: File, name: Node): FunctionNode | undefined {
+  const made = initialValueOf(file, name);
+  const factory = made?.type === "CallExpression" ? calleeOf(file, made) : undefined;
+  const [result, other] = factory ? resultsOf(factory) : [];
+  return isFunction(result) && !other ? result : undefined;
+}
+
+/** A `catch` misses the failure of a promise that is returned. After an `await`, a result is most often no promise. */
+function escapesCatch(result: Node): boolean {
+  let block = result;
+  while (block.parent && !isFunction(block.parent) && block.parent.type !== "TryStatement") block = block.parent;
+  return block.parent?.type === "TryStatement" && !ownNodes([block]).some(({ type }) => type === "AwaitExpression");
+}
+
 function rejectsWithin(file: File, fn: FunctionNode, depth: number): boolean {
-  return failsWithin(file, fn, (inner) =>
+  const unseen = resultsOf(fn).filter(
+    (result) => result.type === "NewExpression" || (fn.async && isCall(result) && escapesCatch(result)),
+  );
+  return unseen.some((result) => mayReject(file, result, depth + 1)) || failsWithin(file, fn, (inner) =>
     isCall(inner) && isReturned(inner) ? mayReject(file, inner, depth + 1) : mayFail(file, inner, depth + 1),
   );
 }

@@ -3,6 +3,7 @@ import { each, type Model } from "../vocabulary.ts";
 export const javascript: Model = {
   docs: "https://developer.mozilla.org/en-US/docs/Web/JavaScript/Reference/Global_Objects",
 
+  globals: each("Math JSON Object Number String Boolean Date parseInt parseFloat structuredClone", { isSynchronous: true }),
   names: {
     ...each("then catch finally", { runs: "then" }),
     Promise: { runs: "executor" },

@@ -10,6 +10,7 @@ export const node: Model = {
   names: {
     ...each("setImmediate nextTick", { runs: "timer" }),
     ...each("on watch addListener prependListener", { runs: "listener" }),
+    ...each("listen listening", { happensOnce: true }),
     createServer: { runs: "listener" },
     ...each("stat lstat fstat access readlink realpath", { isCheap: true }),
     readFile: { isCheap: "if unparsed" },

@@ -23,6 +23,7 @@ export const web: Model = {
   names: {
     ...each("setTimeout queueMicrotask requestAnimationFrame requestIdleCallback", { runs: "timer" }),
     setInterval: { runs: "interval" },
+    DOMContentLoaded: { happensOnce: true },
     addEventListener: { runs: "listener" },
   },
   types: each("ReadableStream WritableStream TransformStream", {

@@ -1,0 +1,252 @@
+// Follows the callers of a function upwards, until each chain of calls is known to run in turn.
+import { isCoroutine } from "../lower/spellings.ts";
+import { apiNamed } from "../models/libraries.ts";
+import { roleOfCallback } from "../project/callbacks.ts";
+import { calleeOf } from "../project/callees.ts";
+import type { File } from "../project/file.ts";
+import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
+import { usesOf } from "../project/uses.ts";
+import { append } from "../syntax/lookups.ts";
+import {
+  argumentOf,
+  argumentsOf,
+  callOf,
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  isCall,
+  isFunction,
+  isLoop,
+  lastName,
+  nameOfRoutine,
+  receiverOf,
+  type CallNode,
+  type FunctionNode,
+  type Node,
+  type Routine,
+} from "../syntax/nodes.ts";
+import { isMethod, parametersOf } from "../syntax/routines.ts";
+import { isComponentPath, textOf } from "../syntax/sources.ts";
+import { guardAt, type Guard } from "./call-guards.ts";
+import { holderAtUse, type Holder } from "./holders.ts";
+import { areWaitedFor, canMeet, canRunTogether, endOfWait, overlapsItself, precedes, START_UP, type Lane, type Link } from "./lanes.ts";
+import { fateOf } from "./waiting.ts";
+
+/** How many calls are followed upwards from one function, and how far. */
+const MAX_CALLS = 60;
+const MAX_DEPTH = 12;
+
+/** The part of a lane that is known so far. */
+interface Climb {
+  readonly holder: Holder;
+  readonly links: readonly Link[];
+  /** Within a helper that was given the function: the call that gave it, which is the only one that matters. */
+  readonly helper?: { readonly fn: Routine; readonly call: CallNode; readonly outer: Climb["helper"] } | undefined;
+}
+
+/** The loop that runs some code again for one object. An object that is made within it is a new one in each round. */
+function loopAround(site: Node, holder: Holder): Node | undefined {
+  const made = holder?.kind === "own" ? holder.binding?.variable.identifiers[0] : undefined;
+  for (let node = site.parent; node && !isFunction(node); node = node.parent)
+    if (isLoop(node) && !(made && contains(node, made))) return node;
+  return undefined;
+}
+
+/** The first value of a field is worked out for each new object. */
+function isInFieldValue(site: Node): boolean {
+  let node = site.parent;
+  while (node && !isFunction(node) && node.type !== "PropertyDefinition") node = node.parent;
+  return node?.type === "PropertyDefinition";
+}
+
+function isText(node: Node | undefined): boolean {
+  return node?.type === "TemplateLiteral" || (node?.type === "Literal" && typeof node.value === "string");
+}
+
+/** `server.listen(port, ready)`, or a listener for an event that comes once in the life of a program. */
+function callsBackOnce(call: CallNode, callback: Node): boolean {
+  const first = argumentOf(call, 0);
+  const name = isText(first) && first?.type === "Literal" ? String(first.value) : lastName(call.callee);
+  return first !== callback && apiNamed(name).happensOnce === true;
+}
+
+/** `reduce((last) => last.then(work))`, or a reducer that waits for the last round before it starts. */
+function waitsForLastRound({ variables }: File, call: CallNode, { params: [last] }: FunctionNode, work: Node): boolean {
+  const comesFirst = (use: Node): boolean =>
+    use.range[0] <= work.range[0] && (fateOf(use) === "awaited" || (isCall(work) && receiverOf(work) === use));
+  return lastName(call.callee) === "reduce" && last !== undefined && variables.referencesTo(last).some(comesFirst);
+}
+
+class Ascent {
+  readonly #file: File;
+  readonly #isKeyed: boolean;
+  readonly #lanes: Lane[] = [];
+  readonly #path = new Map<Routine, readonly Link[]>();
+  /** The calls by which a function starts its own next round. */
+  readonly #restarts = new Map<Routine, (readonly Link[])[]>();
+  #calls = 0;
+
+  constructor(file: File, isKeyed: boolean) {
+    this.#file = file;
+    this.#isKeyed = isKeyed;
+  }
+
+  lanesOf(entry: Routine, climb: Climb): readonly Lane[] | undefined {
+    if (!this.#fromCallers(entry, climb)) return undefined;
+    if (this.#restarts.size === 0) return this.#lanes;
+    // A function that leaves its next round running is never done, whoever waits for it.
+    const isEndless = ({ callee }: Link): boolean => !areWaitedFor(this.#restarts.get(callee)?.flat() ?? []);
+    const withRestarts = (link: Link, index: number, links: readonly Link[]): Link => ({
+      ...link,
+      end: index < links.length - 1 && isEndless(link) ? Infinity : link.end,
+      repeats: link.repeats || (index === links.length - 1 && link.end < Infinity),
+    });
+    const lanes = this.#lanes.splice(0).map((lane) => ({ ...lane, links: lane.links.map(withRestarts) }));
+    return lanes.length > 0 && lanes.every((lane) => this.#add(lane)) ? lanes : undefined;
+  }
+
+  /** Like all methods here, it gives false as soon as runs can overlap, or the project cannot tell. */
+  #add(lane: Lane): boolean {
+    if (overlapsItself(lane) || this.#lanes.some((other) => canMeet(lane, other))) return false;
+    return this.#lanes.push(lane) > 0;
+  }
+
+  #addGuarded({ identity, isKeyed }: Guard, links: readonly Link[]): boolean {
+    return (!isKeyed || this.#isKeyed) && this.#add({ origin: identity, isLocked: true, links });
+  }
+
+  #fromCallers(routine: Routine, climb: Climb): boolean {
+    const { holder, links, helper } = climb;
+    const file = this.#file.at(routine);
+    if (routine.type === "Program") return this.#fromTop(file, climb);
+    if (helper?.fn === routine) return this.#fromSite(helper.call, routine, { holder, links, helper: helper.outer });
+    const maker = holder?.kind === "own" ? holder.binding?.home : holder?.kind === "closure" ? holder.home : undefined;
+    const isConstructing = holder?.kind === "this" && !holder.fields[0] && nameOfRoutine(routine) === "constructor";
+    if (maker === routine || isConstructing) {
+      const object = (holder?.kind === "own" && holder.binding) || routine;
+      return this.#add({ origin: routine, object, isPrivate: true, links });
+    }
+    const work = this.#path.get(routine);
+    if (work) return this.#restart(routine, links.slice(0, -work.length), work);
+    if (this.#path.size >= MAX_DEPTH || (routine.generator && !isCoroutine(routine))) return false;
+    if (hasLockDecorator(file, routine)) return this.#addGuarded({ identity: "decorator", isKeyed: false }, links);
+    if (isMethod(routine) && apiNamed(nameOfRoutine(routine)).startsApplication)
+      return this.#add({ origin: START_UP, links });
+
+    this.#path.set(routine, links);
+    const calls = this.#calls;
+    for (const use of usesOf(file, routine))
+      if (!use || ++this.#calls > MAX_CALLS || !this.#fromUse(use, routine, climb)) return false;
+    this.#path.delete(routine);
+    // Something that the project does not show calls a function with no caller.
+    return this.#calls > calls;
+  }
+
+  #fromTop({ project: { neighbours }, module }: File, { holder, links }: Climb): boolean {
+    const path = neighbours.pathOf(module);
+    const script = path !== undefined && neighbours.importersOf(path)?.length === 0 ? path : undefined;
+    const object = holder?.kind === "own" ? holder.binding : undefined;
+    // The script of a component runs for each of its instances.
+    return !isComponentPath(path) && this.#add({ origin: START_UP, object, script, links });
+  }
+
+  /** `setTimeout(poll, …)` or `return poll()`, once the work of `poll` is done. */
+  #restart(routine: Routine, links: readonly Link[], work: readonly Link[]): boolean {
+    const others = this.#restarts.get(routine) ?? [];
+    if (overlapsItself({ origin: routine, links }) || others.some((other) => canRunTogether(links, other))) return false;
+    append(this.#restarts, routine, links);
+    const start = links[0]?.site.range[0] ?? 0;
+    if (work.length > 1) return precedes(work, links) || (areWaitedFor(work) && precedes(links, work));
+    const { waits } = this.#file.at(routine).outline.summaryOf(routine);
+    return areWaitedFor(work) && (areWaitedFor(links) || waits.every((at) => at < start));
+  }
+
+  #fromUse(use: Node, fn: FunctionNode, inner: Climb): boolean {
+    const whole = this.#file.project.whole.linted;
+    const file = this.#file.at(use);
+    const climb = { ...inner, holder: holderAtUse(whole, inner.holder, fn, use) };
+    const user = consumerOf(use);
+    const isIndirect = user?.type === "MemberExpression" && /^(call|apply)$/.test(lastName(user) ?? "");
+    const call = callOf(isIndirect ? user : use);
+    if (call) return this.#fromSite(call, fn, climb);
+    if (!isCall(user)) return false;
+    const role = callsBackOnce(user, use) ? "single-event" : roleOfCallback(file, user, fn);
+    switch (role) {
+      case "locked":
+        return exclusionOfCallback(file, user) === "yes" && this.#addGuarded(this.#lockAt(user), climb.links);
+      case "iterator":
+        return waitsForLastRound(file, user, fn, (climb.links[0] as Link).site) && areWaitedFor(climb.links) && this.#fromSite(user, fn, climb);
+      case "then":
+      case "immediate":
+      case "coroutine":
+        return this.#fromSite(user, fn, climb);
+      case "executor":
+      case "timer":
+      case "completion":
+      case "single-event":
+        return this.#fromSite(user, fn, climb, true);
+      case "wrapped":
+      case "registered":
+        return this.#fromHelper(user, use, fn, climb);
+      default:
+        return false;
+    }
+  }
+
+  /** A function that is handed to another, such as `retry(work)`. */
+  #fromHelper(call: CallNode, use: Node, fn: FunctionNode, climb: Climb): boolean {
+    const whole = this.#file.project.whole.linted;
+    const index = argumentsOf(call).indexOf(use);
+    const helper = calleeOf(whole, call);
+    // What is waited for, and is given no list to work through, is done with the function when it settles.
+    if (!helper)
+      return fateOf(call) === "awaited" && argumentsOf(call).slice(0, index).every(isText) && this.#fromSite(call, fn, climb);
+    const parameter = parametersOf(helper)[index];
+    const uses = parameter ? whole.variables.referencesTo(parameter) : [];
+    const within = { ...climb, helper: { fn: helper, call, outer: climb.helper } };
+    return uses.length > 0 && uses.every((each) => ++this.#calls <= MAX_CALLS && this.#fromUse(each, fn, within));
+  }
+
+  #lockAt(call: CallNode): Guard {
+    const whole = this.#file.project.whole.linted;
+    const { key } = whole.at(call).lockUses.get(call) ?? {};
+    const named = key && (whole.variables.bindingOf(key)?.initial ?? key);
+    return {
+      identity: whole.places.ofExpression(receiverOf(call) ?? call.callee)?.family ?? textOf(call.callee),
+      isKeyed: named !== undefined && named.type !== "Literal" && whole.variables.bindingOf(named)?.imported !== true,
+    };
+  }
+
+  #fromSite(site: Node, callee: Routine, climb: Climb, isLeftRunning = false): boolean {
+    const { holder } = climb;
+    if (holder?.kind === "own" && !holder.binding)
+      return this.#add({ origin: site, object: site, isPrivate: true, links: climb.links });
+    if (isInFieldValue(site)) return false;
+    const file = this.#file.project.whole.linted.at(site);
+    const routine = enclosingRoutine(site);
+    const loop = loopAround(site, holder);
+    const link = { site, callee, end: isLeftRunning ? Infinity : endOfWait(file, site), repeats: loop !== undefined };
+    const guard = routine.type === "Program" || isLeftRunning ? undefined : guardAt(this.#file.at(site), site);
+    // A flag that is lowered when the work ends does for a wait.
+    const held = loop || link.end < Infinity ? link : { ...link, end: routine.range[1] };
+    return (
+      (guard !== undefined && this.#addGuarded(guard, [held, ...climb.links])) ||
+      this.#fromCallers(routine, { ...climb, links: [link, ...climb.links] })
+    );
+  }
+}
+
+/** What a search needs to know of the state that a function works on. */
+export interface Subject {
+  readonly holder: Holder;
+  /** Each key or object has its own, so that a lock for each can be enough. */
+  readonly isKeyed: boolean;
+  /** The work on it is over by the time that the function's promise settles. */
+  readonly isWithinRun: boolean;
+}
+
+/** Every way to a function. Nothing if two runs of it can overlap, or if the project cannot tell. */
+export function lanesOf(file: File, entry: Routine, { holder, isKeyed, isWithinRun }: Subject): readonly Lane[] | undefined {
+  const work = { site: entry, callee: entry, end: isWithinRun ? entry.range[1] : Infinity, repeats: false };
+  return new Ascent(file, isKeyed).lanesOf(entry, { holder, links: [work] });
+}
