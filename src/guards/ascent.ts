@@ -176,9 +176,11 @@ class Ascent {
         return exclusionOfCallback(file, user) === "yes" && this.#addGuarded(this.#lockAt(user), climb.links);
       case "iterator":
         return waitsForLastRound(file, user, fn, (climb.links[0] as Link).site) && areWaitedFor(climb.links) && this.#fromSite(user, fn, climb);
+      case "coroutine":
+        // Unless it is run on the spot, the helper gives a function that any code may call.
+        return (user.arguments.length > 1 || fateOf(user) === "awaited") && this.#fromSite(user, fn, climb);
       case "then":
       case "immediate":
-      case "coroutine":
         return this.#fromSite(user, fn, climb);
       case "executor":
       case "timer":
