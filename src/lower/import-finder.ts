@@ -101,5 +101,6 @@ function sourceWithin(node: Node): Node | undefined {
 /** The path, as it is written, that a variable is imported from. */
 export function pathOfImport({ variable }: Binding): string | undefined {
   const declared = variable.defs[0]?.node;
+  if (declared?.type === "TSImportEqualsDeclaration") return moduleBehind(declared.moduleReference);
   return declared?.type === "VariableDeclarator" ? moduleBehind(declared.init) : importedBy(declared)?.module;
 }

@@ -197,6 +197,28 @@ const privateFields = memoized(({ survey }: Outline) => {
   );
 });
 
+function asksFor(call: CallNode, map: Node): boolean {
+  return lastName(call.callee) === "has" && lastName(receiverOf(call) ?? call) === lastName(map);
+}
+
+/** `if (isKnown(users, id))`, in a function that waits, and changes `users`. */
+function testsOfState(summary: Summary, outline: Outline): CallNode[] {
+  const writes = summary.waits.length > 0 ? outline.writesIn(summary.routine) : NONE;
+  const isWritten = (name: string | undefined): boolean =>
+    name !== undefined && writes.some(({ target }) => lastName(target) === name);
+  return writes.length === 0
+    ? []
+    : summary.calls.filter(
+        (call) => isInTest(call) && argumentsOf(call).some((each) => isWritten(stateNameOf(summary, each))),
+      );
+}
+
+/** The calls that a routine waits for after it has taken a lock by hand. */
+function callsAfterTaking({ calls }: Summary): CallNode[] {
+  const taking = calls.find((call) => TAKING_METHODS.has(lastName(call.callee) ?? "") && isWaitedFor(call));
+  return taking ? calls.filter((call) => call.range[0] > taking.range[1] && isWaitedFor(call)) : [];
+}
+
 /** What a routine walks while it waits, and what it tests, waits, and then uses. */
 function reliancesOf(summary: Summary, { members }: Outline): Node[] {
   const { walked, waits, calls } = summary;
@@ -212,6 +234,8 @@ function reliancesOf(summary: Summary, { members }: Outline): Node[] {
     ).some((use) => consumerOf(use)?.type !== "MemberExpression" && isInTest(use));
   const used = calls.flatMap((call) => {
     const object = receiverOf(call);
+    const map = isCall(object) && lastName(object.callee) === "get" ? receiverOf(object) : undefined;
+    if (map) return isLate([summary, call]) && calls.some((test) => asksFor(test, map)) ? [map] : [];
     return object?.type === "MemberExpression" && isLate([summary, call]) && isTestedBefore(object) ? [object] : [];
   });
   return [
@@ -247,6 +271,7 @@ export const findLeads = memoized((outline: Outline, { variables, exports }: Mod
     ...reliances.map(([, node]) => node),
     ...storeCallsIn(outline),
     ...guards,
+    ...survey.summaries.flatMap((summary) => [...testsOfState(summary, outline), ...callsAfterTaking(summary)]),
     ...underLocks.flatMap((section) => outline.summaryOf(section).calls.filter(isPassedOn)),
   ];
   return {
@@ -265,5 +290,9 @@ export const findDelegates = memoized((outline: Outline, { variables }: Module):
   const handovers = calls.filter(
     (call) => call.type === "CallExpression" && (isWaitedFor(call) || isMadeForEffect(call)) && !isLogCall(call),
   );
-  return new Set(handovers.flatMap((call) => imports.behind(call) ?? []));
+  // A module that makes a service is the way to its class.
+  const services = outline.survey.summaries.flatMap(({ parent, calls }) =>
+    parent ? [] : calls.filter(({ type }) => type === "NewExpression"),
+  );
+  return new Set([...handovers, ...services].flatMap((call) => imports.behind(call) ?? []));
 });

@@ -60,7 +60,7 @@ const importsByName = memoized((disk: Disk, root: string) => {
 function endingsOf(disk: Disk, root: string, path: string): Set<string> {
   const home = packageAt(disk, dirname(path));
   const stem = stemOf(basename(path));
-  const names = new Set([stem, posix.basename(String(home?.manifest["name"]))]);
+  const names = new Set([stem, stemOf(stem), posix.basename(String(home?.manifest["name"]))]);
   if (stem === "index") names.add(basename(dirname(path)));
   for (const key of Object.keys({ ...asJson(home?.manifest["exports"]), ...asJson(home?.manifest["imports"]) }))
     names.add(posix.basename(key));
