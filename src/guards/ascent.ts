@@ -4,6 +4,7 @@ import { apiNamed } from "../models/libraries.ts";
 import { roleOfCallback } from "../project/callbacks.ts";
 import { calleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
+import { initialValueOf } from "../project/imports.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
 import { usesOf } from "../project/uses.ts";
 import { append } from "../syntax/lookups.ts";
@@ -213,9 +214,12 @@ class Ascent {
     const whole = this.#file.project.whole.linted;
     const { key } = whole.at(call).lockUses.get(call) ?? {};
     const named = key && (whole.variables.bindingOf(key)?.initial ?? key);
+    const lock = receiverOf(call) ?? call.callee;
+    const source = whole.variables.bindingOf(lock)?.home.type === "Program" ? lock : (initialValueOf(whole, lock) ?? lock);
+    const isChosen = isCall(source) ? source.arguments.length > 0 : source.type === "MemberExpression" && source.computed;
     return {
-      identity: whole.places.ofExpression(receiverOf(call) ?? call.callee)?.family ?? textOf(call.callee),
-      isKeyed: named !== undefined && named.type !== "Literal" && whole.variables.bindingOf(named)?.imported !== true,
+      identity: whole.places.ofExpression(lock)?.family ?? textOf(call.callee),
+      isKeyed: isChosen || named !== undefined && named.type !== "Literal" && whole.variables.bindingOf(named)?.imported !== true,
     };
   }
 

@@ -92,7 +92,10 @@ function isOwnField(file: File, member: Node, fields: Fields, depth: number): bo
 /** The object that an expression gives, or that some `fields` of that lead to. */
 export function holderOf(file: File, expression: Node | undefined, fields: Fields = NONE, depth = 0): Holder {
   if (!expression || depth++ > MAX_DEPTH) return undefined;
-  const node = definitionOf(file, expression) ?? unwrap(expression);
+  const definition = definitionOf(file, expression);
+  // `export default new Printer()` is worked out once, and not for each use.
+  if (definition && definition.type !== "Identifier") return undefined;
+  const node = definition ?? unwrap(expression);
   const [field, ...rest] = fields;
   switch (node.type) {
     case "ThisExpression":

@@ -1,22 +1,22 @@
-import { GLOBALS, memberOfKnown, MODULES, TYPES, type Known } from "../models/libraries.ts";
+import { GLOBALS, type Known, memberOfKnown, MODULES, TYPES } from "../models/libraries.ts";
 import { RUNTIME_MODULE } from "../models/settings.ts";
 import type { Api } from "../models/vocabulary.ts";
 import {
   argumentOf,
-  isCall,
-  lastName,
-  receiverOf,
-  unwrap,
   type CallNode,
   type FunctionNode,
+  isCall,
+  lastName,
   type Node,
+  receiverOf,
+  unwrap,
 } from "../syntax/nodes.ts";
 import { resultsOf } from "../syntax/routines.ts";
 import { calleeOf, getterOf } from "./callees.ts";
 import type { File } from "./file.ts";
 import { importOf, isRuntimeImport } from "./imports.ts";
 import { writesTo } from "./named-writes.ts";
-import { isClass, type Owner } from "./owners.ts";
+import type { Owner } from "./owners.ts";
 import type { Place } from "./place.ts";
 import { elementType } from "./places.ts";
 
@@ -100,7 +100,8 @@ function globalNameOf({ variables, places }: File, node: Node): string | undefin
 export function libraryBaseOf(file: File, owner: Owner | undefined): Known | undefined {
   while (owner?.base) owner = owner.base;
   const base = owner?.isInstance && "superClass" in owner.node ? owner.node.superClass : undefined;
-  return base ? instanceNamed(file, unwrap(base)) : undefined;
+  // A base of the project's own is left over only where classes extend each other.
+  return base && !file.owners.constructorNamed(base) ? instanceNamed(file, unwrap(base)) : undefined;
 }
 
 /** What an instance of a class, or a value of a type, is. */
@@ -110,13 +111,8 @@ function instanceNamed(file: File, name: Node): Known | undefined {
   if (declared && typeof given === "object") return { library: declared.library, api: given };
   const constructor = file.owners.constructorNamed(name);
   // An object of the project's own is known through its base class, if that is a library's.
-  if (constructor)
-    return isAround(constructor, name) ? undefined : libraryBaseOf(file, file.owners.instancesOf(constructor));
+  if (constructor) return libraryBaseOf(file, file.owners.instancesOf(constructor));
   return TYPES.get(nameOf(file, name));
-}
-
-function isAround(constructor: Node, name: Node): boolean {
-  return isClass(constructor) && constructor.superClass !== null && unwrap(constructor.superClass) === name;
 }
 
 function nameOf(file: File, reference: Node): string | undefined {

@@ -39,6 +39,8 @@ export const MAX_FILES_SEARCHED = 25;
 const MAX_VISITS = 2000;
 const MAX_ROUTE = 6;
 
+const PASSES_ON = /\bexport (\*|\{)|\bexports\b.*\brequire\(/;
+
 type Holder = TSESTree.ClassDeclaration | TSESTree.ClassExpression | TSESTree.ObjectExpression;
 
 /** The `this` and `super` within a class or a literal, by the member that is taken from them, if one is. */
@@ -149,8 +151,12 @@ class Search {
         ? undefined
         : neighbours.importersOf(neighbours.pathOf(file.module));
       const [name = ""] = route;
+      const [field = CALLED, method = CALLED] = isWhole ? route : route.slice(1);
+      // What lies two members deep is not reached without naming the first, and most importers of a service do not.
+      const mayReach = (text: string): boolean =>
+        UNNAMED.has(field) || UNNAMED.has(method) || hasWordIn(text, field) || PASSES_ON.test(text);
       const mayUse = (text: string): boolean =>
-        isWhole || name === "default" || hasWordIn(text, name) || /\* (as|from)|(require|import)\(/.test(text);
+        (isWhole || name === "default" || hasWordIn(text, name) || /\* (as|from)|(require|import)\(/.test(text)) && mayReach(text);
       if (!importers) this.#isOpen = true;
       for (const path of importers ?? []) {
         if (mayUse(neighbours.textAt(path))) this.#steps.push(() => this.#importer(path, file, route, isWhole));

@@ -1,5 +1,5 @@
 import { LARGE_IMPORTED_FUNCTION } from "../lower/limits.ts";
-import { GLOBALS } from "../models/libraries.ts";
+import { apiNamed, GLOBALS } from "../models/libraries.ts";
 import { argumentOf, lastName, receiverOf, rootOf, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
 import { isMethod, resultsOf } from "../syntax/routines.ts";
 import { ownNodes } from "../syntax/traverse.ts";
@@ -21,7 +21,8 @@ function isPlainType(type: Node | undefined): boolean {
 /** A call of the language's own, such as `Math.max(…)`, that gives no promise. */
 export function givesPlainValue(call: CallNode): boolean {
   const head = rootOf(call.callee);
-  return head.type === "Identifier" && GLOBALS.get(head.name)?.api.isSynchronous === true;
+  const isGlobal = head.type === "Identifier" && GLOBALS.get(head.name)?.api.isSynchronous === true;
+  return isGlobal || (receiverOf(call) !== undefined && apiNamed(lastName(call.callee)).isSynchronous === true);
 }
 
 /** What an entry of a table can be, going by its type or by the literal that it is made from. */

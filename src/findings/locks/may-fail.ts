@@ -67,7 +67,8 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
   const handler = name === "catch" ? first : name === "then" ? second : undefined;
   if (handler) {
     const fn = initialValueOf(file, handler);
-    return isFunction(fn) && failsWithin(file, fn, () => false);
+    const rejects = (result: Node): boolean => isCall(result) && textOf(result.callee) === "Promise.reject";
+    return isFunction(fn) && (resultsOf(fn).some(rejects) || failsWithin(file, fn, () => false));
   }
   const receiver = receiverOf(node);
   if (receiver && (name === "then" || name === "finally")) return mayReject(file, receiver, depth);

@@ -6,6 +6,7 @@ export const javascript: Model = {
   globals: each("Math JSON Object Number String Boolean Date parseInt parseFloat structuredClone", { isSynchronous: true }),
   names: {
     ...each("then catch finally", { runs: "then" }),
+    ...each("trim split slice concat includes startsWith endsWith toLowerCase toUpperCase toFixed toString toISOString", { isSynchronous: true }),
     Promise: { runs: "executor" },
     Proxy: { makesProxy: true },
   },

@@ -9,10 +9,14 @@ export function asJson(value: unknown): Json {
   return typeof value === "object" && value !== null && !Array.isArray(value) ? (value as Json) : {};
 }
 
-/** Every string in a value, however deep. */
-export function stringsIn(value: unknown): string[] {
+const MAX_NESTING = 10;
+
+/** Every string in a value, as deep as a real configuration goes. */
+export function stringsIn(value: unknown, depth = 0): string[] {
   if (typeof value === "string") return [value];
-  return typeof value === "object" && value !== null ? Object.values(value).flatMap(stringsIn) : [];
+  return typeof value === "object" && value !== null && depth < MAX_NESTING
+    ? Object.values(value).flatMap((each) => stringsIn(each, depth + 1))
+    : [];
 }
 
 /** A file that is broken says nothing. */
