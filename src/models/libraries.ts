@@ -19,6 +19,7 @@ import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
+import { nest } from "./libraries/nest.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
 import { pLimit } from "./libraries/p-limit.ts";
@@ -63,6 +64,7 @@ const MODELS: readonly Model[] = [
   lodash,
   lruCache,
   mobx,
+  nest,
   node,
   nodeRedis,
   pLimit,

@@ -122,6 +122,8 @@ export interface Api {
   readonly isCheap?: true | "if unparsed";
 
   readonly clearsTimer?: boolean;
+  /** Neither it nor any of its members gives a promise. */
+  readonly isSynchronous?: boolean;
   readonly endsProgram?: boolean;
   /** It wraps an object, and all within it, in a proxy. */
   readonly makesProxy?: boolean;
@@ -129,6 +131,8 @@ export interface Api {
   readonly hasOwnPromises?: boolean;
   /** The event comes once in the life of a program. */
   readonly happensOnce?: boolean;
+  /** A framework calls the method of this name once, and waits for it, before it serves anything. */
+  readonly startsApplication?: boolean;
 }
 
 export type Members = Readonly<Record<string, Api>>;

@@ -1,4 +1,4 @@
-import { mayWait } from "../../lower/stored-names.ts";
+import { mayWait } from "../../lower/timing.ts";
 import { verbOf } from "../../models/store-verbs.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";

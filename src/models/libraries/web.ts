@@ -24,6 +24,7 @@ export const web: Model = {
     ...each("setTimeout queueMicrotask requestAnimationFrame requestIdleCallback", { runs: "timer" }),
     setInterval: { runs: "interval" },
     ...each("clearTimeout clearInterval cancelAnimationFrame cancelIdleCallback", { clearsTimer: true }),
+    DOMContentLoaded: { happensOnce: true },
     addEventListener: { runs: "listener" },
   },
   types: each("ReadableStream WritableStream TransformStream", {

@@ -1,8 +1,8 @@
-import { dirname, join, resolve } from "node:path";
 import { createPathsMatcher, type PathsMatcher } from "get-tsconfig";
+import { dirname, join, resolve } from "node:path";
 import { memoized } from "../../syntax/lookups.ts";
 import type { Disk } from "./disk.ts";
-import { asJson, readJson, stringsIn, type Json } from "./manifests.ts";
+import { asJson, type Json, readJson, stringsIn } from "./manifests.ts";
 import { isRelative, rootAt, workspacePackageFor } from "./workspace.ts";
 
 /** With absolute paths. */
@@ -69,7 +69,9 @@ function pathMapOf(disk: Disk, path: string): PathMap[] {
 
 /** For the files of a folder: those of the nearest config, and of the configs that it refers to, as Vite's templates do. */
 export const pathMapsAt = memoized((disk: Disk, folder: string): readonly PathMap[] => {
-  const path = ["tsconfig.json", "jsconfig.json"].map((name) => join(folder, name)).find((each) => disk.isFile(each));
+  const path = ["tsconfig.json", "jsconfig.json", "tsconfig.base.json"]
+    .map((name) => join(folder, name))
+    .find((each) => disk.isFile(each));
   if (path === undefined)
     return folder === rootAt(disk, folder) || dirname(folder) === folder ? [] : pathMapsAt(disk, dirname(folder));
   const parts = stringsIn(readJson(disk, path)["references"]).flatMap(
