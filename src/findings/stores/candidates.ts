@@ -36,7 +36,7 @@ function isOnCollection({ places, kinds }: File, call: CallNode): boolean {
 export function findCandidates(file: File): CallNode[] {
   const { outline, source } = file;
 
-  if (!outline.survey.summaries.some(mayWait)) return [];
+  if (!outline.survey.summaries.some((summary) => mayWait(summary))) return [];
   const hasAliases = /\b(get|set|readFile|writeFile) as /.test(source.text);
   const calls = outline.calledNames
     .flatMap((name) => (hasAliases || verbOf(name) ? callsNamed(file, name) : []))
