@@ -190,7 +190,5 @@ test("a report names the key and the line of the caller, not those of its helper
     }`,
     { preset: "strict" },
   );
-  expect(reports.map(({ message }) => message)).toEqual([
-    expect.stringContaining('`"list"` is read from the store on line 4'),
-  ]);
+  expect(reports.map(({ message }) => message)).toEqual([expect.stringContaining('`"list"` is read on line 4')]);
 });

@@ -38,7 +38,8 @@ function nameOf(file: LintedFile, step: Finding["act"], { site }: Finding): stri
 }
 
 function shorten(code: string): string {
-  const text = code.replace(/\s+/g, " ");
+  // The message puts its own backticks around a template.
+  const text = code.replace(/\s+/g, " ").replace(/^`([^`]*)`$/, "$1");
   return text.length > MAX_NAME_LENGTH ? `${text.slice(0, MAX_NAME_LENGTH - 1)}…` : text;
 }
 

@@ -2,7 +2,7 @@
 import { isComputingMethod } from "../models/collections.ts";
 import { isLockName, TAKING_METHODS, TRYING_METHODS } from "../models/conventions.ts";
 import { namesWhere } from "../models/libraries.ts";
-import { verbOf } from "../models/store-verbs.ts";
+import { isLookup, verbOf } from "../models/store-verbs.ts";
 import type { EntryUse } from "../models/vocabulary.ts";
 import { between, cached, groupBy, memoized, NONE } from "../syntax/lookups.ts";
 import {
@@ -164,7 +164,7 @@ function storeCallsIn({ survey }: Outline): CallNode[] {
   const verbAt = ({ callee }: CallNode): EntryUse | undefined => verbOf(lastName(callee) ?? "");
   const calls = survey.summaries.flatMap((summary) => summary.calls.filter(verbAt));
   const groups = groupBy(calls, (call) => `${lastName(receiverOf(call) ?? call)} ${verbAt(call)?.noun}`);
-  const writes = (call: CallNode): boolean => verbAt(call)?.action === "write";
+  const writes = (call: CallNode): boolean => !isLookup(verbAt(call));
   return [...groups.values()].flatMap((group) =>
     group.some(writes) && group.some((call) => !writes(call) && isPassedOn(call)) ? group : [],
   );

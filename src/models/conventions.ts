@@ -191,9 +191,20 @@ export const isHttpClientName = hasWord(
   "http|https|axios|api|fetch|fetcher|request|rest|got|ky|agent|gateway|endpoint|router|app|page",
 );
 export const isTransactionName = hasWord("^tx$|^trx$|^txn$|transaction|^multi$|^batch$");
-export const startsTransaction = hasWord("^watch$|^begin|transaction|^setnx$|^set nx$|^hsetnx$");
+export const startsTransaction = hasWord("^begin|transaction");
+export const isClaimMethod = matching(/^h?setnx$/i);
+export const isRemovalMethod = matching(/^(delete|remove)(Item)?(Async)?$/);
+/** How a platform's bindings are spelled, as in `env.SESSIONS`. */
+export const isBindingName = matching(/^[A-Z][A-Z\d_]+$/);
+/** The files that a tool rewrites for its user. */
+export const isProjectFileText = matching(/package(-lock)?\.json|[jt]sconfig|\.(md|html|[cm]?[jt]sx?|gitignore|env)$/);
 /** Where a Durable Object without types keeps its storage. */
 export const isGatedStoragePath = matching(/\b(ctx|state)\.storage$/);
+export function mayUseGatedStorage(text: string): boolean {
+  return (
+    text.includes("DurableObject") || (text.includes(".storage") && /\b(ctx|state)\.storage|\sfetch\(.*\{$/m.test(text))
+  );
+}
 export const isCollectionFactory = matching(/^collection$/);
 export const isSetMethod = matching(/^set(Item)?$/);
 export const isAddressText = matching(/^(\/|https?:)|(^u|U)r[il]$/);
@@ -218,3 +229,11 @@ export const STORE_VERBS = {
 };
 /** Words that say nothing of what is stored. */
 export const FILLER_WORDS = words("item value data file one unique first by id pk or fail throw async ex path sync");
+
+// Tokens
+
+/** What a server's answer is compared with to see that it has refused the credentials. */
+export const REFUSAL = /\b(401|UNAUTHENTICATED|Unauthorized|UNAUTHORIZED)\b/g;
+export const isRenewalText = matching(/refresh|renew|token|grant|reauth/i);
+export const isSendingMethod = matching(/^(post|put|patch|mutate)$/i);
+export const isRequestFunction = hasWord("fetch|axios|ofetch|ky|request|query");

@@ -5,11 +5,15 @@ import { asyncSema } from "./libraries/async-sema.ts";
 import { asyncStorage } from "./libraries/async-storage.ts";
 import { awaitLock } from "./libraries/await-lock.ts";
 import { bottleneck } from "./libraries/bottleneck.ts";
+import { bun } from "./libraries/bun.ts";
 import { cacheManager } from "./libraries/cache-manager.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
+import { deno } from "./libraries/deno.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
+import { expo } from "./libraries/expo.ts";
 import { express } from "./libraries/express.ts";
+import { fileLibraries } from "./libraries/file-libraries.ts";
 import { firestore } from "./libraries/firestore.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
 import { ioredis } from "./libraries/ioredis.ts";
@@ -36,13 +40,15 @@ import { solid } from "./libraries/solid.ts";
 import { svelte } from "./libraries/svelte.ts";
 import { testRunners } from "./libraries/test-runners.ts";
 import { typeorm } from "./libraries/typeorm.ts";
+import { upstash } from "./libraries/upstash.ts";
 import { valtio } from "./libraries/valtio.ts";
 import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
+import { workersKv } from "./libraries/workers-kv.ts";
 import type { Api, Model } from "./vocabulary.ts";
 
-const MODELS: readonly Model[] = [
+export const MODELS: readonly Model[] = [
   angular,
   asyncLock,
   asyncMutex,
@@ -50,11 +56,15 @@ const MODELS: readonly Model[] = [
   asyncStorage,
   awaitLock,
   bottleneck,
+  bun,
   cacheManager,
   compilers,
   couchdb,
+  deno,
   durableObjects,
+  expo,
   express,
+  fileLibraries,
   firestore,
   idbKeyval,
   ioredis,
@@ -81,10 +91,12 @@ const MODELS: readonly Model[] = [
   svelte,
   testRunners,
   typeorm,
+  upstash,
   valtio,
   vue,
   web,
   webExtensions,
+  workersKv,
 ];
 
 /** Something of a library. */
@@ -123,7 +135,7 @@ export function memberOfKnown({ library, api }: Known, name: string | undefined)
   return member && { library, api: member };
 }
 
-function* within(name: string, api: Api): Iterable<readonly [string, Api]> {
+export function* within(name: string, api: Api): Iterable<readonly [string, Api]> {
   yield [name, api];
   for (const [member, inner] of Object.entries(api.members ?? {})) yield* within(member, inner);
   if (typeof api.gives === "object") yield* within(name, api.gives);

@@ -20,3 +20,7 @@ export function verbOf(name: string): EntryUse | undefined {
   const action = ACTIONS.find((each) => STORE_VERBS[each].has(first));
   return action && { action, noun: rest.filter((word) => !FILLER_WORDS.has(word)).join(" ") };
 }
+
+export function isLookup(use: Pick<EntryUse, "action"> | undefined): boolean {
+  return use?.action === "read" || use?.action === "exists";
+}

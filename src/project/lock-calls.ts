@@ -9,6 +9,7 @@ import {
   isReleaseName,
   isSharingName,
 } from "../models/conventions.ts";
+import { apiNamed } from "../models/libraries.ts";
 import {
   type CallNode,
   isCall,
@@ -53,6 +54,7 @@ export function exclusionOfCallback(file: File, call: CallNode): Exclusion | und
   if (isNamedInSettings(file, call)) return "yes";
   const name = lastName(call.callee);
   const receiver = receiverOf(call);
+  if (apiNamed(name).runs === "locked") return "yes";
   const given = apiOf(file, call.callee)?.gives;
   // It gives a function that runs the one that it was given, under a limit.
   if (typeof given === "object" && given.lock?.permits) return exclusionOfLimiter(file, makerOf(file, call), call);

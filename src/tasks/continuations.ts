@@ -8,7 +8,7 @@ import { invoke } from "./invoke.ts";
 import { type Arm, joinValues, type Path, storedPromises } from "./paths.ts";
 import type { SuspendStep } from "./steps.ts";
 import { adopt, follow, fork, joinQueues, promiseOf, resultOf, underLock } from "./tasks.ts";
-import { allReads, amend, type Closure, derive, described, UNDEFINED, unknown, type Value } from "./values.ts";
+import { allReads, amend, type Closure, derive, described, UNDEFINED, union, unknown, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const DEFERRED: Partial<Record<CallbackRole, SuspendStep["via"]>> = {
@@ -67,6 +67,18 @@ export function chain(walker: Walker, call: CallNode, promise: Value, args: read
   return amend(next, { follows: storedPromises(promise) });
 }
 
+/** What a promise is resolved with. A store's answer stays that answer. */
+function passedOn(values: readonly Value[]): Value {
+  const result = derive(values, { opaque: true });
+  result.inputs = union(
+    result.inputs,
+    result.sources.filter(({ place }) => place.root.kind === "store"),
+  );
+  result.lookup = values.find(({ lookup }) => lookup)?.lookup;
+  result.sources = result.lookup ? [result.lookup] : NONE;
+  return result;
+}
+
 /** `new Promise(executor)`: it settles wherever the trace sees `resolve` or `reject` called. */
 export function construct(walker: Walker, executor: Closure): Value {
   const settled = { fulfilled: [] as Path[], rejected: [] as Path[] };
@@ -94,10 +106,7 @@ export function construct(walker: Walker, executor: Closure): Value {
   };
   const [fulfilled, rejected] = [end(settled.fulfilled), end(settled.rejected)];
   const sent = walker.steps.slice(firstId + 1).flatMap((step) => (step.kind === "read" && step.sentBy ? [step] : []));
-  const result = derive(
-    arms.map(({ value }) => value),
-    { sources: NONE, opaque: true },
-  );
+  const result = passedOn(arms.map(({ value }) => value));
   walker.path = after;
   const waitsInLine = walker.steps
     .slice(firstId + 1)

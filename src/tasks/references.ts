@@ -9,7 +9,8 @@ import { evaluate } from "./expressions.ts";
 import { invoke } from "./invoke.ts";
 import { valueIn } from "./locals.ts";
 import type { Frame } from "./steps.ts";
-import { amend, constant, derive, described, keyOf, union, unknown, valueOfRead, type Value } from "./values.ts";
+import { entryWrappedIn } from "./store-entries.ts";
+import { amend, constant, derive, described, keyOf, union, unknown, type Value, valueOfRead } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 /** `object.name` or `object[key]`, with both sides evaluated. */
@@ -188,6 +189,7 @@ export function readMember(walker: Walker, reference: Reference): Value {
     const read = walker.read(node, place.key ? objectNode : node, place, "value");
     const value = valueOfRead(read, object);
     value.isSignal = isSignal;
+    value.lookup = entryWrappedIn(object);
     value.elementOf = object.elementOf ?? (key && walker.loops.find((loop) => loop.place === holder));
     return value;
   }
@@ -196,6 +198,7 @@ export function readMember(walker: Walker, reference: Reference): Value {
   if (field && !field.constant) return field;
   const part = derive([object]);
   part.isSignal = isSignal;
+  part.lookup = entryWrappedIn(object);
   part.parts = [object, name ?? key ?? ""];
   part.elementOf = object.elementOf;
   return part;

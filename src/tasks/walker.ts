@@ -4,14 +4,15 @@ import { mayShareMemory } from "../project/atomics.ts";
 import type { File } from "../project/file.ts";
 import type { Place } from "../project/place.ts";
 import type { StoreCall } from "../project/store-calls.ts";
+import { holdsEvents } from "../project/store-waits.ts";
 import { NONE } from "../syntax/lookups.ts";
 import type { Node, Routine } from "../syntax/nodes.ts";
-import { factsOf, type Fact } from "./facts.ts";
+import { type Fact, factsOf } from "./facts.ts";
 import { withValue } from "./locals.ts";
 import { commonCondition, joinLocals, keepConditions, type Path } from "./paths.ts";
 import {
-  blankStep,
   type Acquisition,
+  blankStep,
   type Call,
   type Frame,
   type JoinStep,
@@ -23,7 +24,7 @@ import {
   type TestStep,
   type WriteStep,
 } from "./steps.ts";
-import { allReads, distinct, truthOf, UNDEFINED, union, type Mutable, type Value } from "./values.ts";
+import { allReads, distinct, type Mutable, truthOf, UNDEFINED, union, type Value } from "./values.ts";
 
 /** A path that left the statement it was in, and waits for the construct that takes it. */
 export interface Exit {
@@ -147,6 +148,7 @@ export class Walker {
   }
 
   suspend(node: Node, via: SuspendStep["via"], awaited: Value = UNDEFINED): void {
+    if (holdsEvents(this.file, node)) return;
     const step = this.#emit<SuspendStep>("suspend", node);
     step.via = via;
     step.awaited = awaited;

@@ -1,25 +1,28 @@
 import { mayWait } from "../../lower/timing.ts";
-import { verbOf } from "../../models/store-verbs.ts";
+import { MODULES } from "../../models/libraries.ts";
+import { isLookup } from "../../models/store-verbs.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
-import { mayGivePromise, methodNameOf } from "../../project/store-calls.ts";
+import { importOf } from "../../project/imports.ts";
+import { apiOf } from "../../project/makers.ts";
+import { isImmediate, mayCallBack, mayGivePromise } from "../../project/store-calls.ts";
+import { type Command, commandOf, mayBeCommand } from "../../project/store-commands.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
-  argumentOf,
   type CallNode,
   enclosingRoutine,
-  isFunction,
   isWaitedFor,
   lastName,
   nameOfRoutine,
   receiverOf,
+  rootOf,
 } from "../../syntax/nodes.ts";
 
 const isAnyCallWaitedFor = memoized((file: File, name: string): boolean => callsNamed(file, name).some(isWaitedFor));
 
 /** Whether a read's result comes in a later turn. */
 function isLate(file: File, call: CallNode): boolean {
-  if (isWaitedFor(call) || isFunction(argumentOf(call, -1))) return true;
+  if (isWaitedFor(call) || mayCallBack(file, call)) return true;
   if (!mayGivePromise(call)) return false;
   // A read that is only returned gives a promise if its function is async, or if a caller waits for that.
   const routine = enclosingRoutine(call);
@@ -32,29 +35,33 @@ function isOnCollection({ places, kinds }: File, call: CallNode): boolean {
   return place !== undefined && kinds.of(place) !== undefined;
 }
 
-/** The writes, by name alone, that have an awaited read of the same object beside them. Most files have none. */
+/** Equal for the calls that may be about one entry. Files are one store under every name of their module. */
+function groupOf(file: File, { holder, callee, verb }: Command): string {
+  if (verb.isKeyless) return verb.noun;
+  const module = MODULES.get(importOf(file, holder ? rootOf(holder) : callee)?.module)?.api.store;
+  const isFile = (module ?? apiOf(file, callee)?.store)?.isFileSystem === true;
+  return isFile ? "files" : `${holder ? lastName(holder) : ""} ${verb.noun}`;
+}
+
+/** The changes, by name alone, that have a read of the same object beside them which can be outdated. Most files have none. */
 export function findCandidates(file: File): CallNode[] {
-  const { outline, source } = file;
+  const { outline } = file;
 
   if (!outline.survey.summaries.some((summary) => mayWait(summary))) return [];
-  const hasAliases = /\b(get|set|readFile|writeFile) as /.test(source.text);
   const calls = outline.calledNames
-    .flatMap((name) => (hasAliases || verbOf(name) ? callsNamed(file, name) : []))
+    .flatMap((name) => (mayBeCommand(file, name) ? callsNamed(file, name) : []))
     .flatMap((call) => {
-      const name = methodNameOf(file, call);
-      const verb = verbOf(name);
-      return verb
-        ? [{ call, name, action: verb.action, pair: `${lastName(receiverOf(call) ?? call)} ${verb.noun}` }]
-        : [];
+      const command = commandOf(file, call);
+      return command ? [{ call, command }] : [];
     });
-  const writes = calls.filter(({ call, action }) => action === "write" && call.arguments.length > 0);
+  const writes = calls.filter(({ call, command }) => !isLookup(command.verb) && call.arguments.length > 0);
   if (writes.length === 0) return [];
   const reads = calls.filter(
-    ({ call, name, action }) => action !== "write" && (name === "existsSync" || isLate(file, call)),
+    ({ call, command }) =>
+      isLookup(command.verb) && (isImmediate(command) || isLate(file, call)) && !isOnCollection(file, call),
   );
-  const pairs = new Set(reads.flatMap(({ call, pair }) => (isOnCollection(file, call) ? [] : [pair])));
-  // Files are one store under every name of their module.
-  return writes
-    .filter(({ name, pair }) => pairs.has(pair) || (pairs.size > 0 && name === "writeFile"))
-    .map(({ call }) => call);
+  const groups = new Set(reads.map(({ command }) => groupOf(file, command)));
+  return groups.size === 0
+    ? []
+    : writes.flatMap(({ call, command }) => (groups.has(groupOf(file, command)) ? [call] : []));
 }

@@ -103,7 +103,7 @@ export function isMadeUp(file: File, value: Node): boolean {
 }
 
 /** `row.name`, or a variable that a pattern takes from that field. */
-function readsField(file: File, node: Node, name: string): boolean {
+export function readsField(file: File, node: Node, name: string): boolean {
   if (node.type === "MemberExpression") return lastName(node) === name;
   const holder = file.variables.bindingOf(node)?.variable.identifiers[0]?.parent;
   const property = holder?.type === "AssignmentPattern" ? holder.parent : holder;

@@ -1,42 +1,48 @@
 import type { File } from "../../project/file.ts";
+import { ingredientsOf } from "../../project/origins.ts";
 import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
-import { consumerOf, contains, enclosingRoutine, isReturned, keyName, type Node, unwrap } from "../../syntax/nodes.ts";
-import { plainTextOf } from "../../syntax/sources.ts";
+import {
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  isReturned,
+  literalOf,
+  type Node,
+  targetsIn,
+  unwrap,
+} from "../../syntax/nodes.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
+import { accessAt, shareEntry } from "../../tasks/store-entries.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
-import { isComputed, isMadeUp, isUnchanged, mutationOf, rewritesField } from "./changes.ts";
+import { isComputed, isMadeUp, isUnchanged, mutationOf, readsField, rewritesField } from "./changes.ts";
+import { relianceOnCheck } from "./checks.ts";
 
 /** The earlier read of its own entry that a write rests on. */
 export interface Reliance {
-  readonly kind: "lostStoreUpdate" | "existsThenCreate";
+  readonly kind:
+    | "lostStoreUpdate"
+    | "existsThenCreate"
+    | "checkThenChange"
+    | "readThenRemove"
+    | "checkThenRemove"
+    | "searchThenCreate";
   readonly earlier: ReadStep;
-}
-
-/** The keys that an argument of `chrome.storage` names, as text: a string, an array of them, or an object's own. */
-function keyTextsOf(argument: Node | undefined): string[] | undefined {
-  const node = argument && unwrap(argument);
-  const spell = (key: Node, computed: boolean): string => keyName(unwrap(key), computed) ?? `[${plainTextOf(key)}]`;
-  if (node?.type === "ObjectExpression")
-    return node.properties.flatMap((each) => (each.type === "Property" ? [spell(each.key, each.computed)] : []));
-  if (node?.type === "ArrayExpression") return node.elements.flatMap((each) => (each ? [spell(each, true)] : []));
-  return node && [spell(node, true)];
+  /** The shape is often meant so, or harmless. */
+  readonly isDoubtful?: boolean;
 }
 
 /** Whether a write that is given one object, and no key, writes what was read. */
 function writesSameEntry(file: File, read: StoreCall, write: StoreCall): boolean {
   const value = write.value && unwrap(write.value);
-  const wanted = keyTextsOf(read.keys[0]);
-  if (!value || !wanted) return value !== undefined;
-  if (value.type === "ObjectExpression") {
-    const hasSpread = value.properties.some(({ type }) => type === "SpreadElement");
-    return hasSpread || (keyTextsOf(value) ?? []).some((key) => wanted.includes(key));
-  }
-  const mutation = mutationOf(file, value);
+  if (!value || read.keys.length === 0) return value !== undefined;
+  // Which keys such an object has is known from the trace.
+  if (write.type.writesFields) return true;
+  if (value.type === "ObjectExpression") return value.properties.some(({ type }) => type === "SpreadElement");
   // Saving a record after setting one field writes just that field, in most mappers.
-  return mutation === "accumulates" || (mutation === "assigns" && write.type.writesFields === true);
+  return mutationOf(file, value) === "accumulates";
 }
 
 /** A hit is returned, and otherwise something is loaded anew. That the load is told of the old entry changes nothing. */
@@ -62,19 +68,31 @@ function fillsCache({ file, steps }: Trace, step: WriteStep, { value }: StoreCal
 }
 
 /** Whether a write stores a changed form of what `source` gave. */
-function writesBack(file: File, source: ReadStep, { call, value }: StoreCall): boolean {
+function writesBack(file: File, source: ReadStep, write: StoreCall): boolean {
+  const { call, value, fields, keys, type } = write;
   const reads = [source.node, ...framesOf(source).flatMap(({ site }) => site ?? [])];
   if (!value || isUnchanged(file, value, reads) || refreshesCache(file, source.node, value)) return false;
+  // Of a hash that was read whole, one field may be computed from another.
+  if (fields.length > 0 && !type.writesFields && !accessAt(source)?.fields) {
+    const name = literalOf(keys[1]);
+    if (!keys[1]) return rewritesField(file, value, reads);
+    return typeof name !== "string" || ingredientsOf(file, value).some((node) => readsField(file, node, name));
+  }
   return !/^up(date|sert)/.test(methodNameOf(file, call)) || rewritesField(file, value, reads);
 }
 
 /** Whether a lookup's result is only tested. Where it is also used, a miss leads to a cache fill. */
-function isOnlyTested(file: File, { action, call }: StoreCall): boolean {
+function isOnlyTested(file: File, { action, call, type }: StoreCall): boolean {
   if (action === "exists") return true;
   const result = consumerOf(call) ?? call;
   const user = consumerOf(result);
-  const uses = user?.type === "VariableDeclarator" ? file.variables.referencesTo(user.id) : [result];
-  return uses.every((use) => /^(If|Unary|Binary)/.test(consumerOf(use)?.type ?? ""));
+  const names = user?.type === "VariableDeclarator" ? (type.wrapsResult ? targetsIn(user.id) : [user.id]) : undefined;
+  const uses = names?.flatMap((name) => file.variables.referencesTo(name)) ?? [result];
+  return uses.every((use) => {
+    const member = consumerOf(use);
+    const entry = type.wrapsResult && member?.type === "MemberExpression" ? member : use;
+    return /^(If|Unary|Binary)/.test(consumerOf(entry)?.type ?? "");
+  });
 }
 
 /** Whether a write runs only if a test has thrown: in its `catch`, or after `try { await access(path); return; }`. */
@@ -88,13 +106,14 @@ function followsFailureOf({ node }: ReadStep, write: WriteStep): boolean {
   return leaves && attempt.range[1] <= write.node.range[0] && contains(attempt.parent, write.node);
 }
 
-export function relianceOf(trace: Trace, step: WriteStep, write: StoreCall): Reliance | undefined {
+/** A write of a whole value, which rests on the old one or on there being none. */
+function relianceOfWrite(
+  trace: Trace,
+  step: WriteStep,
+  write: StoreCall,
+  isOfEntry: (read: ReadStep) => boolean,
+): Reliance | undefined {
   const { file, storeCalls: calls } = trace;
-  const isOfEntry = (read: ReadStep): boolean => {
-    const lookup = calls.get(read.node);
-    if (!lookup || read.place.parent !== step.place.parent) return false;
-    return write.keys.length === 0 ? writesSameEntry(file, lookup, write) : read.place === step.place;
-  };
   const source = allReads(step.value).findLast((read) => read.how === "value" && isOfEntry(read));
   if (source) return writesBack(file, source, write) ? { kind: "lostStoreUpdate", earlier: source } : undefined;
   // Storing what was fetched elsewhere is a cache fill, which is the same whoever does it.
@@ -115,4 +134,18 @@ export function relianceOf(trace: Trace, step: WriteStep, write: StoreCall): Rel
   return lookup && (isOwn || (isOnlyTested(file, lookup) && !fillsCache(trace, step, write)))
     ? { kind: "existsThenCreate", earlier: check }
     : undefined;
+}
+
+export function relianceOf(trace: Trace, step: WriteStep, write: StoreCall): Reliance | undefined {
+  const isOfEntry = (read: ReadStep): boolean => {
+    const lookup = trace.storeCalls.get(read.node);
+    if (!lookup || read.place.parent !== step.place.parent) return false;
+    const isRecord = write.keys.length === 0 && write.action === "write";
+    if (isRecord && !writesSameEntry(trace.file, lookup, write)) return false;
+    return (isRecord && !write.type.writesFields) || shareEntry(read, step);
+  };
+  return (
+    (write.action === "write" ? relianceOfWrite(trace, step, write, isOfEntry) : undefined) ??
+    relianceOnCheck(trace, step, write, isOfEntry)
+  );
 }

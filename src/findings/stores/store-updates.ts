@@ -3,18 +3,21 @@ import {
   isLifecycleName,
   isMigrationName,
   isOneOffName,
+  isProjectFileText,
   isSetMethod,
   isTransactionName,
 } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import { actsElsewhere } from "../../project/following.ts";
 import { apiOf } from "../../project/makers.ts";
+import { ingredientsOf } from "../../project/origins.ts";
 import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
 import {
   consumerOf,
   enclosingRoutine,
   isCall,
   lastName,
+  literalOf,
   nameOfRoutine,
   type Node,
   receiverOf,
@@ -24,13 +27,15 @@ import { claimsOf } from "../../tasks/claims.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { locksOf } from "../../tasks/held-locks.ts";
 import { gapsBetween, reaches } from "../../tasks/order.ts";
-import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
+import type { Frame, SuspendStep, WriteStep } from "../../tasks/steps.ts";
+import { accessAt } from "../../tasks/store-entries.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
 import { findCandidates } from "./candidates.ts";
 import { isMadeUp } from "./changes.ts";
 import { type Reliance, relianceOf } from "./reliance.ts";
+import { helpersOf, siteOf } from "./sites.ts";
 
 export interface StoreUpdate extends Fault<Reliance["kind"]> {
   readonly read: StoreCall;
@@ -45,24 +50,30 @@ interface Pair extends Reliance {
   readonly step: WriteStep;
   readonly read: StoreCall;
   readonly write: StoreCall;
+  readonly gaps: readonly SuspendStep[];
 }
 
 function pairsIn(trace: Trace): Pair[] {
   const calls = trace.storeCalls;
   return trace.storeWrites.flatMap((step) => {
-    const write = calls.get(step.node);
+    const write = accessAt(step)?.store;
     if (!write || isTransactionName(lastName(step.subject))) return [];
     const reliance = relianceOf(trace, step, write);
     const read = reliance && calls.get(reliance.earlier.node);
     if (!reliance || !read) return [];
+    const waits = gapsBetween(reliance.earlier, step);
+    // The mere return from an async function that never waits lets no request in.
+    const gaps = read.isImmediate ? waits.filter(({ resumes }) => !resumes) : waits;
     // A file is written later than it is called for, so even `existsSync` is outdated by then.
-    const hasGap = write.type.isFileSystem || gapsBetween(reliance.earlier, step).length > 0;
-    return hasGap ? [{ ...reliance, trace, step, read, write }] : [];
+    const hasGap = gaps.length > 0 || (write.type.isFileSystem === true && !write.isImmediate);
+    return hasGap ? [{ ...reliance, trace, step, read, write, gaps }] : [];
   });
 }
 
 function isGuarded({ trace, step, earlier }: Pair): boolean {
+  const watch = accessAt(step)?.watch;
   return (
+    (watch !== undefined && watch.id < earlier.id) ||
     trace.transactions.some((start) => start.id < earlier.id && reaches(start, earlier)) ||
     claimsOf(trace, step).some((claim) => !trace.storeCalls.has(claim.write.node)) ||
     locksOf(trace, step).some((lock) => earlier.locks.includes(lock) && !lock.isShared)
@@ -77,12 +88,25 @@ function isStartListener(file: File, routine: Routine): boolean {
 }
 
 /** Whether the module or object names the entry itself, and no caller does. */
-function hasFixedKey({ trace, step, earlier, write }: Pair): boolean {
-  const root = write.keys[0] && trace.file.places.ofExpression(write.keys[0])?.root;
-  if (step.place.key?.origin === "constant" || root?.kind === "object") return true;
-  return (
-    root?.kind === "variable" && ![earlier, step].flatMap(framesOf).some(({ routine }) => routine === root.binding.home)
-  );
+function hasFixedKey({ trace, step, earlier, read, write }: Pair): boolean {
+  const { file } = trace;
+  const [key] = write.keys;
+  if (!key || step.place.key?.origin === "constant") return key !== undefined;
+  const running = [earlier, step].flatMap(framesOf).map(({ routine }) => routine);
+  // A helper's parameter stands for what its caller passes.
+  return ingredientsOf(file, keyOf({ earlier, step, read, write })).every((node) => {
+    const binding = file.variables.bindingOf(node);
+    const isGiven = binding?.variable.defs[0]?.type === "Parameter" && running.includes(binding.home);
+    return !isGiven && node.type !== "AwaitExpression";
+  });
+}
+
+/** Whether a file is the program's own state. Tools rewrite the files that they are pointed at, one run at a time. */
+function isStateFile(pair: Pair): boolean {
+  const { trace, write } = pair;
+  if (write.value !== undefined && isMadeUp(trace.file, write.value)) return true;
+  const isOfProject = (node: Node): boolean => isProjectFileText(String(literalOf(node)));
+  return hasFixedKey(pair) && !ingredientsOf(trace.file, keyOf(pair)).some(isOfProject);
 }
 
 function isSure(pair: Pair): boolean {
@@ -91,31 +115,17 @@ function isSure(pair: Pair): boolean {
   // No client for requests has a `set`, so with a `get` of the same key that is a store whatever its name.
   const isStore =
     write.type.knownBy !== "methods" || (write.noun === "" && isSetMethod(methodNameOf(trace.file, write.call)));
-  if (!isStore || trace.overlap === "possible") return false;
+  if (!isStore || pair.isDoubtful || trace.overlap === "possible") return false;
   const runsOnce = ({ routine }: Frame): boolean =>
     isStartListener(trace.file, routine) || isMigrationName(nameOfRoutine(routine));
   if (isLifecycleName(name) || isOneOffName(name) || framesOf(step).some(runsOnce)) return false;
   // The runs of a fan-out usually have a key each.
   if (trace.overlap === "fan-out" && write.keys.length > 0 && !hasFixedKey(pair)) return false;
-  // Tools rewrite the files that they are pointed at, one run at a time. Other files are state.
-  return (
-    !write.type.isFileSystem || hasFixedKey(pair) || (write.value !== undefined && isMadeUp(trace.file, write.value))
-  );
-}
-
-/** The calls that lead to one step and not to the other, from the inside out. */
-function helpersOf(step: Step, other: Step): Frame[] {
-  const shared = framesOf(other);
-  return framesOf(step).filter((frame) => frame.site && !shared.includes(frame));
-}
-
-/** A getter, or a setter that is only handed the new value, is innocent, so the report points at its call. */
-function siteOf(step: Step, other: Step): Node {
-  return helpersOf(step, other).at(-1)?.site ?? step.node;
+  return !write.type.isFileSystem || isStateFile(pair);
 }
 
 /** A key that is a setter's parameter is named as the caller writes it. */
-function keyOf({ earlier, step, read, write }: Pair): Node {
+function keyOf({ earlier, step, read, write }: Pick<Pair, "earlier" | "step" | "read" | "write">): Node {
   let key = write.keys[0] ?? read.keys[0] ?? step.subject;
   for (const { routine, site } of helpersOf(step, earlier)) {
     if (key.type !== "Identifier" || routine.type === "Program" || !isCall(site)) break;
@@ -123,6 +133,16 @@ function keyOf({ earlier, step, read, write }: Pair): Node {
     key = site.arguments[routine.params.findIndex((param) => lastName(param) === name)] ?? key;
   }
   return key;
+}
+
+/** A check that leads to a lost update and to another change is one race. */
+function withoutRepeats(faults: readonly StoreUpdate[]): StoreUpdate[] {
+  const rank = ({ kind }: StoreUpdate): number => Number(kind !== "lostStoreUpdate" && kind !== "existsThenCreate");
+  const replaces = (other: StoreUpdate, fault: StoreUpdate): boolean =>
+    other.related === fault.related &&
+    (other.certainty === "sure" || fault.certainty !== "sure") &&
+    (rank(other) === 0 || other.site.range[0] < fault.site.range[0]);
+  return faults.filter((fault) => rank(fault) === 0 || !faults.some((other) => replaces(other, fault)));
 }
 
 /** The writes to an async store that rest on an earlier read of the same key. */
@@ -154,11 +174,13 @@ export function findStoreUpdates(file: File, traces: Traces, wanted: Fault["cert
       certainty,
       site,
       subject: keyOf(pair),
+      other: write.noun,
       related: siteOf(earlier, step),
+      gap: pair.gaps.find(({ node }) => file.holds(node))?.node,
       read,
       write,
       isOnlyWrite: candidates.length === 1 && site === step.node,
     });
   }
-  return [...faults.values()];
+  return withoutRepeats([...faults.values()]);
 }

@@ -1,7 +1,8 @@
-import { each, type Api, type Model } from "../vocabulary.ts";
+import { type Api, each, type Model } from "../vocabulary.ts";
+import { redisStore } from "./redis-commands.ts";
 
 const client: Api = {
-  store: { commands: { increment: "incrby", hashIncrement: "hincrby", options: "listed" } },
+  store: { ...redisStore, commands: { increment: "incrby", hashIncrement: "hincrby", options: "listed" } },
   members: each("on duplicate", { gives: "its receiver" }),
 };
 
@@ -9,5 +10,5 @@ export const ioredis: Model = {
   docs: "https://github.com/redis/ioredis#readme",
 
   modules: each("ioredis iovalkey", { gives: client, members: each("Redis Valkey Cluster", { gives: client }) }),
-  types: each("Redis Cluster", { store: {} }),
+  types: each("Redis Cluster", { store: redisStore }),
 };

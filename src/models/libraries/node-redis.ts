@@ -1,8 +1,9 @@
-import { each, type Api, type Model } from "../vocabulary.ts";
+import { type Api, each, type Model } from "../vocabulary.ts";
+import { redisJson, redisStore } from "./redis-commands.ts";
 
 const client: Api = {
-  store: { commands: { increment: "incrBy", hashIncrement: "hIncrBy", options: "object" } },
-  members: each("on connect duplicate", { gives: "its receiver" }),
+  store: { ...redisStore, commands: { increment: "incrBy", hashIncrement: "hIncrBy", options: "object" } },
+  members: { ...each("on connect duplicate", { gives: "its receiver" }), json: redisJson },
 };
 
 export const nodeRedis: Model = {
@@ -13,5 +14,5 @@ export const nodeRedis: Model = {
       gives: client,
     }),
   }),
-  types: { RedisClientType: { store: {} } },
+  types: { RedisClientType: { store: redisStore } },
 };

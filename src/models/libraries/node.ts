@@ -1,11 +1,19 @@
-import { type Api, each, type Model } from "../vocabulary.ts";
+import { type Api, each, type Members, type Model, type StoreTraits } from "../vocabulary.ts";
 
-const files: Api = { store: { isFileSystem: true, isLocal: true } };
+/** The calls whose names do not say what they do to a file. */
+export const fileCalls: Members = {
+  rename: { entry: { action: "move", noun: "" } },
+  renameSync: { entry: { action: "move", noun: "", isImmediate: true } },
+  ...each("rm rmSync unlinkSync", { entry: { action: "remove", noun: "" } }),
+};
+
+export const fileStore: StoreTraits = { isFileSystem: true, isLocal: true };
+export const files: Api = { store: fileStore, members: fileCalls };
 
 export const node: Model = {
   docs: "https://nodejs.org/api/",
 
-  modules: { fs: { ...files, members: { promises: files } }, ...each("fs/promises fs-extra", files) },
+  modules: { fs: { ...files, members: { ...fileCalls, promises: files } }, "fs/promises": files },
   globals: { process: { members: { exit: { endsProgram: true } } } },
   names: {
     ...each("setImmediate nextTick", { runs: "timer" }),
