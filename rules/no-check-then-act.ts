@@ -1,35 +1,38 @@
-import { MAX_NESTING, MAX_WORK, MAX_WORK_IN_CALLS } from "../src/lower/limits.ts";
 import { findOverruns } from "../src/findings/overruns.ts";
+import { MAX_NESTING, MAX_WORK, MAX_WORK_IN_CALLS } from "../src/lower/limits.ts";
 import { createRule } from "./create-rule.ts";
 
-const CHECKED = "`{{checked}}` is checked on line {{line}}, but another call can run {{gap}}";
+const PASSES = "{{Gap}}, another call can pass the check of {{checkedState}} on line {{line}}";
+const MISSES = "another call can also miss {{checkedState}} on line {{line}}";
 const SKIPPED = "so the shared-state rules pass over it. Split it up, or ignore the file if it is generated.";
 
 export default createRule({
   name: "no-check-then-act",
   description: "Disallow acting on a check of shared state that a suspension has outdated",
   findings: {
-    duplicateLoad: `Duplicated work: ${CHECKED}: both load, and {{act}} replaces the first result.`,
-    duplicateCreate: `${CHECKED}: both pass the check, and {{act}} replaces what the first one made.`,
-    flagRaisedLate: `${CHECKED}: both pass the check, because {{act}} sets it only afterwards.`,
-    recordedLate: `${CHECKED}: both pass the check, because {{act}} records the work only afterwards.`,
-    outdatedComparison: `${CHECKED}: the check may no longer hold when {{act}} changes \`{{name}}\`.`,
+    duplicateLoad: `Duplicated work: {{gap}}, ${MISSES} and load it again. Share one load among the calls.`,
+    duplicateObject: `{{Gap}}, ${MISSES}, so the two get different objects and only one is kept. Share one load among the calls.`,
+    duplicateCreate: `${PASSES}, so two are made and {{act}} loses one. Store the promise before waiting, or take a lock.`,
+    flagRaisedLate: `${PASSES}, so the work is done twice. Set \`{{name}}\` before waiting.`,
+    recordedLate: `${PASSES}, so the work is done twice. Record it in \`{{name}}\` before waiting, or take a lock.`,
+    outdatedComparison:
+      "{{Gap}}, another call can change {{checkedState}}, so {{act}} relies on an outdated check from line {{line}}. Check again after the wait, or take a lock.",
     allWoken:
-      "`{{checked}}` is checked on line {{line}}, and not again after waiting: all the calls that pause {{gap}} go on together.",
-    takenTwice: `${CHECKED}: both handle the same items, and {{act}} then drops ones that nobody handled.`,
+      "All the calls that pause {{gap}} go on together, whatever has become of {{checkedState}} since line {{line}}. Check again after each wait, in a loop.",
+    takenTwice: `${PASSES}, so both handle the same items and {{act}} drops others. Take the items out of \`{{name}}\` before waiting.`,
     handledTwice:
-      "`{{name}}` is walked on line {{line}}, and another call can walk it too {{gap}}: both handle the same items, because {{act}} removes them only afterwards.",
-    releasedTwice: `${CHECKED}: both pass the check, because {{act}} clears it only afterwards.`,
+      "{{Gap}}, another call can walk `{{name}}` too, so its items are handled twice. Take them out before the loop on line {{line}}.",
+    releasedTwice: `${PASSES}, so both use it. Remove it before waiting.`,
     goneMeanwhile:
-      "`{{name}}` is known to be there on line {{line}}, but line {{rivalLine}} can remove it {{gap}}: this use then throws.",
+      "{{Gap}}, line {{rivalLine}} can remove {{state}}, and this use then throws. Keep it in a variable on line {{line}}, or check again after the wait.",
     collectedMeanwhile:
-      "`{{name}}` is checked on line {{line}}, but its target can be collected {{gap}}: this use then throws.",
+      "{{Gap}}, the target of `{{name}}` can be collected, and this use then throws. Keep the target in a variable on line {{line}}.",
     usedBeforeLoaded:
-      "`{{checked}}` is set on line {{line}}, before line {{rivalLine}} has stored `{{name}}`: another call can skip the wait {{gap}}, and use it too early.",
+      "{{Gap}}, another call finds `{{checked}}` already set and uses `{{name}}` before line {{rivalLine}} has stored it. Store a promise on line {{line}}, and let every call wait for it.",
     replacedLate:
-      "The previous `{{name}}` is dealt with on line {{line}}, but another call can run {{gap}}: both take its place, and {{act}} loses track of one.",
+      "{{Gap}}, another call can replace {{state}} too, so {{act}} loses track of one that is still running. End the old one on line {{line}} and store the new one under one lock.",
     undoesSibling:
-      "`{{checked}}` is checked on line {{line}}, but can change {{gap}}: {{act}} then fills `{{name}}` after line {{rivalLine}} has emptied it.",
+      "{{Gap}}, line {{rivalLine}} can empty `{{name}}`, and {{act}} then fills it again. Repeat the check of {{checkedState}} from line {{line}} after the wait.",
   },
   faults: {
     finders: [findOverruns],

@@ -1,16 +1,16 @@
 import { createRule } from "./create-rule.ts";
 
-const READ = "`{{name}}` is read on line {{line}}, but another call can change it {{gap}}";
+const CHANGES = "{{Gap}}, another call can change {{state}}";
 
 export default createRule({
   name: "no-non-atomic-update",
   description: "Disallow writing a value computed from shared state that was read before a suspension",
   findings: {
-    lostUpdate: `${READ}: {{act}} builds on the old value, and that change is lost.`,
-    stalePosition: `${READ}: {{act}} goes by an old position, and removes the wrong elements.`,
+    lostUpdate: `${CHANGES}, and {{act}} overwrites that with a result of the old value from line {{line}}. Read it after the wait, or take a lock.`,
+    stalePosition: `${CHANGES}, so {{act}} removes the wrong elements by a position from line {{line}}. Look the position up after the wait.`,
     staleEnd:
-      "`{{name}}` is read on line {{line}}, but another call can add to it {{gap}}: both then add an item that is made to follow the same one.",
-    staleRollback: `${READ}: {{act}} puts the old value back over that change.`,
+      "{{Gap}}, another call can add to `{{name}}`, so two items are made to follow the one from line {{line}}. Read the end of the list after the wait, or take a lock.",
+    staleRollback: `${CHANGES}, and {{act}} wipes that out with the old value from line {{line}}. Undo only this call's own change.`,
   },
   remedies: {
     readAfterWait: "Wait first, then read and write `{{name}}` in one step.",

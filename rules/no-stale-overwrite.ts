@@ -5,30 +5,31 @@ export default createRule({
   description: "Disallow a write after a suspension that destroys newer work",
   findings: {
     clearedAfterFlush:
-      "`{{name}}` is sent on line {{line}}, but line {{rivalLine}} can add to it {{gap}}: {{act}} drops what was never sent.",
-    dirtyFlagCleared: "Line {{rivalLine}} can raise `{{name}}` again {{gap}}: {{act}} then marks that change as saved.",
+      "{{Gap}}, line {{rivalLine}} can add to `{{name}}`, and {{act}} drops that unsent. Take the batch out before sending it on line {{line}}.",
+    dirtyFlagCleared:
+      "{{Gap}}, line {{rivalLine}} can set `{{name}}` again, and {{act}} marks that unsaved change as saved. Reset `{{name}}` before saving.",
     markedTooNew:
-      "Line {{rivalLine}} can change `{{checked}}` {{gap}}: {{act}} then records a state as saved that never was.",
+      "{{Gap}}, line {{rivalLine}} can change {{checkedState}}, and {{act}} records that unsaved state as saved. Read `{{checked}}` before saving.",
     refreshedEntryRemoved:
-      "An entry of `{{name}}` is checked on line {{line}}, but can be renewed {{gap}}: {{act}} removes it all the same.",
+      "{{Gap}}, {{state}} can be renewed, and {{act}} removes it all the same. Repeat the check from line {{line}} after the wait.",
     successorRemoved:
-      "`{{name}}` is set on line {{line}}, but a later call can replace that {{gap}}: {{act}} then removes the later call's value.",
+      "{{Gap}}, a later call can store its own value as {{state}}, and {{act}} removes that one. Remove it only if it is still the value from line {{line}}.",
     replacementRemoved:
-      "`{{name}}` is read on line {{line}}, but line {{rivalLine}} can replace it {{gap}}: {{act}} then removes the new value.",
+      "{{Gap}}, line {{rivalLine}} can replace {{state}}, and {{act}} removes the new value. Remove it only if it is still the value from line {{line}}.",
     storedAfterInvalidation:
-      "Line {{rivalLine}} can invalidate `{{name}}` {{gap}}: {{act}} then stores the outdated result all the same.",
+      "{{Gap}}, line {{rivalLine}} can clear {{state}}, and {{act}} then stores an outdated result. Store the result only if nothing has cleared it since.",
     emptyWhileRefilled:
-      "`{{name}}` is emptied on line {{line}} and stays empty {{gap}}: other code finds nothing in it until {{act}} runs.",
+      "{{Gap}}, other code finds `{{name}}` empty, because line {{line}} has cleared it. Load first, then clear and refill it in one step.",
     loadOverwritesNewer:
-      "Line {{rivalLine}} can write to `{{name}}` {{gap}}: {{act}} then replaces that with an older value.",
+      "{{Gap}}, line {{rivalLine}} can write {{state}}, and {{act}} replaces that with an older value. Keep the entries that are already there.",
     olderResultWins:
-      "`{{checked}}` is set on line {{line}}, but a later call can change it {{gap}}: {{act}} may store the result for the older value last.",
+      "{{Gap}}, a later call can change `{{checked}}`, and {{act}} may store the result for the older value last. Store it only if `{{checked}}` is still what line {{line}} set.",
     cancellationLost:
-      "`{{name}}` is set on line {{line}}, but line {{rivalLine}} can cancel the work {{gap}}: {{act}} then overwrites that.",
+      "{{Gap}}, line {{rivalLine}} can cancel the work, and {{act}} overwrites that. Check that `{{name}}` is still what line {{line}} set.",
     overtaken:
-      "A later call can start and finish {{gap}}: {{act}} then replaces its result in `{{name}}` with an older one.",
+      "{{Gap}}, a later call can start and finish, and {{act}} replaces its result in `{{name}}` with an older one. Let only the latest call store its result.",
     outdatedInput:
-      "`{{checked}}` is read on line {{line}}, but it can change {{gap}}: {{act}} may store the result for the older value last.",
+      "{{Gap}}, `{{checked}}` can change, and {{act}} may store the result for the older value last. Store it only if `{{checked}}` is still what line {{line}} read.",
   },
   remedies: {
     takeFirst: "Take the batch before sending it, and put it back if that fails.",

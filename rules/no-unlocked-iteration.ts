@@ -1,17 +1,17 @@
 import { createRule } from "./create-rule.ts";
 
-const WALKS = "This loop walks `{{name}}` itself, which line {{rivalLine}}";
+const COPY = "Walk a copy of `{{name}}`.";
 
 export default createRule({
   name: "no-unlocked-iteration",
   description: "Disallow walking a live shared collection while other code can change it",
   findings: {
-    changedDuringGap: `${WALKS} can change {{gap}}: entries can be skipped, seen twice or seen in different states.`,
-    changedByListener: `${WALKS} changes if a listener unsubscribes while it is called: the loop then skips or repeats one.`,
-    changedByBody: `${WALKS} changes from inside the loop: the elements shift, and the loop skips or repeats one.`,
+    changedDuringGap: `{{Gap}}, line {{rivalLine}} can change \`{{name}}\`, so this loop can skip or repeat an entry. ${COPY}`,
+    changedByListener: `If a listener unsubscribes while it is called, line {{rivalLine}} changes \`{{name}}\`, and this loop skips or repeats one. ${COPY}`,
+    changedByBody: `Line {{rivalLine}} shifts the elements of \`{{name}}\` from inside this loop, so it skips or repeats one. ${COPY}`,
   },
   remedies: {
-    walkCopy: "Walk a copy of `{{name}}`.",
+    walkCopy: COPY,
     walkSnapshot: "Walk a `snapshot()` of `{{name}}`, which copies only if the map changes.",
   },
 });

@@ -4,11 +4,13 @@ import { storeCreatorOf } from "../src/lower/spellings.ts";
 import type { Binding } from "../src/lower/variables.ts";
 import type { LintedFile } from "../src/project/file.ts";
 import type { Place } from "../src/project/place.ts";
-import { callOf, contains, isCall, lastName, type Node } from "../src/syntax/nodes.ts";
+import { callOf, contains, isCall, lastName, type Node, receiverOf, unwrap } from "../src/syntax/nodes.ts";
 import { lineNumberOf, textOf } from "../src/syntax/sources.ts";
 import type { Step, SuspendStep } from "../src/tasks/steps.ts";
+import type { Frame } from "../src/tasks/steps.ts";
 
 const MAX_NAME_LENGTH = 60;
+const MAX_KEY_LENGTH = 24;
 
 function pathOf({ root, parent, field }: Place): string | undefined {
   if (parent) {
@@ -18,6 +20,7 @@ function pathOf({ root, parent, field }: Place): string | undefined {
   // The store of `create((set, get) => …)` has no name of its own.
   if (root.kind === "variable" && isStoreSetter(root.binding)) return "store";
   if (root.kind === "object") return root.binding?.variable.name ?? "this";
+  if (root.kind === "global") return "globalThis";
   return root.kind === "variable" ? root.binding.variable.name : root.kind === "parameter" ? root.name : undefined;
 }
 
@@ -29,12 +32,50 @@ function isWellNamed({ subject, place, frame, node, kind }: Finding["act"], site
   return kind !== "write" || place.field === undefined || place.isGuessed || lastName(subject) === place.field;
 }
 
+/** The object through whose method the reported function reaches a place: `userCache`, and not its private map. */
+function objectBehind({ frame, place }: Finding["act"], site: Node): Node | undefined {
+  let inner: Frame | undefined = frame;
+  while (inner?.caller && !contains(inner.caller.routine, site)) inner = inner.caller;
+  const object = inner && !contains(inner.routine, site) && isCall(inner.site) ? receiverOf(inner.site) : undefined;
+  const isOwnState = object !== undefined && inner?.self.place?.covers(place) === true;
+  return isOwnState && object.type !== "ThisExpression" && object.type !== "Super" && !isCall(object)
+    ? object
+    : undefined;
+}
+
 function nameOf(file: LintedFile, step: Finding["act"], { site }: Finding): string {
   const { subject, place } = step;
+  const object = place.key || (step.kind === "read" && step.how !== "value") ? objectBehind(step, site) : undefined;
+  if (object) return shorten(codeOf(file, object));
   const path = isWellNamed(step, site)
     ? undefined
     : pathOf(place.isGuessed ? (place.parent ?? place) : place.collection);
-  return shorten(path ?? codeOf(file, subject));
+  const name = path ?? codeOf(file, subject);
+  // An object that is a collection itself goes by the name of its class.
+  const owner = place.root.kind === "object" ? place.root.owner.node : undefined;
+  return shorten(name === "this" && owner && "id" in owner && owner.id ? (lastName(owner.id) ?? name) : name);
+}
+
+/** "`count`", or "the entry for `id` in `users`". */
+function describeState(file: LintedFile, step: Finding["act"], finding: Finding): string {
+  const name = `\`${nameOf(file, step, finding)}\``;
+  const { node, place, frame } = step;
+  if (!place.key || step.kind === "loop") return name;
+  const access =
+    node.type === "AssignmentExpression"
+      ? unwrap(node.left)
+      : node.type === "UnaryExpression"
+        ? unwrap(node.argument)
+        : node;
+  const key = isCall(access)
+    ? access.arguments[0]
+    : access.type === "MemberExpression" && access.computed
+      ? access.property
+      : undefined;
+  const text = key && contains(frame.routine, finding.site) ? codeOf(file, key) : "";
+  return text !== "" && text.length <= MAX_KEY_LENGTH && !/[`\n]/.test(text)
+    ? `the entry for \`${text}\` in ${name}`
+    : `an entry of ${name}`;
 }
 
 function shorten(code: string): string {
@@ -81,11 +122,15 @@ function describeAct({ act, site }: Finding): string {
 /** What a message can say about a finding. */
 export function placeholdersOf(file: LintedFile, finding: Finding): Record<string, string> {
   const { act, earlier, gap, rival } = finding;
+  const wait = describeGap(file, gap);
   return {
     name: nameOf(file, act, finding),
     checked: nameOf(file, earlier, finding),
     line: lineOf(file, earlier),
-    gap: describeGap(file, gap),
+    state: describeState(file, act, finding),
+    checkedState: describeState(file, earlier, finding),
+    gap: wait,
+    Gap: wait.charAt(0).toUpperCase() + wait.slice(1),
     act: describeAct(finding),
     rivalLine: lineOf(file, rival),
   };
