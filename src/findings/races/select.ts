@@ -1,9 +1,9 @@
-import { append, groupBy } from "../../syntax/lookups.ts";
-import { contains, type Node } from "../../syntax/nodes.ts";
+import { append, groupBy, memoized } from "../../syntax/lookups.ts";
+import { contains, type Node, type Routine } from "../../syntax/nodes.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import type { Frame, Step } from "../../tasks/steps.ts";
 import { isRuledOutByCallers, weighEvidence } from "./evidence.ts";
-import { KINDS, type Certainty, type Finding, type Race } from "./finding.ts";
+import { type Certainty, type Finding, KINDS, type Race } from "./finding.ts";
 
 /** A helper that is only called after the gap is innocent, so the report goes to the call. */
 function siteOf({ act, gaps }: Race): Node {
@@ -43,9 +43,17 @@ function toFinding(race: Race, site: Node): Finding {
   return { ...race, site, gap: around ?? first };
 }
 
+/** The races, under each function that their trace runs as a part of another. */
+const byCalledEntry = memoized((races: readonly Race[]) => {
+  const groups = new Map<Routine, Race[]>();
+  for (const race of races)
+    for (const routine of race.trace.entered) if (routine !== race.trace.entry) append(groups, routine, race);
+  return groups;
+});
+
 /** A public method that this file only ever calls under a guard is probably meant to be called so. */
 function trustCallers(race: Finding, ofSameAct: readonly Race[]): Finding {
-  const fromCallers = ofSameAct.filter(({ trace }) => trace !== race.trace && trace.entered.has(race.trace.entry));
+  const fromCallers = byCalledEntry(ofSameAct).get(race.trace.entry) ?? [];
   const isAny = (wanted: Race["certainty"]): boolean => fromCallers.some(({ certainty }) => certainty === wanted);
   const isVouchedFor = isAny("guarded") && !isAny("sure");
   return isVouchedFor && race.trace.overlap !== "fan-out" ? { ...race, certainty: "plausible" } : race;
