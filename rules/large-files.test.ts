@@ -8,10 +8,37 @@ const reportsOn = (code) =>
   lint(code, { filename: "module.js", preset: "strict", config }).filter(({ ruleId }) => ruleId);
 const overrunsIn = (code) => reportsOn(code).filter(({ messageId }) => /^too(Deep|Large)$/.test(messageId));
 
-const REPORTS = { "racy methods": 300, "lock uses": 100, aliases: 1, "reassigned variables": 1, "call depth": 1 };
+const ONE_FOR_EACH = [
+  "lock uses",
+  "racy methods on one field",
+  "racy methods on one map",
+  "users of one field that is removed",
+  "flushes of one buffer",
+  "loops over one list",
+  "shared loads that are invalidated",
+  "teardowns of one field",
+  "notifications of one list",
+  "functions on one variable",
+  "updates in one function",
+  "updates of one variable",
+  "fills in one function",
+];
+const ONE_IN_ALL = [
+  "aliases",
+  "reassigned variables",
+  "call depth",
+  "callers of one helper",
+  "branches on one variable",
+];
+const SIZE = 80;
+const REPORTS = Object.fromEntries([
+  ["racy methods", 3 * SIZE],
+  ...ONE_FOR_EACH.map((name) => [name, SIZE]),
+  ...ONE_IN_ALL.map((name) => [name, 1]),
+]);
 
 test.each(Object.keys(WIDE))("many %s are analysed in full", (name) => {
-  expect(reportsOn(WIDE[name](100))).toHaveLength(REPORTS[name] ?? 0);
+  expect(reportsOn(WIDE[name](SIZE))).toHaveLength(REPORTS[name] ?? 0);
 });
 
 // The parser recurses on brackets, and ESLint doubles its code paths for each `finally`.

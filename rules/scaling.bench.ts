@@ -1,12 +1,13 @@
 // Shows how the rules' time and memory grow with a file, and what a file of ordinary code costs.
-// Usage: npm run bench:scaling -- [part of a shape's name]
+// Usage: npm run bench:scaling -- [pattern for the names of shapes]
 import parser from "@typescript-eslint/parser";
 import { Linter, type SourceCode } from "eslint";
 import plugin from "eslint-plugin-shared-state";
 import { readdirSync, readFileSync } from "node:fs";
 import { WIDE } from "./testing/large-programs.ts";
 
-const SMALL = 100;
+const SMALL = 200;
+const RACY_METHODS = 3000;
 const ORDINARY_LINES = 2000;
 const [filter = ""] = process.argv.slice(2);
 
@@ -66,7 +67,7 @@ function ordinaryFile(): string {
   return code;
 }
 
-const rows = Object.entries(WIDE).filter(([name]) => name.includes(filter));
+const rows = Object.entries(WIDE).filter(([name]) => new RegExp(filter).test(name));
 console.log(`| Shape | ms at ${SMALL} | ms at ${10 * SMALL} | Time ratio | Memory ratio |\n${"| --- ".repeat(5)}|`);
 for (const [name, write] of rows) {
   // Ten small files stand against one large one, so that both sides make the collector work alike.
@@ -79,6 +80,14 @@ for (const [name, write] of rows) {
   const [slow, fast] = [fastest(large), fastest(small) / 10];
   const figures = [fast, slow, slow / fast, memoryRatio];
   console.log(`| ${name} | ${figures.map((figure) => figure.toFixed(1)).join(" | ")} |`);
+}
+
+for (const [name, size] of [
+  ["racy methods", RACY_METHODS / 3],
+  ["racy methods on one field", RACY_METHODS],
+] as const) {
+  const time = timeOf(parse(WIDE[name](size), "module.js"));
+  console.log(`\nA class of ${RACY_METHODS} ${name}, with suggestions: ${time.toFixed(0)} ms`);
 }
 
 const ordinary = ordinaryFile();

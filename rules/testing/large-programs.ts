@@ -47,6 +47,89 @@ export const WIDE: Readonly<Record<string, Shape>> = {
       async add${i}() { this.total${i} += await count(); }
       async greet${i}() { if (this.sent${i}) return; await send(); this.sent${i} = true; }`,
     ),
+  "racy methods on one field": (size) => inClass(size, (i) => `async add${i}() { this.total += await count(${i}); }`),
+  "racy methods on one map": (size) =>
+    inClass(
+      size,
+      (i) => `${i === 0 ? "cache = new Map();" : ""}
+      async get${i}(key) {
+        if (!this.cache.has(key)) this.cache.set(key, await load(key));
+        return this.cache.get(key);
+      }
+      drop${i}(key) { this.cache.delete(key); }`,
+    ),
+  "guarded methods on one field": (size) =>
+    inClass(
+      size,
+      (i) => `async open${i}() {
+        if (this.busy) return;
+        this.busy = true;
+        try { this.socket = await connect(); } finally { this.busy = false; }
+      }`,
+    ),
+  "users of one field that is removed": (size) =>
+    inClass(
+      size,
+      (i) => `async send${i}() { if (!this.socket) return; await step(); this.socket.write(${i}); }
+      close${i}() { this.socket = undefined; }`,
+    ),
+  "flushes of one buffer": (size) =>
+    inClass(
+      size,
+      (i) => `async flush${i}() { await send(this.items); this.items = []; }
+      add${i}(item) { this.items.push(item); }`,
+    ),
+  "loops over one list": (size) =>
+    inClass(
+      size,
+      (i) => `async tell${i}() { for (const item of this.items) await send(item); }
+      drop${i}() { this.items.shift(); }`,
+    ),
+  "shared loads that are invalidated": (size) =>
+    inClass(
+      size,
+      (i) => `async get${i}() {
+        if (this.value) return this.value;
+        if (this.loading) return;
+        this.loading = true;
+        try { this.value = await load(); } finally { this.loading = false; }
+      }
+      drop${i}() { this.value = undefined; }`,
+    ),
+  "teardowns of one field": (size) =>
+    inClass(
+      size,
+      (i) => `async stop${i}() { await close(this.socket); this.socket = undefined; }
+      start${i}() { this.socket = open(); }`,
+    ),
+  "notifications of one list": (size) =>
+    inClass(
+      size,
+      (i) => `tell${i}() { for (const listener of this.listeners) listener(); }
+      drop${i}(listener) { this.listeners.splice(this.listeners.indexOf(listener), 1); }`,
+    ),
+  "flushes under one lock": (size) =>
+    `${MUTEX} const lock = new Mutex(); let items = [];
+    ${times(
+      size,
+      (i) => `export const flush${i} = () => lock.runExclusive(async () => { await send(items); items = []; });
+      export const add${i} = (item) => lock.runExclusive(() => { items.push(item); });`,
+    )}`,
+  "functions on one variable": (size) =>
+    `let total = 0; ${times(size, (i) => `export async function add${i}() { const old = total; await step(); total = old + ${i}; }`)}`,
+  "callers of one helper": (size) =>
+    `const cache = new Map();
+    async function get(key) { if (!cache.has(key)) cache.set(key, await load(key)); return cache.get(key); }
+    ${times(size, (i) => `export async function show${i}(key) { return render(await get(key)); }`)}`,
+  waits: (size) => inFunction(times(size, (i) => `await step(); state.done${i} = key;`)),
+  "updates in one function": (size) => inFunction(times(size, (i) => `state.total${i} += await count();`)),
+  "updates of one variable": (size) => inFunction(times(size, () => "total += await count();")),
+  "fills in one function": (size) =>
+    inFunction(times(size, (i) => `if (!state.item${i}) state.item${i} = await load(${i});`)),
+  "guards in one function": (size) =>
+    inFunction(times(size, (i) => `if (state.stop${i}) return; await step(); state.done${i} = key;`)),
+  "branches on one variable": (size) =>
+    inFunction(times(size, (i) => `if (total === ${i}) { await step(); total = key; }`)),
   branches: (size) => inFunction(times(size, (i) => `if (state.mode${i}) { await step(); state.done${i} = key; }`)),
   "early exits": (size) =>
     inFunction(`${times(size, (i) => `if (state.stop${i}) return ${i};`)} await step(); total = key;`),

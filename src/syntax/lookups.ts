@@ -47,3 +47,12 @@ export function cached<K, V>(results: Map<K, V>, key: K, compute: () => V): V {
 }
 
 export const NONE: readonly never[] = [];
+
+const filtered = memoized((items: readonly unknown[], test: (item: never) => boolean) =>
+  items.filter((item) => test(item as never)),
+);
+
+/** `filter`, done once for a list that many ask about. The test must be one lasting function, and not a new closure. */
+export function passing<T>(items: readonly T[], test: (item: T) => boolean): readonly T[] {
+  return filtered(items, test) as T[];
+}

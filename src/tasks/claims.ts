@@ -1,10 +1,10 @@
+import { firstPassing, memoized, NONE } from "../syntax/lookups.ts";
 import { writesByFamily, writesOf } from "./accesses.ts";
 import type { Fact } from "./facts.ts";
 import { conditionsOf, dependsOn, inSameTurn, reaches } from "./order.ts";
-import type { ReadStep, Step, TestStep, WriteStep } from "./steps.ts";
+import type { Condition, ReadStep, Step, TestStep, WriteStep } from "./steps.ts";
 import type { Trace } from "./trace.ts";
 import { isEmpty } from "./values.ts";
-import { memoized } from "../syntax/lookups.ts";
 
 /** A test, and a write in the same turn that makes it fail for the next caller. */
 export interface Claim {
@@ -41,7 +41,7 @@ function isMadeFor(write: WriteStep, test: TestStep, fact: Fact): boolean {
   const branch = conditionsOf(write).filter(
     (condition) => condition.test.node === test.node && condition.test.frame === test.frame,
   );
-  if (!inSameTurn(read, write)) return false;
+
   if (branch.length > 0 && write.id > read.id) return dependsOn(write, test);
   // `pending = pending ?? start()` writes on both branches.
   if (write.id > test.id) return write.value.sources.includes(read);
@@ -70,10 +70,17 @@ function passes({ place, value: { constant } }: WriteStep, { facts }: TestStep):
   );
 }
 
+/** A claim is made in the turn of its test, so it is among the writes to that place on either side. */
+const NEARBY_WRITES = 24;
+
 /** The writes that may change what a read gave: to its place, to an entry of that, or to what holds it. */
-function writesAround(trace: Trace, { place }: ReadStep): WriteStep[] {
-  let writes = writesByFamily(trace).get(place.family) ?? [];
-  for (let holder = place.parent; holder; holder = holder.parent) writes = writes.concat(writesOf(trace, holder));
+function writesAround(trace: Trace, { place, id }: ReadStep): WriteStep[] {
+  const nearest = (all: readonly WriteStep[]): WriteStep[] => {
+    const next = firstPassing(all, (write) => write.id > id);
+    return all.slice(Math.max(0, next - NEARBY_WRITES), next + NEARBY_WRITES);
+  };
+  const writes = nearest(writesByFamily(trace).get(place.family) ?? NONE);
+  for (let holder = place.parent; holder; holder = holder.parent) writes.push(...nearest(writesOf(trace, holder)));
   return writes.toSorted((a, b) => a.id - b.id);
 }
 
@@ -81,7 +88,7 @@ function writesAround(trace: Trace, { place }: ReadStep): WriteStep[] {
 const claimsAt = memoized((trace: Trace, test: TestStep): readonly Claim[][] =>
   test.facts.map((fact) =>
     writesAround(trace, fact.read)
-      .filter((write) => overturns(write, fact) && isMadeFor(write, test, fact))
+      .filter((write) => overturns(write, fact) && isMadeFor(write, test, fact) && inSameTurn(fact.read, write))
       .map((write) => ({ test, fact, write })),
   ),
 );
@@ -90,10 +97,28 @@ export function isOnOtherBranch({ test, write }: Claim, step: Step): boolean {
   return test.id < write.id && write.id < step.id && write.conditions?.test !== test && !reaches(write, step);
 }
 
+const shortcutsIn = memoized<Trace, Map<Condition, Condition | undefined>>(() => new Map());
+
+/** Most tests have no claim, and each run of those is passed over once. */
+function nextWithClaims(trace: Trace, innermost: Condition | undefined): Condition | undefined {
+  const shortcuts = shortcutsIn(trace);
+  const passed: Condition[] = [];
+  let item = innermost;
+  for (
+    ;
+    item && !shortcuts.has(item) && claimsAt(trace, item.test).every(({ length }) => length === 0);
+    item = item.outer
+  )
+    passed.push(item);
+  const found = item && shortcuts.has(item) ? shortcuts.get(item) : item;
+  for (const each of passed) shortcuts.set(each, found);
+  return found;
+}
+
 /** The claims under the tests that a step depends on. One from another branch stands in if its own has none. */
 export function claimsOf(trace: Trace, step: Step): Claim[] {
   const claims: Claim[] = [];
-  for (let item = step.conditions; item; item = item.outer) {
+  for (let item = nextWithClaims(trace, step.conditions); item; item = nextWithClaims(trace, item.outer)) {
     for (const candidates of claimsAt(trace, item.test)) {
       const claim = candidates.find((each) => !isOnOtherBranch(each, step)) ?? candidates[0];
       if (claim && claim.write !== step && !passes(claim.write, claim.test)) claims.push(claim);

@@ -44,13 +44,19 @@ export function inSameTurn(a: Step, b: Step): boolean {
   return reaches(first, second, ({ kind }) => kind === "suspend") && gapsBetween(first, second).length === 0;
 }
 
+/** Bounds the cost of each step in a function with very many guards. */
+const MAX_CONDITIONS = 64;
+
+/** Innermost first. */
 export function conditionsOf(step: Step): Condition[] {
   const list: Condition[] = [];
-  for (let item = step.conditions; item; item = item.outer) list.push(item);
+  for (let item = step.conditions; item && list.length < MAX_CONDITIONS; item = item.outer) list.push(item);
   return list;
 }
 
 export function dependsOn(step: Step, test: TestStep): boolean {
-  for (let item = step.conditions; item; item = item.outer) if (item.test === test) return true;
+  // Outer tests were made earlier.
+  for (let item = step.conditions; item && item.test.id >= test.id; item = item.outer)
+    if (item.test === test) return true;
   return false;
 }

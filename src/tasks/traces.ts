@@ -42,6 +42,7 @@ export class Traces {
   readonly #skips = new Map<Routine, (readonly [Trace, Step])[]>();
   readonly #removers = new Map<Place, readonly Rival[]>();
   readonly #writers = new Map<Place, readonly Rival[]>();
+  readonly #everyWriter = new Map<Place, readonly Rival[]>();
   #writersThroughLocals: ReadonlyMap<Place, readonly Rival[]> | undefined;
 
   constructor(file: File) {
@@ -71,6 +72,10 @@ export class Traces {
 
   /** As `writersOf`, but through every caller and every alias. That costs more, and an edit must not overlook one. */
   everyWriterOf({ family }: Place): readonly Rival[] {
+    return cached(this.#everyWriter, family, () => this.#findEveryWriter(family));
+  }
+
+  #findEveryWriter(family: Place): Rival[] {
     const { outline } = this.#file;
     this.#writersThroughLocals ??= this.#findWritersThroughLocals();
     const named = this.#writersIn(outline.running(writesTo(this.#file, family).map(({ summary }) => summary)), family);

@@ -4,6 +4,7 @@ import { isEndedName, isGivenUpName, isTimerName } from "../../models/convention
 import { apiNamed, namesWhere } from "../../models/libraries.ts";
 import { File } from "../../project/file.ts";
 import { isSetToBoolean, storedNameOf } from "../../project/named-writes.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import {
   assignedBy,
   consumerOf,
@@ -38,6 +39,8 @@ function meansEnded(file: File, { read: { place }, outcome }: Fact): boolean {
   return isEndedName(place.field) || (outcome === "absent" && isOneWayFlag(file, storedNameOf(place)));
 }
 
+const isFlagOf = memoized(isSetToBoolean);
+
 /** A flag is tested, a gap follows, and then state is filled that a sibling empties when it flips that flag. */
 export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
   const { trace } = scene;
@@ -52,7 +55,7 @@ export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
         if (act.place.root.kind === "foreign" && act.place.root !== read.place.root) continue;
         if (!isFlag || read.gap === act.gap || act.place.collection.covers(read.place)) continue;
         if (writesOf(trace, read.place).length > 0) continue;
-        if (!isSetToBoolean(scene.file, read.place)) continue;
+        if (!isFlagOf(scene.file, read.place.family)) continue;
         const rival = invalidators(scene, act).find((each) =>
           each.trace.writes.some(
             (flip) =>

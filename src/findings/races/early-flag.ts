@@ -20,12 +20,13 @@ export function* findEarlyFlags({ trace }: Scene): Iterable<Race> {
   for (const load of trace.writes) {
     const overlap =
       load.gap && load.how === "assign" && load.value.loaded && !load.place.key && selfOverlap(trace, load.place);
-    if (!overlap || locksOf(trace, load).length > 0) continue;
+    const claims = overlap && locksOf(trace, load).length === 0 ? claimsOf(trace, load) : [];
+    if (!overlap || claims.length === 0) continue;
     const reads = readsOf(trace, load.place);
     const act = reads.some(({ tested }) => tested)
       ? undefined
       : reads.find(({ id, dereferencedBy }) => id > load.id && dereferencedBy);
-    for (const { test, write: flag } of act ? claimsOf(trace, load) : []) {
+    for (const { test, write: flag } of act ? claims : []) {
       const staysUp =
         flag.value.constant?.value === true && writesOf(trace, flag.place).every(({ gap }) => gap === flag.gap);
       const gaps = staysUp && flag.id < load.id ? gapsBetween(flag, load) : [];

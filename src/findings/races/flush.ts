@@ -1,6 +1,8 @@
-import { isKeptOut, isOwnLateWrite } from "../../guards/protection.ts";
+import { isKeptOut, isOwnLateWrite, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
 import { endsObject, isPauseName, isStartName, isTeardownName } from "../../models/conventions.ts";
+import { Place } from "../../project/place.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import {
   argumentOf,
   callOf,
@@ -40,10 +42,11 @@ function resets(act: WriteStep): boolean {
   );
 }
 
-function adds({ write }: Rival, act: WriteStep): boolean {
-  if (!fills(write)) return false;
-  return write.how !== "assign" || write.place.family !== act.place.family || buildsOnItself(write);
-}
+const addersAmong = memoized((writers: readonly Rival[], family: Place) =>
+  writers.filter(
+    ({ write }) => fills(write) && (write.how !== "assign" || write.place.family !== family || buildsOnItself(write)),
+  ),
+);
 
 /** Where the contents were handed to other code. */
 function sendingOf(trace: Trace, act: WriteStep): ReadStep | undefined {
@@ -109,9 +112,9 @@ export function* findClearedBuffers({ trace, traces }: Scene): Iterable<Race> {
     const meetsAppended = meetsLatecomers(trace, act, gaps);
     const isMet = ({ write }: Rival): boolean => meetsAppended && write.how === "append";
     // A loop that fills its own buffer and flushes it is the only writer, unless it overlaps itself.
-    const rival = traces
-      .writersOf(act.place)
-      .find((each) => adds(each, act) && !isMet(each) && !isOwnLateWrite(trace, each) && !isKeptOut(trace, act, each));
+    const rival = addersAmong(rivalsPastLocks(trace, act, traces.writersOf(act.place)), act.place.family).find(
+      (each) => !isMet(each) && !isOwnLateWrite(trace, each) && !isKeptOut(trace, act, each),
+    );
     if (!rival) continue;
     const isAwaited = gaps.some((gap) => gap.inputs.includes(earlier) && !isPause(gap));
     const isNear = earlier.frame.depth - (commonFrame(earlier, act)?.depth ?? 0) < 2;

@@ -1,6 +1,7 @@
-import { isKeptOut, isOwnLateWrite } from "../../guards/protection.ts";
+import { isKeptOut, isOwnLateWrite, rivalsPastLocks } from "../../guards/protection.ts";
 import { looksAgain } from "../../guards/rechecks.ts";
 import { isTeardownName } from "../../models/conventions.ts";
+import { passing } from "../../syntax/lookups.ts";
 import { nameOfRoutine } from "../../syntax/nodes.ts";
 import { readsOf, writesOf } from "../../tasks/accesses.ts";
 import { claimsOf, empties, fills } from "../../tasks/claims.ts";
@@ -11,18 +12,25 @@ import type { Rival } from "../../tasks/trace.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
+/** One rival is enough for a report, and beyond this many they hardly differ. */
+const MAX_INVALIDATORS = 64;
+
+function isEmptying({ write }: Rival): boolean {
+  return empties(write);
+}
+
 /** The writes that empty what `act` fills, apart from this trace's own cleaning up. */
 export function invalidators({ trace, traces }: Scene, act: WriteStep): Rival[] {
   const { collection, key } = act.place;
   // A collection that was picked up before the wait is left behind by a rival that puts a new one in its place.
   const isPickedUpEarly = key !== undefined && !readsOf(trace, collection).some(({ gap }) => gap === act.gap);
   const leavesBehind = ({ write }: Rival): boolean => isPickedUpEarly && write.how === "assign" && !write.place.key;
-  return traces
-    .removersOf(collection)
-    .filter(
-      (rival) =>
-        empties(rival.write) && !leavesBehind(rival) && !isOwnLateWrite(trace, rival) && !isKeptOut(trace, act, rival),
-    );
+  const found: Rival[] = [];
+  for (const rival of passing(rivalsPastLocks(trace, act, traces.removersOf(collection)), isEmptying)) {
+    if (leavesBehind(rival) || isOwnLateWrite(trace, rival) || isKeptOut(trace, act, rival)) continue;
+    if (found.push(rival) === MAX_INVALIDATORS) break;
+  }
+  return found;
 }
 
 /** A function that is there to drop this one value, and does not end its object. */

@@ -1,4 +1,4 @@
-import { isKeptOut } from "../../guards/protection.ts";
+import { isKeptOut, rivalsPastLocks } from "../../guards/protection.ts";
 import {
   isListenerName,
   isNotifyingName,
@@ -7,8 +7,11 @@ import {
   isTeardownName,
 } from "../../models/conventions.ts";
 import type { CollectionKind } from "../../models/vocabulary.ts";
+import { Place } from "../../project/place.ts";
+import { memoized, passing } from "../../syntax/lookups.ts";
 import { consumerOf, contains, isCall, isReturned, lastName, nameOfRoutine, receiverOf } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { readsOf } from "../../tasks/accesses.ts";
 import { empties, fills } from "../../tasks/claims.ts";
 import { gapsBetween, reaches } from "../../tasks/order.ts";
 import type { LoopStep, Step, SuspendStep, WriteStep } from "../../tasks/steps.ts";
@@ -20,14 +23,27 @@ import type { Race, Scene } from "./finding.ts";
 const FAR_FROM_LOOP = 3;
 
 /** Moves the elements that a loop has yet to visit. Appending does not, and work queues rely on that. */
-function shiftsElements({ how, place }: WriteStep, loop: LoopStep): boolean {
-  return place.family === loop.place.family && (how === "remove" || how === "prepend" || how === "reorder");
+function shiftsElements({ how, place }: WriteStep, family: Place): boolean {
+  return place.family === family && (how === "remove" || how === "prepend" || how === "reorder");
 }
 
-function changesInPlace({ place, how }: WriteStep, loop: LoopStep): boolean {
+function changesInPlace({ place, how }: WriteStep, family: Place): boolean {
   const replacesPlace = how === "assign" || how === "delete" || how === "atomic";
-  return place.family === loop.place.family ? !replacesPlace : replacesPlace;
+  return place.family === family ? !replacesPlace : replacesPlace;
 }
+
+/** The writers of a collection by what they do to a loop over it. All the loops over one collection share this. */
+const changersAmong = memoized((writers: readonly Rival[], family: Place) => {
+  const all = writers.filter(({ write }) => changesInPlace(write, family));
+  const adders = all.filter(({ write }) => !empties(write));
+  return {
+    shifters: all.filter(({ write }) => shiftsElements(write, family)),
+    adders,
+    // A Map or Set skips nothing. It misleads when values change under the loop, or when an entry is moved to the end.
+    updaters: adders.filter((each) => updatesValue(each.write) || movesEntry(each)),
+    deleters: all.filter(({ write }) => write.how === "delete"),
+  };
+});
 
 function updatesValue({ place, value, how }: WriteStep): boolean {
   return how === "atomic" || (value.place !== place && value.sources.some((read) => read.place === place));
@@ -49,7 +65,7 @@ function raceWithBody({ trace }: Scene, loop: LoopStep, end: Step): Race | undef
     (write) =>
       write.place.collection === loop.place &&
       write.id > loop.id &&
-      (shiftsElements(write, loop) || (fills(write) && movesEntry({ trace, write }))) &&
+      (shiftsElements(write, loop.place.family) || (fills(write) && movesEntry({ trace, write }))) &&
       reaches(write, end),
   );
   // Whether a distant helper takes the branch with the change depends on what it is told.
@@ -84,25 +100,26 @@ function raceAcrossGap(scene: Scene, loop: LoopStep, end: Step, kind: Collection
 
   const isInBody = ({ write }: Rival): boolean =>
     trace.writes.some(({ node, id }) => node === write.node && id > loop.id);
-  const rivals = traces
-    .writersOf(loop.place)
-    // In `for (const step of steps.reverse())` the change is over before the loop begins.
-    .filter(({ write }) => changesInPlace(write, loop) && !contains(loop.subject, write.node))
-    .filter(
-      (rival) => !isKeptOut(trace, loop, rival) && !(rival.trace === trace && isOwnSorting(trace, loop, rival.write)),
-    );
-  const shifter = rivals.find(({ write }) => shiftsElements(write, loop));
-  const adders =
-    kind === "map" || kind === "set" ? rivals.filter((each) => !isInBody(each) && !empties(each.write)) : [];
-  // A Map or Set skips nothing. It misleads when values change under the loop, or when an entry is moved to the end.
-  const changer = adders.find((each) => updatesValue(each.write) || movesEntry(each));
+  // In `for (const step of steps.reverse())` the change is over before the loop begins.
+  const getsIn = (rival: Rival): boolean =>
+    !contains(loop.subject, rival.write.node) &&
+    !isKeptOut(trace, loop, rival) &&
+    !(rival.trace === trace && isOwnSorting(trace, loop, rival.write));
+  const comesFromOutside = (rival: Rival): boolean => !isInBody(rival) && getsIn(rival);
+  const { shifters, adders, updaters, deleters } = changersAmong(
+    rivalsPastLocks(trace, loop, traces.writersOf(loop.place)),
+    loop.place.family,
+  );
+  const isKeyed = kind === "map" || kind === "set";
+  const shifter = shifters.find(getsIn);
+  const changer = isKeyed ? updaters.find(comesFromOutside) : undefined;
   const isClearedAfter = trace.writes.some(
     ({ place, how, id }) => place === loop.place && how === "clear" && id > end.id,
   );
-  const rival = shifter ?? changer ?? adders[0];
+  const rival = shifter ?? changer ?? (isKeyed ? adders.find(comesFromOutside) : undefined);
   if (!rival) return undefined;
   // A member that leaves and comes back is met twice. That matters where each is told something, not asked.
-  const hasChurn = rivals.some((each) => each.write.how === "delete" && !isInBody(each)) && !gaps.every(usesResult);
+  const hasChurn = deleters.some(comesFromOutside) && !gaps.every(usesResult);
   // A teardown is there to reach every member, so it loses nothing by meeting latecomers.
   const name = nameOfRoutine(loop.frame.routine);
   const isTeardown = isTeardownName(name) || isResetName(name) || removesEachMember(trace, loop, end);
@@ -128,24 +145,25 @@ function holdsListeners(loop: LoopStep, { trace: { entry } }: Rival): boolean {
   return isReturned(entry) || methodsCalledIn(loop).some(isNotifyingName) || isListenerName(lastName(loop.subject));
 }
 
+function actsAtOnce({ write: { gap } }: Rival): boolean {
+  return !gap || gap.via === "lock";
+}
+
+/** Only a removal of a chosen element is an unsubscription. */
+function unsubscribes({ trace, write }: Rival): boolean {
+  return write.how === "remove" && readsOf(trace, write.place).some(({ how }) => how === "search");
+}
+
 function raceWithListener(
   { trace, traces }: Scene,
   loop: LoopStep,
   kind: CollectionKind | undefined,
 ): Race | undefined {
   if (!loop.calls) return undefined;
-  const rivals = traces
-    .writersOf(loop.place)
-    .filter(
-      (rival) =>
-        rival.trace !== trace && (!rival.write.gap || rival.write.gap.via === "lock") && !isKeptOut(trace, loop, rival),
-    );
-  // Only a removal of a chosen element is an unsubscription.
-  const remover = rivals.find(
-    ({ write, trace: other }) =>
-      write.how === "remove" &&
-      shiftsElements(write, loop) &&
-      other.steps.some((step) => step.kind === "read" && step.how === "search" && step.place === write.place),
+  const rivals = passing(rivalsPastLocks(trace, loop, traces.writersOf(loop.place)), actsAtOnce);
+  const getsIn = (rival: Rival): boolean => rival.trace !== trace && !isKeptOut(trace, loop, rival);
+  const remover = passing(rivals, unsubscribes).find(
+    (rival) => shiftsElements(rival.write, loop.place.family) && getsIn(rival),
   );
   const race = { kind: "changedByListener", trace, earlier: loop, gaps: [], act: loop } as const;
   if (remover) {
@@ -153,9 +171,9 @@ function raceWithListener(
     return { ...race, certainty: sureIf(notifies), rival: remover.write };
   }
   // A Set skips nothing, but visits a listener that is added back for ever.
-  if (kind !== "set" || loop.calls !== "element" || !rivals.some(({ write }) => write.how === "delete"))
+  if (kind !== "set" || loop.calls !== "element" || !changersAmong(rivals, loop.place.family).deleters.some(getsIn))
     return undefined;
-  const adder = rivals.find(({ write }) => write.how === "assign" && write.place.key);
+  const adder = rivals.find((rival) => rival.write.how === "assign" && rival.write.place.key && getsIn(rival));
   return adder && { ...race, certainty: "plausible", rival: adder.write };
 }
 

@@ -1,7 +1,9 @@
-import { isKeptOut, protectionFromItself } from "../../guards/protection.ts";
+import { isKeptOut, protectionFromItself, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked, looksAgain } from "../../guards/rechecks.ts";
 import { isEventProperty } from "../../lower/spellings.ts";
 import { isUniqueName, isUnlistenName } from "../../models/conventions.ts";
+import { Place } from "../../project/place.ts";
+import { memoized, passing } from "../../syntax/lookups.ts";
 import { consumerOf, isCall, lastName, propertyOf } from "../../syntax/nodes.ts";
 import { readsOf, writesOf } from "../../tasks/accesses.ts";
 import { empties, fills } from "../../tasks/claims.ts";
@@ -131,6 +133,29 @@ function lastUseBefore(trace: Trace, act: WriteStep): ReadStep | undefined {
   );
 }
 
+/** A sibling that fills the place only when it is empty cannot get in before the removal. */
+const replacersAmong = memoized((writers: readonly Rival[], family: Place) =>
+  writers.filter(
+    ({ write }) =>
+      write.place.family === family &&
+      fills(write) &&
+      !write.value.constant &&
+      !write.place.keys.some(isOwnKey) &&
+      !factsSince(write.conditions).some(
+        ({ read, outcome }) => outcome !== "present" && read.place.family.covers(family),
+      ),
+  ),
+);
+
+/** Whether a rival shows any sign that it reckons with a predecessor. */
+function mayExpectOne({ trace, write }: Rival): boolean {
+  return (
+    write.place.key?.origin === "given" ||
+    readsOf(trace, write.place).length > 0 ||
+    endOfPredecessor(trace, write) !== undefined
+  );
+}
+
 /** A call winds up what a place holds, and afterwards empties the place, which a sibling may have filled anew. */
 export function* findRemovedReplacements(scene: Scene): Iterable<Race> {
   const { trace, traces } = scene;
@@ -143,17 +168,10 @@ export function* findRemovedReplacements(scene: Scene): Iterable<Race> {
 
     // A key from a walk of the collection itself is one that others know.
     const isVisited = earlier.node === earlier.subject && act.place.key !== undefined;
-    // A sibling that fills the place only when it is empty cannot get in before the removal.
-    const replaces = ({ write }: Rival): boolean =>
-      write.place.family === act.place.family &&
-      fills(write) &&
-      !write.value.constant &&
-      (isVisited || !act.place.keys.some(isOwnKey)) &&
-      !write.place.keys.some(isOwnKey) &&
-      !factsSince(write.conditions).some(
-        ({ read, outcome }) => outcome !== "present" && read.place.family.covers(act.place.family),
-      );
-    const rivals = traces.writersOf(act.place).filter((each) => replaces(each) && !isKeptOut(trace, act, each));
+
+    if (!isVisited && act.place.keys.some(isOwnKey)) continue;
+    const rivals = replacersAmong(rivalsPastLocks(trace, act, traces.writersOf(act.place)), act.place.family);
+    const getsIn = (each: Rival): boolean => !isKeptOut(trace, act, each);
     const expectsOne = ({ trace: other, write }: Rival): boolean =>
       endOfPredecessor(other, write) !== undefined ||
       readsOf(other, write.place).some(
@@ -161,7 +179,7 @@ export function* findRemovedReplacements(scene: Scene): Iterable<Race> {
           read.id < write.id && methodCalledOn(read) !== undefined && methodCalledOn(read) === methodCalledOn(earlier),
       ) ||
       (write.place.key?.origin === "given" && ![write, act].some(hasUniqueKey));
-    const rival = rivals.find(expectsOne) ?? rivals[0];
+    const rival = passing(rivals, mayExpectOne).find((each) => expectsOne(each) && getsIn(each)) ?? rivals.find(getsIn);
     if (!rival) continue;
     const certainty = weakest(
       shared,

@@ -1,6 +1,7 @@
-import { isKeptOut, protectionFromItself } from "../../guards/protection.ts";
+import { isKeptOut, protectionFromItself, rivalsPastLocks } from "../../guards/protection.ts";
 import { looksAgain } from "../../guards/rechecks.ts";
 import type { Place } from "../../project/place.ts";
+import { groupBy, memoized, passing } from "../../syntax/lookups.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { fills } from "../../tasks/claims.ts";
@@ -43,6 +44,13 @@ function refills({ trace, write }: Rival): boolean {
   );
 }
 
+const removersAmong = memoized((rivals: readonly Rival[], family: Place) =>
+  rivals.filter((each) => removes(each.write, family) && !refills(each)),
+);
+const byNode = memoized((rivals: readonly Rival[]) => groupBy(rivals, ({ write }) => write.node));
+const isDeliberate = ({ write }: Rival): boolean => !handlesFailure(write);
+const isInUse = ({ trace }: Rival): boolean => !isPartOfConstructor(trace.file, trace.entry);
+
 function isCaught({ node, frame }: ReadStep): boolean {
   for (let inner: Node | undefined = node; inner && inner !== frame.routine; inner = inner.parent) {
     if (inner.parent?.type === "TryStatement" && inner.parent.block === inner && inner.parent.handler) return true;
@@ -51,16 +59,14 @@ function isCaught({ node, frame }: ReadStep): boolean {
 }
 
 /** Something is known to be there, a gap follows, and then it is used although other code may have removed it. */
-export function* findVanished({ file, trace, traces }: Scene): Iterable<Race> {
+export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.steps) {
     if (act.kind !== "read" || !act.dereferencedBy || !act.gap || act.place.isGuessed) continue;
     const shared = sharing(act.place);
     const earlier = shared && evidenceFor(trace, act);
     if (!shared || !earlier || earlier.gap === act.gap) continue;
     const isWeak = act.place.field === WEAK_TARGET;
-    const removers = isWeak
-      ? []
-      : traces.removersOf(act.place.collection).filter((each) => removes(each.write, act.place) && !refills(each));
+    const removers = isWeak ? [] : removersAmong(traces.removersOf(act.place.collection), act.place.family);
     const gaps = isWeak || removers.length > 0 ? gapsBetween(earlier, act) : [];
     if (gaps.every(({ resumes }) => resumes) || looksAgain(trace, earlier, act)) continue;
     const base = weakest(
@@ -74,14 +80,13 @@ export function* findVanished({ file, trace, traces }: Scene): Iterable<Race> {
     }
 
     const isOwn = ({ write }: Rival): boolean => trace.writes.some(({ node }) => node === write.node);
-    const siblings = removers.filter(
-      (each) => !isOwn(each) && !handlesFailure(each.write) && !isKeptOut(trace, act, each),
-    );
-    const inUse = siblings.find((each) => !isPartOfConstructor(file, each.trace.entry));
-    const rival = (inUse ?? siblings[0])?.write;
+    const siblings = passing(rivalsPastLocks(trace, act, removers), isDeliberate);
+    const getsIn = (each: Rival): boolean => !isOwn(each) && !isKeptOut(trace, act, each);
+    const inUse = passing(siblings, isInUse).find(getsIn);
+    const rival = (inUse ?? siblings.find(getsIn))?.write;
     if (rival) yield { kind: "goneMeanwhile", certainty: inUse ? base : "plausible", trace, earlier, gaps, act, rival };
 
-    const own = removers.find(isOwn);
+    const own = trace.writes.flatMap(({ node }) => byNode(removers).get(node)?.[0] ?? [])[0];
     const overlap = own && selfOverlap(trace, act.place);
     if (!own || !overlap || earlier.kind === "write") continue;
     const certainty = weakest(base, overlap, despite(protectionFromItself(trace, earlier, act, act.place)));

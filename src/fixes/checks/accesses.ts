@@ -1,16 +1,24 @@
+import type { Finding } from "../../findings/races/finding.ts";
+import { groupBy, memoized, passing } from "../../syntax/lookups.ts";
+import { consumerOf, contains, isCall, isReturned, isWaitedFor, lastName, type Node } from "../../syntax/nodes.ts";
 import { framesOf } from "../../tasks/frames.ts";
-import type { Traces } from "../../tasks/traces.ts";
 import { conditionsOf } from "../../tasks/order.ts";
 import type { Frame, Lock, ReadStep, Step, WriteStep } from "../../tasks/steps.ts";
-import type { Finding } from "../../findings/races/finding.ts";
-import { consumerOf, contains, isCall, isReturned, isWaitedFor, lastName, type Node } from "../../syntax/nodes.ts";
+import type { Rival } from "../../tasks/trace.ts";
+import type { Traces } from "../../tasks/traces.ts";
 
-/** The writes to the collection or field of a finding, other than its act. */
-export function otherWrites({ act }: Finding, traces: Traces): WriteStep[] {
-  return traces
-    .everyWriterOf(act.place.collection)
-    .map(({ write }) => write)
-    .filter(({ node }) => node !== act.node);
+const stepsOf = memoized((writers: readonly Rival[]) => writers.map(({ write }) => write));
+const byNode = memoized((writes: readonly WriteStep[]) => groupBy(writes, ({ node }) => node));
+
+/** The writes to the collection or field of a finding. All the findings on one place get the same list. */
+export function writesBeside({ act }: Finding, traces: Traces): readonly WriteStep[] {
+  return stepsOf(traces.everyWriterOf(act.place.collection));
+}
+
+/** Whether one of those, other than the act, passes a test. See `passing`. */
+export function hasOtherWrite(finding: Finding, traces: Traces, test?: (write: WriteStep) => boolean): boolean {
+  const writes = writesBeside(finding, traces);
+  return (test ? passing(writes, test) : writes).some(({ node }) => node !== finding.act.node);
 }
 
 /** What the call itself does with the collection or field of a finding, between its earlier access and its act. */
@@ -35,11 +43,10 @@ export function checksOf({ act }: Finding): ReadStep[] {
 }
 
 /** Whether the act can be reached by a caller that holds a lock of the runtime, which is not re-entrant. */
-export function mayHoldRuntimeLock({ act }: Finding, traces: Traces): boolean {
-  return traces
-    .everyWriterOf(act.place.collection)
-    .filter(({ write }) => write.node === act.node)
-    .some(({ write }) => framesOf(write).some(isRuntimeCallback) || write.locks.some(isRuntimeLock));
+export function mayHoldRuntimeLock(finding: Finding, traces: Traces): boolean {
+  return (byNode(writesBeside(finding, traces)).get(finding.act.node) ?? []).some(
+    (write) => framesOf(write).some(isRuntimeCallback) || write.locks.some(isRuntimeLock),
+  );
 }
 
 function isRuntimeLock({ name }: Lock): boolean {

@@ -1,4 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
+import { firstPassing } from "../../syntax/lookups.ts";
 import {
   consumerOf,
   contains,
@@ -61,9 +62,9 @@ export function siblingsOf({ parent }: Node): readonly Node[] | undefined {
 /** The statements from the one that holds `first` to `last`, if they are in one block. */
 export function statementsFrom(first: Node, last: Node): Node[] | undefined {
   const siblings = siblingsOf(last) ?? [last];
-  const start = siblings.findIndex((statement) => contains(statement, first));
-  const end = siblings.indexOf(last);
-  return start >= 0 && start <= end ? siblings.slice(start, end + 1) : undefined;
+  const indexOf = (node: Node): number => firstPassing(siblings, ({ range }) => range[1] > node.range[0]);
+  const [start, end] = [indexOf(first), indexOf(last)];
+  return start <= end && contains(siblings[start] ?? last, first) ? siblings.slice(start, end + 1) : undefined;
 }
 
 export function statementsAfter(statement: Node): Node[] {

@@ -1,13 +1,14 @@
-import type { Traces } from "../../tasks/traces.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import type { Binding } from "../../lower/variables.ts";
 import type { LintedFile } from "../../project/file.ts";
-import { factsSince } from "../../tasks/facts.ts";
-import type { Frame } from "../../tasks/steps.ts";
-import type { Finding } from "../../findings/races/finding.ts";
 import type { Place } from "../../project/place.ts";
-import { consumerOf, isCall, unwrap, type Node } from "../../syntax/nodes.ts";
+import { consumerOf, isCall, type Node, unwrap } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { factsSince } from "../../tasks/facts.ts";
+import type { Frame, WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import type { Draft } from "../draft.ts";
+import { hasOtherWrite } from "./accesses.ts";
 import { isUnconditional } from "./control-flow.ts";
 import { isPure } from "./purity.ts";
 import { isAvailableAt, isDeclaredIn, isReassigned, isVisibleAt, mentionsOf, variablesIn } from "./scopes.ts";
@@ -51,15 +52,20 @@ function isAlwaysObject(file: LintedFile, expression: Node, { code }: Section): 
 }
 
 /** Whether the section touches one entry alone, of a collection that is never replaced. */
-function concernsOneEntry({ trace, act, earlier }: Finding, traces: Traces): boolean {
+function concernsOneEntry(finding: Finding, traces: Traces): boolean {
+  const { trace, act, earlier } = finding;
   const { place } = act;
   if (!place.key || earlier.place !== place || place.keys.length > 1) return false;
   const isOther = (other: Place): boolean => other.collection === place.collection && other !== place;
   return (
     !trace.writes.some((write) => isOther(write.place)) &&
     !factsSince(act.conditions).some(({ read }) => isOther(read.place)) &&
-    !traces.everyWriterOf(place.collection).some(({ write }) => !write.place.key && write.how === "assign")
+    !hasOtherWrite(finding, traces, replacesCollection)
   );
+}
+
+function replacesCollection({ place, how }: WriteStep): boolean {
+  return !place.key && how === "assign";
 }
 
 /** One lock for each key, so that work on different keys still overlaps. */

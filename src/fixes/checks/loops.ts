@@ -1,14 +1,15 @@
-import { framesOf } from "../../tasks/frames.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import { placeAt, type LoopStep, type Step, type WriteStep } from "../../tasks/steps.ts";
-import { keyOf } from "../../tasks/values.ts";
-import { empties, fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
+import { passing } from "../../syntax/lookups.ts";
 import { isCall, lastName } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { otherWrites } from "./accesses.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { type LoopStep, placeAt, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { keyOf } from "../../tasks/values.ts";
+import { writesBeside } from "./accesses.ts";
 import { isPureNode } from "./purity.ts";
 
 /** `splice(indexOf(x), 1)` and `shift()` work whatever is walked. A position counted by the loop does not. */
@@ -37,25 +38,30 @@ function feedsItself(
   { kind }: Finding,
   loop: LoopStep,
   body: readonly Step[],
-  others: WriteStep[],
+  others: readonly WriteStep[],
 ): boolean {
   const current = currentEntryOf(file, loop, body);
   return body.some((step) => {
     if (step.kind !== "write" || step.place.collection !== loop.place) return false;
     // A loop that takes out what it has handled is a queue, and a copy would strand what others add.
-    if (step.place === current) return empties(step) && kind === "changedDuringGap" && others.some(fills);
+    if (step.place === current)
+      return empties(step) && kind === "changedDuringGap" && passing(others, fills).length > 0;
     return !(kind === "changedByBody" && removesWithoutPosition(step));
   });
 }
 
 /** A live Map or Set skips a removed key, where the body of a loop over a copy would look it up in vain. */
-function looksUpRemoved(loop: LoopStep, body: readonly Step[], others: WriteStep[]): boolean {
+function looksUpRemoved(loop: LoopStep, body: readonly Step[], others: readonly WriteStep[]): boolean {
   const isLookup = (step: Step): boolean =>
     step.kind === "read" &&
     step.place.collection === loop.place &&
     isCall(step.node) &&
     lastName(step.node.callee) === "get";
-  return body.some(isLookup) && others.some(({ how }) => how === "delete" || how === "clear");
+  return body.some(isLookup) && passing(others, dropsEntries).length > 0;
+}
+
+function dropsEntries({ how }: WriteStep): boolean {
+  return how === "delete" || how === "clear";
 }
 
 /** Whether nothing can run during the loop but the code that the trace shows: it neither waits nor calls out. */
@@ -85,7 +91,7 @@ export function copyableLoopOf(file: LintedFile, finding: Finding, traces: Trace
   if (loop.kind !== "loop") return undefined;
   const end = loop.end?.id ?? loop.id;
   const body = trace.steps.slice(loop.id + 1, end + 1);
-  const others = otherWrites(finding, traces);
+  const others = writesBeside(finding, traces);
   // What arrives meanwhile would be dropped unseen.
   const isEmptiedAfter =
     kind === "changedDuringGap" &&

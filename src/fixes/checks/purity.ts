@@ -1,7 +1,17 @@
-import type { LintedFile } from "../../project/file.ts";
 import type { Finding } from "../../findings/races/finding.ts";
-import { consumerOf, lastName, receiverOf, rootOf, type CallNode, type Node } from "../../syntax/nodes.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { between, memoized } from "../../syntax/lookups.ts";
+import {
+  type CallNode,
+  consumerOf,
+  lastName,
+  type Node,
+  receiverOf,
+  rootOf,
+  type Variable,
+} from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import type { Trace } from "../../tasks/trace.ts";
 import { isGlobal } from "./declarations.ts";
 import { isSameCode, isWithin, mentionsOf, variablesIn } from "./scopes.ts";
 
@@ -30,6 +40,15 @@ export function isPure(file: LintedFile, expression: Node, state?: Node): boolea
   return descendants(expression).every((node) => isPureNode(file, node, state));
 }
 
+const readsInSourceOrder = memoized(({ steps }: Trace) =>
+  steps.filter((step) => step.kind === "read").sort((a, b) => a.node.range[0] - b.node.range[0]),
+);
+
+/** The positions at which a variable is assigned, in order. */
+const assignmentsOf = memoized(({ references }: Variable) =>
+  references.flatMap((use) => (use.isWrite() ? [use.identifier.range[0]] : [])).sort((a, b) => a - b),
+);
+
 /** Whether the call itself leaves what `reads` find as it is, while it runs `passed` on its way to the act. */
 export function canReadLater(
   file: LintedFile,
@@ -37,14 +56,17 @@ export function canReadLater(
   reads: readonly Node[],
   passed: readonly Node[],
 ): boolean {
-  const isWritten = trace.steps.some(
-    (read) =>
-      read.kind === "read" &&
-      isWithin(reads, read.node) &&
-      trace.writes.some(({ id, place }) => id > read.id && id < act.id && place.collection.covers(read.place)),
-  );
-  const isAssigned = variablesIn(file, reads).some(({ references }) =>
-    references.some((use) => use.isWrite() && isWithin(passed, use.identifier)),
+  const isWritten = reads
+    .flatMap(({ range }) => between(readsInSourceOrder(trace), ({ node }) => node.range[0], ...range))
+    .some(
+      (read) =>
+        isWithin(reads, read.node) &&
+        between(trace.writes, ({ id }) => id, read.id + 1, act.id).some(({ place }) =>
+          place.collection.covers(read.place),
+        ),
+    );
+  const isAssigned = variablesIn(file, reads).some((variable) =>
+    passed.some(({ range }) => between(assignmentsOf(variable), (at) => at, ...range).length > 0),
   );
   // Code that we cannot see into may change an object that it is handed.
   const isHandedOver = reads

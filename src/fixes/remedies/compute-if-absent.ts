@@ -1,18 +1,19 @@
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import { empties } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
-import { consumerOf, isCall, lastName, receiverOf, unwrap, type Node } from "../../syntax/nodes.ts";
-import { absenceTestAt, type Absence, type AbsenceTest } from "../checks/absence.ts";
-import { isWrittenBetween, otherWrites } from "../checks/accesses.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { consumerOf, isCall, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
+import { empties } from "../../tasks/claims.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { type Absence, type AbsenceTest, absenceTestAt } from "../checks/absence.ts";
+import { hasOtherWrite, isWrittenBetween } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { statementOf, statementsAfter, statementsFrom } from "../checks/control-flow.ts";
-import { canJoin, resultOfHit, type Fill } from "../checks/joining.ts";
+import { canJoin, type Fill, resultOfHit } from "../checks/joining.ts";
 import { isPure } from "../checks/purity.ts";
 import { declaresResource, isAvailableAt, isSameCode } from "../checks/scopes.ts";
 import { commonNature, isSettled, natureOfType, natureOfValue, valueTypeOf } from "../checks/values.ts";
 import type { Draft } from "../draft.ts";
-import { callbackOf, type Callback } from "../edit/callback.ts";
+import { type Callback, callbackOf } from "../edit/callback.ts";
 import { makeConcurrent } from "../edit/concurrent-map.ts";
 import { removeStatement, replaceStatements, statement } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
@@ -88,15 +89,19 @@ function mayReadBackNothing({ store, value, holder }: CacheFill, finding: Findin
   const [next] = statementsAfter(store);
   const result = next?.type === "ReturnStatement" ? next.argument : holder;
   const keepsValue = value.type === "Identifier" && result && lastName(result) === value.name;
-  return !keepsValue && otherWrites(finding, traces).some((write) => empties(write) || !write.place.key);
+  return !keepsValue && hasOtherWrite(finding, traces, mayDropEntry);
+}
+
+function mayDropEntry(write: WriteStep): boolean {
+  return empties(write) || !write.place.key;
 }
 
 /** `computeIfAbsent` goes by `has`. A value that the test takes for a miss was loaded again, and would now be kept. */
 function holdsOnlyHits(file: LintedFile, { absence, load }: CacheFill, finding: Finding, traces: Traces): boolean {
   const { earlier, act } = finding;
   if (earlier.kind === "read" && earlier.how === "has") return true;
-  const storedByOthers = otherWrites(finding, traces)
-    .filter(({ how }) => how !== "delete" && how !== "clear")
+  const storedByOthers = writesBeside(finding, traces)
+    .filter(({ how, node }) => how !== "delete" && how !== "clear" && node !== act.node)
     .map(({ node }) => (isCall(node) ? node.arguments[1] : undefined));
   const nature =
     natureOfType(file, valueTypeOf(file, act.place.collection)) ??

@@ -1,19 +1,19 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { isClass } from "../../project/owners.ts";
-import type { LintedFile } from "../../project/file.ts";
 import type { Finding } from "../../findings/races/finding.ts";
-import { contains, enclosingRoutine, isCall, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
-import { absenceTestAt, type Absence, type AbsenceTest } from "../checks/absence.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { isClass } from "../../project/owners.ts";
+import { contains, enclosingRoutine, isCall, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
+import { resolveAt } from "../../syntax/scopes.ts";
+import { ownNodes } from "../../syntax/traverse.ts";
+import { type Absence, type AbsenceTest, absenceTestAt } from "../checks/absence.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { siblingsOf, statementOf } from "../checks/control-flow.ts";
-import { ownNodes } from "../../syntax/traverse.ts";
 import { functionsNamedBy } from "../checks/deadlock.ts";
 import { assignmentsTo, isMixedInto, isPrivate, isPrivateMember, mayBeProxied } from "../checks/declarations.ts";
 import { canJoin } from "../checks/joining.ts";
 import { narrowedBefore } from "../checks/narrowing.ts";
 import { isSameCode } from "../checks/scopes.ts";
-import { resolveAt } from "../../syntax/scopes.ts";
 import { isSettled } from "../checks/values.ts";
 import type { Draft } from "../draft.ts";
 import { arrowOf } from "../edit/callback.ts";
@@ -132,7 +132,7 @@ export const lazy: Fixer = (draft, finding, traces) => {
   if (act.node.type !== "AssignmentExpression" || act.place.key) return false;
   const test = earlier.place === act.place && earlier.frame === act.frame && absenceTestAt(earlier.node);
   if (!test || !canJoinAt(file, finding, test)) return false;
-  if (otherWrites(finding, traces).length > 0 || !isNeverReset(file, finding)) return false;
+  if (hasOtherWrite(finding, traces) || !isNeverReset(file, finding)) return false;
 
   const load = act.node.right;
   const isLoadAlone = gaps.every(({ node, frame }) => frame !== act.frame || contains(load, node));

@@ -1,10 +1,11 @@
-import { framesOf } from "../../tasks/frames.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
-import { empties, fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import { passing } from "../../syntax/lookups.ts";
 import { contains, type Node } from "../../syntax/nodes.ts";
-import { accessesBetween, otherWrites } from "../checks/accesses.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { accessesBetween, writesBeside } from "../checks/accesses.ts";
 import { statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isWithin } from "../checks/scopes.ts";
 import { hoistAwait } from "../edit/hoist-await.ts";
@@ -19,7 +20,7 @@ function isUsedMeanwhile(finding: Finding, traces: Traces, refill: Node): boolea
     return !isInRefill || gapsBetween(step, act).length > 0;
   });
   const isOwn = (node: Node): boolean => trace.writes.some((write) => write.node === node && write.id > act.id);
-  return isUsed || otherWrites(finding, traces).some((write) => fills(write) && !isOwn(write.node));
+  return isUsed || passing(writesBeside(finding, traces), fills).some(({ node }) => node !== act.node && !isOwn(node));
 }
 
 /** Two collections that are emptied together would be out of step if one of them were emptied later. */

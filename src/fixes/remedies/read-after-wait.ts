@@ -1,10 +1,10 @@
-import { isNullish } from "../../tasks/values.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import type { WriteStep } from "../../tasks/steps.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { consumerOf, contains, enclosingRoutine, type Node } from "../../syntax/nodes.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { isNullish } from "../../tasks/values.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { siblingsOf, suspensionsIn } from "../checks/control-flow.ts";
 import { canReadLater, isPure } from "../checks/purity.ts";
 import { isWithin } from "../checks/scopes.ts";
@@ -21,7 +21,7 @@ function removesValue({ how, value }: WriteStep): boolean {
 function mayFindNothing(finding: Finding, traces: Traces): boolean {
   const user = consumerOf(finding.earlier.node);
   const hasDefault = user?.type === "LogicalExpression" && user.operator !== "&&";
-  return !hasDefault && otherWrites(finding, traces).some(removesValue);
+  return !hasDefault && hasOtherWrite(finding, traces, removesValue);
 }
 
 /** Whether the declaration that holds the read can move down past the code that waits. */

@@ -1,12 +1,11 @@
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import type { ReadStep } from "../../tasks/steps.ts";
-import { allReads } from "../../tasks/values.ts";
-import { fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { consumerOf, contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import { fills } from "../../tasks/claims.ts";
+import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
+import { allReads } from "../../tasks/values.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { siblingsOf, statementOf, statementsAfter, statementsFrom } from "../checks/control-flow.ts";
 import { keepsIdentity } from "../checks/identity.ts";
 import { isPure } from "../checks/purity.ts";
@@ -38,11 +37,9 @@ function followsWaitAlone({ trace, act, earlier, gaps }: Finding, removal: Node)
 }
 
 /** A value that is made from the old one is an update of it, which the removal is still meant for. */
-function isUpdatedByOthers(finding: Finding, traces: Traces): boolean {
-  const { family } = finding.act.place.collection;
-  return otherWrites(finding, traces).some(
-    (write) => fills(write) && allReads(write.value).some(({ place }) => family.covers(place.family)),
-  );
+function isUpdate(write: WriteStep): boolean {
+  const { family } = write.place.collection;
+  return fills(write) && allReads(write.value).some(({ place }) => family.covers(place.family));
 }
 
 /** Whether the code uses a member that no number has, at once or through the variable that holds the value. */
@@ -106,7 +103,7 @@ export const removeIfSame: Fixer = (draft, finding, traces) => {
   const removal = removalOf(file, finding);
   if (earlier.kind !== "read" || !removal || !followsWaitAlone(finding, removal)) return false;
   if (!isComparable(file, earlier) || !isRepeatable(file, earlier, removal)) return false;
-  if (isUpdatedByOthers(finding, traces)) return false;
+  if (hasOtherWrite(finding, traces, isUpdate)) return false;
 
   const name = rememberRead(draft, earlier, removal);
   if (name) draft.insert(removal.range[0], `if (${draft.text(earlier.node)} === ${name}) `);

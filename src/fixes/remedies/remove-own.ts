@@ -1,9 +1,10 @@
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import { empties, fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { passing } from "../../syntax/lookups.ts";
 import { contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { writesBeside } from "../checks/accesses.ts";
 import { siblingsOf, statementOf } from "../checks/control-flow.ts";
 import { mayBeProxied } from "../checks/declarations.ts";
 import { isPure } from "../checks/purity.ts";
@@ -23,7 +24,9 @@ function isAlwaysRegistered({ source }: LintedFile, registration: Node, removal:
 function staysRegistered(file: LintedFile, finding: Finding, traces: Traces): boolean {
   const { earlier, act } = finding;
   // An entry that other code has updated, or that is read through a proxy, would never be removed.
-  const isUpdated = otherWrites(finding, traces).some((write) => write.node !== earlier.node && fills(write));
+  const isUpdated = passing(writesBeside(finding, traces), fills).some(
+    ({ node }) => node !== earlier.node && node !== act.node,
+  );
   return isAlwaysRegistered(file, earlier.node, act.node) && !isUpdated && !mayBeProxied(file, act.place.collection);
 }
 

@@ -1,18 +1,19 @@
-import { buildsOnItself } from "../../tasks/accesses.ts";
-import { framesOf } from "../../tasks/frames.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import { placeAt, type ReadStep, type Step } from "../../tasks/steps.ts";
-import { fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
-import { contains, lastName, rootOf, unwrap, type Node } from "../../syntax/nodes.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { memoized } from "../../syntax/lookups.ts";
+import { contains, lastName, type Node, rootOf, unwrap } from "../../syntax/nodes.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import { fills } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { placeAt, type ReadStep, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { isBuiltIn } from "../checks/declarations.ts";
 import { isDeclaredIn, isWithin, mentionsOf, variablesIn } from "../checks/scopes.ts";
 import type { Draft, Edit } from "../draft.ts";
 import { makeConcurrent } from "../edit/concurrent-map.ts";
 import { removeStatement, statement, takeStatement } from "../edit/statements.ts";
-import { sendOf, undoOnFailure, type Send } from "../edit/undo-on-failure.ts";
+import { type Send, sendOf, undoOnFailure } from "../edit/undo-on-failure.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** A send that can be given a batch in place of the buffer. */
@@ -59,15 +60,27 @@ function reachesBufferOtherwise(file: LintedFile, finding: Finding, send: Send, 
 /** While the batch is out, nobody may look for its entries, build on them or remove them. */
 function isOnlyAddedTo(file: LintedFile, finding: Finding, traces: Traces): boolean {
   const { subject, place } = finding.act;
-  const isAdded = otherWrites(finding, traces).every((write) => {
-    if (write.how !== "assign") return write.how === "append";
-    return write.place.key ? file.kinds.of(place, subject) !== "array" : fills(write) && buildsOnItself(write);
-  });
-  const lookups = ["get", "has", "includes", "indexOf", "find", "findIndex", "some"].flatMap(
-    (name) => file.outline.members.get(name) ?? [],
+  const movesElement = file.kinds.of(place, subject) === "array" && hasOtherWrite(finding, traces, setsEntry);
+  return (
+    !movesElement && !hasOtherWrite(finding, traces, doesMoreThanAdd) && !namesLookedInto(file).has(lastName(subject))
   );
-  return isAdded && !lookups.some(({ object }) => lastName(object) === lastName(subject));
 }
+
+function setsEntry({ how, place }: WriteStep): boolean {
+  return how === "assign" && place.key !== undefined;
+}
+
+function doesMoreThanAdd(write: WriteStep): boolean {
+  if (write.how !== "assign") return write.how !== "append";
+  return !write.place.key && !(fills(write) && buildsOnItself(write));
+}
+
+const namesLookedInto = memoized(({ outline }: LintedFile) => {
+  const lookups = ["get", "has", "includes", "indexOf", "find", "findIndex", "some"].flatMap(
+    (name) => outline.members.get(name) ?? [],
+  );
+  return new Set(lookups.map(({ object }) => lastName(object)));
+});
 
 function flushOf(draft: Draft, finding: Finding, traces: Traces): Flush | undefined {
   const { file } = draft;

@@ -1,6 +1,6 @@
 import type { Finding } from "../../findings/races/finding.ts";
-import { contains, isCall, lastName, withWrappers, type Node } from "../../syntax/nodes.ts";
-import { mayHoldRuntimeLock, otherWrites } from "../checks/accesses.ts";
+import { contains, isCall, lastName, type Node, withWrappers } from "../../syntax/nodes.ts";
+import { hasOtherWrite, mayHoldRuntimeLock } from "../checks/accesses.ts";
 import { canBecomeCallback } from "../checks/callbacks.ts";
 import { isPrivate } from "../checks/declarations.ts";
 import { isPure } from "../checks/purity.ts";
@@ -54,7 +54,7 @@ export const compute: Fixer = (draft, finding, traces) => {
   const [entry, update] = [entryOf(finding), updateOf(finding)];
   if (!entry || !update || routine.type === "Program" || !routine.async) return false;
   // A plain write would make the callback run again, side effects and all.
-  if (otherWrites(finding, traces).length > 0 || !isPrivate(file, map)) return false;
+  if (hasOtherWrite(finding, traces) || !isPrivate(file, map)) return false;
   // `undefined` would remove the entry, and a promise would be replaced by its result.
   if (!(natureOfValue(entry.value) ?? natureOfType(file, valueTypeOf(file, map)))) return false;
 

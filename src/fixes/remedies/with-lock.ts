@@ -1,14 +1,14 @@
-import { commonFrame, framesOf } from "../../tasks/frames.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import { handlesFailure } from "../../tasks/failures.ts";
-import { placeAt, type Frame, type Step, type WriteStep } from "../../tasks/steps.ts";
-import type { LintedFile } from "../../project/file.ts";
-import { empties } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { contains, isCall, isLoop, isReturned, type Node } from "../../syntax/nodes.ts";
-import { checksOf, mayHoldRuntimeLock, otherWrites, positionIn } from "../checks/accesses.ts";
-import { canJumpOut, endsInThrow, suspensionsIn } from "../checks/control-flow.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
+import { empties } from "../../tasks/claims.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { commonFrame, framesOf } from "../../tasks/frames.ts";
+import { type Frame, placeAt, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { checksOf, hasOtherWrite, mayHoldRuntimeLock, positionIn, writesBeside } from "../checks/accesses.ts";
+import { canJumpOut, endsInThrow, suspensionsIn } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
 import { chooseLock } from "../checks/lock-choice.ts";
 import { losesNarrowing } from "../checks/narrowing.ts";
@@ -70,7 +70,7 @@ function isHarmless({ kind }: Finding, write: WriteStep): boolean {
 /** Whether the race would outlive the lock, because other functions write the place too. */
 function hasRivalOutside(finding: Finding, traces: Traces, { routine }: Frame): boolean {
   const { place } = finding.act;
-  return traces.everyWriterOf(place.collection).some(({ write }) => {
+  return writesBeside(finding, traces).some((write) => {
     const isOtherField = write.place.family !== place.family && !write.place.key && !place.key;
     return !isOtherField && !framesOf(write).some((frame) => frame.routine === routine) && !isHarmless(finding, write);
   });
@@ -86,7 +86,7 @@ function canLeaveOut(draft: Draft, finding: Finding, traces: Traces, rest: reado
     act.value.loaded === true &&
     !act.value.sources.some(({ place }) => act.place.covers(place));
   const isFilledOnce =
-    (kind === "duplicateLoad" || kind === "duplicateCreate" || isRenewal) && otherWrites(finding, traces).length === 0;
+    (kind === "duplicateLoad" || kind === "duplicateCreate" || isRenewal) && !hasOtherWrite(finding, traces);
   const isUsed = (step: Step): boolean =>
     placeAt(step) === act.place && framesOf(step).some(({ site }) => site && isWithin(rest, site));
   return isFilledOnce || (mentionsOf(draft.file, rest, act.subject).length === 0 && !trace.steps.some(isUsed));
