@@ -2,14 +2,14 @@ import type { TSESTree } from "@typescript-eslint/utils";
 import { memoized } from "../syntax/lookups.ts";
 import {
   enclosingRoutine,
-  isFunction,
-  unwrap,
   type FunctionNode,
+  isFunction,
   type Node,
   type Routine,
+  unwrap,
   type Variable,
 } from "../syntax/nodes.ts";
-import { isIn, sourceOf, type Source } from "../syntax/sources.ts";
+import { isIn, type Source, sourceOf } from "../syntax/sources.ts";
 import { moduleBehind } from "./links.ts";
 
 export interface Binding {

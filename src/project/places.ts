@@ -1,6 +1,6 @@
 import type { Binding, Variables } from "../lower/variables.ts";
 import { cached } from "../syntax/lookups.ts";
-import { argumentOf, consumerOf, lastName, propertyOf, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
+import { argumentOf, type CallNode, consumerOf, lastName, type Node, propertyOf, unwrap } from "../syntax/nodes.ts";
 import { resultsOf } from "../syntax/routines.ts";
 import { calleeOf } from "./callees.ts";
 import type { File } from "./file.ts";

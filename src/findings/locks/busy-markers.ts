@@ -1,4 +1,5 @@
-import { mayRemove, mayWait, namesOf, type Write } from "../../lower/stored-names.ts";
+import { mayRemove, namesOf, type Write } from "../../lower/stored-names.ts";
+import { mayWait } from "../../lower/timing.ts";
 import { isEndedName, isLifecycleName, isTeardownName, standsForWork } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import { isThroughArgument } from "../../project/named-writes.ts";
