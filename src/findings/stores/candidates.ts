@@ -1,4 +1,5 @@
-import { mayWait } from "../../lower/stored-names.ts";
+import { Delay } from "../../lower/delays.ts";
+import { mayWait } from "../../lower/timing.ts";
 import { verbOf } from "../../models/store-verbs.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
@@ -36,7 +37,7 @@ function isOnCollection({ places, kinds }: File, call: CallNode): boolean {
 export function findCandidates(file: File): CallNode[] {
   const { outline, source } = file;
 
-  if (!outline.survey.summaries.some(mayWait)) return [];
+  if (!outline.survey.summaries.some((summary) => mayWait(summary, Delay.wait))) return [];
   const hasAliases = /\b(get|set|readFile|writeFile) as /.test(source.text);
   const calls = outline.calledNames
     .flatMap((name) => (hasAliases || verbOf(name) ? callsNamed(file, name) : []))

@@ -5,7 +5,7 @@ import { empties } from "../../tasks/claims.ts";
 import type { WriteStep } from "../../tasks/steps.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { type Absence, type AbsenceTest, absenceTestAt } from "../checks/absence.ts";
-import { hasOtherWrite, isWrittenBetween } from "../checks/accesses.ts";
+import { hasOtherWrite, isWrittenBetween, writesBeside } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { statementOf, statementsAfter, statementsFrom } from "../checks/control-flow.ts";
 import { canJoin, type Fill, resultOfHit } from "../checks/joining.ts";
