@@ -1,6 +1,7 @@
 // What some code means, as far as its own spelling shows.
 import { isEventPropertyName, isLoggerName, isLoggingMethod, isLogLevel, isPatchName } from "../models/conventions.ts";
 import { apiNamed } from "../models/libraries.ts";
+import type { Api } from "../models/vocabulary.ts";
 import {
   argumentOf,
   type CallNode,
@@ -37,15 +38,18 @@ export function isTestBody(routine: Node): boolean {
   return isCall(call) && isTestCall(call);
 }
 
-/** `co` also for `co.wrap`, and `__awaiter` for the `__awaiter$1` of a bundle. */
-function helperOf(call: CallNode): string | undefined {
+/** What the models know of a call by its names: `co.wrap`, or `__awaiter` for the `__awaiter$1` of a bundle. */
+export function apiCalledBy(call: CallNode): Api {
   const name = lastName(call.callee);
-  return (name === "wrap" ? lastName(receiverOf(call) ?? call) : name)?.replace(/\$?\d+$/, "");
+  const { members = {} } = apiNamed(lastName(receiverOf(call) ?? call));
+  return (
+    (name !== undefined && Object.hasOwn(members, name) && members[name]) || apiNamed(name?.replace(/\$?\d+$/, ""))
+  );
 }
 
 export function isCoroutine(fn: FunctionNode): boolean {
   const call = fn.generator && !fn.async ? consumerOf(fn) : undefined;
-  return isCall(call) && apiNamed(helperOf(call)).runs === "coroutine";
+  return isCall(call) && apiCalledBy(call).runs === "coroutine";
 }
 
 export function isLogCall(node: Node): boolean {

@@ -12,6 +12,7 @@ import { durableObjects } from "./libraries/durable-objects.ts";
 import { express } from "./libraries/express.ts";
 import { firestore } from "./libraries/firestore.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
+import { invariant } from "./libraries/invariant.ts";
 import { ioredis } from "./libraries/ioredis.ts";
 import { javascript } from "./libraries/javascript.ts";
 import { keyv } from "./libraries/keyv.ts";
@@ -19,6 +20,7 @@ import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
+import { mongodb } from "./libraries/mongodb.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
 import { pLimit } from "./libraries/p-limit.ts";
@@ -39,6 +41,7 @@ import { valtio } from "./libraries/valtio.ts";
 import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
+import { zustand } from "./libraries/zustand.ts";
 import type { Api, Model } from "./vocabulary.ts";
 
 const MODELS: readonly Model[] = [
@@ -56,6 +59,7 @@ const MODELS: readonly Model[] = [
   express,
   firestore,
   idbKeyval,
+  invariant,
   ioredis,
   javascript,
   keyv,
@@ -63,6 +67,7 @@ const MODELS: readonly Model[] = [
   lodash,
   lruCache,
   mobx,
+  mongodb,
   node,
   nodeRedis,
   pLimit,
@@ -83,6 +88,7 @@ const MODELS: readonly Model[] = [
   vue,
   web,
   webExtensions,
+  zustand,
 ];
 
 /** Something of a library. */
@@ -108,6 +114,8 @@ const NAMES = tableOf("names");
 const NOTHING: Api = {};
 
 export const FIELD_OPERATORS: readonly string[] = MODELS.flatMap(({ fieldOperators = [] }) => fieldOperators);
+export const FIELD_SETTERS: readonly string[] = MODELS.flatMap(({ fieldSetters = [] }) => fieldSetters);
+export const REVISION_FIELDS: readonly string[] = MODELS.flatMap(({ revisionFields = [] }) => revisionFields);
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);
 
 /** What is known of any function or method of this name. */

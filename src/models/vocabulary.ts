@@ -110,14 +110,23 @@ export interface Api {
   /** The library calls these methods of a subclass, or of the object that it is made with, one at a time. */
   readonly callsInTurn?: readonly string[];
 
+  /** Another thread has handed it over. */
+  readonly isFromOtherThread?: boolean;
+
   // Said of a call.
   readonly runs?: CallbackRole;
+  /** It starts its coroutine itself, where others give a function that does. */
+  readonly startsAtOnce?: boolean;
   /** How its callback undoes a run when the next one starts: by what it returns, or through this parameter. */
   readonly cleanup?: "returned" | number;
   readonly takes?: LockMethod;
   readonly entry?: EntryUse;
   /** It merges an object into the `state` of its receiver, at once or on the next render. */
   readonly patchesState?: "now" | "later";
+  /** It gives that `state`. */
+  readonly readsState?: boolean;
+  /** It throws unless its first argument is truthy. */
+  readonly asserts?: boolean;
   /** Repeating it costs little: always, or as long as its result is kept as it came. */
   readonly isCheap?: true | "if unparsed";
 
@@ -145,6 +154,10 @@ export interface Model {
   readonly types?: Members;
   /** The keys under which an update asks the database itself to work out a field. */
   readonly fieldOperators?: readonly string[];
+  /** The keys under which an update lists the fields that it overwrites. */
+  readonly fieldSetters?: readonly string[];
+  /** The fields by which the store refuses a value that is outdated. */
+  readonly revisionFields?: readonly string[];
   /** The options and flags that make a write conditional, or a part of a transaction. */
   readonly conditions?: readonly string[];
 }

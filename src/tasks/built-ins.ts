@@ -1,4 +1,6 @@
-import { lastName, receiverOf, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
+import { apiCalledBy } from "../lower/spellings.ts";
+import { namesWhere, TYPES } from "../models/libraries.ts";
+import { type CallNode, lastName, type Node, receiverOf, unwrap } from "../syntax/nodes.ts";
 import { readContents } from "./collections.ts";
 import { readPresence } from "./expressions.ts";
 import { factsOf, proving } from "./facts.ts";
@@ -6,10 +8,10 @@ import { writeMember } from "./references.ts";
 import { derive, described, UNDEFINED, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
-const COLLECTIONS = new Set(["new Map", "new Set", "new WeakMap", "new WeakSet", "new Array", "new ConcurrentMap"]);
 const PURE = /^(Math\.\w+|Number(\.\w+)?|String|BigInt|parseInt|parseFloat|isNaN|JSON\.parse|Array\.isArray)$/;
 
-const NAMESPACES = new Set(["Object", "Array", "Promise", "JSON", "Math", "Number", "assert"]);
+const NAMESPACES = new Set(["Object", "Array", "Promise", "JSON", "Math", "Number"]);
+const ASSERTIONS = namesWhere(({ asserts }) => asserts);
 
 function nameOfBuiltIn(call: CallNode): string | undefined {
   if (call.type === "NewExpression") return `new ${lastName(call.callee)}`;
@@ -23,20 +25,19 @@ function nameOfBuiltIn(call: CallNode): string | undefined {
 /** The language's own functions, as far as they bear on shared state. Gives nothing for any other call. */
 export function callBuiltIn(walker: Walker, call: CallNode, args: readonly Value[]): Value | undefined {
   const name = nameOfBuiltIn(call);
-  if (name === undefined) return undefined;
   const first = args[0] ?? UNDEFINED;
   const subject = unwrap(call.arguments[0] ?? call);
+  if (ASSERTIONS.has(lastName(call.callee) ?? "") && apiCalledBy(call).asserts) {
+    walker.assume(subject, first, true);
+    return UNDEFINED;
+  }
+  if (name === undefined) return undefined;
 
-  if (COLLECTIONS.has(name)) {
+  if (call.type === "NewExpression" && TYPES.get(lastName(call.callee))?.api.collection) {
     return args.length === 0 ? described({ fresh: "empty" }) : readContents(walker, call, subject, first);
   }
   if (PURE.test(name)) return derive(args, { parts: [name, ...args] });
   switch (name) {
-    case "assert":
-    case "assert.ok":
-    case "invariant":
-      walker.assume(subject, first, true);
-      return UNDEFINED;
     case "Boolean":
       return proving([first], factsOf(first, true), factsOf(first, false));
     case "Array.from":

@@ -1,4 +1,5 @@
 import type { Invocation } from "../lower/operations.ts";
+import { apiCalledBy } from "../lower/spellings.ts";
 import { isSignalName } from "../models/conventions.ts";
 import { isSynchronousIterator } from "../models/iterators.ts";
 import { roleOfCallback } from "../project/callbacks.ts";
@@ -215,7 +216,7 @@ function callOutside(walker: Walker, { node: call, name }: Invocation, target: V
     const role = roleOfCallback(walker.file, call, closure?.fn);
     if (closure && role === "coroutine") {
       // `__awaiter(this, …, body)` runs the body; `_asyncToGenerator(body)` gives a function that does.
-      const isRun = args.length > 1 || (!callOf(call) && (isWaitedFor(call) || name === "co"));
+      const isRun = args.length > 1 || (!callOf(call) && (isWaitedFor(call) || apiCalledBy(call).startsAtOnce));
       if (!isRun) return callback;
       return (
         invoke(walker, closure, [], { self: args.length > 1 ? args[0] : walker.frame.self, isOpen: true }) ?? unknown()

@@ -1,17 +1,22 @@
 import { mayPatchState, storeCreatorOf } from "../lower/spellings.ts";
+import { apiNamed, namesWhere } from "../models/libraries.ts";
 import { callsNamed } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
 import type { Place } from "../project/place.ts";
 import { memoized } from "../syntax/lookups.ts";
-import { lastName, type CallNode, type FunctionNode } from "../syntax/nodes.ts";
+import { type CallNode, type FunctionNode, lastName } from "../syntax/nodes.ts";
 import { assignAll } from "./built-ins.ts";
 import { runCallback } from "./continuations.ts";
 import type { Reference } from "./references.ts";
 import { described, UNDEFINED, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
+const PATCHERS = [...namesWhere((api) => api.patchesState)];
+
 /** Where `setState` takes a name and not a patch, it is an accessor like any other. */
-const patchesState = memoized((file: File) => callsNamed(file, "setState").some((call) => mayPatchState(call)));
+const patchesState = memoized((file: File) =>
+  PATCHERS.some((name) => callsNamed(file, name).some((call) => mayPatchState(call))),
+);
 
 /** The `set` and `get` of `create((set, get) => …)` stand for one store. */
 function storeOfCreator({ variables, places }: File, creator: FunctionNode | undefined): Place | undefined {
@@ -30,7 +35,7 @@ export function callContainer(
   const name = reference ? reference.name : lastName(call.callee);
   const gets =
     call.arguments.length === 0 &&
-    (reference ? name === "getState" && patchesState(file) : storeCreatorOf(call, "get") !== undefined);
+    (reference ? apiNamed(name).readsState === true && patchesState(file) : storeCreatorOf(call, "get") !== undefined);
   if (!gets && !mayPatchState(call, name)) return undefined;
   const holder = reference
     ? walker.placeOf(reference.object)

@@ -1,23 +1,23 @@
 import type { Invocation } from "../lower/operations.ts";
 import { CONDITION_WORDS, startsTransaction } from "../models/conventions.ts";
-import { CONDITIONS } from "../models/libraries.ts";
+import { CONDITIONS, REVISION_FIELDS } from "../models/libraries.ts";
 import { verbOf } from "../models/store-verbs.ts";
 import { definitionOf, importOf } from "../project/imports.ts";
 import type { Key } from "../project/place.ts";
-import { callsBackWithError, methodNameOf, storeCallOf, type StoreCall } from "../project/store-calls.ts";
+import { callsBackWithError, methodNameOf, type StoreCall, storeCallOf } from "../project/store-calls.ts";
 import { memoized } from "../syntax/lookups.ts";
 import {
   argumentOf,
   argumentsOf,
+  type CallNode,
   consumerOf,
   contains,
   isFunction,
   lastName,
+  type Node,
   propertyOf,
   receiverOf,
   unwrap,
-  type CallNode,
-  type Node,
 } from "../syntax/nodes.ts";
 import { sourceOf, textOf } from "../syntax/sources.ts";
 import { runLater } from "./continuations.ts";
@@ -47,8 +47,7 @@ function valueOf(call: CallNode, args: readonly Value[], node: Node): Value | un
 }
 
 function isConditional({ call, keys, value }: StoreCall): boolean {
-  // CouchDB refuses a document whose revision is outdated.
-  if (propertyOf(value, "_rev")) return true;
+  if (REVISION_FIELDS.some((name) => propertyOf(value, name))) return true;
   const options = argumentsOf(call).filter(
     (argument) => !isFunction(argument) && !keys.includes(argument) && !(value && contains(argument, value)),
   );

@@ -1,6 +1,8 @@
 import { mayRemove, namesOf, type Write } from "../../lower/stored-names.ts";
 import { mayWait } from "../../lower/timing.ts";
 import { isEndedName, isLifecycleName, isTeardownName, standsForWork } from "../../models/conventions.ts";
+import type { CallbackRole } from "../../models/vocabulary.ts";
+import { roleOfCallback } from "../../project/callbacks.ts";
 import type { File } from "../../project/file.ts";
 import { isThroughArgument } from "../../project/named-writes.ts";
 import { between, groupBy, memoized } from "../../syntax/lookups.ts";
@@ -62,14 +64,15 @@ function followsTeardown(file: File, { how, node }: Escape): boolean {
   return descendants(branch.test).some((each) => isEndedName(lastName(each)) || isOneWayFlag(file, lastName(each)));
 }
 
+const RESUMING_ROLES = new Set<CallbackRole>(["single-event", "listener", "timer"]);
+
 /** `stream.once("drain", pump); return;` only pauses the work, and the mark rightly stands until it goes on. */
-function resumesLater({ how, node, hold }: Escape): boolean {
+function resumesLater(file: File, { how, node, hold }: Escape): boolean {
   const siblings = node.parent?.type === "BlockStatement" ? node.parent.body : [];
   const last = siblings[siblings.findIndex((each) => each === node) - 1];
   const call = how === "return" && last?.type === "ExpressionStatement" ? unwrap(last.expression) : undefined;
   const name = nameOfRoutine(hold.routine);
-  if (name === undefined || !isCall(call) || !/^(once|on|set(Timeout|Immediate))$/.test(lastName(call.callee) ?? ""))
-    return false;
+  if (name === undefined || !isCall(call) || !RESUMING_ROLES.has(roleOfCallback(file, call, undefined))) return false;
   // A run that tests the mark itself would turn its own continuation away.
   const testsMark = (each: Node): boolean =>
     each.type === "IfStatement" && descendants(each.test).some((part) => lastName(part) === hold.name);
@@ -118,7 +121,7 @@ export function findStuckMarkers(file: File, traces: Traces): Leak[] {
       isPersonal: false,
     };
     const escape = escapeOf(file, hold);
-    if (!escape || followsTeardown(file, escape) || resumesLater(escape)) continue;
+    if (!escape || followsTeardown(file, escape) || resumesLater(file, escape)) continue;
     if (!keepsCallersOut(file, traces, mark)) continue;
     // What starts or ends an object may well be meant to run once, and another function may lower the mark.
     const routineName = nameOfRoutine(routine);

@@ -1,5 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import { isHandBackName, isListeningName, isReleaseName } from "../../models/conventions.ts";
+import { apiNamed } from "../../models/libraries.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import type { LockUse } from "../../project/lock-uses.ts";
@@ -101,7 +102,8 @@ const hasListener = memoized((file: File, releases: readonly Node[]) =>
     const routine = enclosingRoutine(release);
     const user = consumerOf(routine);
     const name = isCall(user) ? lastName(user.callee) : user?.type === "AssignmentExpression" && lastName(user.left);
-    const isListener = isListeningName(name || "") || /^set(Timeout|Interval)$/.test(name || "");
+    const { runs } = apiNamed(name || "");
+    const isListener = isListeningName(name || "") || runs === "timer" || runs === "interval";
     return isListener && ![...file.lockUses.keys()].some((call) => contains(routine, call));
   }),
 );

@@ -2,7 +2,7 @@ import { isSharedName } from "../../models/conventions.ts";
 import { atomicOperationOf, isNewView, VIEW_CLASS } from "../../project/atomics.ts";
 import type { File } from "../../project/file.ts";
 import { importOf, isRuntimeImport } from "../../project/imports.ts";
-import { makerOf } from "../../project/makers.ts";
+import { apiOf, makerOf } from "../../project/makers.ts";
 import type { Place } from "../../project/place.ts";
 import {
   argumentOf,
@@ -51,7 +51,7 @@ function declaredAs(file: File, place: Place | undefined): Node[] {
 /** `workerData.sharedBuffer`, or a variable of such a name that is taken from `workerData`. */
 function isHandedOverAsShared(file: File, buffer: Node): boolean {
   const source = file.variables.bindingOf(buffer)?.variable.references.find(({ init }) => init)?.writeExpr ?? buffer;
-  return isSharedName(lastName(buffer)) && importOf(file, rootOf(source))?.name === "workerData";
+  return isSharedName(lastName(buffer)) && apiOf(file, rootOf(source))?.isFromOtherThread === true;
 }
 
 function provesShared(file: File, node: Node): boolean {

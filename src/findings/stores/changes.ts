@@ -1,6 +1,6 @@
 import { isMutatingMethod } from "../../models/collections.ts";
 import { isRandomName } from "../../models/conventions.ts";
-import { FIELD_OPERATORS } from "../../models/libraries.ts";
+import { FIELD_OPERATORS, FIELD_SETTERS } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 import {
@@ -115,7 +115,7 @@ export function rewritesField(file: File, update: Node, reads: readonly Node[]):
   const named = file.variables.bindingOf(unwrap(update));
   const isKnown = named?.initial && !named.reassigned && !mutationOf(file, unwrap(update));
   const literal = isKnown ? named.initial : unwrap(update);
-  const fields = propertyOf(literal, "$set") ?? literal;
+  const fields = FIELD_SETTERS.map((name) => propertyOf(literal, name)).find(Boolean) ?? literal;
   if (fields.type !== "ObjectExpression") return true;
   return fields.properties.some((field) => {
     const path = field.type === "Property" ? keyName(field.key, field.computed) : undefined;

@@ -1,4 +1,4 @@
-import { each, type Api, type Model } from "../vocabulary.ts";
+import { type Api, each, type Model } from "../vocabulary.ts";
 
 /** It refuses a document that has changed since it was read. */
 const database: Api = { store: { protectsItself: true } };
@@ -12,5 +12,6 @@ export const couchdb: Model = {
       gives: { members: { use: { gives: database }, db: { members: { use: { gives: database } } } }, ...database },
     },
   },
+  revisionFields: ["_rev"],
   conditions: ["_rev", "rev"],
 };

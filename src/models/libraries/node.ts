@@ -1,15 +1,20 @@
-import { each, type Api, type Model } from "../vocabulary.ts";
+import { type Api, each, type Model } from "../vocabulary.ts";
 
 const files: Api = { store: { isFileSystem: true, isLocal: true } };
 
 export const node: Model = {
   docs: "https://nodejs.org/api/",
 
-  modules: { fs: { ...files, members: { promises: files } }, ...each("fs/promises fs-extra", files) },
+  modules: {
+    fs: { ...files, members: { promises: files } },
+    ...each("fs/promises fs-extra", files),
+    worker_threads: { members: { workerData: { isFromOtherThread: true } } },
+  },
   globals: { process: { members: { exit: { endsProgram: true } } } },
   names: {
     ...each("setImmediate nextTick", { runs: "timer" }),
     ...each("on watch addListener prependListener", { runs: "listener" }),
+    assert: { asserts: true, members: { ok: { asserts: true } } },
     createServer: { runs: "listener" },
     ...each("stat lstat fstat access readlink realpath", { isCheap: true }),
     readFile: { isCheap: "if unparsed" },

@@ -5,7 +5,8 @@ export const promiseLibraries: Model = {
   docs: "http://bluebirdjs.com/docs/api-reference.html",
 
   names: {
-    ...each("co coroutine", { runs: "coroutine" }),
+    co: { runs: "coroutine", startsAtOnce: true, members: { wrap: { runs: "coroutine" } } },
+    coroutine: { runs: "coroutine" },
     ...each("$ $q $http $timeout jQuery Q Bluebird", { hasOwnPromises: true }),
   },
 };
