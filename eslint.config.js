@@ -6,13 +6,16 @@ import tseslint from "typescript-eslint";
 
 const tests = ["**/*.test.ts", "**/*.bench.ts", "**/testing/**"];
 
+/** The folders of src. Each imports only those before it, types included. */
+const stages = ["syntax", "models", "lower", "project", "tasks", "guards", "findings", "fixes"];
+
 function forbidImports(files, regex, message) {
   return { files, ignores: tests, rules: { "no-restricted-imports": ["error", { patterns: [{ regex, message }] }] } };
 }
 
 export default defineConfig(
   // The fixtures are the rules' input, and many are wrong on purpose. `npm run examples` lints them.
-  globalIgnores(["dist", "fixtures/{racy,safe,safe-by-convention,known-misses,runnable,threaded,stores}"]),
+  globalIgnores(["dist", "fixtures/{racy,safe,safe-by-convention,known-misses,projects,runnable,threaded,stores}"]),
   js.configs.recommended,
   tseslint.configs.recommended,
   sharedState.configs.recommended,
@@ -22,7 +25,13 @@ export default defineConfig(
     ignores: tests,
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
-  forbidImports(["src/**"], "/(rules|runtime)/", "The analysis knows no rule and no runtime."),
+  stages.map((stage, index) =>
+    forbidImports(
+      [`src/${stage}/**`],
+      `^(\\.\\./)+(${[...stages.slice(index + 1), "rules", "runtime"].join("|")})/`,
+      `Imports run one way: ${stages.join(" ← ")} ← rules. The analysis knows no runtime.`,
+    ),
+  ),
   forbidImports(["runtime/*"], "^(?!\\./)", "The runtime imports only its own files."),
   forbidImports(["runtime/*/**"], "^(?!\\.\\.?/)|^\\.\\./\\.\\./", "The runtime imports only its own files."),
 );

@@ -21,6 +21,7 @@ import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
 import { mongodb } from "./libraries/mongodb.ts";
+import { nest } from "./libraries/nest.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
 import { pLimit } from "./libraries/p-limit.ts";
@@ -68,6 +69,7 @@ const MODELS: readonly Model[] = [
   lruCache,
   mobx,
   mongodb,
+  nest,
   node,
   nodeRedis,
   pLimit,

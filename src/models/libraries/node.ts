@@ -15,6 +15,7 @@ export const node: Model = {
     ...each("setImmediate nextTick", { runs: "timer" }),
     ...each("on watch addListener prependListener", { runs: "listener" }),
     assert: { asserts: true, members: { ok: { asserts: true } } },
+    ...each("listen listening", { happensOnce: true }),
     createServer: { runs: "listener" },
     ...each("stat lstat fstat access readlink realpath", { isCheap: true }),
     readFile: { isCheap: "if unparsed" },
