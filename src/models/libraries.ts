@@ -12,6 +12,7 @@ import { durableObjects } from "./libraries/durable-objects.ts";
 import { express } from "./libraries/express.ts";
 import { firestore } from "./libraries/firestore.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
+import { invariant } from "./libraries/invariant.ts";
 import { ioredis } from "./libraries/ioredis.ts";
 import { javascript } from "./libraries/javascript.ts";
 import { keyv } from "./libraries/keyv.ts";
@@ -19,6 +20,7 @@ import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
+import { mongodb } from "./libraries/mongodb.ts";
 import { nest } from "./libraries/nest.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
@@ -40,6 +42,7 @@ import { valtio } from "./libraries/valtio.ts";
 import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
+import { zustand } from "./libraries/zustand.ts";
 import type { Api, Model } from "./vocabulary.ts";
 
 const MODELS: readonly Model[] = [
@@ -57,6 +60,7 @@ const MODELS: readonly Model[] = [
   express,
   firestore,
   idbKeyval,
+  invariant,
   ioredis,
   javascript,
   keyv,
@@ -64,6 +68,7 @@ const MODELS: readonly Model[] = [
   lodash,
   lruCache,
   mobx,
+  mongodb,
   nest,
   node,
   nodeRedis,
@@ -85,6 +90,7 @@ const MODELS: readonly Model[] = [
   vue,
   web,
   webExtensions,
+  zustand,
 ];
 
 /** Something of a library. */
@@ -110,6 +116,8 @@ const NAMES = tableOf("names");
 const NOTHING: Api = {};
 
 export const FIELD_OPERATORS: readonly string[] = MODELS.flatMap(({ fieldOperators = [] }) => fieldOperators);
+export const FIELD_SETTERS: readonly string[] = MODELS.flatMap(({ fieldSetters = [] }) => fieldSetters);
+export const REVISION_FIELDS: readonly string[] = MODELS.flatMap(({ revisionFields = [] }) => revisionFields);
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);
 
 /** What is known of any function or method of this name. */
