@@ -143,13 +143,18 @@ function findActs(imports: ImportFinder, { survey }: Outline): Lead[] {
     for (const [summary, call] of calls) {
       const mayBeAct =
         call.type === "CallExpression" &&
-        isMadeForEffect(call) &&
+        (isMadeForEffect(call) || (!isWaitedFor(call) && call.arguments.length > 1)) &&
         (isLate([waiter, call]) || (summary === waiter && isWaitedFor(call)));
       const callee = mayBeAct && !isLogCall(call) && imports.behind(call.callee);
       if (!callee) continue;
       const known = (looks ??= looksIn(imports, waiter, calls));
       const given = argumentsOf(call).flatMap((argument) => stateNameOf(summary, argument) ?? []);
-      const earlier = [pathOfImport(callee) ?? "", ...given.map((name) => `state ${name}`)]
+      const isGivenThis = argumentsOf(call).some(({ type }) => type === "ThisExpression");
+      const states = isGivenThis
+        ? [...known.keys()].filter((key) => key.startsWith("state "))
+        : given.map((name) => `state ${name}`);
+      // A call whose result is used is an act only by way of the state that it is given.
+      const earlier = [...(isMadeForEffect(call) ? [pathOfImport(callee) ?? ""] : []), ...states]
         .flatMap((key) => known.get(key) ?? [])
         .filter(({ end }) => end < call.range[1]);
       if (earlier.length > 0)
@@ -297,7 +302,7 @@ export const findLeads = memoized((outline: Outline, { variables, exports }: Mod
   };
 });
 
-/** The imports to which the short functions of a file hand their work over. */
+/** The imports to which the short functions of a file hand their work over, and those that it builds on or changes. */
 export const findDelegates = memoized((outline: Outline, { variables }: Module): ReadonlySet<Binding> => {
   const imports = new ImportFinder(variables, outline);
   const calls = outline.survey.summaries.flatMap(({ parent, size, calls }) =>
@@ -310,5 +315,8 @@ export const findDelegates = memoized((outline: Outline, { variables }: Module):
   const services = outline.survey.summaries.flatMap(({ parent, calls }) =>
     parent ? [] : calls.filter(({ type }) => type === "NewExpression"),
   );
-  return new Set([...handovers, ...services].flatMap((call) => imports.behind(call) ?? []));
+  // A rival need not wait, so its file has no leads of its own.
+  const changed = outline.writes.map(({ target }) => target);
+  const bases = outline.survey.classes.flatMap(({ parent }) => parent.superClass ?? []);
+  return new Set([...handovers, ...services, ...changed, ...bases].flatMap((call) => imports.behind(call) ?? []));
 });

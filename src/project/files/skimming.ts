@@ -11,7 +11,7 @@ const WORD = /[\w$]/;
 /** What stands between the start of a line and the name that it declares, and what follows that name. */
 const BEFORE_NAME = /^([ \t]*)(?:(?!await|return|this\b)[\w.]+[ .*]+)*$/;
 const AFTER_NAME = /^ ?(?:[:=] ?(?:async ?)?(?:function ?)?)?[(<]/;
-const PASSED_ON = /^export (?:\*|\{[^}]*\}) from ["']([^"']+)/gm;
+const PASSED_ON = /\bexport (?:\*|\{[^}]*\}) from ["']([^"']+)/g;
 const CHANGE = new RegExp(
   `(?<!(?:const|let|var) [^=\\n]*)[\\w\\]!] ?[-+*|&?]*=[^=>]|\\+\\+|--|\\bdelete |\\b(?:add|delete|clear|push|unshift|shift|pop|splice|assign|h?set|${[...STORE_VERBS.write].join("|")})\\w*\\(`,
 );
