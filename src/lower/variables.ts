@@ -2,14 +2,14 @@ import type { TSESTree } from "@typescript-eslint/utils";
 import { memoized } from "../syntax/lookups.ts";
 import {
   enclosingRoutine,
-  isFunction,
-  unwrap,
   type FunctionNode,
+  isFunction,
   type Node,
   type Routine,
+  unwrap,
   type Variable,
 } from "../syntax/nodes.ts";
-import { isIn, sourceOf, type Source } from "../syntax/sources.ts";
+import { isIn, type Source, sourceOf } from "../syntax/sources.ts";
 import { moduleBehind } from "./links.ts";
 
 export interface Binding {
@@ -41,7 +41,8 @@ export class Variables {
   }
 
   /** Gives nothing for a global that the file does not declare. */
-  bindingOf(identifier: Node): Binding | undefined {
+  bindingOf(expression: Node): Binding | undefined {
+    const identifier = unwrap(expression);
     if (identifier.type !== "Identifier") return undefined;
     if (!isIn(this.#source, identifier)) return variablesOf(sourceOf(identifier)).bindingOf(identifier);
     const position = identifier.range[0];

@@ -123,6 +123,7 @@ export interface Api {
 
   /** Neither it nor any of its members gives a promise. */
   readonly isSynchronous?: boolean;
+  readonly clearsTimer?: boolean;
   readonly endsProgram?: boolean;
   /** It wraps an object, and all within it, in a proxy. */
   readonly makesProxy?: boolean;

@@ -1,7 +1,7 @@
 import { frozenLiteralOf } from "../lower/links.ts";
 import type { Binding, Variables } from "../lower/variables.ts";
 import { cached } from "../syntax/lookups.ts";
-import { argumentOf, consumerOf, lastName, propertyOf, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
+import { argumentOf, type CallNode, consumerOf, lastName, type Node, propertyOf, unwrap } from "../syntax/nodes.ts";
 import { resultsOf } from "../syntax/routines.ts";
 import { calleeOf } from "./callees.ts";
 import type { File } from "./file.ts";
@@ -232,9 +232,10 @@ export class Places {
 function declarationOfVariable({ variable }: Binding): Declaration {
   const id = variable.identifiers[0];
   const values = variable.references.flatMap(({ identifier, writeExpr }) => {
-    const { type } = identifier.parent;
+    const user = consumerOf(identifier);
+    const type = user?.type;
     const isWhole = type === "VariableDeclarator" || type === "AssignmentExpression" || type === "AssignmentPattern";
-    return writeExpr && isWhole && writeExpr.parent === identifier.parent ? [writeExpr] : [];
+    return writeExpr && isWhole && writeExpr.parent === user ? [writeExpr] : [];
   });
   const node = id?.parent.type === "VariableDeclarator" ? id.parent : undefined;
   return { node, type: id?.typeAnnotation?.typeAnnotation, values };

@@ -1,23 +1,25 @@
+import { mayWait } from "../../lower/stored-names.ts";
 import { verbOf } from "../../models/store-verbs.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { mayGivePromise, methodNameOf } from "../../project/store-calls.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
+  argumentOf,
+  type CallNode,
   enclosingRoutine,
   isFunction,
   isWaitedFor,
   lastName,
   nameOfRoutine,
   receiverOf,
-  type CallNode,
 } from "../../syntax/nodes.ts";
 
 const isAnyCallWaitedFor = memoized((file: File, name: string): boolean => callsNamed(file, name).some(isWaitedFor));
 
 /** Whether a read's result comes in a later turn. */
 function isLate(file: File, call: CallNode): boolean {
-  if (isWaitedFor(call) || isFunction(call.arguments.at(-1))) return true;
+  if (isWaitedFor(call) || isFunction(argumentOf(call, -1))) return true;
   if (!mayGivePromise(call)) return false;
   // A read that is only returned gives a promise if its function is async, or if a caller waits for that.
   const routine = enclosingRoutine(call);
@@ -33,7 +35,8 @@ function isOnCollection({ places, kinds }: File, call: CallNode): boolean {
 /** The writes, by name alone, that have an awaited read of the same object beside them. Most files have none. */
 export function findCandidates(file: File): CallNode[] {
   const { outline, source } = file;
-  if (!/await|\.then\(|yield|\.storage\.|[eE]rr(or)?, /.test(source.text)) return [];
+
+  if (!outline.survey.summaries.some(mayWait)) return [];
   const hasAliases = /\b(get|set|readFile|writeFile) as /.test(source.text);
   const calls = outline.calledNames
     .flatMap((name) => (hasAliases || verbOf(name) ? callsNamed(file, name) : []))

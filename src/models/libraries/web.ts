@@ -1,4 +1,4 @@
-import { each, type Api, type Model } from "../vocabulary.ts";
+import { type Api, each, type Model } from "../vocabulary.ts";
 
 const locks: Api = {
   lock: { isGlobal: true },
@@ -24,6 +24,7 @@ export const web: Model = {
     ...each("setTimeout queueMicrotask requestAnimationFrame requestIdleCallback", { runs: "timer" }),
     setInterval: { runs: "interval" },
     DOMContentLoaded: { happensOnce: true },
+    ...each("clearTimeout clearInterval cancelAnimationFrame cancelIdleCallback", { clearsTimer: true }),
     addEventListener: { runs: "listener" },
   },
   types: each("ReadableStream WritableStream TransformStream", {
