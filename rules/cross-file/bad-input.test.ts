@@ -91,18 +91,28 @@ describe("a circle of imports", () => {
 });
 
 describe("a broken configuration leaves relative paths working", () => {
-  test.each([
-    ["tsconfig.json", '{ "compilerOptions": '],
-    ["tsconfig.json", "null"],
-    ["tsconfig.json", '{ "extends": "./tsconfig.json" }'],
-    ["tsconfig.json", '{ "extends": ["./gone", 7], "references": [{ "path": "." }, null] }'],
-    ["tsconfig.json", '{ "compilerOptions": { "baseUrl": 7, "paths": { "*/*": ["*"], "@/*": "*/*", "x": [null] } } }'],
-    ["tsconfig.json", '{ "compilerOptions": { "paths": { "@/*": ["\\u0000/*"], "": [] } } }'],
-    ["tsconfig.json", `{ "extends": ${"[".repeat(50_000)}${"]".repeat(50_000)} }`],
-    ["package.json", "{ private"],
-    ["package.json", '{ "name": 7, "imports": [1], "workspaces": 3, "private": true, "exports": { ".": 1, "a": 2 } }'],
-  ].map(([name, text]) => [`${name} ${text.slice(0, 60)}`, name, text]))("%s", (_, name, text) => {
-    const aliased = ["@/seats", "#seats", "x"].map((path, index) => `--- a${index}.ts ${RESERVE.replace("./seats", path)}`);
+  test.each(
+    [
+      ["tsconfig.json", '{ "compilerOptions": '],
+      ["tsconfig.json", "null"],
+      ["tsconfig.json", '{ "extends": "./tsconfig.json" }'],
+      ["tsconfig.json", '{ "extends": ["./gone", 7], "references": [{ "path": "." }, null] }'],
+      [
+        "tsconfig.json",
+        '{ "compilerOptions": { "baseUrl": 7, "paths": { "*/*": ["*"], "@/*": "*/*", "x": [null] } } }',
+      ],
+      ["tsconfig.json", '{ "compilerOptions": { "paths": { "@/*": ["\\u0000/*"], "": [] } } }'],
+      ["tsconfig.json", `{ "extends": ${"[".repeat(50_000)}${"]".repeat(50_000)} }`],
+      ["package.json", "{ private"],
+      [
+        "package.json",
+        '{ "name": 7, "imports": [1], "workspaces": 3, "private": true, "exports": { ".": 1, "a": 2 } }',
+      ],
+    ].map(([name, text]) => [`${name} ${text.slice(0, 60)}`, name, text]),
+  )("%s", (_, name, text) => {
+    const aliased = ["@/seats", "#seats", "x"].map(
+      (path, index) => `--- a${index}.ts ${RESERVE.replace("./seats", path)}`,
+    );
     const project = createProject(`--- seats.ts ${SEATS}\n--- main.ts ${RESERVE}\n${aliased.join("\n")}`);
     project.write({ [name]: text });
     expect(["main.ts", "a0.ts", "a1.ts", "a2.ts"].map((each) => linesIn(project, each))).toEqual([[5], [], [], []]);

@@ -27,13 +27,20 @@ afterAll(() => project.remove());
 describe("on the command line", () => {
   const reportsOf = (command) =>
     JSON.parse(project.attempt(command).stdout)
-      .flatMap(({ filePath, messages }) => messages.map(({ line }) => `${relative(project.path("src"), filePath)}:${line}`))
+      .flatMap(({ filePath, messages }) =>
+        messages.map(({ line }) => `${relative(project.path("src"), filePath)}:${line}`),
+      )
       .sort();
   const ALL = ["a/reserve.js:5", "b/pipes.js:5", "b/reserve.js:5", "c/reserve.js:5", "d/pipes.js:5", "d/reserve.js:5"];
 
   test.each([
     ["a whole run", "src"],
-    ["another order", FOLDERS.flatMap((each) => [`src/${each}/pipes.js`, `src/${each}/reserve.js`]).reverse().join(" ")],
+    [
+      "another order",
+      FOLDERS.flatMap((each) => [`src/${each}/pipes.js`, `src/${each}/reserve.js`])
+        .reverse()
+        .join(" "),
+    ],
     ["threads", "--concurrency 2 src"],
   ])("%s gives the same reports", (_, args) => expect(reportsOf(`${ESLINT} ${args}`)).toEqual(ALL), 30_000);
 

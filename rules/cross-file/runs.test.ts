@@ -30,7 +30,9 @@ test("neither code nor configuration is run", () => {
 });
 
 test("a caller in node_modules does not count", () => {
-  const project = createProject(`${PROJECT}\n--- node_modules/a/index.js import { prime } from "../../pipes"; on(prime);`);
+  const project = createProject(
+    `${PROJECT}\n--- node_modules/a/index.js import { prime } from "../../pipes"; on(prime);`,
+  );
   expect(lintFile(project, "pipes.js")).toEqual([]);
 });
 

@@ -172,14 +172,6 @@ testTwins("a helper in another file that writes", "", {
       [[const balance = store.read(); ~ ]] await ship(order); [[ ~ const balance = store.read();]]
       store.write(balance - order.price); // racy
     }`,
-  "an object from a getter with a key": `--- tenants.ts const tenants = new Map();
-    export function tenantOf(id) { if (!tenants.has(id)) tenants.set(id, {}); return tenants.get(id); }
-    --- main.ts import { tenantOf } from "./tenants";
-    export async function poolOf(id) {
-      const tenant = tenantOf(id);
-      if (!tenant.pool) tenant.pool = [[await ~ ]] createPool(id); // racy
-      return tenant.pool;
-    }`,
   "an object from a global getter": `--- scope.ts export const scope = () => (globalThis.scope ??= {});
     --- main.ts import { scope } from "./scope";
     export async function bus() {

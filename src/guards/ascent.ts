@@ -4,7 +4,6 @@ import { apiNamed } from "../models/libraries.ts";
 import { roleOfCallback } from "../project/callbacks.ts";
 import { calleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
-import { initialValueOf } from "../project/imports.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
 import { usesOf } from "../project/uses.ts";
 import { append } from "../syntax/lookups.ts";
@@ -27,10 +26,20 @@ import {
   type Routine,
 } from "../syntax/nodes.ts";
 import { isMethod, parametersOf } from "../syntax/routines.ts";
-import { isComponentPath, textOf } from "../syntax/sources.ts";
-import { guardAt, type Guard } from "./call-guards.ts";
+import { isComponentPath } from "../syntax/sources.ts";
+import { guardAt, lockOfSection, type Guard } from "./call-guards.ts";
 import { holderAtUse, type Holder } from "./holders.ts";
-import { areWaitedFor, canMeet, canRunTogether, endOfWait, overlapsItself, precedes, START_UP, type Lane, type Link } from "./lanes.ts";
+import {
+  areWaitedFor,
+  canMeet,
+  canRunTogether,
+  endOfWait,
+  overlapsItself,
+  precedes,
+  START_UP,
+  type Lane,
+  type Link,
+} from "./lanes.ts";
 import { fateOf } from "./waiting.ts";
 
 /** How many calls are followed upwards from one function, and how far. */
@@ -154,7 +163,8 @@ class Ascent {
   /** `setTimeout(poll, …)` or `return poll()`, once the work of `poll` is done. */
   #restart(routine: Routine, links: readonly Link[], work: readonly Link[]): boolean {
     const others = this.#restarts.get(routine) ?? [];
-    if (overlapsItself({ origin: routine, links }) || others.some((other) => canRunTogether(links, other))) return false;
+    if (overlapsItself({ origin: routine, links }) || others.some((other) => canRunTogether(links, other)))
+      return false;
     append(this.#restarts, routine, links);
     const start = links[0]?.site.range[0] ?? 0;
     if (work.length > 1) return precedes(work, links) || (areWaitedFor(work) && precedes(links, work));
@@ -174,9 +184,14 @@ class Ascent {
     const role = callsBackOnce(user, use) ? "single-event" : roleOfCallback(file, user, fn);
     switch (role) {
       case "locked":
-        return exclusionOfCallback(file, user) === "yes" && this.#addGuarded(this.#lockAt(user), climb.links);
+        if (exclusionOfCallback(file, user) !== "yes") return false;
+        return this.#addGuarded(lockOfSection(whole, user, use), climb.links) || this.#fromSite(user, fn, climb);
       case "iterator":
-        return waitsForLastRound(file, user, fn, (climb.links[0] as Link).site) && areWaitedFor(climb.links) && this.#fromSite(user, fn, climb);
+        return (
+          waitsForLastRound(file, user, fn, (climb.links[0] as Link).site) &&
+          areWaitedFor(climb.links) &&
+          this.#fromSite(user, fn, climb)
+        );
       case "coroutine":
         // Unless it is run on the spot, the helper gives a function that any code may call.
         return (user.arguments.length > 1 || fateOf(user) === "awaited") && this.#fromSite(user, fn, climb);
@@ -203,24 +218,13 @@ class Ascent {
     const helper = calleeOf(whole, call);
     // What is waited for, and is given no list to work through, is done with the function when it settles.
     if (!helper)
-      return fateOf(call) === "awaited" && argumentsOf(call).slice(0, index).every(isText) && this.#fromSite(call, fn, climb);
+      return (
+        fateOf(call) === "awaited" && argumentsOf(call).slice(0, index).every(isText) && this.#fromSite(call, fn, climb)
+      );
     const parameter = parametersOf(helper)[index];
     const uses = parameter ? whole.variables.referencesTo(parameter) : [];
     const within = { ...climb, helper: { fn: helper, call, outer: climb.helper } };
     return uses.length > 0 && uses.every((each) => ++this.#calls <= MAX_CALLS && this.#fromUse(each, fn, within));
-  }
-
-  #lockAt(call: CallNode): Guard {
-    const whole = this.#file.project.whole.linted;
-    const { key } = whole.at(call).lockUses.get(call) ?? {};
-    const named = key && (whole.variables.bindingOf(key)?.initial ?? key);
-    const lock = receiverOf(call) ?? call.callee;
-    const source = whole.variables.bindingOf(lock)?.home.type === "Program" ? lock : (initialValueOf(whole, lock) ?? lock);
-    const isChosen = isCall(source) ? source.arguments.length > 0 : source.type === "MemberExpression" && source.computed;
-    return {
-      identity: whole.places.ofExpression(lock)?.family ?? textOf(call.callee),
-      isKeyed: isChosen || named !== undefined && named.type !== "Literal" && whole.variables.bindingOf(named)?.imported !== true,
-    };
   }
 
   #fromSite(site: Node, callee: Routine, climb: Climb, isLeftRunning = false): boolean {
@@ -252,7 +256,11 @@ export interface Subject {
 }
 
 /** Every way to a function. Nothing if two runs of it can overlap, or if the project cannot tell. */
-export function lanesOf(file: File, entry: Routine, { holder, isKeyed, isWithinRun }: Subject): readonly Lane[] | undefined {
+export function lanesOf(
+  file: File,
+  entry: Routine,
+  { holder, isKeyed, isWithinRun }: Subject,
+): readonly Lane[] | undefined {
   const work = { site: entry, callee: entry, end: isWithinRun ? entry.range[1] : Infinity, repeats: false };
   return new Ascent(file, isKeyed).lanesOf(entry, { holder, links: [work] });
 }

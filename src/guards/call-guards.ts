@@ -2,8 +2,21 @@
 import type { CallbackRole } from "../models/vocabulary.ts";
 import { roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
+import { initialValueOf } from "../project/imports.ts";
+import { textOf } from "../syntax/sources.ts";
+import { descendants } from "../syntax/traverse.ts";
 import { memoized } from "../syntax/lookups.ts";
-import { consumerOf, contains, enclosingRoutine, isCall, type Node, type Routine } from "../syntax/nodes.ts";
+import {
+  argumentOf,
+  receiverOf,
+  type CallNode,
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  isCall,
+  type Node,
+  type Routine,
+} from "../syntax/nodes.ts";
 import { writesOf } from "../tasks/accesses.ts";
 import { claimsOf, type Claim } from "../tasks/claims.ts";
 import { locksOf } from "../tasks/held-locks.ts";
@@ -21,7 +34,7 @@ export interface Guard {
 }
 
 /** A guard around such a callback holds within it, and lets in no second run of it. */
-const RUN_ONCE = new Set<CallbackRole>(["then", "locked", "wrapped", "immediate", "coroutine"]);
+const RUN_ONCE = new Set<CallbackRole>(["then", "wrapped", "immediate", "coroutine"]);
 
 function entryAround(file: File, node: Node): Routine {
   const routine = enclosingRoutine(node);
@@ -75,3 +88,20 @@ export const guardAt = memoized((file: File, call: Node): Guard | undefined => {
     .map((step) => (end < Infinity ? lockAt(trace, step) : undefined) ?? claimAt(trace, step, end));
   return others.every((other) => other?.identity === guard?.identity) ? guard : undefined;
 });
+
+/** The lock under which a call runs the function `section`. */
+export function lockOfSection(file: File, call: CallNode, section: Node): Guard {
+  const isLocal = (node: Node): boolean => (file.variables.bindingOf(node)?.home.type ?? "Program") !== "Program";
+  const lock = receiverOf(call) ?? call.callee;
+  const source = (isLocal(lock) && initialValueOf(file, lock)) || lock;
+  const first = argumentOf(call, 0);
+  // `locks.run(id, …)`, `lockOf(id).run(…)` and `locks[id].run(…)`.
+  const keys = [
+    ...(first && first !== section ? [first] : []),
+    ...(isCall(source) ? source.arguments : source.type === "MemberExpression" ? [source.property] : []),
+  ];
+  return {
+    identity: file.places.ofExpression(lock)?.family ?? textOf(call.callee),
+    isKeyed: keys.some((key) => descendants(key).some(isLocal)),
+  };
+}

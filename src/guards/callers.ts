@@ -15,8 +15,13 @@ const lanesBySubject = memoized<Trace, Map<string, readonly Lane[] | undefined>>
 
 function lanesTo(trace: Trace, step: Step, place: Place | undefined): readonly Lane[] | undefined {
   const holder = place && holderOfPlace(trace, place);
-  const subject = { holder, isKeyed: !place || holder !== undefined || place.keys.length > 0, isWithinRun: isWithinRun(step) };
-  const which = holder?.kind === "parameter" ? [holder.index, holder.fields] : holder?.kind === "closure" && holder.home.range;
+  const subject = {
+    holder,
+    isKeyed: !place || holder !== undefined || place.keys.length > 0,
+    isWithinRun: isWithinRun(step),
+  };
+  const which =
+    holder?.kind === "parameter" ? [holder.index, holder.fields] : holder?.kind === "closure" && holder.home.range;
   return cached(lanesBySubject(trace), [holder?.kind, which, subject.isKeyed, subject.isWithinRun].join(), () =>
     lanesOf(trace.file, trace.entry, subject),
   );

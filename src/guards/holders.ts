@@ -7,7 +7,24 @@ import { assignedTo } from "../project/origins.ts";
 import { findMember } from "../project/owners.ts";
 import type { Place } from "../project/place.ts";
 import { NONE } from "../syntax/lookups.ts";
-import { argumentOf, callOf, consumerOf, contains, enclosingRoutine, isFunction, isReturned, keyName, lastName, propertyOf, receiverOf, unwrap, type CallNode, type FunctionNode, type Node, type Routine } from "../syntax/nodes.ts";
+import {
+  argumentOf,
+  callOf,
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  isFunction,
+  isReturned,
+  keyName,
+  lastName,
+  propertyOf,
+  receiverOf,
+  unwrap,
+  type CallNode,
+  type FunctionNode,
+  type Node,
+  type Routine,
+} from "../syntax/nodes.ts";
 import { isMethod, parametersOf, resultsOf } from "../syntax/routines.ts";
 import type { Trace } from "../tasks/trace.ts";
 
@@ -132,7 +149,11 @@ export function holderOf(file: File, expression: Node | undefined, fields: Field
 
 /** The fields on the way to the object that a place is a part of, up to the first collection. */
 function fieldsAbove({ parent }: Place): string[] {
-  return parent?.field === undefined || parent.keys.length > 0 ? (parent ? fieldsAbove(parent) : []) : [...fieldsAbove(parent), parent.field];
+  return parent?.field === undefined || parent.keys.length > 0
+    ? parent
+      ? fieldsAbove(parent)
+      : []
+    : [...fieldsAbove(parent), parent.field];
 }
 
 /** The object, as an entry point sees it, that a place is a part of. */
@@ -143,10 +164,18 @@ export function holderOfPlace({ file, entry }: Trace, place: Place): Holder {
     const id = parametersOf(entry).find((node) => lastName(node) === root.name);
     return id && holderOf(file, id, fieldsAbove(place));
   }
-  const home = root.kind === "variable" ? root.binding.home : root.kind === "object" && !root.owner.isInstance ? enclosingRoutine(root.owner.node) : undefined;
+  const home =
+    root.kind === "variable"
+      ? root.binding.home
+      : root.kind === "object" && !root.owner.isInstance
+        ? enclosingRoutine(root.owner.node)
+        : undefined;
   if (home) {
     // What a factory was given, it may share with others.
-    const isGiven = root.kind === "variable" && place.parent && holderOf(file, root.binding.variable.identifiers[0])?.kind === "parameter";
+    const isGiven =
+      root.kind === "variable" &&
+      place.parent &&
+      holderOf(file, root.binding.variable.identifiers[0])?.kind === "parameter";
     return home.type !== "Program" && home !== entry && !isGiven ? { kind: "closure", home } : undefined;
   }
   const self = file.owners.ofThisAt(entry);

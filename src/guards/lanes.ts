@@ -116,7 +116,9 @@ export function canRunTogether(a: readonly Link[], b: readonly Link[]): boolean 
 
 /** Start-up is over before the work that a lock keeps in order begins. A script does not wait for its `main()`. */
 function endsWithStartUp({ origin, links }: Lane): boolean {
-  return origin === START_UP && links.every(({ repeats }) => !repeats) && areWaitedFor(links.slice(links.length > 2 ? 1 : 0));
+  return (
+    origin === START_UP && links.every(({ repeats }) => !repeats) && areWaitedFor(links.slice(links.length > 2 ? 1 : 0))
+  );
 }
 
 export function canMeet(a: Lane, b: Lane): boolean {

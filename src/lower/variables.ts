@@ -59,7 +59,10 @@ export class Variables {
   referencesTo(identifier: Node): Node[] {
     const { variable, initial } = this.bindingOf(identifier) ?? {};
     // Within a class, its name is a second variable.
-    const inner = initial?.type === "ClassDeclaration" ? variable?.scope.childScopes.find(({ block }) => block === initial) : undefined;
+    const inner =
+      initial?.type === "ClassDeclaration"
+        ? variable?.scope.childScopes.find(({ block }) => block === initial)
+        : undefined;
     const references = [variable, inner?.set.get(variable?.name ?? "")].flatMap((each) => each?.references ?? []);
     return references.flatMap((use) => (use.isRead() ? [use.identifier] : []));
   }

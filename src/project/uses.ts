@@ -1,7 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import { importedBy, loadedBy, WHOLE } from "../lower/links.ts";
-import type { Module } from "../lower/module.ts";
-import { cached, groupBy, memoized, NONE } from "../syntax/lookups.ts";
+import { cached, NONE } from "../syntax/lookups.ts";
 import {
   argumentsOf,
   callOf,
@@ -18,52 +17,31 @@ import {
   type Node,
 } from "../syntax/nodes.ts";
 import { isMethod, isPrivateMember, methodOf, parametersOf } from "../syntax/routines.ts";
-import { isComponentPath, templateOf, topLevelOf } from "../syntax/sources.ts";
-import { descendants } from "../syntax/traverse.ts";
+import { isComponentPath, templateOf } from "../syntax/sources.ts";
 import { calleeOf, constructorOf } from "./callees.ts";
 import type { File } from "./file.ts";
 import { hasWordIn } from "./files/importers.ts";
 import { definitionOf, importOf } from "./imports.ts";
-import { apiOf } from "./makers.ts";
-import { extendsOwner, findMember, isClass, type Owner } from "./owners.ts";
-
-/** How to get from a value to the function that is looked for: the names of members, and these three. */
-type Route = readonly string[];
-const CALLED = "()";
-const CONSTRUCTED = "new ()";
-const LISTED = "[]";
-const UNNAMED = new Set([CALLED, CONSTRUCTED, LISTED]);
+import { findMember, isClass, type Owner } from "./owners.ts";
+import {
+  CALLED,
+  CONSTRUCTED,
+  exportNames,
+  importsIn,
+  isAssigned,
+  LISTED,
+  mayBeMethod,
+  mayUse,
+  selvesIn,
+  UNNAMED,
+  type Holder,
+  type Route,
+} from "./routes.ts";
 
 /** Beyond these, the search gives up, and the function counts as open to any caller. */
 export const MAX_FILES_SEARCHED = 25;
 const MAX_VISITS = 2000;
 const MAX_ROUTE = 6;
-
-const PASSES_ON = /\bexport (\*|\{)|\bexports\b.*\brequire\(/;
-
-type Holder = TSESTree.ClassDeclaration | TSESTree.ClassExpression | TSESTree.ObjectExpression;
-
-/** The `this` and `super` within a class or a literal, by the member that is taken from them, if one is. */
-const selvesIn = memoized((holder: Node) =>
-  groupBy(
-    descendants(holder).filter(({ type }) => type === "ThisExpression" || type === "Super"),
-    (self) => {
-      const user = consumerOf(self);
-      return user?.type === "MemberExpression" ? lastName(user) : undefined;
-    },
-  ),
-);
-
-const exportNames = memoized(({ exports }: Module) => groupBy(exports.named.keys(), (name) => exports.named.get(name)));
-
-const importsIn = memoized(({ source, outline }: File): readonly Node[] =>
-  [...topLevelOf(source), ...outline.survey.loads].map((node) => node.type === "TSImportEqualsDeclaration" ? node.moduleReference : node).filter((node) => loadedBy(node) !== undefined),
-);
-
-function isAssigned(node: Node): boolean {
-  const user = consumerOf(node);
-  return user?.type === "AssignmentExpression" && unwrap(user.left) === node;
-}
 
 /** Follows a function forwards, through variables, members, results, arguments and exports, to where it is used. */
 class Search {
@@ -139,7 +117,8 @@ class Search {
     const isCommonJs = /^(AssignmentExpression|Property)$/.test(consumerOf(node)?.type ?? "");
     for (const name of isCommonJs ? names : NONE)
       for (const member of file.outline.members.get(name) ?? NONE)
-        if (!importOf(file, rootOf(member)) && !definitionOf(file, rootOf(member))) this.#take(member, [name, ...route]);
+        if (!importOf(file, rootOf(member)) && !definitionOf(file, rootOf(member)))
+          this.#take(member, [name, ...route]);
     return names.length > 0;
   }
 
@@ -150,16 +129,10 @@ class Search {
       const importers = neighbours.isPublic(file.module)
         ? undefined
         : neighbours.importersOf(neighbours.pathOf(file.module));
-      const [name = ""] = route;
-      const [field = CALLED, method = CALLED] = isWhole ? route : route.slice(1);
-      // What lies two members deep is not reached without naming the first, and most importers of a service do not.
-      const mayReach = (text: string): boolean =>
-        UNNAMED.has(field) || UNNAMED.has(method) || hasWordIn(text, field) || PASSES_ON.test(text);
-      const mayUse = (text: string): boolean =>
-        (isWhole || name === "default" || hasWordIn(text, name) || /\* (as|from)|(require|import)\(/.test(text)) && mayReach(text);
       if (!importers) this.#isOpen = true;
       for (const path of importers ?? []) {
-        if (mayUse(neighbours.textAt(path))) this.#steps.push(() => this.#importer(path, file, route, isWhole));
+        if (mayUse(neighbours.textAt(path), route, isWhole))
+          this.#steps.push(() => this.#importer(path, file, route, isWhole));
       }
     });
   }
@@ -239,7 +212,11 @@ class Search {
     const owner = isOwn ? this.#file.owners.ofThisAt(node) : undefined;
     if (name === undefined) return this.#escape(route);
     const object = node.type === "MemberExpression" ? unwrap(node.object) : undefined;
-    if (object?.type === "MemberExpression" && lastName(object) === "prototype" && object.object.type === "Identifier") {
+    if (
+      object?.type === "MemberExpression" &&
+      lastName(object) === "prototype" &&
+      object.object.type === "Identifier"
+    ) {
       for (const member of this.#file.at(node).outline.members.get(name) ?? NONE)
         if (unwrap(member.object).type === "ThisExpression") this.#take(member, [name, ...route]);
       return this.#variable(object.object, [CONSTRUCTED, name, ...route]);
@@ -369,16 +346,9 @@ class Search {
           outline.survey.destructured.has(name) ||
           ["'", '"', "`"].some((quote) => source.text.includes(quote + name + quote));
         for (const member of outline.members.get(name) ?? [])
-          if (route.length > 1 || this.#mayBeTarget(member)) this.#take(member, route);
+          if (route.length > 1 || mayBeMethod(this.#file, member, this.#target)) this.#take(member, route);
       });
     }
-  }
-
-  #mayBeTarget({ object }: TSESTree.MemberExpression): boolean {
-    const { places, owners } = this.#file;
-    const [owner, home] = [places.ownerOfValue(object), owners.ofThisAt(this.#target)];
-    if (owner && home) return extendsOwner(owner, home) || extendsOwner(home, owner);
-    return !importOf(this.#file, rootOf(object)) && !apiOf(this.#file, object);
   }
 }
 

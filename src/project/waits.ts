@@ -37,7 +37,9 @@ function mayHoldPromises(file: File, table: Node, depth: number): boolean {
     entries?.type === "ObjectExpression"
       ? entries.properties.map((item) => item.type === "Property" && item.value)
       : entries?.type === "ArrayExpression"
-        ? entries.elements.map((item) => (entries !== value && item?.type === "ArrayExpression" ? item.elements[1] : item))
+        ? entries.elements.map((item) =>
+            entries !== value && item?.type === "ArrayExpression" ? item.elements[1] : item,
+          )
         : [];
   return other !== undefined || items.length === 0 || items.some((item) => !item || mayTakeTime(file, item, depth));
 }
@@ -67,7 +69,9 @@ export function mayTakeTime(file: File, expression: Node, depth = 0): boolean {
     case "Identifier":
       return mayHoldPromise(file, node, depth);
     case "MemberExpression":
-      return node.computed ? mayHoldPromises(file, node.object, depth) : lastName(node) !== "length" && mayHoldPromise(file, node, depth);
+      return node.computed
+        ? mayHoldPromises(file, node.object, depth)
+        : lastName(node) !== "length" && mayHoldPromise(file, node, depth);
     case "CallExpression":
       return callMayTakeTime(file, node, depth);
     default:

@@ -230,7 +230,10 @@ function otherTakersOf(file: File, nestings: readonly Nesting[]): File[] {
     const near = path === undefined ? [] : [path, ...(neighbours.importersOf(path) ?? [])];
     return near.filter((each) => locks.every(({ variable }) => hasWordIn(neighbours.textAt(each), variable.name)));
   });
-  const modules = [...new Set(paths)].sort().slice(0, MAX_RIVAL_FILES).flatMap((path) => neighbours.moduleAt(path) ?? []);
+  const modules = [...new Set(paths)]
+    .sort()
+    .slice(0, MAX_RIVAL_FILES)
+    .flatMap((path) => neighbours.moduleAt(path) ?? []);
   return modules.map((module) => file.project.fileOf(module)).filter((other) => other !== file);
 }
 

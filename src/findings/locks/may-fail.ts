@@ -63,7 +63,8 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
   }
   const name = lastName(node.callee);
   const [first, second] = argumentsOf(node);
-  if (node.type === "NewExpression") return name === "Promise" && isFunction(first) && usesParameter(file, first.params[1]);
+  if (node.type === "NewExpression")
+    return name === "Promise" && isFunction(first) && usesParameter(file, first.params[1]);
   const handler = name === "catch" ? first : name === "then" ? second : undefined;
   if (handler) {
     const fn = initialValueOf(file, handler);
@@ -112,8 +113,11 @@ function rejectsWithin(file: File, fn: FunctionNode, depth: number): boolean {
   const unseen = resultsOf(fn).filter(
     (result) => result.type === "NewExpression" || (fn.async && isCall(result) && escapesCatch(result)),
   );
-  return unseen.some((result) => mayReject(file, result, depth + 1)) || failsWithin(file, fn, (inner) =>
-    isCall(inner) && isReturned(inner) ? mayReject(file, inner, depth + 1) : mayFail(file, inner, depth + 1),
+  return (
+    unseen.some((result) => mayReject(file, result, depth + 1)) ||
+    failsWithin(file, fn, (inner) =>
+      isCall(inner) && isReturned(inner) ? mayReject(file, inner, depth + 1) : mayFail(file, inner, depth + 1),
+    )
   );
 }
 

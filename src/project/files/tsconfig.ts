@@ -69,7 +69,9 @@ function pathMapOf(disk: Disk, path: string): PathMap[] {
 
 /** For the files of a folder: those of the nearest config, and of the configs that it refers to, as Vite's templates do. */
 export const pathMapsAt = memoized((disk: Disk, folder: string): readonly PathMap[] => {
-  const path = ["tsconfig.json", "jsconfig.json", "tsconfig.base.json"].map((name) => join(folder, name)).find((each) => disk.isFile(each));
+  const path = ["tsconfig.json", "jsconfig.json", "tsconfig.base.json"]
+    .map((name) => join(folder, name))
+    .find((each) => disk.isFile(each));
   if (path === undefined)
     return folder === rootAt(disk, folder) || dirname(folder) === folder ? [] : pathMapsAt(disk, dirname(folder));
   const parts = stringsIn(readJson(disk, path)["references"]).flatMap(
