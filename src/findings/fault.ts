@@ -1,6 +1,6 @@
-import type { Traces } from "../tasks/traces.ts";
 import type { LintedFile } from "../project/file.ts";
 import type { Node } from "../syntax/nodes.ts";
+import type { Traces } from "../tasks/traces.ts";
 
 /** A mistake that is wrong in itself, where a race needs a gap and a rival. Each family adds what its edits need. */
 export interface Fault<Kind extends string = string> {
@@ -13,6 +13,8 @@ export interface Fault<Kind extends string = string> {
   readonly other?: Node | string | undefined;
   /** The code whose line the message gives. */
   readonly related?: Node | undefined;
+  /** For a race between two runs: the wait, between `related` and `site`, during which the other run gets in. */
+  readonly gap?: Node | undefined;
 }
 
 /** `wanted` is the least certainty that will be reported. A search may spare itself the work on the rest. */

@@ -18,11 +18,11 @@ import {
   type Routine,
 } from "../syntax/nodes.ts";
 import { writesOf } from "../tasks/accesses.ts";
-import { claimsOf, type Claim } from "../tasks/claims.ts";
+import { type Claim, claimsOf } from "../tasks/claims.ts";
 import { locksOf } from "../tasks/held-locks.ts";
 import { reaches } from "../tasks/order.ts";
 import type { Step } from "../tasks/steps.ts";
-import { traceEntry, type Trace } from "../tasks/trace.ts";
+import { type Trace, traceEntry } from "../tasks/trace.ts";
 import { endOfChain, endOfWait } from "./lanes.ts";
 import { abandonerOf } from "./waiting.ts";
 

@@ -9,8 +9,8 @@ import {
   isLoop,
   isReturned,
   isWaitedFor,
-  receiverOf,
   type Node,
+  receiverOf,
   type Routine,
 } from "../syntax/nodes.ts";
 import { fateOf } from "./waiting.ts";

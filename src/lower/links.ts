@@ -1,7 +1,7 @@
 // What a file imports and exports, in ESM and in CommonJS.
 import type { TSESTree } from "@typescript-eslint/utils";
-import { argumentOf, keyName, lastName, rootOf, targetsIn, unwrap, type Node } from "../syntax/nodes.ts";
-import { textOf, topLevelOf, type Source } from "../syntax/sources.ts";
+import { argumentOf, keyName, lastName, type Node, rootOf, targetsIn, unwrap } from "../syntax/nodes.ts";
+import { type Source, textOf, topLevelOf } from "../syntax/sources.ts";
 
 /** Stands for a module as a whole, where the name of an export is expected. */
 export const WHOLE = "*";

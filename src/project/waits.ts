@@ -1,6 +1,6 @@
 import { LARGE_IMPORTED_FUNCTION } from "../lower/limits.ts";
 import { apiNamed, GLOBALS } from "../models/libraries.ts";
-import { argumentOf, lastName, receiverOf, rootOf, unwrap, type CallNode, type Node } from "../syntax/nodes.ts";
+import { argumentOf, type CallNode, lastName, type Node, receiverOf, rootOf, unwrap } from "../syntax/nodes.ts";
 import { isMethod, resultsOf } from "../syntax/routines.ts";
 import { ownNodes } from "../syntax/traverse.ts";
 import { calleeOf } from "./callees.ts";

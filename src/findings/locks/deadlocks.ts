@@ -10,11 +10,11 @@ import {
 } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import { hasWordIn } from "../../project/files/importers.ts";
-import { MAX_RIVAL_FILES } from "../../project/other-writers.ts";
 import type { LockUse } from "../../project/lock-uses.ts";
+import { MAX_RIVAL_FILES } from "../../project/other-writers.ts";
 import type { Place } from "../../project/place.ts";
 import { append, memoized } from "../../syntax/lookups.ts";
-import { contains, isFunction, lastName, propertyOf, type Node } from "../../syntax/nodes.ts";
+import { contains, isFunction, lastName, type Node, propertyOf } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { wordsOf } from "../../syntax/words.ts";
 import type { Fact } from "../../tasks/facts.ts";

@@ -4,8 +4,6 @@ import { calleeOf, ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { initialValueOf } from "../../project/imports.ts";
 import { givesPlainValue } from "../../project/waits.ts";
-import { resultsOf } from "../../syntax/routines.ts";
-import { ownNodes } from "../../syntax/traverse.ts";
 import {
   argumentsOf,
   enclosingRoutine,
@@ -18,7 +16,9 @@ import {
   receiverOf,
   unwrap,
 } from "../../syntax/nodes.ts";
-import { plainTextOf } from "../../syntax/sources.ts";
+import { resultsOf } from "../../syntax/routines.ts";
+import { plainTextOf, textOf } from "../../syntax/sources.ts";
+import { ownNodes } from "../../syntax/traverse.ts";
 import { exitsWhileHeld } from "./held-paths.ts";
 
 const MAX_CALL_DEPTH = 3;

@@ -1,4 +1,4 @@
-import { each, type Api, type Model } from "../vocabulary.ts";
+import { type Api, each, type Model } from "../vocabulary.ts";
 
 const files: Api = { store: { isFileSystem: true, isLocal: true } };
 

@@ -23,8 +23,8 @@ export const web: Model = {
   names: {
     ...each("setTimeout queueMicrotask requestAnimationFrame requestIdleCallback", { runs: "timer" }),
     setInterval: { runs: "interval" },
-    DOMContentLoaded: { happensOnce: true },
     ...each("clearTimeout clearInterval cancelAnimationFrame cancelIdleCallback", { clearsTimer: true }),
+    DOMContentLoaded: { happensOnce: true },
     addEventListener: { runs: "listener" },
   },
   types: each("ReadableStream WritableStream TransformStream", {

@@ -1,8 +1,8 @@
-import { dirname, join, resolve } from "node:path";
 import { createPathsMatcher, type PathsMatcher } from "get-tsconfig";
+import { dirname, join, resolve } from "node:path";
 import { memoized } from "../../syntax/lookups.ts";
 import type { Disk } from "./disk.ts";
-import { asJson, readJson, stringsIn, type Json } from "./manifests.ts";
+import { asJson, type Json, readJson, stringsIn } from "./manifests.ts";
 import { isRelative, rootAt, workspacePackageFor } from "./workspace.ts";
 
 /** With absolute paths. */
