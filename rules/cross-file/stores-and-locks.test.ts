@@ -171,7 +171,7 @@ testTwins("a rival in another file", "", {
       session.socket.send(data); // racy
     }`,
   "that deletes an entry": `--- rooms.ts export const rooms = new Map();
-    --- leave.ts import { rooms } from "./rooms"; export function leave(id) { rooms.[[delete ~ get]](id); }
+    --- leave.ts import { rooms } from "./rooms"; export function leave(id) { rooms.[[delete~get]](id); }
     --- main.ts import { rooms } from "./rooms";
     export async function greet(id) {
       if (!rooms.has(id)) return;

@@ -49,6 +49,6 @@ export function analyze(source: SourceCode, given: unknown, wanted: Fault["certa
     const traces = new Traces(file);
     // Found before any rule's own search makes traces, so that the races do not depend on which rules are on.
     const races = findRaces(file, traces, wanted);
-    return { file, traces, findings: withoutSharedMemory(file, selectFindings(races, wanted)).map(blameLock) };
+    return { file, traces, findings: withoutSharedMemory(file, selectFindings(races, traces, wanted)).map(blameLock) };
   });
 }

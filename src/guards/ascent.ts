@@ -50,6 +50,8 @@ const MAX_DEPTH = 12;
 interface Climb {
   readonly holder: Holder;
   readonly links: readonly Link[];
+  /** The work is done before the call returns, so nobody needs to wait for it. */
+  readonly isAtOnce?: boolean;
   /** Within a helper that was given the function: the call that gave it, which is the only one that matters. */
   readonly helper?: { readonly fn: Routine; readonly call: CallNode; readonly outer: Climb["helper"] } | undefined;
 }
@@ -129,13 +131,13 @@ class Ascent {
     const { holder, links, helper } = climb;
     const file = this.#file.at(routine);
     if (routine.type === "Program") return this.#fromTop(file, climb);
-    if (helper?.fn === routine) return this.#fromSite(helper.call, routine, { holder, links, helper: helper.outer });
     const maker = holder?.kind === "own" ? holder.binding?.home : holder?.kind === "closure" ? holder.home : undefined;
     const isConstructing = holder?.kind === "this" && !holder.fields[0] && nameOfRoutine(routine) === "constructor";
     if (maker === routine || isConstructing) {
       const object = (holder?.kind === "own" && holder.binding) || routine;
       return this.#add({ origin: routine, object, isPrivate: true, links });
     }
+    if (helper?.fn === routine) return this.#fromSite(helper.call, routine, { holder, links, helper: helper.outer });
     const work = this.#path.get(routine);
     if (work) return this.#restart(routine, links.slice(0, -work.length), work);
     if (this.#path.size >= MAX_DEPTH || (routine.generator && !isCoroutine(routine))) return false;
@@ -163,7 +165,10 @@ class Ascent {
   /** `setTimeout(poll, …)` or `return poll()`, once the work of `poll` is done. */
   #restart(routine: Routine, links: readonly Link[], work: readonly Link[]): boolean {
     const others = this.#restarts.get(routine) ?? [];
-    if (overlapsItself({ origin: routine, links }) || others.some((other) => canRunTogether(links, other)))
+    if (
+      overlapsItself({ origin: routine, links }) ||
+      others.some((other) => canRunTogether([...links, ...work], [...other, ...work]))
+    )
       return false;
     append(this.#restarts, routine, links);
     const start = links[0]?.site.range[0] ?? 0;
@@ -175,17 +180,18 @@ class Ascent {
   #fromUse(use: Node, fn: FunctionNode, inner: Climb): boolean {
     const whole = this.#file.project.whole.linted;
     const file = this.#file.at(use);
-    const climb = { ...inner, holder: holderAtUse(whole, inner.holder, fn, use) };
+    const climb = { ...inner, holder: holderAtUse(whole, inner.holder, fn, use), isAtOnce: false };
     const user = consumerOf(use);
     const isIndirect = user?.type === "MemberExpression" && /^(call|apply)$/.test(lastName(user) ?? "");
     const call = callOf(isIndirect ? user : use);
-    if (call) return this.#fromSite(call, fn, climb);
+    if (call) return this.#fromSite(call, fn, { ...climb, isAtOnce: inner.isAtOnce === true });
     if (!isCall(user)) return false;
     const role = callsBackOnce(user, use) ? "single-event" : roleOfCallback(file, user, fn);
     switch (role) {
       case "locked":
-        if (exclusionOfCallback(file, user) !== "yes") return false;
-        return this.#addGuarded(lockOfSection(whole, user, use), climb.links) || this.#fromSite(user, fn, climb);
+        return (
+          exclusionOfCallback(file, user) === "yes" && this.#addGuarded(lockOfSection(whole, user, use), climb.links)
+        );
       case "iterator":
         return (
           waitsForLastRound(file, user, fn, (climb.links[0] as Link).site) &&
@@ -205,7 +211,13 @@ class Ascent {
         return this.#fromSite(user, fn, climb, true);
       case "wrapped":
       case "registered":
-        return this.#fromHelper(user, use, fn, climb);
+        // It is the helper that gives the function its arguments.
+        return this.#fromHelper(
+          user,
+          use,
+          fn,
+          inner.holder?.kind === "parameter" ? { ...climb, holder: inner.holder } : climb,
+        );
       default:
         return false;
     }
@@ -235,13 +247,15 @@ class Ascent {
     const file = this.#file.project.whole.linted.at(site);
     const routine = enclosingRoutine(site);
     const loop = loopAround(site, holder);
-    const link = { site, callee, end: isLeftRunning ? Infinity : endOfWait(file, site), repeats: loop !== undefined };
+    const end = isLeftRunning ? Infinity : climb.isAtOnce ? site.range[1] : endOfWait(file, site);
+    const link = { site, callee, end, repeats: loop !== undefined };
+    const isAtOnce = climb.isAtOnce === true && file.outline.summaryOf(routine).waits.length === 0;
     const guard = routine.type === "Program" || isLeftRunning ? undefined : guardAt(this.#file.at(site), site);
     // A flag that is lowered when the work ends does for a wait.
     const held = loop || link.end < Infinity ? link : { ...link, end: routine.range[1] };
     return (
       (guard !== undefined && this.#addGuarded(guard, [held, ...climb.links])) ||
-      this.#fromCallers(routine, { ...climb, links: [link, ...climb.links] })
+      this.#fromCallers(routine, { ...climb, isAtOnce, links: [link, ...climb.links] })
     );
   }
 }
@@ -253,14 +267,16 @@ export interface Subject {
   readonly isKeyed: boolean;
   /** The work on it is over by the time that the function's promise settles. */
   readonly isWithinRun: boolean;
+  /** It is over even before the function returns. */
+  readonly isAtOnce?: boolean;
 }
 
 /** Every way to a function. Nothing if two runs of it can overlap, or if the project cannot tell. */
 export function lanesOf(
   file: File,
   entry: Routine,
-  { holder, isKeyed, isWithinRun }: Subject,
+  { holder, isKeyed, isWithinRun, isAtOnce = false }: Subject,
 ): readonly Lane[] | undefined {
   const work = { site: entry, callee: entry, end: isWithinRun ? entry.range[1] : Infinity, repeats: false };
-  return new Ascent(file, isKeyed).lanesOf(entry, { holder, links: [work] });
+  return new Ascent(file, isKeyed).lanesOf(entry, { holder, isAtOnce, links: [work] });
 }

@@ -7,7 +7,7 @@ import { textOf } from "../syntax/sources.ts";
 import { descendants } from "../syntax/traverse.ts";
 import { memoized } from "../syntax/lookups.ts";
 import {
-  argumentOf,
+  argumentsOf,
   receiverOf,
   type CallNode,
   consumerOf,
@@ -56,7 +56,8 @@ function lockAt(trace: Trace, step: Step): Guard | undefined {
   );
   const { place, keys = [] } = lock?.taken ?? {};
   const isKeyed = [...keys, ...(place?.keys ?? [])].some(({ origin }) => origin !== "constant");
-  return lock && { identity: place?.family ?? lock.name, isKeyed };
+  const named = lock?.taken && trace.file.project.whole.places.ofExpression(lock.taken.use.object);
+  return lock && { identity: (named ?? place)?.family ?? lock.name, isKeyed };
 }
 
 function claimAt(trace: Trace, step: Step, end: number): Guard | undefined {
@@ -94,10 +95,10 @@ export function lockOfSection(file: File, call: CallNode, section: Node): Guard 
   const isLocal = (node: Node): boolean => (file.variables.bindingOf(node)?.home.type ?? "Program") !== "Program";
   const lock = receiverOf(call) ?? call.callee;
   const source = (isLocal(lock) && initialValueOf(file, lock)) || lock;
-  const first = argumentOf(call, 0);
+  const args = argumentsOf(call);
   // `locks.run(id, …)`, `lockOf(id).run(…)` and `locks[id].run(…)`.
   const keys = [
-    ...(first && first !== section ? [first] : []),
+    ...args.slice(0, args.indexOf(section)),
     ...(isCall(source) ? source.arguments : source.type === "MemberExpression" ? [source.property] : []),
   ];
   return {

@@ -8,7 +8,7 @@ import type { Step } from "../tasks/steps.ts";
 import type { Rival, Trace } from "../tasks/trace.ts";
 import { lanesOf } from "./ascent.ts";
 import { holderOf, holderOfPlace } from "./holders.ts";
-import { canMeet, type Lane } from "./lanes.ts";
+import { canMeet, endsWithStartUp, type Lane } from "./lanes.ts";
 import { fateOf } from "./waiting.ts";
 
 const lanesBySubject = memoized<Trace, Map<string, readonly Lane[] | undefined>>(() => new Map());
@@ -19,11 +19,14 @@ function lanesTo(trace: Trace, step: Step, place: Place | undefined): readonly L
     holder,
     isKeyed: !place || holder !== undefined || place.keys.length > 0,
     isWithinRun: isWithinRun(step),
+    isAtOnce: step.gap === undefined,
   };
   const which =
     holder?.kind === "parameter" ? [holder.index, holder.fields] : holder?.kind === "closure" && holder.home.range;
-  return cached(lanesBySubject(trace), [holder?.kind, which, subject.isKeyed, subject.isWithinRun].join(), () =>
-    lanesOf(trace.file, trace.entry, subject),
+  return cached(
+    lanesBySubject(trace),
+    [holder?.kind, which, subject.isKeyed, subject.isWithinRun, subject.isAtOnce].join(),
+    () => lanesOf(trace.file, trace.entry, subject),
   );
 }
 
@@ -43,7 +46,12 @@ export function areKeptApart(trace: Trace, act: Step, place: Place | undefined):
   return lanesTo(trace, act, place) !== undefined;
 }
 
-/** The same for a rival that another entry point leads to. */
+/** Whether a trace whose runs are kept apart still works on `place` while the rest of the program has it too. */
+export function runsBesideOthers(trace: Trace, act: Step, place: Place): boolean {
+  return lanesTo(trace, act, place)?.some((lane) => !lane.isPrivate && !endsWithStartUp(lane)) === true;
+}
+
+/** Whether its callers keep out a rival that another entry point leads to. */
 export function isRivalKeptApart(trace: Trace, act: Step, place: Place, rival: Rival): boolean {
   const own = lanesTo(trace, act, place);
   const others = own && lanesTo(rival.trace, rival.write, rival.write.place);

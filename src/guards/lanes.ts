@@ -109,13 +109,16 @@ export function canRunTogether(a: readonly Link[], b: readonly Link[]): boolean 
   const [left, right] = [a.slice(fork), b.slice(fork)];
   const [one, other] = [left[0]?.site, right[0]?.site];
   if (fork < 0 || !one || !other) return false;
-  if (one === other || enclosingRoutine(one) !== enclosingRoutine(other)) return !areWaitedFor([...left, ...right]);
+  // The last link stands for the work itself, which has no place among the calls of its function.
+  const areSiblings =
+    one !== other && left.length > 1 && right.length > 1 && enclosingRoutine(one) === enclosingRoutine(other);
+  if (!areSiblings) return !areWaitedFor([...left, ...right]);
   const areExclusive = one.range[0] < other.range[0] ? excludes(one, other) : excludes(other, one);
   return !areExclusive && !precedes(left, right) && !precedes(right, left);
 }
 
 /** Start-up is over before the work that a lock keeps in order begins. A script does not wait for its `main()`. */
-function endsWithStartUp({ origin, links }: Lane): boolean {
+export function endsWithStartUp({ origin, links }: Lane): boolean {
   return (
     origin === START_UP && links.every(({ repeats }) => !repeats) && areWaitedFor(links.slice(links.length > 2 ? 1 : 0))
   );

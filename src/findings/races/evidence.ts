@@ -1,11 +1,14 @@
 // What the rest of the project says about a race that one trace has shown.
-import { areKeptApart, isGivenSharedState, isRivalKeptApart } from "../../guards/callers.ts";
+import { areKeptApart, isGivenSharedState, isRivalKeptApart, runsBesideOthers } from "../../guards/callers.ts";
+import { isKeptOut } from "../../guards/protection.ts";
 import { calleeOf } from "../../project/callees.ts";
 import { libraryBaseOf } from "../../project/makers.ts";
 import { mayTakeTime } from "../../project/waits.ts";
 import { isCall, unwrap, type Node } from "../../syntax/nodes.ts";
 import { traceOf } from "../../tasks/trace.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import type { Race } from "./finding.ts";
+import { isUpdate } from "./lost-update.ts";
 
 /** Whether all that lies between the two steps is the return from functions of other files that never wait. */
 function hasNoRealGap({ trace: { file, overlap }, gaps }: Race): boolean {
@@ -46,10 +49,21 @@ export function weighEvidence<R extends Race>(race: R): R {
   return isDoubtful || hasNoRealGap(race) ? { ...race, certainty: "plausible" } : race;
 }
 
+/** An update that never meets itself still loses what another function adds meanwhile. */
+function losesOtherUpdate({ kind, trace, act }: Race, traces: Traces): boolean {
+  if (kind !== "lostUpdate" || !runsBesideOthers(trace, act, act.place)) return false;
+  return traces
+    .writersOf(act.place)
+    .filter((each) => each.trace !== trace && each.write.node !== act.node && isUpdate(each.write))
+    .some((each) => !isKeptOut(trace, act, each) && !isRivalKeptApart(trace, act, act.place, each));
+}
+
 /** Whether the callers show that the two tasks never meet. */
-export function isRuledOutByCallers({ trace, act, rival, gaps }: Race): boolean {
+export function isRuledOutByCallers(race: Race, traces: Traces): boolean {
+  const { trace, act, rival, gaps } = race;
   if (gaps.length === 0) return false;
   const other = rival && traceOf(rival);
-  if (!other || other === trace || rival.kind !== "write") return areKeptApart(trace, act, act.place);
+  if (!other || other === trace || rival.kind !== "write")
+    return areKeptApart(trace, act, act.place) && !losesOtherUpdate(race, traces);
   return isRivalKeptApart(trace, act, act.place, { trace: other, write: rival });
 }

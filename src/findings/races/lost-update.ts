@@ -153,6 +153,6 @@ export function* findLostUpdates(scene: Scene): Iterable<Race> {
   }
 }
 
-function isUpdate(write: WriteStep): boolean {
+export function isUpdate(write: WriteStep): boolean {
   return write.how === "append" || buildsOnItself(write);
 }

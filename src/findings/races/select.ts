@@ -2,6 +2,7 @@ import { append, groupBy } from "../../syntax/lookups.ts";
 import { contains, type Node } from "../../syntax/nodes.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import type { Frame, Step } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import { isRuledOutByCallers, weighEvidence } from "./evidence.ts";
 import { KINDS, type Certainty, type Finding, type Race } from "./finding.ts";
 
@@ -107,13 +108,13 @@ function rankFindings(races: readonly Race[], wanted: Certainty): Finding[] {
 }
 
 /** One finding for each race that is at least as certain as `wanted`, in source order, however many traces and detectors have seen it. */
-export function selectFindings(races: readonly Race[], wanted: Certainty): Finding[] {
+export function selectFindings(races: readonly Race[], traces: Traces, wanted: Certainty): Finding[] {
   const chosen: Finding[] = [];
   const byPart = new Map<unknown, Finding[]>();
   for (const finding of rankFindings(races, wanted)) {
     const parts = partsOf(finding);
     if (parts.some((part) => byPart.get(part)?.some((other) => isSameRace(finding, other)))) continue;
-    if (isRuledOutByCallers(finding)) continue;
+    if (isRuledOutByCallers(finding, traces)) continue;
     chosen.push(finding);
     for (const part of parts) append(byPart, part, finding);
   }
