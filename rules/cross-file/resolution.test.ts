@@ -19,6 +19,10 @@ const named = (path) => `import { isBooked, book } from "${path}"; ${reserve()}`
 
 testTwins("what a file imports is followed", "", {
   "named imports": `--- seats.ts ${ESM}\n--- main.ts ${named("./seats")}`,
+  "one line of a long file": `--- seats.ts const seats = new Map();
+    export const isBooked = (id) => seats.has(id);
+    export const book = (id, guest) => seats.set(id, guest);
+    ${"// A note.\n".repeat(400)}--- main.ts ${named("./seats")}`,
   "renamed on both sides": `--- seats.ts ${STATE} export { isBooked as has, book as put };
     --- main.ts import { has as isBooked, put as book } from "./seats"; ${reserve()}`,
   "a namespace": `--- seats.ts ${ESM}\n--- main.ts import * as seats from "./seats"; ${reserve("seats.")}`,

@@ -26,6 +26,8 @@ function textOfFunction(text: string, name: string): string | undefined {
     const lineEnd = text.indexOf("\n", at);
     // A line that ends as a statement does is a call, unless it holds a whole function.
     if (indent === undefined || /^[^{>]*\);?\r?$/.test(text.slice(after, lineEnd < 0 ? undefined : lineEnd))) continue;
+    const line = text.slice(after, lineEnd < 0 ? undefined : lineEnd);
+    if (/[;}]\r?$/.test(line)) return line;
     const end = text.slice(start, start + LONG_FUNCTION).search(new RegExp(`\\n${indent}\\}(?![:)] ?[\\w{=])`));
     return text.slice(after, start + (end < 0 ? LONG_FUNCTION + after - start : end));
   }
