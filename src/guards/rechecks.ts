@@ -2,7 +2,7 @@ import type { Place } from "../project/place.ts";
 import { between } from "../syntax/lookups.ts";
 import { consumerOf, contains, type Node, unwrap } from "../syntax/nodes.ts";
 import type { Fact } from "../tasks/facts.ts";
-import { inSameTurn } from "../tasks/order.ts";
+import { decides, inSameTurn } from "../tasks/order.ts";
 import { placeAt, type ReadStep, type Step, type TestStep } from "../tasks/steps.ts";
 import type { Trace } from "../tasks/trace.ts";
 
@@ -40,7 +40,7 @@ function runsRegardless({ node, frame }: Step, test: TestStep): boolean {
 }
 
 /** Whether a test after the last suspension before an act asks for a signal, or learns a fresh fact that `counts`. */
-function hasLateTest(trace: Trace, earlier: Step, act: Step, counts: (fact: Fact) => boolean): boolean {
+function hasLateTest(trace: Trace, earlier: Step, act: Step, counts: (fact: Fact, test: TestStep) => boolean): boolean {
   const isLate = (step: Step): boolean => step.id > earlier.id && step.gap !== earlier.gap && inSameTurn(step, act);
   return between(trace.tests, ({ id }) => id, earlier.id + 1, act.id).some((test) =>
     test.isSignal
@@ -48,10 +48,10 @@ function hasLateTest(trace: Trace, earlier: Step, act: Step, counts: (fact: Fact
       : test.facts.some(
           (fact) =>
             fact.read.place.root.kind !== "store" &&
-            counts(fact) &&
             !isDefaulting(test) &&
             isLate(fact.read) &&
-            isLate(test),
+            isLate(test) &&
+            counts(fact, test),
         ),
   );
 }
@@ -65,6 +65,13 @@ function isIdentityCheck({ outcome, against }: Fact): boolean {
   );
 }
 
+/** A test of other state guards an act only if it can stop the act, or choose its value. */
+function bearsOn(trace: Trace, test: TestStep, { read }: Fact, act: Step): boolean {
+  const place = placeAt(act)?.collection.family;
+  const isOfAct = place !== undefined && (place.covers(read.place.family) || read.place.family.covers(place));
+  return isOfAct || (act.kind === "write" && act.value.sources.includes(read)) || decides(trace, test, act);
+}
+
 /** Whether the act follows a fresh look at `place`, a generation or identity check, or a check for cancellation. */
 export function isRechecked(trace: Trace, earlier: Step, act: Step, place: Place): boolean {
   const { family } = place;
@@ -75,7 +82,8 @@ export function isRechecked(trace: Trace, earlier: Step, act: Step, place: Place
     trace,
     earlier,
     act,
-    (fact) => !idle.includes(fact.read) && (isRelated(fact.read) || isIdentityCheck(fact)),
+    (fact, test) =>
+      !idle.includes(fact.read) && (isRelated(fact.read) || (isIdentityCheck(fact) && bearsOn(trace, test, fact, act))),
   );
 }
 
@@ -86,5 +94,10 @@ export function looksAgain(trace: Trace, earlier: Step, act: Step): boolean {
       place: { root },
     },
   }: Fact): boolean => root.kind === "foreign" && root.isAnswer === true && root !== placeAt(act)?.root;
-  return hasLateTest(trace, earlier, act, (fact) => !isOfAnswer(fact) || isIdentityCheck(fact));
+  return hasLateTest(
+    trace,
+    earlier,
+    act,
+    (fact, test) => (!isOfAnswer(fact) || isIdentityCheck(fact)) && bearsOn(trace, test, fact, act),
+  );
 }

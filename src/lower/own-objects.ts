@@ -86,10 +86,15 @@ function isPrepared(outline: Outline, taker: Summary, { summary, act, target }: 
 export function mayBeShared(outline: Outline, write: Write): boolean {
   const { summary, act, target } = write;
   if (target === act || (target.type === "Identifier" && !isCall(act))) return true;
-  if (isInAnswer(outline, summary, target)) return false;
+  // Unless other code empties the same field, and so shows that such objects are shared.
+  const isEmptied = (): boolean =>
+    (outline.writesByName.get(lastName(target) ?? "") ?? NONE).some(
+      (other) => other.summary !== summary && isCall(other.act) && lastName(other.act.callee) === "clear",
+    );
+  if (isInAnswer(outline, summary, target)) return isCall(act) && isEmptied();
   const taker = takerOf(outline, write);
   if (!taker) return true;
   const isPerCall =
     isPerCallName(lastName(rootOf(target))) && !descendants(target).some((part) => isHostName(lastName(part)));
-  return !isPerCall && isPrepared(outline, taker, write);
+  return (!isPerCall || isCall(act)) && isPrepared(outline, taker, write);
 }

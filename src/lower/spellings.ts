@@ -87,3 +87,12 @@ export function mayPatchState(call: CallNode, name: string | undefined = lastNam
   if (apiNamed(name).patchesState) return true;
   return isPatchName(name) && receiver.type === "ThisExpression" && patch.type === "ObjectExpression";
 }
+
+/** `Date.now()`, `performance.now()` or `new Date()`. */
+export function isClockRead(node: Node | undefined): boolean {
+  return (
+    isCall(node) &&
+    node.arguments.length === 0 &&
+    lastName(node.callee) === (node.type === "NewExpression" ? "Date" : "now")
+  );
+}

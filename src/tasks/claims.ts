@@ -1,7 +1,7 @@
 import { firstPassing, memoized, NONE } from "../syntax/lookups.ts";
 import { writesByFamily, writesOf } from "./accesses.ts";
 import type { Fact } from "./facts.ts";
-import { conditionsOf, dependsOn, inSameTurn, reaches } from "./order.ts";
+import { conditionsOf, dependsOn, inSameTurn, otherOutcomesOf, reaches } from "./order.ts";
 import type { Condition, ReadStep, Step, TestStep, WriteStep } from "./steps.ts";
 import type { Trace } from "./trace.ts";
 import { isEmpty } from "./values.ts";
@@ -97,6 +97,18 @@ export function isOnOtherBranch({ test, write }: Claim, step: Step): boolean {
   return test.id < write.id && write.id < step.id && write.conditions?.test !== test && !reaches(write, step);
 }
 
+/** Whether the caller that comes next is turned away from a step, or at least has to wait first. */
+function keepsOut(trace: Trace, claim: Claim, step: Step): boolean {
+  const { test, fact, write } = claim;
+  // What is set on a branch that gives up, and never set again, has nothing to do with the work.
+  if (isOnOtherBranch(claim, step)) return writesOf(trace, write.place).some(({ gap }) => gap !== write.gap);
+  // In `queue.push(job); if (queue.length === 1)` the test decides by the caller's own write.
+  if (write.id < test.id || (step.conditions?.test === test && step.conditions.certain)) return true;
+  const waitsForClaimant = (other: Step): boolean =>
+    other.kind === "suspend" && (other.inputs.some(({ place }) => place === fact.read.place) || !reaches(write, other));
+  return !otherOutcomesOf(trace, test).some((other) => reaches(other, step, waitsForClaimant));
+}
+
 const shortcutsIn = memoized<Trace, Map<Condition, Condition | undefined>>(() => new Map());
 
 /** Most tests have no claim, and each run of those is passed over once. */
@@ -121,7 +133,8 @@ export function claimsOf(trace: Trace, step: Step): Claim[] {
   for (let item = nextWithClaims(trace, step.conditions); item; item = nextWithClaims(trace, item.outer)) {
     for (const candidates of claimsAt(trace, item.test)) {
       const claim = candidates.find((each) => !isOnOtherBranch(each, step)) ?? candidates[0];
-      if (claim && claim.write !== step && !passes(claim.write, claim.test)) claims.push(claim);
+      if (claim && claim.write !== step && !passes(claim.write, claim.test) && keepsOut(trace, claim, step))
+        claims.push(claim);
     }
   }
   return claims;

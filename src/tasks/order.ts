@@ -1,4 +1,6 @@
+import { groupBy, memoized, NONE } from "../syntax/lookups.ts";
 import type { Condition, Step, SuspendStep, TestStep } from "./steps.ts";
+import type { Trace } from "./trace.ts";
 
 /** Marks the steps with a path to `to`, indexed by their distance from it. Ids fall along each edge, so one sweep does it. */
 function markLeadingTo(from: Step, to: Step, isBlocked?: (step: Step) => boolean): (Step | undefined)[] {
@@ -59,4 +61,18 @@ export function dependsOn(step: Step, test: TestStep): boolean {
   for (let item = step.conditions; item && item.test.id >= test.id; item = item.outer)
     if (item.test === test) return true;
   return false;
+}
+
+const outcomesByTest = memoized(({ tests }: Trace) => groupBy(tests, ({ node }) => node));
+
+/** The other ways out of the branch that a test is one way out of. */
+export function otherOutcomesOf(trace: Trace, test: TestStep): TestStep[] {
+  return (outcomesByTest(trace).get(test.node) ?? NONE).filter((other) => other !== test && other.frame === test.frame);
+}
+
+/** Whether the way that a test goes has a say in whether a later step runs. */
+export function decides(trace: Trace, test: TestStep, step: Step): boolean {
+  if (dependsOn(step, test)) return true;
+  const others = otherOutcomesOf(trace, test);
+  return others.length === 0 || [test, ...others].some((outcome) => !reaches(outcome, step));
 }

@@ -68,7 +68,8 @@ export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
         const gaps = rival ? gapsBetween(read, act) : [];
         if (!rival || gaps.length === 0 || looksAgain(trace, read, act)) continue;
         const certainty = weakest(
-          shared,
+          // The rival has this very flag and this very field, so its object is of the same kind.
+          act.place.root.kind === "foreign" && !act.place.isGuessed ? "sure" : shared,
           ofGaps(read, gaps),
           sureIf(
             act.value.loaded === true ||

@@ -53,11 +53,17 @@ function isInHost({ parent }: Place): boolean {
   return parent !== undefined && (parent.parent?.parent ? isInHost(parent) : isHostName(parent.field));
 }
 
+/** A map that lies deep in an argument, as in `ctx.state.sessions`, was not made for the one call. */
+function isInRegistry({ key, parent }: Place): boolean {
+  return key !== undefined && key.origin !== "constant" && parent?.parent?.parent !== undefined;
+}
+
 /** How surely other code reaches the same place. Nothing if the place belongs to this call. For an argument, `weighEvidence` asks the callers. */
 export function sharing(place: Place): Certainty | undefined {
   const { root, isGuessed } = place;
   if (root.kind === "store") return undefined;
-  if (root.kind === "parameter") return isPerCallName(root.name) && !isInHost(place) ? undefined : sureIf(!isGuessed);
+  if (root.kind === "parameter")
+    return isPerCallName(root.name) && !isInHost(place) && !isInRegistry(place) ? undefined : sureIf(!isGuessed);
   return sureIf(root.kind !== "foreign" && !isGuessed && !(root.kind === "variable" && isDeclaredInLoop(root.binding)));
 }
 

@@ -1,5 +1,6 @@
 import { protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
+import { isClockRead } from "../../lower/spellings.ts";
 import {
   isLifecycleName,
   isNoticeName,
@@ -10,7 +11,18 @@ import {
 } from "../../models/conventions.ts";
 import { isSearchMethod } from "../../models/iterators.ts";
 import type { Place } from "../../project/place.ts";
-import { consumerOf, isCall, lastName, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
+import {
+  consumerOf,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  lastName,
+  nameOfRoutine,
+  type Node,
+  unwrap,
+  valueStoredBy,
+} from "../../syntax/nodes.ts";
+import { resultsOf } from "../../syntax/routines.ts";
 import { type Claim, empties, fills } from "../../tasks/claims.ts";
 import type { Fact } from "../../tasks/facts.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
@@ -54,6 +66,15 @@ function isEnumMember(value: Value | undefined): boolean {
   return node?.type === "MemberExpression" && isCapital(node) && isCapital(node.object);
 }
 
+/** A write that is right whatever was tested: the time of day, or the current list without some of its members. */
+function isRenewedAtOnce({ node, value, place, gap }: WriteStep): boolean {
+  const stored = valueStoredBy(node);
+  const filtersCurrent = value.sources.some(
+    (read) => read.place === place && read.gap === gap && isCall(read.node) && lastName(read.node.callee) === "filter",
+  );
+  return filtersCurrent || (isClockRead(stored) && place.field !== undefined && place.parent?.key !== undefined);
+}
+
 function judgeFill(trace: Trace, fact: Fact, act: WriteStep, gaps: readonly SuspendStep[]): Verdict {
   const { read, outcome, against } = fact;
   const isWhole = act.place.covers(read.place) && act.how === "assign";
@@ -71,7 +92,7 @@ function judgeFill(trace: Trace, fact: Fact, act: WriteStep, gaps: readonly Susp
       return [kind, weakest(sureIf(!read.place.isGuessed), ofRepeat)];
     }
     case "ordered":
-      return ["outdatedComparison", "sure"];
+      return ["outdatedComparison", sureIf(!isRenewedAtOnce(act))];
     case "inspected":
       return act.value.loaded && read.place === act.place ? [kindOfFill(act, gaps), "plausible"] : undefined;
     case "equal":
@@ -80,8 +101,11 @@ function judgeFill(trace: Trace, fact: Fact, act: WriteStep, gaps: readonly Susp
       return [
         "outdatedComparison",
         sureIf(
-          against?.constant !== undefined ||
-            ([against, act.value].every(isEnumMember) && framesOf(act).includes(read.frame)),
+          // What a timer sets is meant to land late, and what a failure sets is meant to win.
+          !gaps.some(({ via }) => via === "timer") &&
+            !handlesFailure(act) &&
+            (against?.constant !== undefined ||
+              ([against, act.value].every(isEnumMember) && framesOf(act).includes(read.frame))),
         ),
       ];
     case "present":
@@ -222,6 +246,17 @@ function asksWhoRemoved({ tests }: Trace, { node }: WriteStep): boolean {
   );
 }
 
+/** In `if (!map.has(key)) map.set(key, value); return value`, the call that comes second goes on with its own value. */
+function isReturnedEitherWay({ node, frame: { routine, file, site } }: WriteStep): boolean {
+  const stored = valueStoredBy(node);
+  const binding = stored && file.variables.bindingOf(stored);
+  const last = isFunction(routine) && routine.body.type === "BlockStatement" ? routine.body.body.at(-1) : undefined;
+  if (!binding || binding.reassigned || last?.type !== "ReturnStatement" || !last.argument) return false;
+  const isOnlyExit = resultsOf(routine as FunctionNode).every((result) => result.range[0] > node.range[0]);
+  const isUsed = site !== undefined && consumerOf(site)?.type !== "ExpressionStatement";
+  return isUsed && isOnlyExit && file.variables.bindingOf(unwrap(last.argument)) === binding;
+}
+
 /** A test of a place, a gap, and then a write that the test would have forbidden had it run again. */
 export function* findCheckThenAct(scene: Scene): Iterable<Race> {
   const { trace } = scene;
@@ -242,8 +277,9 @@ export function* findCheckThenAct(scene: Scene): Iterable<Race> {
           : judgeRemoval(fact, act);
       if (!verdict) continue;
 
+      const isLostToCaller = verdict[0] === "duplicateLoad" && isReturnedEitherWay(act);
       const isGuarded =
-        isRechecked(trace, read, act, act.place) ||
+        (!isLostToCaller && isRechecked(trace, read, act, act.place)) ||
         isSetAside(trace, read) ||
         (verdict[0] === "releasedTwice" && asksWhoRemoved(trace, act));
       // Being the one who took the last user away keeps no new one from coming.

@@ -1,10 +1,12 @@
 // What the rest of the project says about a race that one trace has shown.
 import { areKeptApart, isGivenSharedState, isRivalKeptApart, runsBesideOthers } from "../../guards/callers.ts";
 import { isKeptOut } from "../../guards/protection.ts";
+import { fateOf } from "../../guards/waiting.ts";
 import { calleeOf } from "../../project/callees.ts";
 import { libraryBaseOf } from "../../project/makers.ts";
 import { mayTakeTime } from "../../project/waits.ts";
-import { isCall, unwrap, type Node } from "../../syntax/nodes.ts";
+import { isCall, type Node, unwrap } from "../../syntax/nodes.ts";
+import { framesOf } from "../../tasks/frames.ts";
 import { traceOf } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import type { Race } from "./finding.ts";
@@ -40,12 +42,25 @@ function isOfRow({
   return libraryBaseOf(whole, whole.owners.instancesOf(root.owner.node))?.api.isMadePerQuery === true;
 }
 
+/** Whether the code itself shows that several calls get one argument. */
+function showsSharing({ earlier, act, gaps, kind }: Race): boolean {
+  // A limit on the size of a collection is there for all who add to it.
+  const isCapacity = kind === "outdatedComparison" && earlier.kind === "read" && earlier.how === "size";
+  // An entry point that leaves its work running returns at once, so its next call finds that work under way.
+  const isLeftRunning = framesOf(act).some(
+    ({ site, caller }) =>
+      site && !caller?.caller && fateOf(site) === "dropped" && gaps.some(({ via }) => via === "await"),
+  );
+  return isCapacity || (isLeftRunning && act.kind === "write" && act.value.loaded === true);
+}
+
 /** A sure race stays so unless the project gives a reason for doubt. */
 export function weighEvidence<R extends Race>(race: R): R {
   const { trace, act, rival, gaps, certainty } = race;
   // What a loop's own body does to it needs no other task.
   if (certainty !== "sure" || (gaps.length === 0 && rival !== undefined && traceOf(rival) === trace)) return race;
-  const isDoubtful = act.place.root.kind === "parameter" ? !isGivenSharedState(trace, act.place) : isOfRow(race);
+  const isDoubtful =
+    act.place.root.kind === "parameter" ? !showsSharing(race) && !isGivenSharedState(trace, act.place) : isOfRow(race);
   return isDoubtful || hasNoRealGap(race) ? { ...race, certainty: "plausible" } : race;
 }
 

@@ -1,8 +1,8 @@
-import type { Traces } from "../../tasks/traces.ts";
 import type { File } from "../../project/file.ts";
+import type { Node } from "../../syntax/nodes.ts";
 import type { LoopStep, ReadStep, Step, SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
-import type { Node } from "../../syntax/nodes.ts";
+import type { Traces } from "../../tasks/traces.ts";
 
 /** In order of precedence: where two kinds describe one race, the first is reported. */
 export const KINDS = [
@@ -10,6 +10,7 @@ export const KINDS = [
   "dirtyFlagCleared",
   "markedTooNew",
   "duplicateLoad",
+  "duplicateObject",
   "duplicateCreate",
   "takenTwice",
   "handledTwice",

@@ -61,6 +61,10 @@ function isLoaded({ value, place }: WriteStep): boolean {
   return value.loaded === true || place.key?.origin === "listed";
 }
 
+function isLeftRunning(trace: Trace, act: WriteStep): boolean {
+  return act.gap?.via === "then" && trace.writes.some(({ gap, value }) => !gap && value.tasks !== undefined);
+}
+
 /** Stored entries arrive after a gap and are copied over those that a plain setter wrote meanwhile. */
 export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
@@ -88,7 +92,8 @@ export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> 
     if (rival)
       yield {
         kind: "loadOverwritesNewer",
-        certainty: "plausible",
+        // A load that nobody has to wait for, such as one whose promise is kept, runs while the setter is in use.
+        certainty: weakest(shared, sureIf(trace.overlap === "likely" && isLeftRunning(trace, act))),
         trace,
         earlier: act,
         gaps: [gap],

@@ -1,5 +1,6 @@
 import { append, groupBy, memoized } from "../../syntax/lookups.ts";
 import { contains, type Node, type Routine } from "../../syntax/nodes.ts";
+import { isMethod } from "../../syntax/routines.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import type { Frame, Step } from "../../tasks/steps.ts";
 import type { Traces } from "../../tasks/traces.ts";
@@ -56,7 +57,8 @@ const byCalledEntry = memoized((races: readonly Race[]) => {
 function trustCallers(race: Finding, ofSameAct: readonly Race[]): Finding {
   const fromCallers = byCalledEntry(ofSameAct).get(race.trace.entry) ?? [];
   const isAny = (wanted: Race["certainty"]): boolean => fromCallers.some(({ certainty }) => certainty === wanted);
-  const isVouchedFor = isAny("guarded") && !isAny("sure");
+  // An exported function is there for other files.
+  const isVouchedFor = isAny("guarded") && !isAny("sure") && isMethod(race.trace.entry);
   return isVouchedFor && race.trace.overlap !== "fan-out" ? { ...race, certainty: "plausible" } : race;
 }
 

@@ -72,7 +72,8 @@ export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
     const base = weakest(
       shared,
       ofGaps(earlier, gaps),
-      sureIf((earlier.kind === "read" || act.place.key !== undefined) && !isCaught(act)),
+      // Work often fails just because its object was taken away, so code that handles the failure does meet that.
+      sureIf(handlesFailure(act) || ((earlier.kind === "read" || act.place.key !== undefined) && !isCaught(act))),
     );
     if (isWeak) {
       yield { kind: "collectedMeanwhile", certainty: ofGaps(earlier, gaps), trace, earlier, gaps, act };

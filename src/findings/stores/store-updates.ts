@@ -20,6 +20,7 @@ import {
   receiverOf,
   type Routine,
 } from "../../syntax/nodes.ts";
+import { isMethod } from "../../syntax/routines.ts";
 import { claimsOf } from "../../tasks/claims.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { locksOf } from "../../tasks/held-locks.ts";
@@ -147,7 +148,8 @@ export function findStoreUpdates(file: File, traces: Traces, wanted: Fault["cert
     const site = siteOf(step, earlier);
     // What happens within a function of another file is reported there.
     if (!file.holds(site) || guarded.has(pair) || faults.get(site)?.certainty === "sure") continue;
-    const certainty = isSure(pair) && !guardedElsewhere.has(step.node) ? "sure" : "plausible";
+    const certainty =
+      isSure(pair) && !(guardedElsewhere.has(step.node) && isMethod(pair.trace.entry)) ? "sure" : "plausible";
     if ((certainty === "sure" || wanted === "plausible") && areKeptApart(pair.trace, step, undefined)) continue;
     faults.set(site, {
       kind,

@@ -7,6 +7,7 @@ export const promiseLibraries: Model = {
   names: {
     co: { runs: "coroutine", startsAtOnce: true, members: { wrap: { runs: "coroutine" } } },
     coroutine: { runs: "coroutine" },
+    done: { runs: "completion" },
     ...each("$ $q $http $timeout jQuery Q Bluebird", { hasOwnPromises: true }),
   },
 };
