@@ -110,15 +110,15 @@ test("memory does not grow with the versions of a neighbour", () => {
       const [linter, path] = [new Linter(), resolve("src/f/reserve.js")];
       function heapAfter(rounds) {
         for (let round = 0; round < rounds; round++) {
-          writeFileSync("src/f/seats.js", ${JSON.stringify(SEATS)} + "/*" + round + " ".repeat(400_000) + "*/");
+          writeFileSync("src/f/seats.js", ${JSON.stringify(SEATS)} + "\\n/*" + round + " ".repeat(100_000) + "*/");
           if (linter.verify(readFileSync(path, "utf8"), config, path).length !== 1) throw new Error("No report");
         }
         gc();
         return process.memoryUsage().heapUsed;
       }
       const before = heapAfter(10);
-      console.log(heapAfter(50) - before);`,
+      console.log(heapAfter(100) - before);`,
   });
-  // Keeping each version would take 20 MB.
-  expect(Number(project.run("node --expose-gc grow.js"))).toBeLessThan(5_000_000);
+  // Keeping each version would take 10 MB.
+  expect(Number(project.run("node --expose-gc grow.js"))).toBeLessThan(4_000_000);
 }, 60_000);

@@ -40,7 +40,7 @@ testTwins("an instance for each operation, in other words", PRINTER, {
       async b(job) { [[await this.printer.print(job); ~ const release = await this.lock.acquire(); try { await this.printer.print(job); } finally { release(); }]] }
     }`,
   "in the runtime's lock": `import { withLock } from "eslint-plugin-shared-state/runtime";
-    export const run = (job) => [[shared.print(job) ~ withLock(shared, "print", () => shared.print(job))]];`,
+    export const run = (job) => [[shared.print(job) ~ withLock(shared, "tray", () => shared.print(job))]];`,
   "in a lock of the project": `import { Gate } from "./gate"; const gate = new Gate();
     export const run = (job) => gate.through(() => shared.print(job));
     --- gate.ts export class Gate {

@@ -68,7 +68,8 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
   const handler = name === "catch" ? first : name === "then" ? second : undefined;
   if (handler) {
     const fn = initialValueOf(file, handler);
-    const rejects = (result: Node): boolean => isCall(result) && lastName(result.callee) === "reject" && lastName(receiverOf(result) ?? result) === "Promise";
+    const rejects = (result: Node): boolean =>
+      isCall(result) && lastName(result.callee) === "reject" && lastName(receiverOf(result) ?? result) === "Promise";
     return isFunction(fn) && (resultsOf(fn).some(rejects) || failsWithin(file, fn, () => false));
   }
   const receiver = receiverOf(node);
