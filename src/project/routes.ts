@@ -10,7 +10,7 @@ import type { File } from "./file.ts";
 import { hasWordIn } from "./files/importers.ts";
 import { importOf } from "./imports.ts";
 import { apiOf } from "./makers.ts";
-import { extendsOwner } from "./owners.ts";
+import { extendsOwner, findMember, type Owner } from "./owners.ts";
 
 /** How to get from a value to the function that is looked for: the names of members, and these three. */
 export type Route = readonly string[];
@@ -64,4 +64,19 @@ export function mayBeMethod(file: File, { object }: TSESTree.MemberExpression, m
   const [owner, home] = [file.places.ownerOfValue(object), file.owners.ofThisAt(method)];
   if (owner && home) return extendsOwner(owner, home) || extendsOwner(home, owner);
   return !importOf(file, rootOf(object)) && !apiOf(file, object);
+}
+
+export function isPrivateField(owner: Owner, name: string): boolean {
+  const declaration = findMember(owner, name)?.declaration;
+  return (
+    name.startsWith("#") ||
+    (declaration !== undefined && "accessibility" in declaration && declaration.accessibility === "private")
+  );
+}
+
+/** Whether a file may take a member otherwise than by `object.name`: in a pattern, or by a string. */
+export function mayTakeUnseen({ outline, source }: File, name: string): boolean {
+  return (
+    outline.survey.destructured.has(name) || ["'", '"', "`"].some((quote) => source.text.includes(quote + name + quote))
+  );
 }

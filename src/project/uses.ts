@@ -22,15 +22,17 @@ import { calleeOf, constructorOf } from "./callees.ts";
 import type { File } from "./file.ts";
 import { hasWordIn } from "./files/importers.ts";
 import { definitionOf, importOf } from "./imports.ts";
-import { findMember, isClass, type Owner } from "./owners.ts";
+import { isClass, type Owner } from "./owners.ts";
 import {
   CALLED,
   CONSTRUCTED,
   exportNames,
   importsIn,
   isAssigned,
+  isPrivateField,
   LISTED,
   mayBeMethod,
+  mayTakeUnseen,
   mayUse,
   selvesIn,
   UNNAMED,
@@ -222,11 +224,7 @@ class Search {
       return this.#variable(object.object, [CONSTRUCTED, name, ...route]);
     }
     if (!owner || !isClass(owner.node)) return this.#escape([name, ...route]);
-    const declaration = findMember(owner, name)?.declaration;
-    const isPrivate =
-      name.startsWith("#") ||
-      (declaration && "accessibility" in declaration && declaration.accessibility === "private");
-    this.#member(owner.node, !owner.isInstance, isPrivate === true, [name, ...route]);
+    this.#member(owner.node, !owner.isInstance, isPrivateField(owner, name), [name, ...route]);
   }
 
   #value(node: Node, route: Route): void {
@@ -340,12 +338,9 @@ class Search {
       this.#steps.push(() => {
         const file = this.#open(path);
         if (!file) return;
-        const { outline, source } = file;
         this.#mindTemplate(file, name);
-        this.#isOpen ||=
-          outline.survey.destructured.has(name) ||
-          ["'", '"', "`"].some((quote) => source.text.includes(quote + name + quote));
-        for (const member of outline.members.get(name) ?? [])
+        this.#isOpen ||= mayTakeUnseen(file, name);
+        for (const member of file.outline.members.get(name) ?? [])
           if (route.length > 1 || mayBeMethod(this.#file, member, this.#target)) this.#take(member, route);
       });
     }

@@ -17,7 +17,7 @@ import {
   unwrap,
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
-import { plainTextOf, textOf } from "../../syntax/sources.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { exitsWhileHeld } from "./held-paths.ts";
 
