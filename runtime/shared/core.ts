@@ -6,9 +6,9 @@
 //
 // INVARIANTS.
 // 1. Only the holder of a segment's lock writes its header or its region.
-// 2. Each write takes effect by one atomic store: a tag (insert, delete), a value word (replace), the region (move), or
-//    the CLEARING flag (clear). All that this store makes reachable has been written before it.
-// 3. A record is never changed, and a slot's key is not, until the version has changed. The version changes before a
+// 2. Each write takes effect by one atomic store: a slot's first word (insert, delete), a cell (replace), the region
+//    (move), or the CLEARING flag (clear). All that this store makes reachable has been written before it.
+// 3. No record is changed, and no cell or slot goes to another key, until the version has. The version changes before a
 //    tombstone is used again, and is odd while the region is being replaced.
 // 4. A table always has an empty slot.
 //
@@ -24,42 +24,42 @@
 //
 // THE KERNEL (kernel/source.ts) does the commonest operations on int32 values in WebAssembly, whose atomic accesses are
 // in that same total order. It has no plain access. It looks for a writer's slot as a reader does, and then takes the
-// lock. If the version and the tag still hold, then by 3 the slot is the key's.
+// lock. If the version and the slot's first word still hold, then by 3 the slot is the key's.
 //
 // A KILLED THREAD. By 2 the entries are whole at every instant, and readers go on unless the version was left odd.
-// Only the counts can be off. `inherit` takes the dead thread's locks, completes a clear, and counts again.
+// Only the counts can be off. `recover` takes the dead thread's locks, completes a clear, and counts again.
 
 import { wrongType } from "../arguments.ts";
 import { checkInt32, type Codec } from "./codecs.ts";
-import { hashInteger, hashWords } from "./hash.ts";
+import type { EntryFormat, Replacement } from "./entry-format.ts";
+import { hashInteger } from "./hash.ts";
 import type { Heap } from "./heap.ts";
 import {
   CAPACITY,
+  CELL_WORDS,
   COUNT,
   EMPTY,
   homeOf,
-  KEY,
   LIVE,
   LOCK,
   MAX_LOAD,
   REGION,
-  SEED,
+  REGION_CAPACITY,
+  REGION_SIZE,
   segmentAt,
   SIZE,
-  SLOT_WORDS,
   TABLE,
-  TAG,
+  tagBitsOf,
   tagOf,
   TOMBSTONE,
   TOP,
   USED,
-  VALUE,
   VERSION,
   wordsOfRecord,
-  WORDS_PER_ENTRY,
 } from "./layout.ts";
 import { RecordBuffer } from "./record.ts";
 import type { Regions } from "./regions.ts";
+import { StringKey } from "./string-key.ts";
 import type { WordLocks } from "./word-locks.ts";
 
 /** What a read gives if the segment changed under it. */
@@ -67,19 +67,19 @@ const STALE = Symbol("stale");
 /** From this many words on, a plain copy and one read-modify-write cost less than atomic loads. */
 const LONG_RECORD = 8;
 
-/** What one thread last saw of a segment. It holds for as long as the version does. */
-interface Sight {
+/** A segment's region as this thread last read it. It holds for as long as the version does. */
+interface CachedRegion {
   version: number;
   region: number;
   capacity: number;
   size: number;
 }
 
-export interface Parts {
+export interface MapParts {
   readonly heap: Heap;
   readonly locks: WordLocks;
   readonly regions: Regions;
-  readonly hasStringKeys: boolean;
+  readonly format: EntryFormat;
   readonly codec: Codec | undefined;
 }
 
@@ -88,8 +88,6 @@ export interface Parts {
  * `find`, `valueAt`, `put` and `remove` need the lock of the key's segment.
  */
 export class Core {
-  /** The header of the selected key's segment. */
-  segment = 0;
   /** The hash of the selected key. */
   hash = 0;
   /** The selected key, if keys are strings. */
@@ -97,38 +95,45 @@ export class Core {
   readonly #heap: Heap;
   readonly #locks: WordLocks;
   readonly #regions: Regions;
+  readonly #format: EntryFormat;
   readonly #codec: Codec | undefined;
+  readonly #stringKey: StringKey | undefined;
   readonly #seed0: number;
   readonly #seed1: number;
-  readonly #sights: readonly Sight[];
+  readonly #segmentMask: number;
+  readonly #cachedRegions: readonly CachedRegion[];
   readonly #valueRecord = new RecordBuffer();
-  #integerKey = 0;
-  #stringKey: string | undefined;
 
-  constructor({ heap, locks, regions, hasStringKeys, codec }: Parts) {
+  constructor({ heap, locks, regions, format, codec }: MapParts) {
     this.#heap = heap;
     this.#locks = locks;
     this.#regions = regions;
+    this.#format = format;
     this.#codec = codec;
-    this.#seed0 = heap.words[SEED] as number;
-    this.#seed1 = heap.words[SEED + 1] as number;
-    this.#sights = Array.from({ length: heap.segments }, () => ({ version: 0, region: 0, capacity: 0, size: 0 }));
-    this.keyRecord = hasStringKeys ? new RecordBuffer() : undefined;
+    this.#seed0 = format.seeds[0] as number;
+    this.#seed1 = format.seeds[1] as number;
+    this.#segmentMask = heap.segments - 1;
+    this.#cachedRegions = Array.from({ length: heap.segments }, () => ({
+      version: 0,
+      region: 0,
+      capacity: 0,
+      size: 0,
+    }));
+    this.#stringKey = format.hasStringKeys ? new StringKey(format.seeds) : undefined;
+    this.keyRecord = this.#stringKey?.record;
   }
 
-  select(key: unknown): void {
-    const record = this.keyRecord;
-    if (record === undefined) {
-      this.hash = hashInteger((this.#integerKey = checkInt32("key", key)), this.#seed0, this.#seed1);
-    } else {
-      if (typeof key !== "string") throw wrongType("key", "a string", key);
-      // One operation often selects its key twice: for the kernel and then here, or around a callback.
-      if (key === this.#stringKey) return;
-      record.setText(key);
-      this.#stringKey = key;
-      this.hash = hashWords(record.words, record.length, this.#seed0, this.#seed1);
-    }
-    this.segment = segmentAt(this.hash & (this.#sights.length - 1));
+  /** The header of the selected key's segment. */
+  get segment(): number {
+    return segmentAt(this.hash & this.#segmentMask);
+  }
+
+  /** Gives the key's hash. */
+  select(key: unknown): number {
+    const stringKey = this.#stringKey;
+    if (stringKey === undefined) return (this.hash = hashInteger(checkInt32("key", key), this.#seed0, this.#seed1));
+    if (typeof key !== "string") throw wrongType("key", "a string", key);
+    return (this.hash = stringKey.set(key));
   }
 
   /** Readies a value for `put`, and gives the word to pass to it. It may run the value's own code, such as `toJSON`. */
@@ -140,9 +145,9 @@ export class Core {
 
   /** The key's value, or without `decodes` just `true`, and `undefined` if it is absent. It needs no lock. */
   read(decodes: boolean): unknown {
-    const sight = this.#sights[this.hash & (this.#sights.length - 1)] as Sight;
-    const result = this.#tryRead(sight, decodes);
-    return result === STALE ? this.#readAgain(sight, decodes) : result;
+    const cached = this.#cachedRegions[this.hash & this.#segmentMask] as CachedRegion;
+    const result = this.#tryRead(cached, decodes);
+    return result === STALE ? this.#readAgain(cached, decodes) : result;
   }
 
   /** The key's slot. If it is absent, the complement of the slot to put it in, which is negative. */
@@ -150,73 +155,82 @@ export class Core {
     const region = this.#heap.regionOf(this.segment);
     if (region === 0) return ~0;
     const { words } = this.#heap;
-    const tag = tagOf(this.hash);
+    const { slotWords } = this.#format;
+    const mask = this.#format.tagMaskOf(words[region + SIZE] as number);
+    const tag = tagOf(this.hash) & mask;
     const capacity = words[region + CAPACITY] as number;
-    const end = region + TABLE + SLOT_WORDS * capacity;
+    const table = region + TABLE;
+    const end = table + slotWords * capacity;
     let tombstone = 0;
-    for (
-      let slot = region + homeOf(tag, capacity);
-      ;
-      slot = slot + SLOT_WORDS === end ? region + TABLE : slot + SLOT_WORDS
-    ) {
-      const found = words[slot + TAG];
-      if (found === tag && this.#isKeyAt(words, region + (words[slot + KEY] as number))) return slot;
+    for (let slot = table + slotWords * homeOf(this.hash, capacity); ;) {
+      const found = words[slot] as number;
+      if ((found & mask) === tag && this.#isKeyAt(words, region, slot)) return slot;
       if (found === EMPTY) return ~(tombstone || slot);
       if (found === TOMBSTONE) tombstone ||= slot;
+      slot = slot + slotWords === end ? table : slot + slotWords;
     }
   }
 
   /** It uses the space of `encode`, so encode afterwards. */
   valueAt(slot: number): unknown {
     const { words } = this.#heap;
-    const word = words[slot + VALUE] as number;
-    if (this.#codec === undefined) return word;
-    return this.#codec.decode(this.#valueRecord.copyFrom(words, (words[this.segment + REGION] as number) + word));
+    const region = words[this.segment + REGION] as number;
+    const word = words[this.#format.cellOf(words, region, slot)] as number;
+    return this.#codec === undefined ? word : this.#codec.decode(this.#valueRecord.copyFrom(words, region + word));
   }
 
   /** Stores the encoded value where `find` said. If there is no room, it throws and nothing has changed. */
   put(slot: number, word: number): void {
-    if (slot > 0 && this.#codec === undefined) Atomics.store(this.#heap.words, slot + VALUE, word);
-    else if (slot > 0) this.#replace(slot);
-    else this.#insert(~slot, word);
+    if (slot < 0) return this.#insert(~slot, word);
+    const { words } = this.#heap;
+    const region = words[this.segment + REGION] as number;
+    const cell = this.#format.cellOf(words, region, slot);
+    if (this.#codec === undefined) Atomics.store(words, cell, word);
+    else this.#replace(cell, region + (words[cell] as number));
   }
 
   remove(slot: number): void {
     const { words } = this.#heap;
-    const { segment } = this;
-    Atomics.store(words, slot + TAG, TOMBSTONE);
-    this.#count(-1, -this.#regions.recordWordsAt(words, words[segment + REGION] as number, slot));
+    const liveWords = this.#format.liveWordsAt(words, words[this.segment + REGION] as number, slot);
+    Atomics.store(words, slot, TOMBSTONE);
+    this.#count(-1, -liveWords);
   }
 
-  #tryRead({ version, region, capacity, size }: Sight, decodes: boolean): unknown {
+  #tryRead({ version, region, capacity, size }: CachedRegion, decodes: boolean): unknown {
     const { words } = this.#heap;
-    const tag = tagOf(this.hash);
-    const end = region + TABLE + SLOT_WORDS * capacity;
-    let slot = region + homeOf(tag, capacity);
+    const { slotWords } = this.#format;
+    const mask = this.#format.tagMaskOf(size);
+    const tag = tagOf(this.hash) & mask;
+    const table = region + TABLE;
+    const end = table + slotWords * capacity;
+    let slot = table + slotWords * homeOf(this.hash, capacity);
     // Recycled memory need not have an empty slot.
     for (let left = capacity; left > 0; left--) {
-      const found = Atomics.load(words, slot + TAG);
+      const found = Atomics.load(words, slot);
       if (found === EMPTY) break;
-      // Equal tags in one segment are equal hashes, and for int32 keys equal keys.
-      if (found === tag && (this.keyRecord === undefined || this.#loadsKey(words, region, size, slot))) {
-        const word = decodes ? Atomics.load(words, slot + VALUE) : true;
+      const cell = (found & mask) === tag ? this.#cellIfKey(words, region, size, slot, found) : 0;
+      if (cell !== 0) {
+        const word = decodes ? Atomics.load(words, cell) : true;
         if (word !== true && this.#codec !== undefined)
           return this.#loadValue(this.#codec, version, region + word, region + size, word > 0);
         return Atomics.load(words, this.segment + VERSION) === version ? word : STALE;
       }
-      slot = slot + SLOT_WORDS === end ? region + TABLE : slot + SLOT_WORDS;
+      slot = slot + slotWords === end ? table : slot + slotWords;
     }
     return Atomics.load(words, this.segment + VERSION) === version ? undefined : STALE;
   }
 
-  /** An offset from recycled memory can be anything, so it is checked before it is followed. */
-  #loadsKey(words: Int32Array, region: number, size: number, slot: number): boolean {
-    const { words: key, length } = this.keyRecord as RecordBuffer;
-    const offset = Atomics.load(words, slot + KEY);
-    if (offset < 0 || offset + length > size) return false;
+  /** For a slot whose tag matches: its cell, or 0 if it has another key. */
+  #cellIfKey(words: Int32Array, region: number, size: number, slot: number, found: number): number {
+    // Equal whole tags in one segment are equal hashes, and for int32 keys equal keys.
+    if (this.keyRecord === undefined) return slot + 1;
+    const { words: key, length } = this.keyRecord;
+    const offset = found >>> tagBitsOf(size);
+    // An offset from recycled memory can be anything, so it is checked before it is followed.
+    if (offset + CELL_WORDS + length > size) return 0;
     for (let index = 0; index < length; index++)
-      if (Atomics.load(words, region + offset + index) !== key[index]) return false;
-    return true;
+      if (Atomics.load(words, region + offset + CELL_WORDS + index) !== key[index]) return 0;
+    return region + offset;
   }
 
   #loadValue(codec: Codec, version: number, at: number, end: number, isInside: boolean): unknown {
@@ -236,10 +250,10 @@ export class Core {
     return now === version ? codec.decode(record) : STALE;
   }
 
-  #readAgain(sight: Sight, decodes: boolean): unknown {
+  #readAgain(cached: CachedRegion, decodes: boolean): unknown {
     const lock = this.segment + LOCK;
     for (let since: number | undefined; ; this.#locks.pause(lock, (since ??= performance.now()))) {
-      const result = this.#look(sight) ? this.#tryRead(sight, decodes) : STALE;
+      const result = this.#refresh(cached) ? this.#tryRead(cached, decodes) : STALE;
       if (result !== STALE) return result;
       // Writers could keep a long read failing for ever. It never blocks on the lock, as it may be in a callback.
       if (!this.#locks.tryLock(lock)) continue;
@@ -252,56 +266,60 @@ export class Core {
     }
   }
 
-  /** Brings a sight up to date, unless the region is being replaced. */
-  #look(sight: Sight): boolean {
-    const heap = this.#heap;
-    const version = Atomics.load(heap.words, this.segment + VERSION);
-    const region = Atomics.load(heap.words, this.segment + REGION);
-    const words = heap.cover(region + TABLE);
-    const size = region && Atomics.load(words, region + SIZE);
-    const capacity = region && Atomics.load(words, region + CAPACITY);
-    if (version & 1 || Atomics.load(words, this.segment + VERSION) !== version) return false;
-    heap.cover(region + size);
-    Object.assign(sight, { version, region, capacity, size });
+  /** Brings a cached region up to date, unless it is being replaced. */
+  #refresh(cached: CachedRegion): boolean {
+    const { words } = this.#heap;
+    const { segment } = this;
+    const version = Atomics.load(words, segment + VERSION);
+    const region = Atomics.load(words, segment + REGION);
+    const size = Atomics.load(words, segment + REGION_SIZE);
+    const capacity = Atomics.load(words, segment + REGION_CAPACITY);
+    if (version & 1 || Atomics.load(words, segment + VERSION) !== version) return false;
+    this.#heap.cover(region + size);
+    Object.assign(cached, { version, region, capacity, size });
     return true;
   }
 
-  #isKeyAt(words: Int32Array, at: number): boolean {
+  #isKeyAt(words: Int32Array, region: number, slot: number): boolean {
     const record = this.keyRecord;
     if (record === undefined) return true;
+    const at = this.#format.cellOf(words, region, slot) + CELL_WORDS;
     for (let index = 0; index < record.length; index++) if (words[at + index] !== record.words[index]) return false;
     return true;
   }
 
-  #replace(slot: number): void {
-    const { length } = this.#valueRecord;
-    let { words } = this.#heap;
-    const region = words[this.segment + REGION] as number;
-    const growth = length - wordsOfRecord(words[region + (words[slot + VALUE] as number)] as number);
-    this.#regions.admit(this.segment, growth);
-    if (!this.#hasRoom(0, length)) {
-      this.#regions.makeRoom(this.segment, { entries: 0, words: length });
-      slot = this.find();
-      words = this.#heap.words;
-    }
-    Atomics.store(words, slot + VALUE, this.#append(this.#valueRecord));
+  #replace(cell: number, oldRecord: number): void {
+    const { words } = this.#heap;
+    const record = this.#valueRecord;
+    const growth = record.length - wordsOfRecord(words[oldRecord] as number);
+    this.#regions.checkFits(this.segment, growth);
+    if (!this.#hasRoom(0, record.length)) return this.#replaceByMoving(growth);
+    Atomics.store(words, cell, this.#append(record, 0));
     this.#count(0, growth);
   }
 
+  #replaceByMoving(growth: number): void {
+    const replacement = (): Replacement => ({ slot: this.find(), record: this.#valueRecord.words });
+    this.#regions.makeRoom(this.segment, { entries: 0, words: growth, replacement });
+  }
+
   #insert(slot: number, word: number): void {
-    const { segment } = this;
-    const length = (this.keyRecord?.length ?? 0) + (this.#codec === undefined ? 0 : this.#valueRecord.length);
-    this.#regions.admit(segment, WORDS_PER_ENTRY + length);
-    if (slot === 0 || !this.#hasRoom(this.#heap.words[slot + TAG] === EMPTY ? 1 : 0, length)) {
+    const { segment, keyRecord } = this;
+    const keyWords = keyRecord === undefined ? 0 : CELL_WORDS + keyRecord.length;
+    const length = keyWords + (this.#codec === undefined ? 0 : this.#valueRecord.length);
+    this.#regions.checkFits(segment, this.#format.tableWordsPerEntry + length);
+    if (slot === 0 || !this.#hasRoom(this.#heap.words[slot] === EMPTY ? 1 : 0, length)) {
       this.#regions.makeRoom(segment, { entries: 1, words: length });
       slot = ~this.find();
     }
     const { words } = this.#heap;
-    if (words[slot + TAG] === TOMBSTONE) Atomics.add(words, segment + VERSION, 2);
+    const region = words[segment + REGION] as number;
+    if (words[slot] === TOMBSTONE) Atomics.add(words, segment + VERSION, 2);
     else words[segment + USED] = (words[segment + USED] as number) + 1;
-    Atomics.store(words, slot + KEY, this.keyRecord === undefined ? this.#integerKey : this.#append(this.keyRecord));
-    Atomics.store(words, slot + VALUE, this.#codec === undefined ? word : this.#append(this.#valueRecord));
-    Atomics.store(words, slot + TAG, tagOf(this.hash));
+    const offset = keyRecord === undefined ? slot + 1 - region : this.#append(keyRecord, CELL_WORDS);
+    Atomics.store(words, region + offset, this.#codec === undefined ? word : this.#append(this.#valueRecord, 0));
+    const size = words[region + SIZE] as number;
+    Atomics.store(words, slot, keyRecord ? this.#format.stringSlotOf(this.hash, offset, size) : tagOf(this.hash));
     this.#count(1, length);
   }
 
@@ -314,19 +332,21 @@ export class Core {
     return hasSlots && (words[segment + TOP] as number) + length <= (words[region + SIZE] as number);
   }
 
-  /** Gives the record's offset. */
-  #append({ words: record, length }: RecordBuffer): number {
+  /** Stores a record after a gap of some words, and gives the offset of the gap. */
+  #append({ words: record, length }: RecordBuffer, gap: number): number {
     const { words } = this.#heap;
-    const top = words[this.segment + TOP] as number;
-    const at = (words[this.segment + REGION] as number) + top;
+    const { segment } = this;
+    const top = words[segment + TOP] as number;
+    const at = (words[segment + REGION] as number) + top + gap;
     for (let index = 0; index < length; index++) Atomics.store(words, at + index, record[index] as number);
-    words[this.segment + TOP] = top + length;
+    words[segment + TOP] = top + gap + length;
     return top;
   }
 
-  #count(entries: number, recordWords: number): void {
+  #count(entries: number, liveWords: number): void {
     const { words } = this.#heap;
-    words[this.segment + COUNT] = (words[this.segment + COUNT] as number) + entries;
-    words[this.segment + LIVE] = (words[this.segment + LIVE] as number) + recordWords;
+    const { segment } = this;
+    words[segment + COUNT] = (words[segment + COUNT] as number) + entries;
+    words[segment + LIVE] = (words[segment + LIVE] as number) + liveWords;
   }
 }

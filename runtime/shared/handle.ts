@@ -1,7 +1,7 @@
 import { checkCount, describe, isObject, wrongType } from "../arguments.ts";
 import { checkOptionNames } from "../option-names.ts";
 import { KEY_KINDS, VALUE_KINDS, type KeyKind, type ValueKind } from "./codecs.ts";
-
+import { tableWordsPerEntry } from "./entry-format.ts";
 import {
   INITIAL_SLOTS,
   KINDS,
@@ -11,12 +11,13 @@ import {
   MAX_LOAD,
   MAX_SEGMENTS,
   MIN_SEGMENTS,
-  SEED,
+  SEED_COUNT,
+  SEEDS,
   SEGMENT_COUNT,
   segmentAt,
-  WORDS_PER_ENTRY,
 } from "./layout.ts";
-import { allocateMemory, isMemory, wordsOf, type Memory } from "./memory.ts";
+import { allocateGrowable, isMemory, tryAllocatePaged, wordsOf, type GrowableBuffer, type Memory } from "./memory.ts";
+import { NestedWorkers } from "./nested-workers.ts";
 
 export interface SharedMapOptions<Keys extends KeyKind = KeyKind, Values extends ValueKind = ValueKind> {
   readonly keys: Keys;
@@ -37,6 +38,8 @@ export interface SharedMapHandle<K = unknown, V = unknown> {
   readonly layout: number;
   /** Its contents are private to the runtime. */
   readonly memory: object;
+  /** Private to the runtime too. */
+  readonly workers?: object;
   readonly timeout: number;
   /** Carries the types, and is never present. */
   readonly [types]?: readonly [K, V];
@@ -47,6 +50,8 @@ const LEAST_BYTES = 4096;
 const MOST_BYTES = 0x7ffffffc;
 /** A small map has fewer segments, so that their headers take little of it. */
 const BYTES_PER_SEGMENT = 1 << 14;
+/** Keys do not spread quite evenly, so each segment expects a fifth more than its share. */
+const UNEVEN_SPREAD = 1.2;
 
 export function checkTimeout(timeout: unknown): void {
   if (typeof timeout !== "number") throw wrongType("timeout", "a number", timeout);
@@ -66,7 +71,7 @@ export function createHandle(options: SharedMapOptions): SharedMapHandle {
   checkCount("maxBytes", maxBytes, LEAST_BYTES, MOST_BYTES);
   checkCount("initialCapacity", initialCapacity, 0);
   checkTimeout(timeout);
-  if (4 * WORDS_PER_ENTRY * initialCapacity > maxBytes) {
+  if (4 * tableWordsPerEntry(keys === "string") * initialCapacity > maxBytes) {
     throw new RangeError(`initialCapacity (${initialCapacity}) does not fit within maxBytes (${maxBytes})`);
   }
 
@@ -74,22 +79,31 @@ export function createHandle(options: SharedMapOptions): SharedMapHandle {
     Math.max(2 ** Math.floor(Math.log2(maxBytes / BYTES_PER_SEGMENT)), MIN_SEGMENTS),
     MAX_SEGMENTS,
   );
-  const memory = allocateMemory(4 * segmentAt(segments), maxBytes, values === "int32");
+  // First, as it checks that there is shared memory at all.
+  const workers = NestedWorkers.allocate();
+  const paged = values === "int32" ? tryAllocatePaged(maxBytes) : undefined;
+  const memory = paged ?? allocateGrowable(4 * segmentAt(segments), maxBytes);
   const words = wordsOf(memory);
   words[MAX_BYTES] = maxBytes;
   words[LAYOUT] = LAYOUT_VERSION;
   words[KINDS] = kinds;
   words[SEGMENT_COUNT] = segments;
-  // A fifth more, as keys do not spread quite evenly.
-  words[INITIAL_SLOTS] = Math.ceil((1.2 * initialCapacity) / segments / MAX_LOAD);
-  words.set(crypto.getRandomValues(new Int32Array(2)), SEED);
-  return Object.freeze({ layout: LAYOUT_VERSION, memory, timeout });
+  words[INITIAL_SLOTS] = Math.ceil((UNEVEN_SPREAD * initialCapacity) / segments / MAX_LOAD);
+  words.set(crypto.getRandomValues(new Int32Array(SEED_COUNT)), SEEDS);
+  return Object.freeze({ layout: LAYOUT_VERSION, memory, workers, timeout });
+}
+
+interface OpenHandle {
+  readonly memory: Memory;
+  readonly nestedWorkers: NestedWorkers;
+  readonly keys: KeyKind;
+  readonly values: ValueKind;
 }
 
 /** Checks a handle, and gives what its memory says of itself. */
-export function openHandle(handle: SharedMapHandle): { memory: Memory; keys: KeyKind; values: ValueKind } {
+export function openHandle(handle: SharedMapHandle): OpenHandle {
   const memory = isObject(handle) ? handle.memory : undefined;
-  if (!isMemory(memory) || wordsOf(memory).length < segmentAt(MIN_SEGMENTS)) {
+  if (!isMemory(memory) || wordsOf(memory).length <= LAYOUT) {
     throw wrongType("handle", "the handle of a SharedMap, sent by workerData or postMessage", handle);
   }
   const words = wordsOf(memory);
@@ -102,6 +116,8 @@ export function openHandle(handle: SharedMapHandle): { memory: Memory; keys: Key
   const kinds = words[KINDS] as number;
   return {
     memory,
+    // A handle that was put together from its other fields opens too.
+    nestedWorkers: new NestedWorkers((handle.workers as GrowableBuffer | undefined) ?? NestedWorkers.allocate()),
     keys: KEY_KINDS[kinds % KEY_KINDS.length] as KeyKind,
     values: VALUE_KINDS[Math.floor(kinds / KEY_KINDS.length)] as ValueKind,
   };

@@ -1,33 +1,45 @@
+import { SEED_COUNT, wordsOfRecord } from "./layout.ts";
+
+const FIRST_FACTOR = 0x21f0aaad;
+const SECOND_FACTOR = 0x735a2d97;
+// Multiplying by these undoes the two above, modulo 2^32.
+const FIRST_INVERSE = 0x333c4925;
+const SECOND_INVERSE = 0x97132227;
+
 /** One-to-one for each seed, so equal hashes mean equal keys. */
 export function hashInteger(key: number, seed0: number, seed1: number): number {
-  let hash = Math.imul(key ^ seed0, 0x21f0aaad);
-  hash = Math.imul((hash ^ (hash >>> 15)) + seed1, 0x735a2d97);
+  let hash = Math.imul(key ^ seed0, FIRST_FACTOR);
+  hash = Math.imul((hash ^ (hash >>> 15)) + seed1, SECOND_FACTOR);
   return hash ^ (hash >>> 15);
 }
 
-const FINAL_ROUNDS = 3;
+/** The key that `hashInteger` gives this hash for. */
+export function integerOfHash(hash: number, seed0: number, seed1: number): number {
+  const mixed = Math.imul(hash ^ (hash >>> 15) ^ (hash >>> 30), SECOND_INVERSE) - seed1;
+  return Math.imul(mixed ^ (mixed >>> 15) ^ (mixed >>> 30), FIRST_INVERSE) ^ seed0;
+}
 
-/** The rounds of HalfSipHash-1-3, so that keys cannot be chosen to collide without the seed. */
-export function hashWords(words: Int32Array, count: number, seed0: number, seed1: number): number {
-  let a = seed0;
-  let b = seed1;
-  let c = seed0 ^ 0x6c796765;
-  let d = seed1 ^ 0x74656462;
-  for (let index = 0; index < count + FINAL_ROUNDS; index++) {
-    const word = index < count ? (words[index] as number) : 0;
-    if (index === count) c ^= 0xff;
-    d ^= word;
-    a = (a + b) | 0;
-    b = ((b << 5) | (b >>> 27)) ^ a;
-    a = (a << 16) | (a >>> 16);
-    c = (c + d) | 0;
-    d = ((d << 8) | (d >>> 24)) ^ c;
-    a = (a + d) | 0;
-    d = ((d << 7) | (d >>> 25)) ^ a;
-    c = (c + b) | 0;
-    b = ((b << 13) | (b >>> 19)) ^ c;
-    c = (c << 16) | (c >>> 16);
-    a ^= word;
-  }
-  return b ^ d;
+/**
+ * Takes in the word at `index` of a text. Its halves are multiplied, each with a secret seed added, so keys cannot be
+ * chosen to collide: two texts of one length, up to 64 bytes, do so for at most one in 2^17 choices of seeds. In a
+ * longer text the seeds repeat, and the rotation keeps words that share them from cancelling out.
+ */
+export function mixWord(state: number, word: number, index: number, seeds: Int32Array): number {
+  const at = (2 * index) & (SEED_COUNT - 1);
+  const product = Math.imul((word & 0xffff) + (seeds[at] as number), (word >>> 16) + (seeds[at + 1] as number));
+  return (((state << 13) | (state >>> 19)) + product) | 0;
+}
+
+/** Spreads each bit of the state over the hash. */
+export function finishHash(state: number): number {
+  const hash = Math.imul(state ^ (state >>> 15), SECOND_FACTOR);
+  return hash ^ (hash >>> 15);
+}
+
+/** The hash of the record that starts at `at`. */
+export function hashRecord(words: Int32Array, at: number, seeds: Int32Array): number {
+  let state = words[at] as number;
+  const count = wordsOfRecord(state) - 1;
+  for (let index = 0; index < count; index++) state = mixWord(state, words[at + 1 + index] as number, index, seeds);
+  return finishHash(state);
 }

@@ -1,9 +1,11 @@
-import { CROWDED, HEAP_LOCK, MAX_BYTES, PENDING, REGION, SEGMENT_COUNT, segmentAt, SIZE } from "./layout.ts";
+import { HEAP_LOCK, MAX_BYTES, NEAR_LIMIT, PENDING, REGION, SEGMENT_COUNT, segmentAt, SIZE } from "./layout.ts";
 import { growMemory, wordsOf, type Memory } from "./memory.ts";
 import type { WordLocks } from "./word-locks.ts";
 
 /** The memory grows by at least this share. */
 const GROWTH = 0.25;
+/** Once regions reach past this share of the limit, writes check whether they fit. */
+const NEAR_LIMIT_SHARE = 0.25;
 
 /**
  * The memory as one thread sees it, and the room in it.
@@ -32,7 +34,7 @@ export class Heap {
 
   /** A view that reaches up to `end`, which some thread has allocated. */
   cover(end: number): Int32Array {
-    if (end > this.words.length) this.words = wordsOf(this.memory);
+    if (end > this.words.length) this.words = wordsOf(this.memory, end);
     return this.words;
   }
 
@@ -43,31 +45,35 @@ export class Heap {
     return region;
   }
 
-  /**
-   * Makes the lowest gap of `size` words the pending region of a locked segment, or gives 0. With `keepsSpare`, the top
-   * of the heap must stay free for the largest region, so that every region can still be moved.
-   */
-  allocate(segment: number, size: number, keepsSpare: boolean): number {
+  whileLocked<T>(act: () => T): T {
     this.#locks.lock(HEAP_LOCK);
     try {
-      let start = segmentAt(this.segments);
-      const limit = start + this.room;
-      const extents = this.#extents();
-      for (const [from, to] of extents)
-        if (from - start < size) start = Math.max(start, to);
-        else break;
-      const end = Math.max(start + size, extents.at(-1)?.[1] ?? 0);
-      const spare = keepsSpare ? Math.max(size, ...extents.map(([from, to]) => to - from)) : 0;
-      if (end + spare > limit) return 0;
-
-      if (4 * end > limit) Atomics.store(this.words, CROWDED, 1);
-      const words = this.#grow(start + size);
-      Atomics.store(words, start + SIZE, size);
-      Atomics.store(words, segment + PENDING, start);
-      return start;
+      return act();
     } finally {
       this.#locks.unlock(HEAP_LOCK);
     }
+  }
+
+  /**
+   * Makes the lowest gap of `size` words the pending region of a locked segment, or gives 0. The heap must be locked.
+   * With `keepsSpare`, its top must stay free for the largest region, so that every region can still be moved.
+   */
+  allocate(segment: number, size: number, keepsSpare: boolean): number {
+    let start = segmentAt(this.segments);
+    const limit = start + this.room;
+    const extents = this.#extents();
+    for (const [from, to] of extents)
+      if (from - start < size) start = Math.max(start, to);
+      else break;
+    const end = Math.max(start + size, extents.at(-1)?.[1] ?? 0);
+    const spare = keepsSpare ? Math.max(size, ...extents.map(([from, to]) => to - from)) : 0;
+    if (end + spare > limit) return 0;
+
+    if (end > NEAR_LIMIT_SHARE * limit) Atomics.store(this.words, NEAR_LIMIT, 1);
+    const words = this.#grow(start + size);
+    Atomics.store(words, start + SIZE, size);
+    Atomics.store(words, segment + PENDING, start);
+    return start;
   }
 
   #extents(): (readonly [from: number, to: number])[] {
@@ -84,7 +90,7 @@ export class Heap {
 
   #grow(end: number): Int32Array {
     const { length } = this.cover(end);
-    if (end > length) growMemory(this.memory, 4 * Math.max(end, length * (1 + GROWTH)), this.maxBytes);
+    if (end > length) growMemory(this.memory, 4 * length, 4 * Math.max(end, length * (1 + GROWTH)), this.maxBytes);
     return this.cover(end);
   }
 }

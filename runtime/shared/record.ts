@@ -1,4 +1,5 @@
 import { wordsOfRecord } from "./layout.ts";
+import { IS_LITTLE_ENDIAN } from "./memory.ts";
 
 const USUAL_WORDS = 256;
 /** A larger scratch space is given up once a small record follows. */
@@ -13,19 +14,21 @@ export class RecordBuffer {
   length = 0;
   #bytes = new Uint8Array(this.words.buffer, 4);
 
-  readonly #isLittleEndian = new Uint8Array(Int32Array.of(1).buffer)[0] === 1;
-
   /** Makes room for the record whose first word is `head`. What was there is lost. */
   begin(head: number): Int32Array {
     const length = (this.length = wordsOfRecord(head));
-    if (length > this.words.length || (length <= USUAL_WORDS && this.words.length > MOST_KEPT_WORDS)) {
-      this.words = new Int32Array(Math.max(length, USUAL_WORDS));
-      this.#bytes = new Uint8Array(this.words.buffer, 4);
-    }
+    if (length > USUAL_WORDS || this.words.length > MOST_KEPT_WORDS) this.#resize(length);
+    const { words } = this;
     // The padding is a part of what is hashed and compared.
-    this.words[length - 1] = 0;
-    this.words[0] = head;
-    return this.words;
+    words[length - 1] = 0;
+    words[0] = head;
+    return words;
+  }
+
+  #resize(length: number): void {
+    if (length > USUAL_WORDS && length <= this.words.length) return;
+    this.words = new Int32Array(Math.max(length, USUAL_WORDS));
+    this.#bytes = new Uint8Array(this.words.buffer, 4);
   }
 
   /** One byte for each character if that will do, and otherwise the code units as they are, lone surrogates included. */
@@ -34,8 +37,8 @@ export class RecordBuffer {
     const words = this.begin(2 * length);
     let union = 0;
     let index = 0;
-    // A word at a time, as the hash would have to wait for single bytes to reach memory.
-    for (let at = 1; this.#isLittleEndian && index + 4 <= length; index += 4, at++) {
+    // A word at a time, as loading a word has to wait for its single bytes to reach memory.
+    for (let at = 1; IS_LITTLE_ENDIAN && index + 4 <= length; index += 4, at++) {
       const a = text.charCodeAt(index);
       const b = text.charCodeAt(index + 1);
       const c = text.charCodeAt(index + 2);
@@ -44,10 +47,10 @@ export class RecordBuffer {
       words[at] = a | (b << 8) | (c << 16) | (d << 24);
     }
     for (; index < length; index++) union |= this.#bytes[index] = text.charCodeAt(index);
-    if (union >= 0x100) this.#setWideText(text);
+    if (union >= 0x100) this.setWideText(text);
   }
 
-  #setWideText(text: string): void {
+  setWideText(text: string): void {
     const { length } = text;
     const units = new Uint16Array(this.begin(4 * length + 1).buffer, 4);
     for (let index = 0; index < length; index++) units[index] = text.charCodeAt(index);

@@ -1,55 +1,62 @@
+import type { EntryFormat, Replacement } from "./entry-format.ts";
 import type { Heap } from "./heap.ts";
 import {
   CAPACITY,
   COUNT,
-  CROWDED,
-  EMPTY,
-  homeOf,
   INITIAL_SLOTS,
-  KEY,
   LIVE,
   LOCK,
   MAX_LOAD,
+  NEAR_LIMIT,
   PENDING,
   REGION,
+  REGION_CAPACITY,
+  REGION_SIZE,
   segmentAt,
   SIZE,
-  SLOT_WORDS,
   TABLE,
-  TAG,
   TOP,
   USED,
-  VALUE,
   VERSION,
-  wordsOfRecord,
-  WORDS_PER_ENTRY,
 } from "./layout.ts";
 import { SharedMapFullError } from "./shared-map-full-error.ts";
 import type { WordLocks } from "./word-locks.ts";
 
-/** The rest is kept as slack, or else a map that is nearly full would copy itself for each write. */
+/** The share of the heap that contents may take, or else a map that is nearly full would copy itself for each write. */
 const MAX_FILL = 0.9;
+/** Beside all regions there must be room for two of the largest: its next region, and the heap's spare. */
+const COPIES_OF_LARGEST = 2;
+/** What even a region of one entry has beyond that entry's share: an empty slot, and one for rounding. */
+const EXTRA_SLOTS = 2;
 
-/** What even a region of one entry has beyond its share: its header, an empty slot, and rounding. */
-const FIXED_WORDS = TABLE + 2 * SLOT_WORDS + 1;
+// Slack is the room that a new region gets beyond its contents, as a share of them.
+const NO_SLACK = 0;
+/** While room is plentiful, a region doubles. */
+const FULL_SLACK = 1;
+/** The most that a region keeps when the heap is packed. */
+const PACKED_SLACK = 0.5;
+/** The share of the free room that is given out as slack. The rest is left as gaps, for regions to move to. */
+const SLACK_SHARE = 1 / 3;
+
 /** While room is plentiful, a small segment gets this much for records, so that it is not copied every few writes. */
 const LEAST_RECORD_WORDS = 1024;
+/** That allowance is at most this share of a segment's part of the heap. */
+const LEAST_RECORD_SHARE = 1 / 8;
 
-/** The room that a write is about to take in its segment. */
-export interface Need {
+/** What a write adds to its segment. */
+export interface Change {
   readonly entries: number;
+  /** Outside the table. It is negative if a value gets shorter. */
   readonly words: number;
+  /** A value to replace as a part of the move, so that no region has to hold both. Ask anew after each move. */
+  readonly replacement?: () => Replacement;
 }
 
-const NOTHING: Need = { entries: 0, words: 0 };
+const NO_CHANGE: Change = { entries: 0, words: 0 };
 
-/** The slots of a region that hold an entry. */
-export function entrySlots(words: Int32Array, region: number): number[] {
-  const slots: number[] = [];
-  const end = region + TABLE + SLOT_WORDS * (words[region + CAPACITY] as number);
-  for (let slot = region + TABLE; slot < end; slot += SLOT_WORDS)
-    if ((words[slot + TAG] as number) & 1) slots.push(slot);
-  return slots;
+interface Dimensions {
+  readonly capacity: number;
+  readonly size: number;
 }
 
 /**
@@ -59,79 +66,99 @@ export function entrySlots(words: Int32Array, region: number): number[] {
 export class Regions {
   readonly #heap: Heap;
   readonly #locks: WordLocks;
-  /** The words of a slot that point to records. */
-  readonly #recordFields: readonly number[];
+  readonly #format: EntryFormat;
 
-  constructor(heap: Heap, locks: WordLocks, hasKeyRecords: boolean, hasValueRecords: boolean) {
+  constructor(heap: Heap, locks: WordLocks, format: EntryFormat) {
     this.#heap = heap;
     this.#locks = locks;
-    this.#recordFields = [...(hasKeyRecords ? [KEY] : []), ...(hasValueRecords ? [VALUE] : [])];
-  }
-
-  /** The words of the records of the entry in a slot. */
-  recordWordsAt(words: Int32Array, region: number, slot: number): number {
-    let total = 0;
-    for (const field of this.#recordFields)
-      total += wordsOfRecord(words[region + (words[slot + field] as number)] as number);
-    return total;
+    this.#format = format;
   }
 
   /** Refuses a write that would make the contents larger than `maxBytes` allows. */
-  admit(segment: number, growth: number): void {
+  checkFits(segment: number, growth: number): void {
     // A hint that comes late only lets one more write in, into room that is already allocated.
-    if (growth <= 0 || this.#heap.words[CROWDED] === 0) return;
-    if (this.#demand(segment, growth) > MAX_FILL * this.#heap.room) throw new SharedMapFullError(this.#heap.maxBytes);
-  }
-
-  /** Gives a locked segment a region with room for a write. If there is none, it throws and the entries are as before. */
-  makeRoom(segment: number, need: Need): void {
-    const demand = this.#demand(segment, need.words + need.entries * WORDS_PER_ENTRY);
-    // Each region gets a share of what is free, so ever fewer moves are needed as the limit comes near.
-    const slack = Math.min(1, Math.max(0, this.#heap.room / demand - 1) / 3);
-    if (this.#move(segment, need, slack, true)) return;
-    if (demand <= this.#heap.room) this.#pack(segment, slack);
-    if (!this.#move(segment, need, slack, true) && !this.#move(segment, need, 0, true))
+    if (growth <= 0 || this.#heap.words[NEAR_LIMIT] === 0) return;
+    if (this.#wordsNeeded(segment, growth) > MAX_FILL * this.#heap.room)
       throw new SharedMapFullError(this.#heap.maxBytes);
   }
 
+  /** Gives a locked segment a region with room for a write. If there is none, it throws and the entries are as before. */
+  makeRoom(segment: number, change: Change): void {
+    const heap = this.#heap;
+    const needed = this.#wordsNeeded(segment, change.words + change.entries * this.#format.tableWordsPerEntry);
+    // Each region gets a share of what is free, so ever fewer moves are needed as the limit comes near.
+    const slack = Math.min(FULL_SLACK, SLACK_SHARE * Math.max(0, heap.room / needed - 1));
+    if (this.#tryMove(segment, change, slack)) return;
+    if (needed <= heap.room) this.#pack(segment, Math.min(slack, PACKED_SLACK));
+    if (this.#tryMove(segment, change, slack) || this.#tryMove(segment, change, NO_SLACK)) return;
+    const grows = change.entries > 0 || change.words > 0;
+    if (grows || !this.#compact(segment, change, slack)) throw new SharedMapFullError(heap.maxBytes);
+  }
+
   /** Makes a region the segment's, or with 0 empties it. The version must be odd. */
-  publish(segment: number, region: number, count: number, top: number): void {
+  publish(segment: number, region: number, count: number, liveWords: number): void {
     const { words } = this.#heap;
     Atomics.store(words, segment + REGION, region);
     Atomics.store(words, segment + PENDING, 0);
+    Atomics.store(words, segment + REGION_SIZE, region && (words[region + SIZE] as number));
+    Atomics.store(words, segment + REGION_CAPACITY, region && (words[region + CAPACITY] as number));
     words[segment + COUNT] = words[segment + USED] = count;
-    words[segment + TOP] = top;
-    if (region === 0) words[segment + LIVE] = 0;
+    words[segment + LIVE] = liveWords;
+    words[segment + TOP] = region && this.#tableEndOf(words[region + CAPACITY] as number) + liveWords;
   }
 
   /** Counts again what a thread that died with a segment's lock may have left half counted. */
   recount(segment: number): void {
     const region = this.#heap.regionOf(segment);
     const { words } = this.#heap;
-    const slots = region === 0 ? [] : entrySlots(words, region);
-    this.publish(segment, region, slots.length, 0);
-    words[segment + LIVE] = slots.reduce((total, slot) => total + this.recordWordsAt(words, region, slot), 0);
+    const slots = region === 0 ? [] : this.#format.entrySlots(words, region);
+    const liveWords = slots.reduce((total, slot) => total + this.#format.liveWordsAt(words, region, slot), 0);
+    this.publish(segment, region, slots.length, liveWords);
     if (region === 0) return;
     // Taken as full, so that the next write that needs room starts from a clean region.
     words[segment + USED] = words[region + CAPACITY] as number;
     words[segment + TOP] = words[region + SIZE] as number;
   }
 
-  #tightSizeOf(segment: number): number {
-    const { words } = this.#heap;
-    return FIXED_WORDS + WORDS_PER_ENTRY * (words[segment + COUNT] as number) + (words[segment + LIVE] as number);
+  #tableEndOf(capacity: number): number {
+    return TABLE + this.#format.slotWords * capacity;
   }
 
-  /** The least room for all regions, a new one beside the largest, and the spare. Others' counts are only estimates. */
-  #demand(grown: number, growth: number): number {
+  /** The least room for the map, once one segment has grown. Other segments' counts are only estimates. */
+  #wordsNeeded(grown: number, growth: number): number {
+    const { words, segments } = this.#heap;
     let total = 0;
     let largest = 0;
-    for (let index = 0; index < this.#heap.segments; index++) {
-      const size = this.#tightSizeOf(segmentAt(index)) + (segmentAt(index) === grown ? growth : 0);
+    for (let index = 0; index < segments; index++) {
+      const segment = segmentAt(index);
+      const table =
+        this.#tableEndOf(EXTRA_SLOTS) + this.#format.tableWordsPerEntry * (words[segment + COUNT] as number);
+      const size = table + (words[segment + LIVE] as number) + (segment === grown ? growth : 0);
       total += size;
       largest = Math.max(largest, size);
     }
-    return total + 2 * largest;
+    return total + COPIES_OF_LARGEST * largest;
+  }
+
+  #dimensionsFor(segment: number, change: Change, slack: number): Dimensions {
+    const { words, room, segments } = this.#heap;
+    const isRoomy = slack === FULL_SLACK && words[NEAR_LIMIT] === 0;
+    const hasRecords = this.#format.hasStringKeys || this.#format.hasValueRecords;
+    const leastSlots = isRoomy ? (words[INITIAL_SLOTS] as number) : 0;
+    const leastRecords =
+      isRoomy && hasRecords ? Math.min(LEAST_RECORD_WORDS, (LEAST_RECORD_SHARE * room) / segments) : 0;
+    const slots = ((words[segment + COUNT] as number) + change.entries) / MAX_LOAD;
+    const records = (words[segment + LIVE] as number) + change.words;
+    const capacity = Math.max(Math.ceil(slots * (1 + slack)) + 1, leastSlots);
+    return { capacity, size: this.#tableEndOf(capacity) + Math.ceil(Math.max(records * (1 + slack), leastRecords)) };
+  }
+
+  /** Moves a segment, if that leaves the heap its spare. */
+  #tryMove(segment: number, change: Change, slack: number): boolean {
+    const heap = this.#heap;
+    const dimensions = this.#dimensionsFor(segment, change, slack);
+    const region = heap.whileLocked(() => heap.allocate(segment, dimensions.size, true));
+    return this.#moveTo(segment, region, dimensions, change);
   }
 
   /** Shrinks the regions, and slides them down. One whose lock is held stays: waiting for it could deadlock. */
@@ -143,63 +170,54 @@ export class Regions {
     for (const [segment] of places) {
       if (segment !== own && !this.#locks.tryLock(segment + LOCK)) continue;
       try {
-        const before = heap.regionOf(segment);
-        if (before === 0) continue;
-        const present = (heap.words[before + SIZE] as number) / this.#tightSizeOf(segment) - 1;
-        const kept = Math.max(0, Math.min(slack, present, 0.5));
-        // By way of the spare, if no gap below it is wide enough until its own place is free.
-        if (this.#move(segment, NOTHING, kept, false) && heap.regionOf(segment) > before)
-          this.#move(segment, NOTHING, kept, false);
+        if (heap.words[segment + COUNT] === 0) this.#switchTo(segment, 0, 0);
+        else this.#compact(segment, NO_CHANGE, slack);
       } finally {
         if (segment !== own) this.#locks.unlock(segment + LOCK);
       }
     }
   }
 
-  #move(segment: number, need: Need, slack: number, keepsSpare: boolean): boolean {
+  /**
+   * Moves a segment that does not grow to a region that is no larger and no higher. If no gap below is wide enough, it
+   * goes by way of the spare. The heap stays locked, so that no other thread finds the spare taken.
+   */
+  #compact(segment: number, change: Change, slack: number): boolean {
     const heap = this.#heap;
-    const count = heap.words[segment + COUNT] as number;
-    const isRoomy = slack === 1 && heap.words[CROWDED] === 0;
-    const slots = Math.ceil(((count + need.entries) / MAX_LOAD) * (1 + slack)) + 1;
-    const capacity = Math.max(slots, isRoomy ? (heap.words[INITIAL_SLOTS] as number) : 0);
-    const least =
-      isRoomy && this.#recordFields.length > 0 ? Math.min(LEAST_RECORD_WORDS, heap.room / heap.segments / 8) : 0;
-    const records = Math.ceil(Math.max(((heap.words[segment + LIVE] as number) + need.words) * (1 + slack), least));
-    const size = TABLE + SLOT_WORDS * capacity + records;
+    const before = heap.regionOf(segment);
+    const wanted = this.#dimensionsFor(segment, change, slack);
+    const capacity = Math.min(wanted.capacity, heap.words[before + CAPACITY] as number);
+    const dimensions = { capacity, size: Math.min(wanted.size, heap.words[before + SIZE] as number) };
+    const move = (next: Change): boolean =>
+      this.#moveTo(segment, heap.allocate(segment, dimensions.size, false), dimensions, next);
+    return heap.whileLocked(() => {
+      if (!move(change)) return false;
+      if (heap.regionOf(segment) > before) move(NO_CHANGE);
+      return true;
+    });
+  }
 
-    const isEmpty = count + need.entries === 0;
-    const region = isEmpty ? 0 : heap.allocate(segment, size, keepsSpare);
-    if (region === 0 && !isEmpty) return false;
-    const image = this.#imageOf(segment, capacity);
-    const { words } = heap;
+  /** Fills a pending region and makes it the segment's. A region of 0 is an allocation that has failed. */
+  #moveTo(segment: number, region: number, { capacity, size }: Dimensions, change: Change): boolean {
+    if (region === 0) return false;
+    const old = this.#heap.regionOf(segment);
+    const { words } = this.#heap;
+    const liveWords = (words[segment + LIVE] as number) + (change.replacement ? change.words : 0);
+    const contents = new Int32Array(this.#tableEndOf(capacity) + liveWords);
+    contents[SIZE] = size;
+    contents[CAPACITY] = capacity;
+    if (old !== 0) this.#format.copyEntries(words, old, contents, change.replacement?.());
     // A reader that is late may still be loading from here, so these stores too are atomic.
-    for (let at = CAPACITY; region !== 0 && at < image.length; at++) {
-      if (words[region + at] !== image[at]) Atomics.store(words, region + at, image[at] as number);
-    }
-    Atomics.add(words, segment + VERSION, 1);
-    this.publish(segment, region, count, image.length);
-    Atomics.add(words, segment + VERSION, 1);
+    for (let at = CAPACITY; at < contents.length; at++)
+      if (words[region + at] !== contents[at]) Atomics.store(words, region + at, contents[at] as number);
+    this.#switchTo(segment, region, liveWords);
     return true;
   }
 
-  /** The start of a new region for a segment's entries, up to its last record, in this thread's own memory. */
-  #imageOf(segment: number, capacity: number): Int32Array {
-    const old = this.#heap.regionOf(segment);
+  #switchTo(segment: number, region: number, liveWords: number): void {
     const { words } = this.#heap;
-    const tableEnd = TABLE + SLOT_WORDS * capacity;
-    const image = new Int32Array(tableEnd + (words[segment + LIVE] as number));
-    image[CAPACITY] = capacity;
-    let top = tableEnd;
-    for (const from of old === 0 ? [] : entrySlots(words, old)) {
-      let to = homeOf(words[from + TAG] as number, capacity);
-      while (image[to + TAG] !== EMPTY) to = to + SLOT_WORDS === tableEnd ? TABLE : to + SLOT_WORDS;
-      for (let field = 0; field < SLOT_WORDS; field++) image[to + field] = words[from + field] as number;
-      for (const field of this.#recordFields) {
-        let at = old + (words[from + field] as number);
-        image[to + field] = top;
-        for (const end = at + wordsOfRecord(words[at] as number); at < end; at++) image[top++] = words[at] as number;
-      }
-    }
-    return image;
+    Atomics.add(words, segment + VERSION, 1);
+    this.publish(segment, region, words[segment + COUNT] as number, liveWords);
+    Atomics.add(words, segment + VERSION, 1);
   }
 }

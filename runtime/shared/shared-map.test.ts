@@ -227,8 +227,8 @@ describe("wrong input", () => {
     expect(() => SharedMap.attach(JSON.parse(JSON.stringify(handle)))).toThrow(
       "handle must be the handle of a SharedMap",
     );
-    expect(() => SharedMap.attach({ ...handle, layout: 2 })).toThrow(
-      "layout version 2, but this runtime reads version 1",
+    expect(() => SharedMap.attach({ ...handle, layout: 1 })).toThrow(
+      "layout version 1, but this runtime reads version 2",
     );
     wordsOf(handle.memory)[0] = 3;
     expect(() => SharedMap.attach(handle)).toThrow("layout version 3");

@@ -3,13 +3,17 @@ import { sameValueZero } from "../same-value-zero.ts";
 import { Snapshot } from "../map/snapshot.ts";
 import { checkInt32, CODECS, type KeyKind, type ValueKind } from "./codecs.ts";
 import { Core } from "./core.ts";
+import { EntryFormat } from "./entry-format.ts";
 import { checkTimeout, createHandle, openHandle, type SharedMapHandle, type SharedMapOptions } from "./handle.ts";
 import { Heap } from "./heap.ts";
-import { ABSENT, kernelFor, type Kernel } from "./kernel/kernel.ts";
-import { LOCK, SEED } from "./layout.ts";
+import { kernelFor, type Kernel } from "./kernel/kernel.ts";
+import { ABSENT, UNDECIDED } from "./kernel/protocol.ts";
+import { LOCK, SEED_COUNT, SEEDS } from "./layout.ts";
 import { wordsOf } from "./memory.ts";
+import type { NestedWorkers } from "./nested-workers.ts";
 import { Regions } from "./regions.ts";
-import { ownerNumberFor, watchWorker, type WatchedWorker } from "./threads.ts";
+import { nameOf, ownerNumberFor } from "./threads.ts";
+import { watchWorker, type WatchedWorker } from "./watch.ts";
 import { WholeMap } from "./whole-map.ts";
 import { WordLocks } from "./word-locks.ts";
 
@@ -24,7 +28,7 @@ interface Types {
 /** What an update gives to leave the entry as it is. */
 const KEEP = Symbol("keep");
 
-/** The maps, by their seeds, whose callbacks this thread is in. Two objects can be attached to one map. */
+/** The maps, by their names, whose callbacks this thread is in. Two objects can be attached to one map. */
 const inCallback: string[] = [];
 
 /**
@@ -35,35 +39,30 @@ const inCallback: string[] = [];
 export class SharedMap<K extends number | string = number | string, V = unknown> {
   readonly handle: SharedMapHandle<K, V>;
   readonly #values: ValueKind;
-  readonly #identity: string;
-  readonly #header: Int32Array;
+  readonly #name: string;
+  readonly #nestedWorkers: NestedWorkers;
   readonly #locks: WordLocks;
   readonly #core: Core;
   readonly #kernel: Kernel | undefined;
   readonly #whole: WholeMap;
 
   private constructor(handle: SharedMapHandle<K, V>, timeout: number | undefined) {
-    const { memory, keys, values } = openHandle(handle);
+    const { memory, nestedWorkers, keys, values } = openHandle(handle);
     const header = wordsOf(memory);
     timeout ??= handle.timeout;
     checkTimeout(timeout);
     const locks = new WordLocks(header, ownerNumberFor(header), timeout);
     const heap = new Heap(memory, locks);
-    const [hasStringKeys, codec] = [keys === "string", CODECS[values]];
-    const parts = {
-      heap,
-      locks,
-      regions: new Regions(heap, locks, hasStringKeys, codec !== undefined),
-      hasStringKeys,
-      codec,
-    };
+    const codec = CODECS[values];
+    const format = new EntryFormat(keys === "string", codec !== undefined, header.slice(SEEDS, SEEDS + SEED_COUNT));
+    const parts = { heap, locks, regions: new Regions(heap, locks, format), format, codec };
     this.handle = handle;
     this.#values = values;
-    this.#identity = header.subarray(SEED, SEED + 2).join();
-    this.#header = header;
+    this.#name = nameOf(header);
+    this.#nestedWorkers = nestedWorkers;
     this.#locks = locks;
     this.#core = new Core(parts);
-    this.#kernel = kernelFor(parts, this.#core);
+    this.#kernel = kernelFor(parts, this.#core.keyRecord);
     this.#whole = new WholeMap(parts);
   }
 
@@ -90,26 +89,25 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
   }
 
   get(key: K): V | undefined {
-    const found = this.#kernel === undefined ? NaN : this.#kernel.read(key);
-    if (!Number.isNaN(found)) return found === ABSENT ? undefined : ((found | 0) as V);
-    this.#core.select(key);
-    return this.#core.read(true) as V | undefined;
+    const found = this.#tryRead(key);
+    if (found === UNDECIDED) return this.#core.read(true) as V | undefined;
+    return found === ABSENT ? undefined : (found as V);
   }
 
   has(key: K): boolean {
-    const found = this.#kernel === undefined ? NaN : this.#kernel.read(key);
-    if (!Number.isNaN(found)) return found !== ABSENT;
-    this.#core.select(key);
-    return this.#core.read(false) !== undefined;
+    const found = this.#tryRead(key);
+    return found === UNDECIDED ? this.#core.read(false) !== undefined : found !== ABSENT;
   }
 
   set(key: K, value: V): this {
-    if (Number.isNaN(this.#tryWrite(key, value, 0))) this.#setLocked(key, value);
+    const word = this.#core.encode(value);
+    if (this.#tryWrite(key, word, 0) === UNDECIDED) this.#setLocked(word);
     return this;
   }
 
   delete(key: K): boolean {
-    const lock = this.#lock(key);
+    this.#core.select(key);
+    const lock = this.#lockSelected();
     try {
       const slot = this.#core.find();
       if (slot > 0) this.#core.remove(slot);
@@ -121,8 +119,8 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
 
   /** Adds to a number, which counts as 0 if it is absent, and gives the sum. One that overflows int32 is refused. */
   add(this: SharedMap<K, number>, key: K, delta: number): number {
-    const sum = this.#tryWrite(key, delta, 1);
-    return Number.isNaN(sum) ? this.#addLocked(key, delta) : sum | 0;
+    const sum = this.#tryWrite(key, this.#checkDelta(delta), 1);
+    return sum === UNDECIDED ? this.#addLocked(delta) : sum;
   }
 
   /** Stores `value` if the key is absent. Gives the value that was already there, or else `undefined`. */
@@ -217,28 +215,46 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     for (const [key, value] of this) callback.call(thisArgument, value, key, this);
   }
 
-  /** Frees whatever the worker holds when it ends. That needs a turn of this thread's event loop. */
-  watch(worker: WatchedWorker): void {
-    watchWorker(this.#header, worker, (owner) => this.#whole.inherit(owner));
+  /**
+   * Frees whatever the worker and its own watched workers hold when it ends. That needs a turn of this thread's event
+   * loop. The map is kept alive until then, or until you call the function that this gives.
+   */
+  watch(worker: WatchedWorker): () => void {
+    const recover = (owners: ReadonlySet<number>): void => this.#whole.recover(owners);
+    return watchWorker(worker, { name: this.#name, nestedWorkers: this.#nestedWorkers, recover });
   }
 
   #checkOutsideCallback(): void {
-    if (inCallback.length > 0 && inCallback.includes(this.#identity)) {
+    if (inCallback.length > 0 && inCallback.includes(this.#name)) {
       throw new Error(
         "A callback of a SharedMap has re-entered it. It holds a lock, so it may only get, has and iterate.",
       );
     }
   }
 
-  /** NaN if it has done nothing. */
-  #tryWrite(key: K, value: unknown, adds: 0 | 1): number {
-    return this.#kernel === undefined || inCallback.length > 0 ? NaN : this.#kernel.write(key, value, adds);
+  #checkDelta(delta: unknown): number {
+    if (this.#values === "int32") return checkInt32("delta", delta);
+    if (this.#values !== "float64")
+      throw new TypeError(`add needs "int32" or "float64" values, but they are ${describe(this.#values)}`);
+    if (typeof delta !== "number") throw wrongType("delta", "a number", delta);
+    return delta;
   }
 
-  #setLocked(key: K, value: V): void {
+  /** Selects the key, and gives the kernel's answer. */
+  #tryRead(key: K): number {
+    const hash = this.#core.select(key);
+    return this.#kernel === undefined ? UNDECIDED : this.#kernel.read(hash);
+  }
+
+  /** Selects the key, and gives the value that the kernel has stored, or `UNDECIDED`. */
+  #tryWrite(key: K, value: number, adds: 0 | 1): number {
+    const hash = this.#core.select(key);
+    return this.#kernel === undefined || inCallback.length > 0 ? UNDECIDED : this.#kernel.write(hash, value, adds);
+  }
+
+  #setLocked(word: number): void {
     const core = this.#core;
-    const word = core.encode(value);
-    const lock = this.#lock(key);
+    const lock = this.#lockSelected();
     try {
       core.put(core.find(), word);
     } finally {
@@ -246,13 +262,9 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     }
   }
 
-  #addLocked(key: K, delta: number): number {
-    if (this.#values === "int32") checkInt32("delta", delta);
-    else if (this.#values !== "float64")
-      throw new TypeError(`add needs "int32" or "float64" values, but they are ${describe(this.#values)}`);
-    else if (typeof delta !== "number") throw wrongType("delta", "a number", delta);
+  #addLocked(delta: number): number {
     const core = this.#core;
-    const lock = this.#lock(key);
+    const lock = this.#lockSelected();
     try {
       const slot = core.find();
       const sum = slot > 0 ? (core.valueAt(slot) as number) + delta : delta;
@@ -263,10 +275,9 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     }
   }
 
-  /** Selects the key, and gives the lock that it has taken for it. */
-  #lock(key: K): number {
+  /** Gives the lock that it has taken for the selected key. */
+  #lockSelected(): number {
     this.#checkOutsideCallback();
-    this.#core.select(key);
     const lock = this.#core.segment + LOCK;
     this.#locks.lock(lock);
     return lock;
@@ -285,9 +296,10 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
   /** Gives the value that the key has afterwards. */
   #update(key: K, change: (current: V | undefined) => V | undefined | typeof KEEP): V | undefined {
     const core = this.#core;
-    const lock = this.#lock(key);
+    core.select(key);
+    const lock = this.#lockSelected();
     try {
-      inCallback.push(this.#identity);
+      inCallback.push(this.#name);
       const slot = core.find();
       const current = slot > 0 ? (core.valueAt(slot) as V) : undefined;
       const next = change(current);

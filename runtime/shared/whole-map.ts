@@ -1,15 +1,27 @@
-import type { Parts } from "./core.ts";
-import { CLEARING, COUNT, HEAP_LOCK, KEY, LOCK, REGION, segmentAt, SIZE, TABLE, VALUE, VERSION } from "./layout.ts";
+import type { MapParts } from "./core.ts";
+import { integerOfHash } from "./hash.ts";
+import {
+  CELL_WORDS,
+  CLEARING,
+  COUNT,
+  hashOfTag,
+  HEAP_LOCK,
+  LOCK,
+  REGION,
+  REGION_SIZE,
+  segmentAt,
+  SIZE,
+  VERSION,
+} from "./layout.ts";
 import { RecordBuffer } from "./record.ts";
-import { entrySlots } from "./regions.ts";
 
 /** The operations on more than one key. Segments are locked in order, so two of them cannot deadlock. */
 export class WholeMap {
-  readonly #parts: Parts;
+  readonly #parts: MapParts;
   readonly #segments: readonly number[];
   readonly #record = new RecordBuffer();
 
-  constructor(parts: Parts) {
+  constructor(parts: MapParts) {
     this.#parts = parts;
     this.#segments = Array.from({ length: parts.heap.segments }, (_, index) => segmentAt(index));
   }
@@ -27,31 +39,32 @@ export class WholeMap {
 
   /** All entries at one instant. They are decoded once the locks are free. */
   take(clears: boolean): Map<unknown, unknown> {
-    const images = this.#withAllLocked(() => {
-      const copies = this.#segments.map((segment) => this.#copyLocked(segment));
+    const copies = this.#withAllLocked(() => {
+      const all = this.#segments.map((segment) => this.#copyLocked(segment));
       if (clears) this.#clear();
-      return copies;
+      return all;
     });
     const entries = new Map<unknown, unknown>();
-    for (const image of images) for (const [key, value] of this.#entriesOf(image)) entries.set(key, value);
+    for (const [index, copy] of copies.entries())
+      for (const [key, value] of this.#entriesOf(copy, index)) entries.set(key, value);
     return entries;
   }
 
   /** Each segment is copied when the walk gets to it. A key never changes its segment, so none is met twice. */
   *walk(): Generator<[unknown, unknown], undefined> {
-    for (const segment of this.#segments) yield* this.#entriesOf(this.#copy(segment));
+    for (const [index, segment] of this.#segments.entries()) yield* this.#entriesOf(this.#copy(segment), index);
   }
 
-  /** Frees the locks of a thread that has ended, and mends what it was doing. */
-  inherit(owner: number): void {
+  /** Frees the locks of threads that have ended, and mends what they were doing. */
+  recover(ended: ReadonlySet<number>): void {
     const { heap, locks, regions } = this.#parts;
-    if (locks.inherit(HEAP_LOCK, owner)) locks.unlock(HEAP_LOCK);
+    if (locks.takeOver(HEAP_LOCK, ended)) locks.unlock(HEAP_LOCK);
     // A clear holds every lock while its flag is up. Of two threads that watch one worker, the one that gets the first
     // lock completes it, and the other leaves the rest alone.
     const held: number[] = [];
     for (const segment of this.#segments) {
       if (held.length === 0 && segment !== this.#segments[0] && Atomics.load(heap.words, CLEARING) === 1) return;
-      if (locks.inherit(segment + LOCK, owner)) held.push(segment);
+      if (locks.takeOver(segment + LOCK, ended)) held.push(segment);
     }
     const isClearing = held.length > 0 && Atomics.load(heap.words, CLEARING) === 1;
     for (const segment of held) Atomics.or(heap.words, segment + VERSION, 1);
@@ -105,8 +118,8 @@ export class WholeMap {
       !locks.tryLock(segment + LOCK);
       locks.pause(segment + LOCK, (since ??= performance.now()))
     ) {
-      const image = this.#tryCopy(segment);
-      if (image !== false) return image;
+      const copy = this.#tryCopy(segment);
+      if (copy !== false) return copy;
     }
     try {
       return this.#copyLocked(segment);
@@ -115,28 +128,32 @@ export class WholeMap {
     }
   }
 
-  /** Loads in rising order, so a tag comes before the words that it vouches for, and they before their records. */
+  /** Loads in rising order, so a slot comes before the cell that it leads to, and that before its record. */
   #tryCopy(segment: number): Int32Array | undefined | false {
     const { heap } = this.#parts;
     const version = Atomics.load(heap.words, segment + VERSION);
     const isCurrent = (): boolean => (version & 1) === 0 && Atomics.load(heap.words, segment + VERSION) === version;
     const region = Atomics.load(heap.words, segment + REGION);
-    const size = region && Atomics.load(heap.cover(region + TABLE), region + SIZE);
+    const size = Atomics.load(heap.words, segment + REGION_SIZE);
     if (!isCurrent()) return false;
     const words = heap.cover(region + size);
-    const image = new Int32Array(size);
-    for (let at = 0; at < size; at++) image[at] = Atomics.load(words, region + at);
-    return isCurrent() && (region === 0 ? undefined : image);
+    const copy = new Int32Array(size);
+    for (let at = 0; at < size; at++) copy[at] = Atomics.load(words, region + at);
+    return isCurrent() && (region === 0 ? undefined : copy);
   }
 
-  *#entriesOf(image: Int32Array | undefined): Generator<[unknown, unknown], undefined> {
-    const { hasStringKeys, codec } = this.#parts;
-    if (image === undefined) return;
-    for (const slot of entrySlots(image, 0)) {
-      const [key, value] = [image[slot + KEY] as number, image[slot + VALUE] as number];
+  *#entriesOf(copy: Int32Array | undefined, segmentIndex: number): Generator<[unknown, unknown], undefined> {
+    const { format, codec } = this.#parts;
+    const [seed0 = 0, seed1 = 0] = format.seeds;
+    if (copy === undefined) return;
+    for (const slot of format.entrySlots(copy, 0)) {
+      const cell = format.cellOf(copy, 0, slot);
+      const value = copy[cell] as number;
       yield [
-        hasStringKeys ? this.#record.copyFrom(image, key).text() : key,
-        codec ? codec.decode(this.#record.copyFrom(image, value)) : value,
+        format.hasStringKeys
+          ? this.#record.copyFrom(copy, cell + CELL_WORDS).text()
+          : integerOfHash(hashOfTag(copy[slot] as number, segmentIndex), seed0, seed1),
+        codec ? codec.decode(this.#record.copyFrom(copy, value)) : value,
       ];
     }
   }

@@ -34,18 +34,18 @@ function park(words: Int32Array, at: number, value: number, time: number): void 
  */
 export class WordLocks {
   /** The word of a lock that this thread holds, and nobody waits for. */
-  readonly mine: number;
+  readonly heldWord: number;
   readonly #words: Int32Array;
   readonly #timeout: number;
 
   constructor(words: Int32Array, owner: number, timeout: number) {
     this.#words = words;
-    this.mine = owner << OWNER_SHIFT;
+    this.heldWord = owner << OWNER_SHIFT;
     this.#timeout = timeout;
   }
 
   tryLock(at: number): boolean {
-    return Atomics.compareExchange(this.#words, at, FREE, this.mine) === FREE;
+    return Atomics.compareExchange(this.#words, at, FREE, this.heldWord) === FREE;
   }
 
   lock(at: number): void {
@@ -54,19 +54,19 @@ export class WordLocks {
 
   unlock(at: number): void {
     const words = this.#words;
-    const word = Atomics.compareExchange(words, at, this.mine, FREE);
-    if (word === this.mine) return;
+    const word = Atomics.compareExchange(words, at, this.heldWord, FREE);
+    if (word === this.heldWord) return;
     Atomics.store(words, at, word & STARVED ? OFFERED : FREE);
     // An offer that nobody is parked for would only hold up the next thread.
     if (Atomics.notify(words, at, 1) === 0) Atomics.compareExchange(words, at, OFFERED, FREE);
   }
 
-  /** Takes a lock from a thread that has ended, if that holds it. */
-  inherit(at: number, owner: number): boolean {
+  /** Takes a lock, if its holder is one of the threads that have ended. */
+  takeOver(at: number, ended: ReadonlySet<number>): boolean {
     for (;;) {
       const word = Atomics.load(this.#words, at);
-      if (word >>> OWNER_SHIFT !== owner) return false;
-      if (Atomics.compareExchange(this.#words, at, word, this.mine | PARKED) === word) return true;
+      if (!ended.has(word >>> OWNER_SHIFT)) return false;
+      if (Atomics.compareExchange(this.#words, at, word, this.heldWord | PARKED) === word) return true;
     }
   }
 
@@ -86,7 +86,7 @@ export class WordLocks {
       const word = Atomics.load(words, at);
       if (word === FREE || (word === OFFERED && hasWaited)) {
         // Others may still be parked.
-        if (Atomics.compareExchange(words, at, word, this.mine | PARKED) === word) return;
+        if (Atomics.compareExchange(words, at, word, this.heldWord | PARKED) === word) return;
         continue;
       }
       const waited = this.#checkTime(word, since);

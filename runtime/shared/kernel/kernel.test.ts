@@ -2,15 +2,16 @@ import { execFileSync } from "node:child_process";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { seededRandom } from "../../testing/traces.ts";
 import { Core } from "../core.ts";
+import { EntryFormat } from "../entry-format.ts";
 import { Heap } from "../heap.ts";
-import { CAPACITY, KEY, REGION, segmentAt } from "../layout.ts";
+import { REGION, REGION_CAPACITY, REGION_SIZE, SEED_COUNT, SEEDS, segmentAt, TABLE } from "../layout.ts";
 import { isPaged } from "../memory.ts";
-import { entrySlots } from "../regions.ts";
 import { SharedMap } from "../shared-map.ts";
 import { seedMaps } from "../testing/seed-maps.ts";
 import { runWorkers } from "../testing/workers.ts";
 import { WordLocks } from "../word-locks.ts";
-import { ABSENT, kernelFor } from "./kernel.ts";
+import { kernelFor } from "./kernel.ts";
+import { ABSENT, UNDECIDED } from "./protocol.ts";
 
 seedMaps();
 
@@ -26,8 +27,13 @@ function open(keys) {
   const map = SharedMap.create({ keys, values: "int32" });
   for (let number = 0; number < 5000; number++) map.set(keyOf(keys, number), number);
   const locks = new WordLocks(new Int32Array(map.handle.memory.buffer), 1, 0);
-  const parts = { heap: new Heap(map.handle.memory, locks), locks, hasStringKeys: keys === "string" };
-  return { map, words: parts.heap.words, kernel: kernelFor(parts, new Core(parts)) };
+  const heap = new Heap(map.handle.memory, locks);
+  const format = new EntryFormat(keys === "string", false, heap.words.slice(SEEDS, SEEDS + SEED_COUNT));
+  const core = new Core({ heap, locks, format });
+  const kernel = kernelFor({ heap, locks }, core.keyRecord);
+  const read = (key) => kernel.read(core.select(key));
+  const write = (key, value, adds) => kernel.write(core.select(key), value, adds);
+  return { map, format, words: heap.words, kernel: { read, write } };
 }
 
 describe.each(["int32", "string"])("with %s keys", (keys) => {
@@ -46,27 +52,43 @@ describe.each(["int32", "string"])("with %s keys", (keys) => {
   test("it leaves an insert, an overflow and a locked segment to the core", () => {
     const { map, kernel } = open(keys);
     const key = keyOf(keys, 1);
-    expect([kernel.write(keyOf(keys, 5000), 1, 0), kernel.write(key, 2 ** 31 - 1, 1)]).toEqual([NaN, NaN]);
+    expect([kernel.write(keyOf(keys, 5000), 1, 0), kernel.write(key, 2 ** 31 - 1, 1)]).toEqual([UNDECIDED, UNDECIDED]);
     map.compute(key, (value) => {
-      expect([kernel.write(key, 9, 0), kernel.read(key)]).toEqual([NaN, 1]);
+      expect([kernel.write(key, 9, 0), kernel.read(key)]).toEqual([UNDECIDED, 1]);
       return value;
     });
     expect([map.get(key), map.size]).toEqual([1, 5000]);
   });
 
+  test("a value that is one of its special results is still a value", () => {
+    const { map } = open(keys);
+    const key = keyOf(keys, 1);
+    map.set(key, UNDECIDED - 2);
+    for (let value = UNDECIDED - 1; value <= ABSENT + 1; value++) {
+      expect([map.add(key, 1), map.get(key), map.has(key)]).toEqual([value, value, true]);
+      expect(map.set(keyOf(keys, 2), value).get(keyOf(keys, 2))).toBe(value);
+    }
+  });
+
   test("it does not trap or hang on what recycled memory may hold", () => {
-    const { words, kernel } = open(keys);
+    const { words, format, kernel } = open(keys);
     const random = seededRandom(1);
-    const wild = () => [0, -1, 2 ** 31 - 1, 2 ** 30, words.length - 3, random() * 2 ** 32][Math.floor(6 * random())];
+    const wild = () => [-1, 2 ** 31 - 1, 2 ** 30 + 1, (random() * 2 ** 32) | 1][Math.floor(4 * random())];
     for (let index = 0; index < 64; index++) {
-      const region = words[segmentAt(index) + REGION];
-      for (const slot of entrySlots(words, region)) words[slot + KEY] = wild();
-      if (index % 2 === 0) words[region + CAPACITY] = wild();
-      if (index % 16 === 1) words[segmentAt(index) + REGION] = words.length - (index >> 4);
+      const segment = segmentAt(index);
+      const table = words[segment + REGION] + TABLE;
+      const end = table + format.slotWords * words[segment + REGION_CAPACITY];
+      // No empty slot; then a key's own tag with a wild offset; then a header that is half of another version.
+      for (let slot = table; index % 4 === 0 && slot < end; slot += format.slotWords) words[slot] ||= wild();
+      for (let slot = table; index % 4 === 1 && slot < end; slot += format.slotWords)
+        words[slot] &&= words[slot] | ~0xff;
+      if (index % 4 === 1) words[segment + REGION_SIZE] = 2 ** 28;
+      if (index % 4 === 2) words[segment + REGION_CAPACITY] = 2 ** 28;
+      if (index % 16 === 3) words[segment + REGION] = words.length - (index >> 4);
     }
     const results = Array.from({ length: 5000 }, (_, number) => kernel.read(keyOf(keys, number)));
-    expect(results.filter((result, number) => ![number, ABSENT, NaN].includes(result))).toEqual([]);
-    expect(results.some(Number.isNaN)).toBe(true);
+    expect(results.filter((result, number) => ![number, ABSENT, UNDECIDED].includes(result))).toEqual([]);
+    expect(results).toContain(UNDECIDED);
   });
 
   test("a thread without it shares a map with threads that have it", async () => {
@@ -92,7 +114,7 @@ test("a key of each length is compared to its last character", () => {
     for (let length = 1; length <= most + 2; length++) {
       const key = unit.repeat(length);
       map.set(key, length).set(key, -length);
-      expect([kernel.read(key), map.get(key)]).toEqual([length <= most ? -length : NaN, -length]);
+      expect([kernel.read(key), map.get(key)]).toEqual([length <= most ? -length : UNDECIDED, -length]);
     }
   }
   // Keys with equal hashes cannot be made, so a stored one is changed instead.
