@@ -125,6 +125,26 @@ describe.skipIf(!executablePath)("in Chromium", () => {
     expect(result).toEqual(["WaitTimeoutError", 1]);
   });
 
+  test("a watch that is stopped leaves another on the same worker in force", async () => {
+    const result = await run(
+      "/",
+      `
+      const [other, map] = [1, 2].map(() => SharedMap.create({ keys: "string", values: "int32", timeout: 20 }));
+      const [worker, holding] = start({ handle: map.handle, holds: true });
+      const stop = other.watch(worker);
+      const { terminate } = worker;
+      map.watch(worker);
+      stop();
+      await holding;
+      worker.terminate();
+      for (;;) {
+        await new Promise((resolve) => setTimeout(resolve, 50));
+        try { return [worker.terminate === terminate, map.add("held", 1)]; } catch {}
+      }`,
+    );
+    expect(result).toEqual([true, 1]);
+  });
+
   test("SharedMap works on a page that may not compile WebAssembly", async () => {
     const result = await run(
       "/strict",

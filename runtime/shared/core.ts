@@ -49,7 +49,9 @@ import {
   segmentAt,
   SIZE,
   TABLE,
+  stringSlotOf,
   tagBitsOf,
+  tagMaskOf,
   tagOf,
   TOMBSTONE,
   TOP,
@@ -59,7 +61,6 @@ import {
 } from "./layout.ts";
 import { RecordBuffer } from "./record.ts";
 import type { Regions } from "./regions.ts";
-import { StringKey } from "./string-key.ts";
 import type { WordLocks } from "./word-locks.ts";
 
 /** What a read gives if the segment changed under it. */
@@ -88,21 +89,23 @@ export interface MapParts {
  * `find`, `valueAt`, `put` and `remove` need the lock of the key's segment.
  */
 export class Core {
-  /** The hash of the selected key. */
-  hash = 0;
-  /** The selected key, if keys are strings. */
-  readonly keyRecord: RecordBuffer | undefined;
+  /** The header of the selected key's segment. */
+  segment = 0;
   readonly #heap: Heap;
   readonly #locks: WordLocks;
   readonly #regions: Regions;
   readonly #format: EntryFormat;
   readonly #codec: Codec | undefined;
-  readonly #stringKey: StringKey | undefined;
   readonly #seed0: number;
   readonly #seed1: number;
   readonly #segmentMask: number;
   readonly #cachedRegions: readonly CachedRegion[];
   readonly #valueRecord = new RecordBuffer();
+  /** The selected key, if keys are strings. */
+  readonly #keyRecord: RecordBuffer | undefined;
+  #stringKey: string | undefined;
+  #hash = 0;
+  #foundSlot = 0;
 
   constructor({ heap, locks, regions, format, codec }: MapParts) {
     this.#heap = heap;
@@ -119,21 +122,21 @@ export class Core {
       capacity: 0,
       size: 0,
     }));
-    this.#stringKey = format.hasStringKeys ? new StringKey(format.seeds) : undefined;
-    this.keyRecord = this.#stringKey?.record;
+    this.#keyRecord = format.hasStringKeys ? new RecordBuffer() : undefined;
   }
 
-  /** The header of the selected key's segment. */
-  get segment(): number {
-    return segmentAt(this.hash & this.#segmentMask);
-  }
-
-  /** Gives the key's hash. */
-  select(key: unknown): number {
-    const stringKey = this.#stringKey;
-    if (stringKey === undefined) return (this.hash = hashInteger(checkInt32("key", key), this.#seed0, this.#seed1));
-    if (typeof key !== "string") throw wrongType("key", "a string", key);
-    return (this.hash = stringKey.set(key));
+  select(key: unknown): void {
+    const record = this.#keyRecord;
+    if (record === undefined) {
+      this.#hash = hashInteger(checkInt32("key", key), this.#seed0, this.#seed1);
+    } else {
+      if (typeof key !== "string") throw wrongType("key", "a string", key);
+      // One operation often selects its key twice, as around a callback.
+      if (key === this.#stringKey) return;
+      this.#hash = record.setKey(key, this.#format.seeds);
+      this.#stringKey = key;
+    }
+    this.segment = segmentAt(this.#hash & this.#segmentMask);
   }
 
   /** Readies a value for `put`, and gives the word to pass to it. It may run the value's own code, such as `toJSON`. */
@@ -145,70 +148,75 @@ export class Core {
 
   /** The key's value, or without `decodes` just `true`, and `undefined` if it is absent. It needs no lock. */
   read(decodes: boolean): unknown {
-    const cached = this.#cachedRegions[this.hash & this.#segmentMask] as CachedRegion;
+    const cached = this.#cachedRegions[this.#hash & this.#segmentMask] as CachedRegion;
     const result = this.#tryRead(cached, decodes);
     return result === STALE ? this.#readAgain(cached, decodes) : result;
   }
 
-  /** The key's slot. If it is absent, the complement of the slot to put it in, which is negative. */
+  /** The key's cell. If it is absent, the complement of the slot to put it in, which is negative. */
   find(): number {
     const region = this.#heap.regionOf(this.segment);
     if (region === 0) return ~0;
     const { words } = this.#heap;
     const { slotWords } = this.#format;
-    const mask = this.#format.tagMaskOf(words[region + SIZE] as number);
-    const tag = tagOf(this.hash) & mask;
-    const capacity = words[region + CAPACITY] as number;
+    const size = words[this.segment + REGION_SIZE] as number;
+    const capacity = words[this.segment + REGION_CAPACITY] as number;
+    const mask = this.#keyRecord === undefined ? -1 : tagMaskOf(size);
+    const tag = tagOf(this.#hash) & mask;
     const table = region + TABLE;
     const end = table + slotWords * capacity;
     let tombstone = 0;
-    for (let slot = table + slotWords * homeOf(this.hash, capacity); ;) {
-      const found = words[slot] as number;
-      if ((found & mask) === tag && this.#isKeyAt(words, region, slot)) return slot;
-      if (found === EMPTY) return ~(tombstone || slot);
-      if (found === TOMBSTONE) tombstone ||= slot;
+    for (let slot = table + slotWords * homeOf(this.#hash, capacity); ;) {
+      const first = words[slot] as number;
+      if ((first & mask) === tag) {
+        const cell = this.#keyRecord === undefined ? slot + 1 : region + (first >>> tagBitsOf(size));
+        this.#foundSlot = slot;
+        if (this.#keyRecord === undefined || this.#keyRecord.isAt(words, cell + CELL_WORDS)) return cell;
+      }
+      if (first === EMPTY) return ~(tombstone || slot);
+      if (first === TOMBSTONE) tombstone ||= slot;
       slot = slot + slotWords === end ? table : slot + slotWords;
     }
   }
 
   /** It uses the space of `encode`, so encode afterwards. */
-  valueAt(slot: number): unknown {
+  valueAt(cell: number): unknown {
     const { words } = this.#heap;
-    const region = words[this.segment + REGION] as number;
-    const word = words[this.#format.cellOf(words, region, slot)] as number;
-    return this.#codec === undefined ? word : this.#codec.decode(this.#valueRecord.copyFrom(words, region + word));
+    const word = words[cell] as number;
+    if (this.#codec === undefined) return word;
+    return this.#codec.decode(this.#valueRecord.copyFrom(words, (words[this.segment + REGION] as number) + word));
   }
 
   /** Stores the encoded value where `find` said. If there is no room, it throws and nothing has changed. */
-  put(slot: number, word: number): void {
-    if (slot < 0) return this.#insert(~slot, word);
-    const { words } = this.#heap;
-    const region = words[this.segment + REGION] as number;
-    const cell = this.#format.cellOf(words, region, slot);
-    if (this.#codec === undefined) Atomics.store(words, cell, word);
-    else this.#replace(cell, region + (words[cell] as number));
+  put(place: number, word: number): void {
+    if (place < 0) this.#insert(~place, word);
+    else if (this.#codec === undefined) Atomics.store(this.#heap.words, place, word);
+    else this.#replace(place);
   }
 
-  remove(slot: number): void {
+  /** Gives whether the key was there. */
+  remove(): boolean {
+    const cell = this.find();
+    if (cell < 0) return false;
     const { words } = this.#heap;
-    const liveWords = this.#format.liveWordsAt(words, words[this.segment + REGION] as number, slot);
-    Atomics.store(words, slot, TOMBSTONE);
-    this.#count(-1, -liveWords);
+    Atomics.store(words, this.#foundSlot, TOMBSTONE);
+    this.#count(-1, -this.#format.liveWordsAt(words, words[this.segment + REGION] as number, cell));
+    return true;
   }
 
   #tryRead({ version, region, capacity, size }: CachedRegion, decodes: boolean): unknown {
     const { words } = this.#heap;
     const { slotWords } = this.#format;
-    const mask = this.#format.tagMaskOf(size);
-    const tag = tagOf(this.hash) & mask;
+    const mask = this.#keyRecord === undefined ? -1 : tagMaskOf(size);
+    const tag = tagOf(this.#hash) & mask;
     const table = region + TABLE;
     const end = table + slotWords * capacity;
-    let slot = table + slotWords * homeOf(this.hash, capacity);
+    let slot = table + slotWords * homeOf(this.#hash, capacity);
     // Recycled memory need not have an empty slot.
     for (let left = capacity; left > 0; left--) {
-      const found = Atomics.load(words, slot);
-      if (found === EMPTY) break;
-      const cell = (found & mask) === tag ? this.#cellIfKey(words, region, size, slot, found) : 0;
+      const first = Atomics.load(words, slot);
+      if (first === EMPTY) break;
+      const cell = (first & mask) === tag ? this.#cellIfKey(words, region, size, slot, first) : 0;
       if (cell !== 0) {
         const word = decodes ? Atomics.load(words, cell) : true;
         if (word !== true && this.#codec !== undefined)
@@ -221,11 +229,11 @@ export class Core {
   }
 
   /** For a slot whose tag matches: its cell, or 0 if it has another key. */
-  #cellIfKey(words: Int32Array, region: number, size: number, slot: number, found: number): number {
+  #cellIfKey(words: Int32Array, region: number, size: number, slot: number, first: number): number {
     // Equal whole tags in one segment are equal hashes, and for int32 keys equal keys.
-    if (this.keyRecord === undefined) return slot + 1;
-    const { words: key, length } = this.keyRecord;
-    const offset = found >>> tagBitsOf(size);
+    if (this.#keyRecord === undefined) return slot + 1;
+    const { words: key, length } = this.#keyRecord;
+    const offset = first >>> tagBitsOf(size);
     // An offset from recycled memory can be anything, so it is checked before it is followed.
     if (offset + CELL_WORDS + length > size) return 0;
     for (let index = 0; index < length; index++)
@@ -258,8 +266,8 @@ export class Core {
       // Writers could keep a long read failing for ever. It never blocks on the lock, as it may be in a callback.
       if (!this.#locks.tryLock(lock)) continue;
       try {
-        const slot = this.find();
-        return slot < 0 ? undefined : !decodes || this.valueAt(slot);
+        const cell = this.find();
+        return cell < 0 ? undefined : !decodes || this.valueAt(cell);
       } finally {
         this.#locks.unlock(lock);
       }
@@ -280,16 +288,9 @@ export class Core {
     return true;
   }
 
-  #isKeyAt(words: Int32Array, region: number, slot: number): boolean {
-    const record = this.keyRecord;
-    if (record === undefined) return true;
-    const at = this.#format.cellOf(words, region, slot) + CELL_WORDS;
-    for (let index = 0; index < record.length; index++) if (words[at + index] !== record.words[index]) return false;
-    return true;
-  }
-
-  #replace(cell: number, oldRecord: number): void {
+  #replace(cell: number): void {
     const { words } = this.#heap;
+    const oldRecord = (words[this.segment + REGION] as number) + (words[cell] as number);
     const record = this.#valueRecord;
     const growth = record.length - wordsOfRecord(words[oldRecord] as number);
     this.#regions.checkFits(this.segment, growth);
@@ -299,12 +300,13 @@ export class Core {
   }
 
   #replaceByMoving(growth: number): void {
-    const replacement = (): Replacement => ({ slot: this.find(), record: this.#valueRecord.words });
+    const replacement = (): Replacement => ({ cell: this.find(), record: this.#valueRecord.words });
     this.#regions.makeRoom(this.segment, { entries: 0, words: growth, replacement });
   }
 
   #insert(slot: number, word: number): void {
-    const { segment, keyRecord } = this;
+    const { segment } = this;
+    const keyRecord = this.#keyRecord;
     const keyWords = keyRecord === undefined ? 0 : CELL_WORDS + keyRecord.length;
     const length = keyWords + (this.#codec === undefined ? 0 : this.#valueRecord.length);
     this.#regions.checkFits(segment, this.#format.tableWordsPerEntry + length);
@@ -319,7 +321,7 @@ export class Core {
     const offset = keyRecord === undefined ? slot + 1 - region : this.#append(keyRecord, CELL_WORDS);
     Atomics.store(words, region + offset, this.#codec === undefined ? word : this.#append(this.#valueRecord, 0));
     const size = words[region + SIZE] as number;
-    Atomics.store(words, slot, keyRecord ? this.#format.stringSlotOf(this.hash, offset, size) : tagOf(this.hash));
+    Atomics.store(words, slot, keyRecord ? stringSlotOf(this.#hash, offset, size) : tagOf(this.#hash));
     this.#count(1, length);
   }
 

@@ -9,15 +9,16 @@ import {
   MAX_LOAD,
   SIZE,
   STRING_SLOT_WORDS,
+  stringSlotOf,
   TABLE,
   tagBitsOf,
   tagOf,
   wordsOfRecord,
 } from "./layout.ts";
 
-/** A value's record, to take the place of the one that the entry in `slot` has. */
+/** A value's record, to take the place of the one that `cell` leads to. */
 export interface Replacement {
-  readonly slot: number;
+  readonly cell: number;
   readonly record: Int32Array;
 }
 
@@ -52,33 +53,21 @@ export class EntryFormat {
     this.seeds = seeds;
   }
 
-  /** The bits of a slot's first word that come from the tag, in a region of `size` words. */
-  tagMaskOf(size: number): number {
-    return this.hasStringKeys ? -1 >>> (32 - tagBitsOf(size)) : -1;
+  /** The cells of a region's entries. */
+  cellsOf(words: Int32Array, region: number): number[] {
+    const { hasStringKeys, slotWords } = this;
+    const tagBits = tagBitsOf(words[region + SIZE] as number);
+    const end = region + TABLE + slotWords * (words[region + CAPACITY] as number);
+    const cells: number[] = [];
+    for (let slot = region + TABLE; slot < end; slot += slotWords) {
+      const first = words[slot] as number;
+      if (first & 1) cells.push(hasStringKeys ? region + (first >>> tagBits) : slot + 1);
+    }
+    return cells;
   }
 
-  /** The slot of a string key whose cell is at `offset`. */
-  stringSlotOf(hash: number, offset: number, size: number): number {
-    return (offset << tagBitsOf(size)) | (tagOf(hash) & this.tagMaskOf(size));
-  }
-
-  cellOf(words: Int32Array, region: number, slot: number): number {
-    if (!this.hasStringKeys) return slot + 1;
-    return region + ((words[slot] as number) >>> tagBitsOf(words[region + SIZE] as number));
-  }
-
-  /** The slots that hold an entry. */
-  entrySlots(words: Int32Array, region: number): number[] {
-    const slots: number[] = [];
-    const end = region + TABLE + this.slotWords * (words[region + CAPACITY] as number);
-    for (let slot = region + TABLE; slot < end; slot += this.slotWords)
-      if ((words[slot] as number) & 1) slots.push(slot);
-    return slots;
-  }
-
-  /** The words that the entry in a slot has outside the table. */
-  liveWordsAt(words: Int32Array, region: number, slot: number): number {
-    const cell = this.cellOf(words, region, slot);
+  /** The words that the entry of a cell has outside the table. */
+  liveWordsAt(words: Int32Array, region: number, cell: number): number {
     const keyWords = this.hasStringKeys ? CELL_WORDS + wordsOfRecord(words[cell + CELL_WORDS] as number) : 0;
     return keyWords + (this.hasValueRecords ? wordsOfRecord(words[region + (words[cell] as number)] as number) : 0);
   }
@@ -90,20 +79,19 @@ export class EntryFormat {
     const capacity = target[CAPACITY] as number;
     const tableEnd = TABLE + slotWords * capacity;
     let top = tableEnd;
-    for (const oldSlot of this.entrySlots(words, region)) {
-      const oldCell = this.cellOf(words, region, oldSlot);
+    for (const oldCell of this.cellsOf(words, region)) {
       // The bits that a tag leaves out play no part in the choice of a slot.
       const hash = hasStringKeys
         ? hashRecord(words, oldCell + CELL_WORDS, seeds)
-        : hashOfTag(words[oldSlot] as number, 0);
+        : hashOfTag(words[oldCell - 1] as number, 0);
       let slot = TABLE + slotWords * homeOf(hash, capacity);
       while (target[slot] !== EMPTY) slot = slot + slotWords === tableEnd ? TABLE : slot + slotWords;
 
       const cell = hasStringKeys ? top : slot + 1;
-      target[slot] = hasStringKeys ? this.stringSlotOf(hash, cell, size) : tagOf(hash);
+      target[slot] = hasStringKeys ? stringSlotOf(hash, cell, size) : tagOf(hash);
       if (hasStringKeys) top = copyRecord(words, oldCell + CELL_WORDS, target, cell + CELL_WORDS);
       target[cell] = hasValueRecords ? top : (words[oldCell] as number);
-      if (oldSlot === replacement?.slot) top = copyRecord(replacement.record, 0, target, top);
+      if (oldCell === replacement?.cell) top = copyRecord(replacement.record, 0, target, top);
       else if (hasValueRecords) top = copyRecord(words, region + (words[oldCell] as number), target, top);
     }
   }

@@ -11,8 +11,7 @@ import {
   MAX_LOAD,
   MAX_SEGMENTS,
   MIN_SEGMENTS,
-  SEED_COUNT,
-  SEEDS,
+  SEED,
   SEGMENT_COUNT,
   segmentAt,
 } from "./layout.ts";
@@ -89,7 +88,7 @@ export function createHandle(options: SharedMapOptions): SharedMapHandle {
   words[KINDS] = kinds;
   words[SEGMENT_COUNT] = segments;
   words[INITIAL_SLOTS] = Math.ceil((UNEVEN_SPREAD * initialCapacity) / segments / MAX_LOAD);
-  words.set(crypto.getRandomValues(new Int32Array(SEED_COUNT)), SEEDS);
+  words.set(crypto.getRandomValues(new Int32Array(2)), SEED);
   return Object.freeze({ layout: LAYOUT_VERSION, memory, workers, timeout });
 }
 

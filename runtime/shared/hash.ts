@@ -1,5 +1,7 @@
-import { SEED_COUNT, wordsOfRecord } from "./layout.ts";
+import { SEED, wordsOfRecord } from "./layout.ts";
 
+/** Two for each word of a text of up to 64 bytes. */
+const SEED_COUNT = 32;
 const FIRST_FACTOR = 0x21f0aaad;
 const SECOND_FACTOR = 0x735a2d97;
 // Multiplying by these undoes the two above, modulo 2^32.
@@ -13,6 +15,12 @@ export function hashInteger(key: number, seed0: number, seed1: number): number {
   return hash ^ (hash >>> 15);
 }
 
+/** The secret words of a map's hashes, made from the two in its header. */
+export function seedsOf(header: Int32Array): Int32Array {
+  const [first, second] = [header[SEED] as number, header[SEED + 1] as number];
+  return new Int32Array(SEED_COUNT).map((_, index) => hashInteger(hashInteger(index, first, second), second, first));
+}
+
 /** The key that `hashInteger` gives this hash for. */
 export function integerOfHash(hash: number, seed0: number, seed1: number): number {
   const mixed = Math.imul(hash ^ (hash >>> 15) ^ (hash >>> 30), SECOND_INVERSE) - seed1;
@@ -21,7 +29,7 @@ export function integerOfHash(hash: number, seed0: number, seed1: number): numbe
 
 /**
  * Takes in the word at `index` of a text. Its halves are multiplied, each with a secret seed added, so keys cannot be
- * chosen to collide: two texts of one length, up to 64 bytes, do so for at most one in 2^17 choices of seeds. In a
+ * chosen to collide: two texts of one length, up to 64 bytes, do so for at most one in 2^17 random choices of seeds. In a
  * longer text the seeds repeat, and the rotation keeps words that share them from cancelling out.
  */
 export function mixWord(state: number, word: number, index: number, seeds: Int32Array): number {

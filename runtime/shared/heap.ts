@@ -1,4 +1,14 @@
-import { HEAP_LOCK, MAX_BYTES, NEAR_LIMIT, PENDING, REGION, SEGMENT_COUNT, segmentAt, SIZE } from "./layout.ts";
+import {
+  HEAP_LOCK,
+  MAX_BYTES,
+  NEAR_LIMIT,
+  PENDING,
+  REGION,
+  REGION_SIZE,
+  SEGMENT_COUNT,
+  segmentAt,
+  SIZE,
+} from "./layout.ts";
 import { growMemory, wordsOf, type Memory } from "./memory.ts";
 import type { WordLocks } from "./word-locks.ts";
 
@@ -41,7 +51,7 @@ export class Heap {
   /** For the holder of a segment's lock: its region, after which `words` reaches all of it. */
   regionOf(segment: number): number {
     const region = this.words[segment + REGION] as number;
-    if (region !== 0) this.cover(region + (this.cover(region + 1)[region + SIZE] as number));
+    this.cover(region + (this.words[segment + REGION_SIZE] as number));
     return region;
   }
 

@@ -13,13 +13,12 @@ export const CLEARING = 4;
 /** 1 once the heap has grown so far that a write has to check whether it fits. */
 export const NEAR_LIMIT = 5;
 export const MAX_BYTES = 6;
+/** Two random words, which the hashes depend on. They also name the map. */
+export const SEED = 7;
 export const HEAP_LOCK = 16;
 /** The last number given to a thread that has none of its own. */
 export const LAST_OWNER = 17;
-/** The random words that the hashes depend on. The first two also name the map. */
-export const SEEDS = 32;
-export const SEED_COUNT = 32;
-const HEADER_WORDS = SEEDS + SEED_COUNT;
+const HEADER_WORDS = 32;
 
 // The header of a segment. Writers' words and readers' words are 128 bytes apart, as processors fetch lines in pairs.
 export const LOCK = 0;
@@ -83,6 +82,15 @@ export function tagBitsOf(size: number): number {
   return Math.clz32(size);
 }
 
+export function tagMaskOf(size: number): number {
+  return -1 >>> (32 - tagBitsOf(size));
+}
+
+/** The slot of a string key whose cell is at `offset`. */
+export function stringSlotOf(hash: number, offset: number, size: number): number {
+  return (offset << tagBitsOf(size)) | (tagOf(hash) & tagMaskOf(size));
+}
+
 /** The index of the slot at which the search for a hash starts. It goes by the bits that do not choose the segment. */
 export function homeOf(hash: number, capacity: number): number {
   return ((hash >>> 6) * capacity * 2 ** -26) | 0;
@@ -91,4 +99,8 @@ export function homeOf(hash: number, capacity: number): number {
 /** The first word of a record is twice its length in bytes, plus 1 if it is text with two bytes for a character. */
 export function wordsOfRecord(head: number): number {
   return 1 + (((head >>> 1) + 3) >>> 2);
+}
+
+export function wideHeadOf(characters: number): number {
+  return 4 * characters + 1;
 }

@@ -1,5 +1,7 @@
-import { wordsOfRecord } from "./layout.ts";
+import { hashRecord } from "./hash.ts";
+import { wideHeadOf, wordsOfRecord } from "./layout.ts";
 import { IS_LITTLE_ENDIAN } from "./memory.ts";
+import { packKey } from "./pack-key.ts";
 
 const USUAL_WORDS = 256;
 /** A larger scratch space is given up once a small record follows. */
@@ -47,13 +49,25 @@ export class RecordBuffer {
       words[at] = a | (b << 8) | (c << 16) | (d << 24);
     }
     for (; index < length; index++) union |= this.#bytes[index] = text.charCodeAt(index);
-    if (union >= 0x100) this.setWideText(text);
+    if (union >= 0x100) this.#setWideText(text);
   }
 
-  setWideText(text: string): void {
+  #setWideText(text: string): void {
     const { length } = text;
-    const units = new Uint16Array(this.begin(4 * length + 1).buffer, 4);
+    const units = new Uint16Array(this.begin(wideHeadOf(length)).buffer, 4);
     for (let index = 0; index < length; index++) units[index] = text.charCodeAt(index);
+  }
+
+  /** As `setText`, and gives the record's hash. */
+  setKey(text: string, seeds: Int32Array): number {
+    if (!IS_LITTLE_ENDIAN) {
+      this.setText(text);
+      return hashRecord(this.words, 0, seeds);
+    }
+    const words = this.begin(wideHeadOf(text.length));
+    const hash = packKey(text, words, seeds);
+    this.length = wordsOfRecord(words[0] as number);
+    return hash;
   }
 
   text(): string {
@@ -74,6 +88,12 @@ export class RecordBuffer {
 
   bytes(): Uint8Array {
     return this.#bytes.slice(0, (this.words[0] as number) >>> 1);
+  }
+
+  /** Compares with a record that nothing can change meanwhile. */
+  isAt(words: Int32Array, at: number): boolean {
+    for (let index = 0; index < this.length; index++) if (words[at + index] !== this.words[index]) return false;
+    return true;
   }
 
   /** Copies a record that nothing can change meanwhile. */

@@ -38,10 +38,11 @@ const PACKED_SLACK = 0.5;
 /** The share of the free room that is given out as slack. The rest is left as gaps, for regions to move to. */
 const SLACK_SHARE = 1 / 3;
 
-/** While room is plentiful, a small segment gets this much for records, so that it is not copied every few writes. */
+// While room is plentiful, a small segment gets at least this much, so that it is not copied every few writes.
+const LEAST_SLOTS = 32;
 const LEAST_RECORD_WORDS = 1024;
-/** That allowance is at most this share of a segment's part of the heap. */
-const LEAST_RECORD_SHARE = 1 / 8;
+/** Each of those allowances is at most this share of a segment's part of the heap. */
+const ALLOWANCE_SHARE = 1 / 8;
 
 /** What a write adds to its segment. */
 export interface Change {
@@ -109,11 +110,13 @@ export class Regions {
 
   /** Counts again what a thread that died with a segment's lock may have left half counted. */
   recount(segment: number): void {
-    const region = this.#heap.regionOf(segment);
-    const { words } = this.#heap;
-    const slots = region === 0 ? [] : this.#format.entrySlots(words, region);
-    const liveWords = slots.reduce((total, slot) => total + this.#format.liveWordsAt(words, region, slot), 0);
-    this.publish(segment, region, slots.length, liveWords);
+    const heap = this.#heap;
+    // The header's copy of the size may still be that of the region before.
+    const region = heap.words[segment + REGION] as number;
+    const words = heap.cover(region && region + (heap.cover(region + TABLE)[region + SIZE] as number));
+    const cells = region === 0 ? [] : this.#format.cellsOf(words, region);
+    const liveWords = cells.reduce((total, cell) => total + this.#format.liveWordsAt(words, region, cell), 0);
+    this.publish(segment, region, cells.length, liveWords);
     if (region === 0) return;
     // Taken as full, so that the next write that needs room starts from a clean region.
     words[segment + USED] = words[region + CAPACITY] as number;
@@ -127,13 +130,14 @@ export class Regions {
   /** The least room for the map, once one segment has grown. Other segments' counts are only estimates. */
   #wordsNeeded(grown: number, growth: number): number {
     const { words, segments } = this.#heap;
+    const { tableWordsPerEntry } = this.#format;
+    const fixedWords = this.#tableEndOf(EXTRA_SLOTS);
     let total = 0;
     let largest = 0;
     for (let index = 0; index < segments; index++) {
       const segment = segmentAt(index);
-      const table =
-        this.#tableEndOf(EXTRA_SLOTS) + this.#format.tableWordsPerEntry * (words[segment + COUNT] as number);
-      const size = table + (words[segment + LIVE] as number) + (segment === grown ? growth : 0);
+      const contents = tableWordsPerEntry * (words[segment + COUNT] as number) + (words[segment + LIVE] as number);
+      const size = fixedWords + contents + (segment === grown ? growth : 0);
       total += size;
       largest = Math.max(largest, size);
     }
@@ -143,10 +147,11 @@ export class Regions {
   #dimensionsFor(segment: number, change: Change, slack: number): Dimensions {
     const { words, room, segments } = this.#heap;
     const isRoomy = slack === FULL_SLACK && words[NEAR_LIMIT] === 0;
-    const hasRecords = this.#format.hasStringKeys || this.#format.hasValueRecords;
-    const leastSlots = isRoomy ? (words[INITIAL_SLOTS] as number) : 0;
-    const leastRecords =
-      isRoomy && hasRecords ? Math.min(LEAST_RECORD_WORDS, (LEAST_RECORD_SHARE * room) / segments) : 0;
+    const { hasStringKeys, hasValueRecords, slotWords } = this.#format;
+    const allowance = isRoomy ? Math.floor((ALLOWANCE_SHARE * room) / segments) : 0;
+    const expectedSlots = isRoomy ? (words[INITIAL_SLOTS] as number) : 0;
+    const leastSlots = Math.max(expectedSlots, Math.min(LEAST_SLOTS, Math.floor(allowance / slotWords)));
+    const leastRecords = hasStringKeys || hasValueRecords ? Math.min(LEAST_RECORD_WORDS, allowance) : 0;
     const slots = ((words[segment + COUNT] as number) + change.entries) / MAX_LOAD;
     const records = (words[segment + LIVE] as number) + change.words;
     const capacity = Math.max(Math.ceil(slots * (1 + slack)) + 1, leastSlots);

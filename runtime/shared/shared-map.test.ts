@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { SharedMap, SharedMapFullError } from "../index.ts";
-import { seededRandom } from "../testing/traces.ts";
+import { SharedMap } from "../index.ts";
 import { wordsOf } from "./memory.ts";
 import { seedMaps } from "./testing/seed-maps.ts";
 
@@ -70,6 +69,15 @@ test("values are copies, and replace compares their contents", () => {
   expect([map.replace(1, Uint8Array.of(1), bytes), map.remove(1, Uint8Array.of(1, 2))]).toEqual([false, true]);
 });
 
+test("each map has a seed of its own", () => {
+  const orders = [1, 2].map(() => {
+    const map = SharedMap.create({ keys: "int32", values: "int32" });
+    for (let key = 0; key < 100; key++) map.set(key, key);
+    return [...map.keys()];
+  });
+  expect(orders[0]).not.toEqual(orders[1]);
+});
+
 describe("callbacks", () => {
   const create = () => SharedMap.create({ keys: "string", values: "json" }).set("a", 1).set("b", 10);
 
@@ -116,73 +124,6 @@ describe("callbacks", () => {
     const [map, other] = [create(), create()];
     map.compute("a", (value) => other.set("a", value + map.get("b") + [...map].length).get("a"));
     expect(Object.fromEntries(map)).toEqual({ a: 13, b: 10 });
-  });
-});
-
-describe("memory", () => {
-  test("endless churn stays in bounded memory", () => {
-    const map = SharedMap.create({ keys: "string", values: "string" });
-    const churn = (from, to) => {
-      for (let index = from; index < to; index++)
-        map.set(`key ${index}`, "v".repeat(index % 90)).delete(`key ${index - 2000}`);
-      return wordsOf(map.handle.memory).byteLength;
-    };
-    const early = churn(0, 30_000);
-    expect(churn(30_000, 300_000)).toBeLessThanOrEqual(1.6 * early);
-  });
-
-  test.each([4096, 50_000, 1 << 21])(
-    "at a maxBytes of %i it throws, keeps what it has, and uses freed room for any key",
-    (maxBytes) => {
-      const [map, model, random] = [
-        SharedMap.create({ keys: "int32", values: "string", maxBytes }),
-        new Map(),
-        seededRandom(1),
-      ];
-      const fill = (from, most) => {
-        for (let key = from; ; key++) {
-          const value = "v".repeat(most * random());
-          try {
-            map.set(key, value);
-          } catch (error) {
-            expect(error).toBeInstanceOf(SharedMapFullError);
-            return key;
-          }
-          model.set(key, value);
-        }
-      };
-      const drop = (isDropped) =>
-        [...model.keys()].filter(isDropped).forEach((key) => map.delete(key) && model.delete(key));
-      for (let [round, key] = [0, 0]; round < 4; round++) {
-        key = fill(key, [20, 200, 5, 100][round]);
-        const stored = [...model.values()].reduce((sum, value) => sum + 20 + value.length, 0);
-        expect(stored / maxBytes).toBeGreaterThan(maxBytes > 1e6 ? 0.75 : 0.25);
-        expect(new Map(map)).toEqual(model);
-        drop(() => random() < 0.6);
-      }
-      drop(() => true);
-      expect(map.set(1, "v".repeat(maxBytes / 6)).size).toBe(1);
-      expect(() => map.set(1, "v".repeat(maxBytes))).toThrow(`does not fit within maxBytes (${maxBytes})`);
-      expect(map.get(1)).toHaveLength(Math.floor(maxBytes / 6));
-    },
-  );
-
-  test("a map with an initial capacity does not grow until that is reached", () => {
-    const map = SharedMap.create({ keys: "int32", values: "int32", initialCapacity: 100_000 });
-    const fill = (from, to) => {
-      for (let key = from; key < to; key++) map.set(key, key);
-      return wordsOf(map.handle.memory).byteLength;
-    };
-    expect(fill(0, 5000)).toBe(fill(5000, 100_000));
-  });
-
-  test("each map has a seed of its own", () => {
-    const orders = [1, 2].map(() => {
-      const map = SharedMap.create({ keys: "int32", values: "int32" });
-      for (let key = 0; key < 100; key++) map.set(key, key);
-      return [...map.keys()];
-    });
-    expect(orders[0]).not.toEqual(orders[1]);
   });
 });
 

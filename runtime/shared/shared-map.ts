@@ -5,10 +5,11 @@ import { checkInt32, CODECS, type KeyKind, type ValueKind } from "./codecs.ts";
 import { Core } from "./core.ts";
 import { EntryFormat } from "./entry-format.ts";
 import { checkTimeout, createHandle, openHandle, type SharedMapHandle, type SharedMapOptions } from "./handle.ts";
+import { seedsOf } from "./hash.ts";
 import { Heap } from "./heap.ts";
 import { kernelFor, type Kernel } from "./kernel/kernel.ts";
 import { ABSENT, UNDECIDED } from "./kernel/protocol.ts";
-import { LOCK, SEED_COUNT, SEEDS } from "./layout.ts";
+import { LOCK } from "./layout.ts";
 import { wordsOf } from "./memory.ts";
 import type { NestedWorkers } from "./nested-workers.ts";
 import { Regions } from "./regions.ts";
@@ -54,7 +55,7 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     const locks = new WordLocks(header, ownerNumberFor(header), timeout);
     const heap = new Heap(memory, locks);
     const codec = CODECS[values];
-    const format = new EntryFormat(keys === "string", codec !== undefined, header.slice(SEEDS, SEEDS + SEED_COUNT));
+    const format = new EntryFormat(keys === "string", codec !== undefined, seedsOf(header));
     const parts = { heap, locks, regions: new Regions(heap, locks, format), format, codec };
     this.handle = handle;
     this.#values = values;
@@ -62,7 +63,7 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     this.#nestedWorkers = nestedWorkers;
     this.#locks = locks;
     this.#core = new Core(parts);
-    this.#kernel = kernelFor(parts, this.#core.keyRecord);
+    this.#kernel = kernelFor(parts);
     this.#whole = new WholeMap(parts);
   }
 
@@ -89,29 +90,28 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
   }
 
   get(key: K): V | undefined {
-    const found = this.#tryRead(key);
-    if (found === UNDECIDED) return this.#core.read(true) as V | undefined;
-    return found === ABSENT ? undefined : (found as V);
+    const found = this.#kernel === undefined ? UNDECIDED : this.#kernel.read(key);
+    if (found !== UNDECIDED) return found === ABSENT ? undefined : (found as V);
+    this.#core.select(key);
+    return this.#core.read(true) as V | undefined;
   }
 
   has(key: K): boolean {
-    const found = this.#tryRead(key);
-    return found === UNDECIDED ? this.#core.read(false) !== undefined : found !== ABSENT;
+    const found = this.#kernel === undefined ? UNDECIDED : this.#kernel.read(key);
+    if (found !== UNDECIDED) return found !== ABSENT;
+    this.#core.select(key);
+    return this.#core.read(false) !== undefined;
   }
 
   set(key: K, value: V): this {
-    const word = this.#core.encode(value);
-    if (this.#tryWrite(key, word, 0) === UNDECIDED) this.#setLocked(word);
+    if (this.#tryWrite(key, value, 0) === UNDECIDED) this.#setLocked(key, value);
     return this;
   }
 
   delete(key: K): boolean {
-    this.#core.select(key);
-    const lock = this.#lockSelected();
+    const lock = this.#lock(key);
     try {
-      const slot = this.#core.find();
-      if (slot > 0) this.#core.remove(slot);
-      return slot > 0;
+      return this.#core.remove();
     } finally {
       this.#locks.unlock(lock);
     }
@@ -119,8 +119,8 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
 
   /** Adds to a number, which counts as 0 if it is absent, and gives the sum. One that overflows int32 is refused. */
   add(this: SharedMap<K, number>, key: K, delta: number): number {
-    const sum = this.#tryWrite(key, this.#checkDelta(delta), 1);
-    return sum === UNDECIDED ? this.#addLocked(delta) : sum;
+    const sum = this.#tryWrite(key, delta, 1);
+    return sum === UNDECIDED ? this.#addLocked(key, delta) : sum;
   }
 
   /** Stores `value` if the key is absent. Gives the value that was already there, or else `undefined`. */
@@ -232,29 +232,14 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     }
   }
 
-  #checkDelta(delta: unknown): number {
-    if (this.#values === "int32") return checkInt32("delta", delta);
-    if (this.#values !== "float64")
-      throw new TypeError(`add needs "int32" or "float64" values, but they are ${describe(this.#values)}`);
-    if (typeof delta !== "number") throw wrongType("delta", "a number", delta);
-    return delta;
+  #tryWrite(key: K, value: unknown, adds: 0 | 1): number {
+    return this.#kernel === undefined || inCallback.length > 0 ? UNDECIDED : this.#kernel.write(key, value, adds);
   }
 
-  /** Selects the key, and gives the kernel's answer. */
-  #tryRead(key: K): number {
-    const hash = this.#core.select(key);
-    return this.#kernel === undefined ? UNDECIDED : this.#kernel.read(hash);
-  }
-
-  /** Selects the key, and gives the value that the kernel has stored, or `UNDECIDED`. */
-  #tryWrite(key: K, value: number, adds: 0 | 1): number {
-    const hash = this.#core.select(key);
-    return this.#kernel === undefined || inCallback.length > 0 ? UNDECIDED : this.#kernel.write(hash, value, adds);
-  }
-
-  #setLocked(word: number): void {
+  #setLocked(key: K, value: V): void {
     const core = this.#core;
-    const lock = this.#lockSelected();
+    const word = core.encode(value);
+    const lock = this.#lock(key);
     try {
       core.put(core.find(), word);
     } finally {
@@ -262,22 +247,27 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     }
   }
 
-  #addLocked(delta: number): number {
+  #addLocked(key: K, delta: number): number {
+    if (this.#values === "int32") checkInt32("delta", delta);
+    else if (this.#values !== "float64")
+      throw new TypeError(`add needs "int32" or "float64" values, but they are ${describe(this.#values)}`);
+    else if (typeof delta !== "number") throw wrongType("delta", "a number", delta);
     const core = this.#core;
-    const lock = this.#lockSelected();
+    const lock = this.#lock(key);
     try {
-      const slot = core.find();
-      const sum = slot > 0 ? (core.valueAt(slot) as number) + delta : delta;
-      core.put(slot, core.encode(sum));
+      const place = core.find();
+      const sum = place > 0 ? (core.valueAt(place) as number) + delta : delta;
+      core.put(place, core.encode(sum));
       return sum;
     } finally {
       this.#locks.unlock(lock);
     }
   }
 
-  /** Gives the lock that it has taken for the selected key. */
-  #lockSelected(): number {
+  /** Selects the key, and gives the lock that it has taken for it. */
+  #lock(key: K): number {
     this.#checkOutsideCallback();
+    this.#core.select(key);
     const lock = this.#core.segment + LOCK;
     this.#locks.lock(lock);
     return lock;
@@ -296,19 +286,18 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
   /** Gives the value that the key has afterwards. */
   #update(key: K, change: (current: V | undefined) => V | undefined | typeof KEEP): V | undefined {
     const core = this.#core;
-    core.select(key);
-    const lock = this.#lockSelected();
+    const lock = this.#lock(key);
     try {
       inCallback.push(this.#name);
-      const slot = core.find();
-      const current = slot > 0 ? (core.valueAt(slot) as V) : undefined;
+      const place = core.find();
+      const current = place > 0 ? (core.valueAt(place) as V) : undefined;
       const next = change(current);
       if (next === KEEP) return current;
       const word = next === undefined ? 0 : core.encode(next);
       // The callback may have read other keys.
       core.select(key);
-      if (next !== undefined) core.put(slot, word);
-      else if (slot > 0) core.remove(slot);
+      if (next !== undefined) core.put(place, word);
+      else if (place > 0) core.remove();
       return next;
     } finally {
       inCallback.pop();

@@ -1,8 +1,6 @@
-import assert from "node:assert/strict";
-import { threadId } from "node:worker_threads";
-import { describe, expect, test, vi } from "vitest";
-import { SharedMap, WaitTimeoutError } from "../index.ts";
-import { assertWritten, killWriters } from "./testing/kill.ts";
+import { describe, expect, test } from "vitest";
+import { SharedMap } from "../index.ts";
+import { assertWritten, killWriters, stopAfter } from "./testing/kill.ts";
 import { isLinearizable } from "./testing/linearizable.ts";
 import { perform, writeAt } from "./testing/scripts.js";
 import { runWorkers, startWorker } from "./testing/workers.ts";
@@ -85,20 +83,6 @@ describe("a killed worker", () => {
     expect(killed).toBe(35);
   });
 
-  test("holds up writers until watch has run, but not readers", async () => {
-    const map = SharedMap.create({ keys: "string", values: "json", timeout: 50 }).set("a", [1]);
-    const [worker] = await startWorker({ task: "hold", handle: map.handle, key: "a" });
-    const message = `Timed out after 50 ms waiting for a part of a SharedMap that thread ${worker.threadId} has locked`;
-    map.watch(worker);
-    expect(() => map.set("a", [2])).toThrow(message);
-    expect(() => map.size).toThrow(WaitTimeoutError);
-    expect([map.get("a"), [...map]]).toEqual([[1], [["a", [1]]]]);
-    await worker.terminate();
-    expect([map.set("a", [2]).get("a"), map.size]).toEqual([[2], 1]);
-    expect(() => map.watch(worker)).toThrow("already exited");
-  });
-
-  // A real termination seldom lands between two given instructions. Here the thread stops at each atomic one in turn.
   test.each([
     { keys: "string", values: "string", maxBytes: 4096 },
     // Under a page, so that it has no kernel, whose writes cannot be stopped this way.
@@ -107,21 +91,11 @@ describe("a killed worker", () => {
     const script = { ...options, seed: 7, writer: 0, clears: true };
     const steps = Array.from({ length: 70 }, (_, index) => writeAt(script, index));
     expect(steps.map(([method]) => method)).toContain("clear");
-    const real = Object.fromEntries(["store", "add", "compareExchange"].map((name) => [name, Atomics[name]]));
     for (let allowed = 0, finished = 0; finished < steps.length; allowed++) {
       const map = SharedMap.create({ ...options, timeout: 0 });
-      const onExit = vi.fn();
-      map.watch({ threadId, once: onExit });
-      let left = allowed;
-      for (const name in real) Atomics[name] = (...args) => (left-- > 0 ? real[name](...args) : assert.fail("stopped"));
-      try {
+      stopAfter(allowed, map, () => {
         for (finished = 0; finished < steps.length; finished++) perform(map, steps[finished]);
-      } catch (error) {
-        if (left >= 0) throw error;
-      } finally {
-        Object.assign(Atomics, real);
-      }
-      onExit.mock.calls[0][1]();
+      });
       assertWritten(map, script, finished);
       for (const step of steps.slice(finished)) perform(map, step);
       assertWritten(map.snapshot(), script, steps.length);

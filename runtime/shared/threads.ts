@@ -1,5 +1,5 @@
 import { nodeModule, webLocks } from "./host.ts";
-import { LAST_OWNER, SEEDS } from "./layout.ts";
+import { LAST_OWNER, SEED } from "./layout.ts";
 
 /** Numbers that the map hands out start above those of Node's threads, in case a program has both kinds. */
 const FIRST_BROWSER_OWNER = 0x1000000;
@@ -9,7 +9,7 @@ const browserOwners = new Map<string, number>();
 
 /** The same in every thread, and for no other map. */
 export function nameOf(header: Int32Array): string {
-  return `SharedMap ${header[SEEDS]} ${header[SEEDS + 1]} `;
+  return `SharedMap ${header[SEED]} ${header[SEED + 1]} `;
 }
 
 export function ownerOfNodeThread(threadId: number): number {

@@ -45,14 +45,22 @@ export class WholeMap {
       return all;
     });
     const entries = new Map<unknown, unknown>();
-    for (const [index, copy] of copies.entries())
-      for (const [key, value] of this.#entriesOf(copy, index)) entries.set(key, value);
+    for (const [index, copy] of copies.entries()) {
+      if (copy === undefined) continue;
+      for (const cell of this.#parts.format.cellsOf(copy, 0))
+        entries.set(this.#keyAt(copy, cell, index), this.#valueAt(copy, cell));
+    }
     return entries;
   }
 
   /** Each segment is copied when the walk gets to it. A key never changes its segment, so none is met twice. */
   *walk(): Generator<[unknown, unknown], undefined> {
-    for (const [index, segment] of this.#segments.entries()) yield* this.#entriesOf(this.#copy(segment), index);
+    for (const [index, segment] of this.#segments.entries()) {
+      const copy = this.#copy(segment);
+      if (copy === undefined) continue;
+      for (const cell of this.#parts.format.cellsOf(copy, 0))
+        yield [this.#keyAt(copy, cell, index), this.#valueAt(copy, cell)];
+    }
   }
 
   /** Frees the locks of threads that have ended, and mends what they were doing. */
@@ -142,19 +150,15 @@ export class WholeMap {
     return isCurrent() && (region === 0 ? undefined : copy);
   }
 
-  *#entriesOf(copy: Int32Array | undefined, segmentIndex: number): Generator<[unknown, unknown], undefined> {
-    const { format, codec } = this.#parts;
-    const [seed0 = 0, seed1 = 0] = format.seeds;
-    if (copy === undefined) return;
-    for (const slot of format.entrySlots(copy, 0)) {
-      const cell = format.cellOf(copy, 0, slot);
-      const value = copy[cell] as number;
-      yield [
-        format.hasStringKeys
-          ? this.#record.copyFrom(copy, cell + CELL_WORDS).text()
-          : integerOfHash(hashOfTag(copy[slot] as number, segmentIndex), seed0, seed1),
-        codec ? codec.decode(this.#record.copyFrom(copy, value)) : value,
-      ];
-    }
+  #keyAt(copy: Int32Array, cell: number, segmentIndex: number): unknown {
+    const { hasStringKeys, seeds } = this.#parts.format;
+    if (hasStringKeys) return this.#record.copyFrom(copy, cell + CELL_WORDS).text();
+    return integerOfHash(hashOfTag(copy[cell - 1] as number, segmentIndex), seeds[0] as number, seeds[1] as number);
+  }
+
+  #valueAt(copy: Int32Array, cell: number): unknown {
+    const { codec } = this.#parts;
+    const word = copy[cell] as number;
+    return codec ? codec.decode(this.#record.copyFrom(copy, word)) : word;
   }
 }

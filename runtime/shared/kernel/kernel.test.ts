@@ -1,12 +1,12 @@
-import { execFileSync } from "node:child_process";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { seededRandom } from "../../testing/traces.ts";
-import { Core } from "../core.ts";
 import { EntryFormat } from "../entry-format.ts";
+import { seedsOf } from "../hash.ts";
 import { Heap } from "../heap.ts";
-import { REGION, REGION_CAPACITY, REGION_SIZE, SEED_COUNT, SEEDS, segmentAt, TABLE } from "../layout.ts";
+import { REGION, REGION_CAPACITY, REGION_SIZE, segmentAt, TABLE } from "../layout.ts";
 import { isPaged } from "../memory.ts";
 import { SharedMap } from "../shared-map.ts";
+import { runScript } from "../testing/processes.ts";
 import { seedMaps } from "../testing/seed-maps.ts";
 import { runWorkers } from "../testing/workers.ts";
 import { WordLocks } from "../word-locks.ts";
@@ -28,12 +28,8 @@ function open(keys) {
   for (let number = 0; number < 5000; number++) map.set(keyOf(keys, number), number);
   const locks = new WordLocks(new Int32Array(map.handle.memory.buffer), 1, 0);
   const heap = new Heap(map.handle.memory, locks);
-  const format = new EntryFormat(keys === "string", false, heap.words.slice(SEEDS, SEEDS + SEED_COUNT));
-  const core = new Core({ heap, locks, format });
-  const kernel = kernelFor({ heap, locks }, core.keyRecord);
-  const read = (key) => kernel.read(core.select(key));
-  const write = (key, value, adds) => kernel.write(core.select(key), value, adds);
-  return { map, format, words: heap.words, kernel: { read, write } };
+  const format = new EntryFormat(keys === "string", false, seedsOf(heap.words));
+  return { map, format, words: heap.words, kernel: kernelFor({ heap, locks, format }) };
 }
 
 describe.each(["int32", "string"])("with %s keys", (keys) => {
@@ -128,6 +124,20 @@ test("a key of each length is compared to its last character", () => {
   }
 });
 
+test("a key is the right one whether or not it is the one before", () => {
+  const { kernel } = open("string");
+  const random = seededRandom(1);
+  const [asked, answered] = [[], []];
+  // Repeats are rare enough for comparing to start and to stop.
+  for (let [step, number] = [0, 0]; step < 5000; step++) {
+    if (random() > 0.06) number = Math.floor(random() * 5000);
+    if (random() < 0.05) kernel.read("Ā".repeat(30));
+    asked.push(number);
+    answered.push(kernel.read(keyOf("string", number)));
+  }
+  expect(answered).toEqual(asked);
+});
+
 test("get, has, set and add of a key that is there make no atomic call in JavaScript", () => {
   const { map } = open("int32");
   const spies = ["load", "store", "compareExchange"].map((name) => vi.spyOn(Atomics, name));
@@ -147,7 +157,7 @@ test("a map works where the address space for a paged memory is refused", () => 
 test.each(["--jitless", "--wasm-enforce-bounds-checks"])("under %s a thread sees another's growth at once", (flag) => {
   const program = `
     const { Worker } = require("node:worker_threads");
-    const map = require("eslint-plugin-shared-state/runtime").SharedMap.create({ keys: "int32", values: "int32" });
+    const map = SharedMap.create({ keys: "int32", values: "int32" });
     new Worker(\`
       const map = require("eslint-plugin-shared-state/runtime").SharedMap.attach(require("node:worker_threads").workerData);
       for (let key = 0; key < 50000; key++) map.set(key, key);\`, { eval: true, workerData: map.handle, execArgv: [] });
@@ -157,6 +167,5 @@ test.each(["--jitless", "--wasm-enforce-bounds-checks"])("under %s a thread sees
       sum += map.add(key, 1) - key;
     }
     console.log(sum);`;
-  const options = { encoding: "utf8", stdio: "pipe", timeout: 50_000 };
-  expect(Number(execFileSync(process.execPath, [flag, "-e", program], options))).toBe(50_000);
+  expect(runScript(program, { flags: [flag] })).toBe(50_000);
 });

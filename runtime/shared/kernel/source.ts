@@ -66,6 +66,7 @@ const STRING_KEY: KeyCode = {
         ;; The first word is twice the length in bytes, and a flag.
         (br_if $found (i32.le_u (local.get $key0) (i32.const ${8 * index + 1})))`,
     ).join("")}
+    ;; The key has more words than were passed, as a wide one can.
     (br $undecided)`,
 };
 

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { setTimeout } from "node:timers/promises";
 import { isDeepStrictEqual } from "node:util";
+import { threadId } from "node:worker_threads";
 import { SharedMap } from "../../index.ts";
 import { LOCK, MAX_SEGMENTS, segmentAt } from "../layout.ts";
 import { wordsOf, type Memory } from "../memory.ts";
@@ -25,6 +26,34 @@ export function assertWritten(entries: Iterable<[unknown, unknown]>, script: obj
     isDeepStrictEqual(actual, model),
     `${JSON.stringify(script)}: the map differs from its model after ${finished} writes`,
   );
+}
+
+const ATOMIC_WRITES = { store: Atomics.store, add: Atomics.add, compareExchange: Atomics.compareExchange };
+/** One error for all stops, as making a stack trace would be most of a test's time. */
+const STOPPED = new Error("stopped");
+
+/**
+ * Runs `act` as a thread that is killed after some atomic writes, and then lets `watch` mend the map. A real
+ * termination seldom lands between two given instructions. Gives whether it was stopped before its end.
+ */
+export function stopAfter(writes: number, map: SharedMap, act: () => void): boolean {
+  let exit;
+  map.watch({ threadId, once: (_, listener) => (exit = listener) });
+  for (const [name, write] of Object.entries(ATOMIC_WRITES)) {
+    Atomics[name] = (words, at, first, second) => {
+      if (writes-- <= 0) throw STOPPED;
+      return write(words, at, first, second);
+    };
+  }
+  try {
+    act();
+  } catch (error) {
+    if (error !== STOPPED) throw error;
+  } finally {
+    Object.assign(Atomics, ATOMIC_WRITES);
+  }
+  exit();
+  return writes < 0;
 }
 
 /**

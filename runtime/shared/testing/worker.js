@@ -1,5 +1,6 @@
 import { SharedMap, SharedMapFullError } from "eslint-plugin-shared-state/runtime";
-import { parentPort, workerData } from "node:worker_threads";
+import { once } from "node:events";
+import { parentPort, Worker, workerData } from "node:worker_threads";
 import { operationAt, perform, randomOf, writeAt } from "./scripts.js";
 
 const { task, handle, flags, thread, threads, ...options } = workerData;
@@ -71,12 +72,47 @@ const TASKS = {
     return { ...outcome, model };
   },
 
-  /** Stays in a callback until it is killed. */
+  /** Stays in a callback until it is killed, and in one of the map `inner` too, if there is one. */
   hold() {
-    map.compute(options.key, () => {
+    const stay = () => {
       parentPort.postMessage("holding");
       for (;;) Atomics.wait(flags, 0, 0);
+    };
+    map.compute(options.key, options.inner ? () => SharedMap.attach(options.inner).compute(options.key, stay) : stay);
+  },
+
+  /** Makes and watches a worker, which does so in turn, until the one at `depth` holds a lock. */
+  nest() {
+    const depth = options.depth - 1;
+    const worker = new Worker(new URL(import.meta.url), {
+      workerData: { ...workerData, depth, task: depth > 0 ? "nest" : "hold" },
     });
+    map.watch(worker);
+    return once(worker, "message");
+  },
+
+  /** Runs out of memory in a callback. */
+  exhaust() {
+    map.compute(options.key, () => {
+      for (const hoard = []; ;) hoard.push(Array(1000).fill(0));
+    });
+  },
+
+  /** Replaces each of its values in a full map with one as large, and gives how many writes were refused. */
+  rewrite() {
+    let refused = 0;
+    meet(1);
+    for (let round = 1; round <= options.rounds; round++) {
+      for (let key = thread; key < options.count; key += threads) {
+        try {
+          map.set(key, map.get(key).fill(round));
+        } catch (error) {
+          if (!(error instanceof SharedMapFullError)) throw error;
+          refused++;
+        }
+      }
+    }
+    return refused;
   },
 
   /** Takes one key's lock again and again, each time for a while. */
@@ -86,4 +122,4 @@ const TASKS = {
   },
 };
 
-parentPort.postMessage(TASKS[task]());
+parentPort.postMessage(await TASKS[task]());

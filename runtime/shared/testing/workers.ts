@@ -1,16 +1,22 @@
 import { once } from "node:events";
-import { Worker } from "node:worker_threads";
+import { Worker, type WorkerOptions } from "node:worker_threads";
 
 export function newFlags(): Int32Array {
   return new Int32Array(new SharedArrayBuffer(32));
 }
 
-/** Starts a task of worker.js, and gives its first message too. */
-export async function startWorker(workerData: object): Promise<[Worker, unknown]> {
-  const worker = new Worker(new URL("worker.js", import.meta.url), {
+/** Starts a task of worker.js. */
+export function newWorker(workerData: object, options?: WorkerOptions): Worker {
+  return new Worker(new URL("worker.js", import.meta.url), {
     workerData: { flags: newFlags(), ...workerData },
     execArgv: [],
+    ...options,
   });
+}
+
+/** Gives its first message too. */
+export async function startWorker(workerData: object): Promise<[Worker, unknown]> {
+  const worker = newWorker(workerData);
   const [message] = await once(worker, "message");
   return [worker, message];
 }
