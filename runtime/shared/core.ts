@@ -2,7 +2,8 @@
 //
 // LAYOUT. One shared memory that can grow holds a header, up to 64 segment headers, and a heap (see layout.ts). The low
 // bits of a key's hash choose its segment. A segment has a lock, a version, and one region of the heap: a table of
-// slots, searched linearly, and after it the records of the keys and values that are not int32.
+// slots, searched linearly, and after it the records of the keys and values that are not int32. An entry's cell is the
+// word that holds its value, or leads to it.
 //
 // INVARIANTS.
 // 1. Only the holder of a segment's lock writes its header or its region.
@@ -27,7 +28,7 @@
 // lock. If the version and the slot's first word still hold, then by 3 the slot is the key's.
 //
 // A KILLED THREAD. By 2 the entries are whole at every instant, and readers go on unless the version was left odd.
-// Only the counts can be off. `recover` takes the dead thread's locks, completes a clear, and counts again.
+// Only the header can be off. `recover` takes the dead thread's locks, completes a clear, and counts again.
 
 import { wrongType } from "../arguments.ts";
 import { checkInt32, type Codec } from "./codecs.ts";
@@ -35,7 +36,6 @@ import type { EntryFormat, Replacement } from "./entry-format.ts";
 import { hashInteger } from "./hash.ts";
 import type { Heap } from "./heap.ts";
 import {
-  CAPACITY,
   CELL_WORDS,
   COUNT,
   EMPTY,
@@ -47,9 +47,8 @@ import {
   REGION_CAPACITY,
   REGION_SIZE,
   segmentAt,
-  SIZE,
-  TABLE,
   stringSlotOf,
+  TABLE,
   tagBitsOf,
   tagMaskOf,
   tagOf,
@@ -105,6 +104,7 @@ export class Core {
   readonly #keyRecord: RecordBuffer | undefined;
   #stringKey: string | undefined;
   #hash = 0;
+  /** The slot of the cell that `find` gave. */
   #foundSlot = 0;
 
   constructor({ heap, locks, regions, format, codec }: MapParts) {
@@ -116,12 +116,8 @@ export class Core {
     this.#seed0 = format.seeds[0] as number;
     this.#seed1 = format.seeds[1] as number;
     this.#segmentMask = heap.segments - 1;
-    this.#cachedRegions = Array.from({ length: heap.segments }, () => ({
-      version: 0,
-      region: 0,
-      capacity: 0,
-      size: 0,
-    }));
+    const empty = (): CachedRegion => ({ version: 0, region: 0, capacity: 0, size: 0 });
+    this.#cachedRegions = Array.from({ length: heap.segments }, empty);
     this.#keyRecord = format.hasStringKeys ? new RecordBuffer() : undefined;
   }
 
@@ -320,7 +316,7 @@ export class Core {
     else words[segment + USED] = (words[segment + USED] as number) + 1;
     const offset = keyRecord === undefined ? slot + 1 - region : this.#append(keyRecord, CELL_WORDS);
     Atomics.store(words, region + offset, this.#codec === undefined ? word : this.#append(this.#valueRecord, 0));
-    const size = words[region + SIZE] as number;
+    const size = words[segment + REGION_SIZE] as number;
     Atomics.store(words, slot, keyRecord ? stringSlotOf(this.#hash, offset, size) : tagOf(this.#hash));
     this.#count(1, length);
   }
@@ -328,10 +324,9 @@ export class Core {
   #hasRoom(slots: number, length: number): boolean {
     const { words } = this.#heap;
     const { segment } = this;
-    const region = words[segment + REGION] as number;
-    const hasSlots =
-      slots === 0 || (words[segment + USED] as number) + slots <= MAX_LOAD * (words[region + CAPACITY] as number);
-    return hasSlots && (words[segment + TOP] as number) + length <= (words[region + SIZE] as number);
+    const capacity = words[segment + REGION_CAPACITY] as number;
+    const hasSlots = slots === 0 || (words[segment + USED] as number) + slots <= MAX_LOAD * capacity;
+    return hasSlots && (words[segment + TOP] as number) + length <= (words[segment + REGION_SIZE] as number);
   }
 
   /** Stores a record after a gap of some words, and gives the offset of the gap. */

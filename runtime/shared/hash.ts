@@ -28,9 +28,9 @@ export function integerOfHash(hash: number, seed0: number, seed1: number): numbe
 }
 
 /**
- * Takes in the word at `index` of a text. Its halves are multiplied, each with a secret seed added, so keys cannot be
- * chosen to collide: two texts of one length, up to 64 bytes, do so for at most one in 2^17 random choices of seeds. In a
- * longer text the seeds repeat, and the rotation keeps words that share them from cancelling out.
+ * Takes in the word at `index` of a text. Its halves are multiplied, each with a secret seed added, so nobody can list
+ * keys that collide in every map: with random seeds, two texts of one length, up to 64 bytes, collide with a chance of
+ * at most 2^-17. In a longer text the seeds repeat, and the rotation keeps words that share them from cancelling out.
  */
 export function mixWord(state: number, word: number, index: number, seeds: Int32Array): number {
   const at = (2 * index) & (SEED_COUNT - 1);

@@ -83,7 +83,7 @@ export function tagBitsOf(size: number): number {
 }
 
 export function tagMaskOf(size: number): number {
-  return -1 >>> (32 - tagBitsOf(size));
+  return ~(-1 << tagBitsOf(size));
 }
 
 /** The slot of a string key whose cell is at `offset`. */

@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { describe, expect, test } from "vitest";
 import { SharedMap, SharedMapFullError } from "../index.ts";
 import { seededRandom } from "../testing/traces.ts";
@@ -45,7 +46,8 @@ test.each([4096, 50_000, 1 << 21])(
       key = fill(key, [20, 200, 5, 100][round]);
       const stored = [...model.values()].reduce((sum, value) => sum + 20 + value.length, 0);
       expect(stored / maxBytes).toBeGreaterThan(maxBytes > 1e6 ? 0.75 : 0.25);
-      expect(new Map(map)).toEqual(model);
+      // The runner compares large maps slowly.
+      assert.deepEqual(new Map(map), model);
       drop(() => random() < 0.6);
     }
     drop(() => true);

@@ -111,8 +111,8 @@ export class Regions {
   /** Counts again what a thread that died with a segment's lock may have left half counted. */
   recount(segment: number): void {
     const heap = this.#heap;
+    const region = heap.regionOf(segment);
     // The header's copy of the size may still be that of the region before.
-    const region = heap.words[segment + REGION] as number;
     const words = heap.cover(region && region + (heap.cover(region + TABLE)[region + SIZE] as number));
     const cells = region === 0 ? [] : this.#format.cellsOf(words, region);
     const liveWords = cells.reduce((total, cell) => total + this.#format.liveWordsAt(words, region, cell), 0);

@@ -66,6 +66,15 @@ test("a worker that runs keeps its locks after an error event", async () => {
   expect(map.add("a", 1)).toBe(1);
 });
 
+test("a watch works on a worker whose listeners were removed after an earlier one", async () => {
+  const map = create();
+  const [worker] = await startWorker({ task: "hold", handle: map.handle, key: "a" });
+  create().watch(worker);
+  map.watch(worker.removeAllListeners("exit"));
+  await worker.terminate();
+  expect(map.add("a", 1)).toBe(1);
+});
+
 test("an error that nothing listens for still reaches the process", () => {
   const script = `
     const worker = new (require("node:worker_threads").Worker)("throw new Error('unheard')", { eval: true });

@@ -8,6 +8,12 @@ interface NodeWorker {
   once(event: "exit", listener: () => void): unknown;
 }
 
+/** A real `Worker` has these too. */
+interface Emitter {
+  prependListener(event: string | symbol, listener: () => void): unknown;
+  removeListener(event: string | symbol, listener: () => void): unknown;
+}
+
 interface BrowserWorker {
   terminate(): void;
 }
@@ -28,8 +34,14 @@ interface Watch {
   readonly stop: () => void;
 }
 
-/** A worker gets one listener however many maps watch it, and a watch that is stopped leaves nothing on it. */
-const watchesByWorker = new WeakMap<WatchedWorker, Set<Watch>>();
+/** A worker has one listener however many maps watch it, and a watch that is stopped leaves nothing on it. */
+interface Watcher {
+  readonly watches: Set<Watch>;
+  /** Puts the listener first. It is done for each watch, as a pool may remove all listeners between two jobs. */
+  readonly listen?: () => void;
+}
+
+const watchers = new WeakMap<WatchedWorker, Watcher>();
 
 /** Gives a function that stops the watch. */
 export function watchWorker(worker: WatchedWorker, map: WatchedMap): () => void {
@@ -38,17 +50,19 @@ export function watchWorker(worker: WatchedWorker, map: WatchedMap): () => void 
   if ("threadId" in worker && worker.threadId < 0)
     throw new TypeError("worker has already exited. Call watch(worker) as soon as it is made.");
 
-  const watches = watchesByWorker.get(worker) ?? listenTo(worker);
+  const watcher = watchers.get(worker) ?? ("threadId" in worker ? nodeWatcher(worker) : browserWatcher(worker));
+  watchers.set(worker, watcher);
+  watcher.listen?.();
   let removeNote = "threadId" in worker ? noteMaker(worker, map.nestedWorkers) : undefined;
   const watch: Watch = {
     map,
     stop() {
-      watches.delete(watch);
+      watcher.watches.delete(watch);
       removeNote?.();
       watch.map = removeNote = undefined;
     },
   };
-  watches.add(watch);
+  watcher.watches.add(watch);
   return watch.stop;
 }
 
@@ -58,16 +72,9 @@ function noteMaker(worker: NodeWorker, nestedWorkers: NestedWorkers): (() => voi
   return threadId ? nestedWorkers.note(ownerOfNodeThread(worker.threadId), ownerOfNodeThread(threadId)) : undefined;
 }
 
-function listenTo(worker: WatchedWorker): Set<Watch> {
-  const watches = new Set<Watch>();
-  if ("threadId" in worker) listenForExit(worker, watches);
-  else wrapTerminate(worker, watches);
-  watchesByWorker.set(worker, watches);
-  return watches;
-}
-
 /** Recovers before any of the application's listeners hears that the thread has stopped, as they may use the map. */
-function listenForExit(worker: NodeWorker, watches: ReadonlySet<Watch>): void {
+function nodeWatcher(worker: NodeWorker): Watcher {
+  const watches = new Set<Watch>();
   const owner = ownerOfNodeThread(worker.threadId);
   const recover = (): void => {
     for (const { map, stop } of watches) {
@@ -75,19 +82,29 @@ function listenForExit(worker: NodeWorker, watches: ReadonlySet<Watch>): void {
       stop();
     }
   };
-  const emitter = worker as { prependListener?(event: string | symbol, listener: () => void): unknown };
-  if (!emitter.prependListener) return void worker.once("exit", recover);
-  emitter.prependListener("exit", recover);
+  if (!("prependListener" in worker)) return { watches, listen: () => worker.once("exit", recover) };
+
+  const listeners = new Map<string | symbol, () => void>([["exit", recover]]);
   // A monitor leaves the error unhandled. After a thrown error the thread still runs, and so has its number.
   const monitor = nodeModule("node:events")?.errorMonitor;
-  if (monitor) emitter.prependListener(monitor, () => worker.threadId < 0 && recover());
+  if (monitor) listeners.set(monitor, () => worker.threadId < 0 && recover());
+  const emitter = worker as NodeWorker & Emitter;
+  const listen = (): void => {
+    for (const [event, listener] of listeners) {
+      emitter.removeListener(event, listener);
+      emitter.prependListener(event, listener);
+    }
+  };
+  return { watches, listen };
 }
 
-function wrapTerminate(worker: BrowserWorker, watches: ReadonlySet<Watch>): void {
+function browserWatcher(worker: BrowserWorker): Watcher {
   const locks = webLocks();
   if (!locks) throw new TypeError("watch(worker) needs Web Locks, to learn when a browser's worker has stopped");
+  const watches = new Set<Watch>();
   const terminate = worker.terminate.bind(worker);
   worker.terminate = () => void awaitEnds(locks, watches).finally(terminate);
+  return { watches };
 }
 
 /** Only a Web Lock that was seen to be held proves, by coming free, that its holder has ended. */

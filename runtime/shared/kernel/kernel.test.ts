@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { seededRandom } from "../../testing/traces.ts";
 import { EntryFormat } from "../entry-format.ts";
@@ -39,7 +40,7 @@ describe.each(["int32", "string"])("with %s keys", (keys) => {
     for (let number = 1; number < 5000; number++) {
       const key = keyOf(keys, number);
       const results = [kernel.read(key), kernel.write(key, -7, 1), kernel.write(key, -number, 0)];
-      expect(results).toEqual([number, number - 7, -number]);
+      assert.deepEqual(results, [number, number - 7, -number]);
     }
     expect([...map].filter(([key, value]) => key !== keyOf(keys, -value))).toEqual([]);
     expect([0, 5000].map((number) => kernel.read(keyOf(keys, number)))).toEqual([ABSENT, ABSENT]);

@@ -7,33 +7,35 @@ export function randomOf(seed, index) {
   return (mixed ^ (mixed >>> 15)) >>> 0;
 }
 
+const store = (map, key, value, result) => (map.set(key, value), result);
+const textOf = (map) => [...map].sort().join(" ");
+
+const ON_MODEL = {
+  get: (map, current) => current,
+  has: (map, current, key) => map.has(key),
+  set: (map, current, key, value) => store(map, key, value),
+  delete: (map, current, key) => map.delete(key),
+  add: (map, current = 0, key, value) => store(map, key, current + value, current + value),
+  compute: (map, current, key, value) => store(map, key, value, value),
+  putIfAbsent: (map, current, key, value) => current ?? store(map, key, value),
+  replace: (map, current, key, value, next) => current === value && store(map, key, next, true),
+  remove: (map, current, key, value) => current === value && map.delete(key),
+  size: (map) => map.size,
+  clear: (map) => map.clear(),
+  snapshot: textOf,
+  drain: (map) => [textOf(map), map.clear()][0],
+};
+
 /** One operation on a map, or on a `Map` as its model. It gives the result. */
 export function perform(map, [method, key, value, next]) {
   if (!(map instanceof Map)) {
     if (method === "size") return map.size;
-    if (method === "snapshot" || method === "drain") return [...map[method]()].sort().join(" ");
+    if (method === "snapshot" || method === "drain") return textOf(map[method]());
     if (method === "compute") return map.compute(key, () => value);
     const result = map[method](key, value, next);
     return result === map ? undefined : result;
   }
-  const current = map.get(key);
-  const store = (stored, result) => (map.set(key, stored), result);
-  const all = () => [...map].sort().join(" ");
-  return {
-    get: () => current,
-    has: () => map.has(key),
-    set: () => store(value),
-    delete: () => map.delete(key),
-    add: () => store((current ?? 0) + value, (current ?? 0) + value),
-    compute: () => store(value, value),
-    putIfAbsent: () => current ?? store(value),
-    replace: () => current === value && store(next, true),
-    remove: () => current === value && map.delete(key),
-    size: () => map.size,
-    clear: () => map.clear(),
-    snapshot: all,
-    drain: () => [all(), map.clear()][0],
-  }[method]();
+  return ON_MODEL[method](map, map.get(key), key, value, next);
 }
 
 /** The operations of one writer that is going to be killed. Its keys are its own, and ever more of them. */

@@ -1,5 +1,6 @@
 import { SharedMap, SharedMapFullError } from "eslint-plugin-shared-state/runtime";
 import { once } from "node:events";
+import { URL } from "node:url";
 import { parentPort, Worker, workerData } from "node:worker_threads";
 import { operationAt, perform, randomOf, writeAt } from "./scripts.js";
 
@@ -55,6 +56,8 @@ const TASKS = {
   /** Keeps a small map at its limit, where regions are packed and their memory is soon used again. */
   crowd() {
     const model = new Map();
+    // A third of the writes are refused, and their stack traces would take much of the time.
+    Error.stackTraceLimit = 0;
     const outcome = { refused: 0, wrong: 0 };
     meet(1);
     for (let index = 0; index < options.count; index++) {
@@ -105,7 +108,7 @@ const TASKS = {
     for (let round = 1; round <= options.rounds; round++) {
       for (let key = thread; key < options.count; key += threads) {
         try {
-          map.set(key, map.get(key).fill(round));
+          map.compute(key, (value) => value.fill(round));
         } catch (error) {
           if (!(error instanceof SharedMapFullError)) throw error;
           refused++;
