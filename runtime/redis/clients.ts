@@ -10,6 +10,7 @@ type Scan = (cursor: string, pattern: string) => Promise<Page>;
 /** The few commands that a map needs, in one form. */
 export interface Commands {
   get(key: string): Promise<unknown>;
+  exists(key: string): Promise<unknown>;
   run(how: "sha" | "source", script: string, keys: string[], args: string[]): Promise<unknown>;
   /** One for each server that holds a share of the keys. */
   scans(): Promise<Scan[]>;
@@ -17,6 +18,7 @@ export interface Commands {
 
 interface IoRedis {
   get(key: string): Promise<unknown>;
+  exists(key: string): Promise<unknown>;
   eval(script: string, count: number, ...rest: string[]): Promise<unknown>;
   evalsha(script: string, count: number, ...rest: string[]): Promise<unknown>;
   scan(cursor: string, ...rest: (string | number)[]): Promise<Page>;
@@ -26,6 +28,7 @@ interface IoRedis {
 
 interface NodeRedis {
   get(key: string): Promise<unknown>;
+  exists(key: string): Promise<unknown>;
   eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
   evalSha(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
   scan(cursor: string, options: { MATCH: string; COUNT: number }): Promise<{ cursor: unknown; keys: unknown[] }>;
@@ -38,6 +41,7 @@ const PAGE_SIZE = 500;
 function ofIoRedis(client: IoRedis): Commands {
   return {
     get: (key) => client.get(key),
+    exists: (key) => client.exists(key),
     run: (how, script, keys, args) => client[how === "sha" ? "evalsha" : "eval"](script, keys.length, ...keys, ...args),
     async scans() {
       // A cluster lists its nodes only once it is connected.
@@ -52,6 +56,7 @@ function ofIoRedis(client: IoRedis): Commands {
 function ofNodeRedis(client: NodeRedis): Commands {
   return {
     get: (key) => client.get(key),
+    exists: (key) => client.exists(key),
     run: (how, script, keys, args) => client[how === "sha" ? "evalSha" : "eval"](script, { keys, arguments: args }),
     async scans() {
       const nodes = await Promise.all(client.masters?.map((master) => client.nodeClient(master)) ?? [client]);

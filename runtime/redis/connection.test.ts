@@ -1,9 +1,10 @@
 import { once } from "node:events";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { setTimeout } from "node:timers/promises";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { findProgram } from "../testing/programs.ts";
 import { LeaseLostError, RedisMap, RedisUnavailableError } from "./index.ts";
-import { openMap, startRelay } from "./testing/harness.ts";
-import { startRedis } from "./testing/servers.ts";
+import { openMap, startRelay, until } from "./testing/harness.ts";
+import { ask, startRedis } from "./testing/servers.ts";
 
 describe.skipIf(!findProgram("redis-server"))("when the connection fails", () => {
   let server;
@@ -14,6 +15,7 @@ describe.skipIf(!findProgram("redis-server"))("when the connection fails", () =>
     ["add", 1, 2],
     ["compute", (count) => count + 1, 2],
     ["delete", undefined, true],
+    ["putIfAbsent", 5, 1],
   ])("a resent %s applies once, and gives its first answer", async (method, argument, expected) => {
     const relay = await startRelay(server.port);
     const { map } = await openMap("ioredis", relay.port);
@@ -23,7 +25,7 @@ describe.skipIf(!findProgram("redis-server"))("when the connection fails", () =>
     const given = typeof argument === "function" ? (count) => lose(argument(count)) : lose(argument);
     expect([await map[method]("a", given), await map.get("a"), relay.dropsNextAnswer]).toEqual([
       expected,
-      method === "delete" ? undefined : 2,
+      method === "delete" ? undefined : expected,
       false,
     ]);
   });
@@ -38,6 +40,81 @@ describe.skipIf(!findProgram("redis-server"))("when the connection fails", () =>
       expect([relay.requests, await map.add("a", 1), relay.requests]).toEqual([2, 3, 3]);
     });
 
+    test("a lock takes two round trips from the first on, a hit one, and writes of one key go out together", async () => {
+      const relay = await startRelay(server.port);
+      const { map, nameOf } = await openMap(kind, relay.port);
+      relay.requests = 0;
+      await map.withLock("a", () => {});
+      expect(relay.requests).toBe(2);
+      await map.set("a", 0);
+      relay.requests = 0;
+      expect([await map.computeIfAbsent("a", () => 1), relay.requests]).toEqual([0, 1]);
+      const letThrough = relay.holdUp("answers");
+      const sums = Promise.all([1, 2, 3].map(() => map.add("a", 1)));
+      await until(() => ask(server, "get", nameOf("a", "value")) === "3");
+      letThrough();
+      expect(await sums).toEqual([1, 2, 3]);
+    });
+
+    test.each([
+      ["withLock", "lock"],
+      ["computeIfAbsent", "load"],
+    ])("%s does not start on a grant that arrives after its lease", async (method, part) => {
+      const relay = await startRelay(server.port);
+      const { map, options, nameOf } = await openMap(kind, relay.port, { lease: 600, timeout: 30_000 });
+      const { map: other } = await openMap(kind, server.port, { name: options.name });
+      const log = [];
+      await map[method]("warm", () => 1);
+      const letThrough = relay.holdUp("answers");
+      const late = map[method]("a", () => log.push("late"));
+      await until(() => ask(server, "keys", nameOf("a", "done:*")));
+      await other[method]("a", async () => {
+        letThrough();
+        await setTimeout(100);
+        return log.push(`the next ${part} has ended`);
+      });
+      await late;
+      expect(log).toEqual([`the next ${part} has ended`, ...(part === "lock" ? ["late"] : [])]);
+    });
+
+    test("writes keep their order when the scripts are flushed, and another process loads them again", async () => {
+      const relay = await startRelay(server.port);
+      const [{ map }, { map: other }] = [await openMap(kind, relay.port), await openMap(kind, server.port)];
+      await map.set("a", 0);
+      await map.add("a", 0);
+      ask(server, "script", "flush");
+      ask(server, "config", "resetstat");
+      const letThrough = relay.holdUp("answers");
+      const calls = [map.set("a", 100)];
+      await until(() => ask(server, "info", "errorstats").includes("NOSCRIPT"));
+      await Promise.all([other.set("b", 1), other.add("b", 1), other.get("b")]);
+      calls.push(map.set("a", 200), ...Array.from({ length: 50 }, () => map.add("a", 1)), map.get("a"));
+      await setTimeout(50);
+      letThrough();
+      const sums = Array.from({ length: 50 }, (_, index) => 201 + index);
+      expect(await Promise.all(calls)).toEqual([undefined, undefined, ...sums, 250]);
+    });
+
+    test.each([
+      ["first", (map) => map.get("a")],
+      ["later", (map) => map.set("b", 1)],
+    ])(
+      "a client's %s write is not applied after its timeout, though this machine's clock is ahead",
+      async (_, start) => {
+        const now = Date.now;
+        const clock = vi.spyOn(Date, "now").mockImplementation(() => now() + 60_000);
+        onTestFinished(() => clock.mockRestore());
+        const relay = await startRelay(server.port);
+        const { map, client, options } = await openMap(kind, relay.port);
+        await start(map);
+        const letThrough = relay.holdUp("requests");
+        const hasty = new RedisMap(client, { ...options, timeout: 50 });
+        await expect(hasty.set("a", "given up")).rejects.toBeInstanceOf(RedisUnavailableError);
+        letThrough();
+        expect(await map.get("a")).toBe(undefined);
+      },
+    );
+
     test("a write that timed out in the client's queue is not applied afterwards", async () => {
       const relay = await startRelay(server.port);
       const { map, client } = await openMap(
@@ -48,7 +125,7 @@ describe.skipIf(!findProgram("redis-server"))("when the connection fails", () =>
       );
       await map.set("a", 1);
       relay.isDown = true;
-      relay.sockets.forEach((socket) => socket.destroy());
+      relay.cut();
       await new Promise((resolve) => client.once("reconnecting", resolve));
       await expect(map.add("a", 1)).rejects.toThrow(/^Redis is unavailable for the key "a" of the map "map \d+": /);
       await expect(map.get("a")).rejects.toBeInstanceOf(RedisUnavailableError);
@@ -81,14 +158,35 @@ describe.skipIf(!findProgram("redis-server"))("when the connection fails", () =>
     });
   });
 
+  test("a lease that is shorter than a round trip is refused by name", async () => {
+    const relay = await startRelay(server.port);
+    const { map } = await openMap("ioredis", relay.port, { lease: 1 });
+    const fn = vi.fn();
+    const call = map.withLock("a", fn);
+    // Each turn of the event loop takes longer than the lease.
+    let isOver = false;
+    const stall = () =>
+      isOver || (Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2), setImmediate(stall));
+    stall();
+    await expect(call.finally(() => (isOver = true))).rejects.toThrow("Redis takes more than half its lease of 1 ms");
+    expect(fn).not.toHaveBeenCalled();
+  });
+
+  test("a write that Redis refuses holds up no later one", async () => {
+    const { map, client, nameOf } = await openMap("ioredis", server.port);
+    await client.lpush(nameOf("a", "value"), "not a string");
+    const calls = [...Array.from({ length: 20 }, () => map.add("a", 1)), map.set("a", 1), map.add("a", 1)];
+    const outcomes = await Promise.all(calls.map((call) => call.catch(({ message }) => /WRONGTYPE/.test(message))));
+    expect(outcomes).toEqual([...Array(20).fill(true), undefined, 2]);
+  });
+
   test("a clock that is an hour off does no harm", async () => {
-    const { client, options } = await openMap("ioredis", server.port);
+    const { options } = await openMap("ioredis", server.port);
     const sums = [];
     for (const error of [-3.6e6, 3.6e6]) {
       const now = vi.spyOn(Date, "now").mockReturnValue(Date.now() + error);
-      const map = new RedisMap(client, options);
-      now.mockRestore();
-      sums.push(await map.add("a", 1));
+      const { map } = await openMap("ioredis", server.port, options);
+      sums.push(await map.add("a", 1).finally(() => now.mockRestore()));
     }
     expect(sums).toEqual([1, 2]);
   });

@@ -3,7 +3,7 @@ export class RedisUnavailableError extends Error {
   override readonly name = "RedisUnavailableError";
 }
 
-/** A lock's lease ended while its callback was running, so another holder may have run beside it. */
+/** A lock's lease ended while it was in use, so another holder may have run. A write that gets this was not applied. */
 export class LeaseLostError extends Error {
   override readonly name = "LeaseLostError";
 }

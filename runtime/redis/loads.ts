@@ -1,98 +1,154 @@
-import type { Connection } from "./connection.ts";
-import type { Patience } from "./patience.ts";
-import { Renewal, type Grant } from "./renewal.ts";
+import { describe } from "../arguments.ts";
+import { RUN_ABORTABLE, type Abort, type Loader } from "../loads/abortable-protocol.ts";
+import { OwnLoadCheck } from "../loads/own-load-check.ts";
+import type { WaitOptions } from "../locks/wait-options.ts";
+import type { Answer, Connection } from "./connection.ts";
+import { askForLease, Renewal, type LeaseRequest } from "./renewal.ts";
+import { CLAIM_LOAD, FIND_LOAD, STORE_LOADED } from "./scripts.ts";
+import type { Values } from "./values.ts";
+import { sleep, WaitLimit } from "./wait-limit.ts";
 
 const POLL_INTERVAL = 25;
 
-/** What a map does with the text of its values. */
-export interface Texts<V> {
-  readonly ttl: string;
-  encode(value: V): string;
-  decode(key: string, text: string): V;
+/** What the callers of one map wait for: its own load, or the end of another process's. */
+interface Wait {
+  /** The loaded text, or `undefined` if the callers have to ask Redis again. */
+  readonly text: Promise<string | undefined>;
+  /** Called when the last caller has given up. */
+  readonly abandon: (reason: unknown) => void;
+  callers: number;
 }
+
+/** The loaders that are running in this process, by the id of their load. They may belong to any map. */
+const runningLoaders = new Map<string, { readonly check: OwnLoadCheck; readonly startedAt: number }>();
 
 /**
  * The loads of one map, of which each key has at most one across all processes.
  *
- * A load is a lease under a token. Any write to the key ends it, and the result is stored only if it still stands.
- * Each caller asks Redis for the token, so none joins a load that another process has invalidated.
+ * A load is a lease under an id. Any write to the key ends it, and the result is stored only if it still stands.
+ * Each caller asks Redis for the id, so none joins a load that another process has invalidated.
  */
 export class Loads<V> {
   readonly #connection: Connection;
-  readonly #texts: Texts<V>;
+  readonly #values: Values<V>;
   readonly #lease: number;
-  /** By token: this process's own load with its result, or the one watch on another's, which gives nothing. */
-  readonly #running = new Map<string, Promise<readonly [V] | undefined>>();
-  /** How many callers wait for each token. A watch ends with the last. */
-  readonly #followers = new Map<string, number>();
+  /** By the id of the load. */
+  readonly #waits = new Map<string, Wait>();
 
-  constructor(connection: Connection, texts: Texts<V>, lease: number) {
+  constructor(connection: Connection, values: Values<V>, lease: number) {
     this.#connection = connection;
-    this.#texts = texts;
+    this.#values = values;
     this.#lease = lease;
   }
 
-  async getOrLoad(key: string, load: (key: string) => V | PromiseLike<V>, patience: Patience): Promise<V> {
+  async getOrLoad(key: string, load: Loader<string, V>, options: WaitOptions | undefined): Promise<V> {
+    const subject = `the load of ${describe(key)}`;
+    const limit = new WaitLimit(options, subject);
+    const calledAt = performance.now();
     for (;;) {
-      const grant = {
-        kind: "load",
-        key,
-        owner: this.#connection.newId(),
-        lease: this.#lease,
-        askedAt: performance.now(),
-      } as const;
-      const [outcome, token = "", text = ""] = await this.#connection.run(
-        "claim",
-        key,
-        grant.owner,
-        String(grant.lease),
-      );
-      if (outcome === "present") return this.#texts.decode(key, text);
-      // Another caller's answer may have come first, and started a watch on what is this call's own load.
-      const running =
-        token === grant.owner
-          ? this.#list(token, this.#lead(grant, load))
-          : (this.#running.get(token) ?? this.#list(token, this.#watch(key, token)));
-      const result = await this.#follow(token, running, patience);
-      if (result) return result[0];
+      const request = { kind: "load", key, holder: this.#connection.newId(), lease: this.#lease } as const;
+      const isGrant = ([outcome, id]: Answer): boolean => outcome === "loading" && id === request.holder;
+      const [answer, askedAt] = await askForLease(this.#connection, CLAIM_LOAD, request, isGrant);
+      const [outcome, textOrId = ""] = answer;
+      if (outcome === "present") return this.#values.decode(key, textOrId);
+
+      // Only a call made after the loader's start can be its own, which spares a burst of callers the check.
+      const loader = runningLoaders.get(textOrId);
+      if (loader && loader.startedAt <= calledAt) await loader.check.refuseIfAwaited(Promise.resolve(), subject);
+      // Another caller's answer may have come first, and started to poll what is this call's own load.
+      const wait = isGrant(answer)
+        ? this.#lead(request, askedAt, load)
+        : (this.#waits.get(textOrId) ?? this.#poll(key, textOrId));
+      const text = await join(wait, limit);
+      if (text !== undefined) return this.#values.decode(key, text);
     }
   }
 
-  #list(token: string, work: Promise<readonly [V] | undefined>): Promise<readonly [V] | undefined> {
-    const listed = work.finally(() => this.#running.get(token) === listed && this.#running.delete(token));
-    this.#running.set(token, listed);
-    return listed;
+  #list(id: string, text: Wait["text"], abandon: Wait["abandon"]): Wait {
+    const wait = { text, abandon, callers: 0 };
+    const unlist = (): void => this.#unlist(id, wait);
+    this.#waits.set(id, wait);
+    text.then(unlist, unlist);
+    return wait;
   }
 
-  async #follow<T>(token: string, running: Promise<T>, patience: Patience): Promise<T> {
-    const count = (change: number): void => {
-      const followers = (this.#followers.get(token) ?? 0) + change;
-      if (followers > 0) this.#followers.set(token, followers);
-      else this.#followers.delete(token);
-    };
-    count(1);
-    try {
-      return await patience.follow(running);
-    } finally {
-      count(-1);
-    }
+  #unlist(id: string, wait: Wait): void {
+    if (this.#waits.get(id) === wait) this.#waits.delete(id);
   }
 
-  async #lead(grant: Grant, load: (key: string) => V | PromiseLike<V>): Promise<readonly [V]> {
-    const renewal = new Renewal(this.#connection, grant);
+  /**
+   * Runs the loader. Once its callers have left, an abortable one ends. A plain one cannot be stopped, so it keeps what
+   * is left of its lease: until then callers can join it, and its result is stored.
+   */
+  #lead(request: LeaseRequest, askedAt: number, load: Loader<string, V>): Wait {
+    const id = request.holder;
+    let abort: Abort | undefined;
+    let isAbandoned = false;
+    let isLost = false;
+    let giveUpOnLoader!: () => void;
+    const renewal = new Renewal(this.#connection, request, askedAt, () => {
+      isLost = true;
+      if (isAbandoned) giveUpOnLoader();
+    });
+    const text = new Promise<string | undefined>((resolve, reject) => {
+      giveUpOnLoader = (): void => {
+        runningLoaders.delete(id);
+        resolve(undefined);
+      };
+      const start = (): V | PromiseLike<V> =>
+        load[RUN_ABORTABLE] ? load[RUN_ABORTABLE](request.key, (given) => (abort = given)) : load(request.key);
+      this.#loadAndStore(renewal, start).then(resolve, reject);
+    });
+    const wait = this.#list(id, text, (reason) => {
+      isAbandoned = true;
+      renewal.letExpire();
+      if (isLost) giveUpOnLoader();
+      if (abort === undefined) return;
+      // A caller whose claim is under way must not get the reason for which another has left.
+      this.#unlist(id, wait);
+      abort(reason);
+    });
+    return wait;
+  }
+
+  async #loadAndStore(renewal: Renewal, start: () => V | PromiseLike<V>): Promise<string> {
+    const { key, holder } = renewal.request;
+    const check = new OwnLoadCheck();
+    runningLoaders.set(holder, { check, startedAt: performance.now() });
     try {
-      const value = await load(grant.key);
-      await this.#connection.run("fill", grant.key, this.#texts.ttl, grant.owner, this.#texts.encode(value));
+      const text = this.#values.encode(await check.follow(start()));
+      // A text that the codec cannot read back would fail every later call.
+      if (!this.#values.areJson) this.#values.decode(key, text);
+      await this.#connection.run(STORE_LOADED, key, { holder, ttl: this.#values.ttl, text });
       renewal.stop();
-      return [value];
+      return text;
     } catch (error) {
       await renewal.release();
       throw error;
+    } finally {
+      runningLoaders.delete(holder);
     }
   }
 
-  async #watch(key: string, token: string): Promise<undefined> {
-    do await new Promise((resolve) => setTimeout(resolve, POLL_INTERVAL));
-    while (this.#followers.has(token) && (await this.#connection.run("peek", key))[1] === token);
+  #poll(key: string, id: string): Wait {
+    let isAbandoned = false;
+    const poll = async (): Promise<undefined> => {
+      do await sleep(POLL_INTERVAL);
+      while (!isAbandoned && (await this.#connection.run(FIND_LOAD, key, {}))[0] === id);
+    };
+    return this.#list(id, poll(), () => (isAbandoned = true));
+  }
+}
+
+async function join(wait: Wait, limit: WaitLimit): Promise<string | undefined> {
+  wait.callers++;
+  try {
+    return await limit.follow(wait.text);
+  } catch (reason) {
+    // After a failed load this finds nothing left to stop.
+    if (wait.callers === 1) wait.abandon(reason);
+    throw reason;
+  } finally {
+    wait.callers--;
   }
 }

@@ -1,5 +1,4 @@
 import { checkCount, checkFunction, describe, isObject, wrongType } from "../arguments.ts";
-import { toJson } from "../json.ts";
 import { checkOptionNames } from "../option-names.ts";
 
 /** How values become text in Redis, and back. */
@@ -23,8 +22,6 @@ export interface RedisMapOptions<V> {
 
 /** The longest that a timer can be set for. */
 const MAX_TIME = 2 ** 31 - 1;
-
-export const JSON_CODEC: RedisCodec<unknown> = { encode: toJson, decode: (text) => JSON.parse(text) as unknown };
 
 export function checkMapOptions<V>(options: RedisMapOptions<V>): void {
   checkOptionNames(options, ["name", "ttl", "codec", "lease", "timeout"]);

@@ -19,6 +19,13 @@ async function watchLoop(client: Redis): Promise<void> {
   }
 }
 
+/** The usual lock, with no renewal, token or line. */
+async function lockAndRelease(client: Redis): Promise<void> {
+  const holder = crypto.randomUUID();
+  await client.set("lock", holder, "PX", 10_000, "NX");
+  await client.eval(`if redis.call("GET", KEYS[1]) == ARGV[1] then redis.call("DEL", KEYS[1]) end`, 1, "lock", holder);
+}
+
 if (findProgram("redis-server")) {
   const server = await startRedis();
   // Each rival has a connection and a map of its own, as a process would.
@@ -34,6 +41,8 @@ if (findProgram("redis-server")) {
   const add = (rival: number) => maps[rival]!.add("count", 1);
   const loop = (rival: number) => watchLoop(clients[rival]!);
   const increment = (rival: number) => clients[rival]!.incrby("count", 1);
+  const lock = (rival: number) => maps[rival]!.withLock("count", () => {});
+  const plainLock = (rival: number) => lockAndRelease(clients[rival]!);
   try {
     for (const [name, rivals, ours, peer, goal] of [
       ["compute / WATCH and MULTI, alone", 1, compute, loop],
@@ -42,6 +51,7 @@ if (findProgram("redis-server")) {
       ["add / INCRBY, alone", 1, add, increment],
       [`add / INCRBY, ${RIVALS} connections`, RIVALS, add, increment],
       [`add / WATCH and MULTI, ${RIVALS} connections`, RIVALS, add, loop],
+      ["withLock / SET NX and a release script, alone", 1, lock, plainLock],
     ] as const) {
       await compare({
         name,

@@ -1,27 +1,18 @@
 import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
-import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { WaitTimeoutError } from "../index.ts";
 import { deferred } from "../testing/async.ts";
 import { findProgram } from "../testing/programs.ts";
-import { LeaseLostError, RedisMap } from "./index.ts";
+import { RedisMap } from "./index.ts";
 import { CLIENTS } from "./testing/clients.js";
-import { openMap, startProcess } from "./testing/harness.ts";
-import { startCluster, startRedis } from "./testing/servers.ts";
-
-async function entriesOf(map) {
-  const entries = [];
-  for await (const entry of map) entries.push(entry);
-  return entries.sort();
-}
+import { entriesOf, openMap, startProcess, useServers } from "./testing/harness.ts";
 
 describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
-  let single, cluster;
-  beforeAll(async () => void ([single, cluster] = [await startRedis(), await startCluster()]), 60_000);
-  afterAll(() => Promise.all([single, ...cluster].map((server) => server.stop())));
+  const portOf = useServers();
 
   describe.each(Object.keys(CLIENTS))("through %s", (kind) => {
-    const port = () => (kind.endsWith("cluster") ? cluster[0] : single).port;
+    const port = () => portOf(kind);
     const open = (options) => openMap(kind, port(), options);
 
     test("the plain and the conditional operations give what ConcurrentMap's do", async () => {
@@ -59,7 +50,69 @@ describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
         index,
       ]);
       await Promise.all([other.set("a", 1), ...entries.map(([key, value]) => map.set(key, value))]);
-      expect(await entriesOf(map)).toEqual(entries.sort());
+      expect([await entriesOf(map), await map.size()]).toEqual([entries.sort(), entries.length]);
+      await map.clear();
+      expect([await entriesOf(map), await map.size(), await entriesOf(other)]).toEqual([[], 0, [["a", 1]]]);
+    });
+
+    test("calls that are not awaited take effect in order, from the first on", async () => {
+      const { map } = await open();
+      const calls = [map.set("a", 1), map.get("a"), map.add("a", 1), map.delete("a"), map.has("a")];
+      calls.push(map.putIfAbsent("a", 5), map.putIfAbsent("a", 6), map.size());
+      expect(await Promise.all(calls)).toEqual([undefined, 1, 2, true, false, undefined, 5, 1]);
+    });
+
+    test("clear also ends the loads and computes in flight, and leaves locks alone", async () => {
+      const { map, twin } = await open();
+      const [loading, computing, cleared] = [deferred(), deferred(), deferred()];
+      let runs = 0;
+      const work = [
+        map.computeIfAbsent("a", () => (loading.resolve(), cleared.promise.then(() => "stale"))),
+        map.compute("b", () => (computing.resolve(), cleared.promise.then(() => ++runs))),
+      ];
+      await Promise.all([loading.promise, computing.promise]);
+      await map.withLock("c", () => twin.clear());
+      cleared.resolve();
+      expect([await Promise.all(work), await entriesOf(map)]).toEqual([["stale", 2], [["b", 2]]]);
+    });
+
+    test.each([
+      ["a deletion of an absent key", "compute", undefined, (map) => map.delete("a")],
+      ["a write of the same value", "computeIfPresent", 1, (map) => map.set("a", 1)],
+      ["a write that is undone", "compute", 1, (map) => Promise.all([map.add("a", 1), map.add("a", -1)])],
+      ["a load", "compute", undefined, (map) => map.computeIfAbsent("a", () => 1)],
+    ])("%s makes %s run again", async (_, method, before, write) => {
+      const { map, twin } = await open();
+      if (before !== undefined) await map.set("a", before);
+      let runs = 0;
+      await map[method]("a", async () => (++runs === 1 && (await write(twin)), runs));
+      expect(await map.get("a")).toBe(2);
+    });
+
+    test("a slow compute gets its turn among quick ones", async () => {
+      const { map, twin } = await open();
+      let [quick, isDone] = [0, false];
+      const rival = (async () => {
+        for (; !isDone; quick++) await twin.compute("a", (count = 0) => count + 1);
+      })();
+      await map
+        .compute("a", (count = 0) => setTimeout(50, count + 0.5), { timeout: 20_000 })
+        .finally(() => (isDone = true));
+      await rival;
+      expect(await map.get("a")).toBe(quick + 0.5);
+    });
+
+    test("the call that stores a value gives what a later get does", async () => {
+      const { map } = await open();
+      const value = { at: new Date(0), unset: undefined };
+      const given = [
+        await map.computeIfAbsent("a", () => value),
+        await map.compute("b", () => value),
+        await map.computeIfPresent("b", () => value),
+        await map.merge("c", value, () => value),
+        await map.get("a"),
+      ];
+      expect(given).toStrictEqual(Array(5).fill({ at: "1970-01-01T00:00:00.000Z" }));
     });
 
     test("processes lose no update, share one load, and hold a lock in turn with rising tokens", async () => {
@@ -68,7 +121,7 @@ describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
         [1, 2, 3].map(() => startProcess({ task: "work", kind, port: port(), options })),
       );
       const loaded = await Promise.all(children.map((child) => (child.send("go"), once(child, "message"))));
-      const { computed, merged, added, locked, loads } = Object.fromEntries(await entriesOf(map));
+      const { computed, merged, added, locked, loads, from, to } = Object.fromEntries(await entriesOf(map));
       expect([
         computed,
         merged.length,
@@ -77,6 +130,7 @@ describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
         loads,
         new Set(loaded.flatMap(([values]) => values)).size,
       ]).toEqual([150, 150, 150, 30, 1, 1]);
+      expect([from, to]).toEqual([-30, 30]);
       expect(locked).toEqual([...new Set(locked)].sort((a, b) => a - b));
     });
 
@@ -90,70 +144,19 @@ describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
       child.kill("SIGKILL");
       expect(await map[method]("a", () => "mine")).toBe("mine");
     });
-
-    test.each([
-      ["delete", undefined],
-      ["set", "newer"],
-    ])("a %s from elsewhere during a load wins, and later callers do not join that load", async (method, stored) => {
-      const { map, twin } = await open();
-      const [load, started] = [deferred(), deferred()];
-      const first = map.computeIfAbsent("a", () => (started.resolve(), load.promise));
-      await started.promise;
-      await twin[method]("a", "newer");
-      const later = await map.computeIfAbsent("a", () => "fresh");
-      load.resolve("stale");
-      expect([await first, later, await map.get("a")]).toEqual(["stale", stored ?? "fresh", stored ?? "fresh"]);
-    });
-
-    test("a failed load reaches its own process, and another takes over", async () => {
-      const { map, twin } = await open();
-      const load = deferred();
-      const own = Promise.allSettled([1, 2].map(() => map.computeIfAbsent("a", () => load.promise)));
-      const other = twin.computeIfAbsent("a", () => "second");
-      await map.has("a");
-      load.reject("failed");
-      expect([(await own).map(({ reason }) => reason), await other]).toEqual([["failed", "failed"], "second"]);
-    });
-
-    test("a compute waits for a lock, and a waiter can give up", async () => {
-      const { map, twin } = await open();
-      const controller = new AbortController();
-      const [computed] = await map.withLock("a", async () => {
-        const waiting = [
-          twin.compute("a", (value) => value + 1),
-          twin.withLock("a", () => {}, { signal: controller.signal }),
-        ];
-        controller.abort("stop");
-        await expect(waiting[1]).rejects.toBe("stop");
-        await setTimeout(50);
-        await map.set("a", 1);
-        return waiting;
-      });
-      expect(await computed).toBe(2);
-    });
-
-    test("a lost lease fires the signal, rejects the call, and leaves the next holder's lock alone", async () => {
-      const { map, client } = await open({ name: `lost.${kind.replace(" ", ".")}`, lease: 600 });
-      const lock = `shared-state:1:{lost.${kind.replace(" ", ".")}:a}:lock`;
-      const call = map.withLock("a", async ({ signal }) => {
-        await Promise.all([once(signal, "abort"), client.set(lock, "another")]);
-      });
-      await expect(call).rejects.toBeInstanceOf(LeaseLostError);
-      expect(await client.get(lock)).toBe("another");
-    });
   });
 
   test("a cluster's nodes share the keys", async () => {
-    const { map } = await openMap("ioredis cluster", cluster[0].port, { name: "spread" });
+    const { map } = await openMap("ioredis cluster", portOf("cluster"), { name: "spread" });
     await Promise.all(Array.from({ length: 300 }, (_, index) => map.set(`k${index}`, index)));
-    for (const { port } of cluster) {
-      const { client } = await openMap("ioredis", port);
+    for (const node of [0, 1, 2]) {
+      const { client } = await openMap("ioredis", portOf("cluster", node));
       expect((await client.keys("*{spread:*:value")).length).toBeGreaterThan(60);
     }
   });
 
   test("data in format 1 opens, and is written as documented", async () => {
-    const { map, client } = await openMap("ioredis", single.port, { name: "my users" });
+    const { map, client } = await openMap("ioredis", portOf("single"), { name: "my users" });
     await client.set("shared-state:1:{my%0020users:ada%003a1}:value", '{ "name": "Ada" }');
     expect(await entriesOf(map)).toEqual([["ada:1", { name: "Ada" }]]);
     // The stored text is not what JSON.stringify makes of it, on which a comparison of new text would spin.
@@ -163,17 +166,19 @@ describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
 
   test.each(["ioredis", "node-redis"])("a key prefix of %s keeps maps apart", async (kind) => {
     const [a, b] = await Promise.all(
-      ["a:", "b:"].map((keyPrefix) => openMap(kind, single.port, { name: `prefixed ${kind}` }, { keyPrefix })),
+      ["a:", "b:"].map((keyPrefix) => openMap(kind, portOf("single"), { name: `prefixed ${kind}` }, { keyPrefix })),
     );
     await Promise.all([a.map.set("x", 1), b.map.set("y", 2)]);
     expect([await entriesOf(a.map), await a.map.get("x")]).toEqual([[["x", 1]], 1]);
+    await b.map.clear();
+    expect([await a.map.size(), await b.map.size()]).toEqual([1, 0]);
   });
 
   test("a ttl ends every kind of write, and a codec gives the text", async () => {
     const codec = { encode: (date) => date.toISOString(), decode: (text) => new Date(text) };
     const [{ map, client }, { map: counts }] = [
-      await openMap("ioredis", single.port, { name: "ttl", ttl: 60_000, codec }),
-      await openMap("ioredis", single.port, { ttl: 20 }),
+      await openMap("ioredis", portOf("single"), { name: "ttl", ttl: 60_000, codec }),
+      await openMap("ioredis", portOf("single"), { ttl: 20 }),
     ];
     const date = new Date(0);
     await Promise.all([
@@ -187,13 +192,25 @@ describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
     await vi.waitFor(async () => expect(await counts.has("n")).toBe(false));
   });
 
+  test("a result that the codec cannot read back is not stored", async () => {
+    const { map } = await openMap("ioredis", portOf("single"), { codec: { encode: String, decode: JSON.parse } });
+    for (const method of ["compute", "computeIfAbsent"])
+      await expect(map[method]("a", () => "{")).rejects.toThrow("cannot be decoded");
+    expect(await map.has("a")).toBe(false);
+  });
+
   test("wrong input is refused by name, and changes nothing", async () => {
-    const { map, client } = await openMap("node-redis", single.port, { name: "wrong" });
+    const { map, client } = await openMap("node-redis", portOf("single"), { name: "wrong" });
     await Promise.all([map.set("a", "0x10"), map.set("big", 1e308), client.set("shared-state:1:{wrong:b}:value", "{")]);
     const refusals = [
       [map.get(1), "key must be a string"],
       [map.set("a", undefined), "value must be something that JSON can hold"],
       [map.compute("a", () => NaN), "value must be something that JSON can hold"],
+      [map.set("a", new Set([1])), "value is an object of type Set"],
+      [map.computeIfAbsent("c", () => ({ total: NaN })), 'value["total"] is NaN'],
+      [map.withLocks("ab", () => {}), "keys must be an array"],
+      [map.withLocks(["a", 1], () => {}), "key must be a string"],
+      [map.lock(), "key must be a string"],
       [map.add("a", 1), 'the key "a" holds something else'],
       [map.add("big", 1e308), "infinite"],
       [map.add("c", "1"), "delta must be a finite number"],

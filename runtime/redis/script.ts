@@ -1,95 +1,80 @@
+import type { Part } from "./key-names.ts";
+
 /**
- * Every operation but a plain read. Redis runs a script as one step.
+ * What a script does, which decides the checks that come before its body.
  *
- * It is given a key's five Redis keys and a receipt key, then the operation, a deadline on the server's clock, the
- * milliseconds that the caller waits, and the operation's own arguments. It answers with the time, an outcome and more.
+ * | Kind   | Waits for earlier writes | Applies once, before its deadline | Later commands wait for it |
+ * | ------ | ------------------------ | --------------------------------- | -------------------------- |
+ * | upkeep |                          |                                   |                            |
+ * | read   | yes                      |                                   |                            |
+ * | step   | yes                      | yes                               |                            |
+ * | write  | yes                      | yes                               | yes                        |
  *
- * A client may send a command again after a lost connection. So an operation that changes anything leaves its answer
- * under the receipt key, and a repeat gets that answer. The receipt outlives both the deadline, after which a repeat is
- * refused, and the caller's wait, so a caller who is told "late" knows that nothing was applied.
+ * A write is a whole call, and its body always ends in `done`. A step is one part of a longer call. Upkeep names a
+ * single Redis key, so it also works while that key's slot migrates.
  */
-export const SCRIPT = `
-local value, load, lock, successor, fence, receipt = unpack(KEYS)
-local operation, deadline, patience, a, b, c, d = unpack(ARGV)
+type Kind = "upkeep" | "read" | "step" | "write";
+
+/** An answer is the server's time, an outcome, and whatever the script adds. */
+const ANSWER = `
 local time = redis.call("TIME")
-local micros = time[1] * 1000000 + time[2]
-local now = math.floor(micros / 1000)
-local function whole(number) return string.format("%.0f", number) end
-local function answer(...) return { whole(now), ... } end
+local now = time[1] * 1000 + math.floor(time[2] / 1000)
+local function answer(...) return { now, ... } end`;
 
+/** `previous` is the receipt of a write that the client sent earlier, and for which it has no answer yet. */
+const IN_ORDER = `
+if previous and redis.call("EXISTS", previous) == 0 then return answer("early") end`;
+
+/**
+ * A client may send a command again after a lost connection. So `done` leaves the answer as a receipt, and a repeat
+ * gets that answer. The receipt outlives both the deadline, after which a repeat is refused, and the caller's wait, so
+ * a caller who is told "late" or "early" knows that nothing was applied.
+ */
+const ONCE_IN_ORDER = `
 local earlier = redis.call("GET", receipt)
-if earlier then return answer(unpack(cjson.decode(earlier))) end
-if now > tonumber(deadline) then return answer("late") end
-
+if earlier then return answer(unpack(cjson.decode(earlier))) end${IN_ORDER}
+local timeLeft = deadline == "" and tonumber(timeout) or deadline - now
+if timeLeft <= 0 then return answer("late") end
 local function done(...)
-  redis.call("SET", receipt, cjson.encode({ ... }), "PX", whole(math.max(deadline - now, tonumber(patience)) + 1000))
+  redis.call("SET", receipt, cjson.encode({ ... }), "PX", string.format("%d", math.max(timeLeft, timeout) + 1000))
   return answer(...)
-end
+end`;
 
--- Every write ends the load in flight, whose result is then not stored.
-local function write(text, ttl)
-  if not text then redis.call("DEL", value)
-  elseif ttl == "" then redis.call("SET", value, text)
-  else redis.call("SET", value, text, "PX", ttl) end
-  redis.call("DEL", load)
-end
+/** One operation on one user key, in Lua. Redis runs it as one step. */
+export class Script<Argument extends string = string> {
+  readonly kind: Kind;
+  readonly parts: readonly Part[];
+  readonly argumentNames: readonly Argument[];
+  readonly hasReceipt: boolean;
+  readonly source: string;
+  #digest: string | undefined;
+  #isDigesting = false;
 
-if operation == "set" then
-  write(b, a)
-  return done("written")
-elseif operation == "delete" then
-  local existed = redis.call("EXISTS", value) == 1
-  write(nil)
-  return done(existed and "written" or "absent")
-elseif operation == "renew" or operation == "release" then
-  local held = a == "lock" and lock or load
-  if redis.call("GET", held) ~= b then return answer("lost") end
-  if operation == "renew" then
-    redis.call("PEXPIRE", held, c)
-    return answer("held")
-  end
-  redis.call("DEL", held)
-  return done("held")
-elseif operation == "lock" then
-  -- The first waiter is noted for a moment, so that a holder who asks again at once does not keep it out for ever.
-  local first = redis.call("GET", successor)
-  if first and first ~= a then return answer("busy") end
-  if not redis.call("SET", lock, a, "NX", "PX", b) then
-    redis.call("SET", successor, a, "PX", c)
-    return answer("next")
-  end
-  redis.call("DEL", successor)
-  -- From the clock, so that it still rises after the last one has been forgotten.
-  local token = whole(math.max(micros, (redis.call("GET", fence) or 0) + 1))
-  redis.call("SET", fence, token, "PX", 3600000)
-  return done("held", token)
-elseif operation == "fill" then
-  if redis.call("GET", load) ~= b then return answer("lost") end
-  write(c, a)
-  return done("written")
-end
+  /** `body` knows each part as `valueKey`, `lockKey` and so on, and each argument by its name. */
+  constructor(kind: Kind, parts: readonly Part[], argumentNames: readonly Argument[], body: string) {
+    this.kind = kind;
+    this.parts = parts;
+    this.argumentNames = argumentNames;
+    this.hasReceipt = kind === "step" || kind === "write";
+    const keys = [...parts.map((part) => `${part}Key`), ...(this.hasReceipt ? ["receipt"] : []), "previous"];
+    const names = [...(this.hasReceipt ? ["deadline", "timeout"] : []), ...argumentNames];
+    this.source = [
+      `local ${keys.join(", ")} = unpack(KEYS)`,
+      names.length > 0 ? `\nlocal ${names.join(", ")} = unpack(ARGV)` : "",
+      ANSWER,
+      this.hasReceipt ? ONCE_IN_ORDER : IN_ORDER,
+      body,
+    ].join("");
+  }
 
-local current = redis.call("GET", value)
-local function digest() return current and redis.sha1hex(current) or "" end
-local function found() return current and answer("present", digest(), current) or answer("absent", "") end
-
-if operation == "add" then
-  local sum = not current and 0 or string.match(current, "^-?%d") and tonumber(current)
-  if not sum then return answer("no number") end
-  sum = sum + tonumber(b)
-  if math.abs(sum) == math.huge then return answer("overflow") end
-  local text = string.format("%.17g", sum)
-  write(text, a)
-  return done("written", text)
-elseif operation == "claim" or operation == "peek" then
-  if current then return found() end
-  if operation == "claim" and redis.call("SET", load, a, "NX", "PX", b) then return done("loading", a) end
-  return answer("loading", redis.call("GET", load) or "")
-end
-
--- "read" and "swap". With c set they wait for the lock.
-if c == "1" and redis.call("EXISTS", lock) == 1 then return answer("locked") end
-if operation == "read" or digest() ~= b then return found() end
-write(d, a)
-return done("written")
-`;
+  /** The name by which Redis knows the script. It is `undefined` for a moment, as a command must not wait for it. */
+  digest(): string | undefined {
+    if (!this.#isDigesting) {
+      this.#isDigesting = true;
+      void crypto.subtle.digest("SHA-1", new TextEncoder().encode(this.source)).then((bytes) => {
+        this.#digest = Array.from(new Uint8Array(bytes), (byte) => byte.toString(16).padStart(2, "0")).join("");
+      });
+    }
+    return this.#digest;
+  }
+}

@@ -2,8 +2,12 @@ import { checkWaitOptions, limitWait, timedOut, type WaitOptions } from "../lock
 
 const FIRST_PAUSE = 2;
 
+export function sleep(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => setTimeout(resolve, milliseconds));
+}
+
 /** One call's `{ signal, timeout }`, across all its waits. */
-export class Patience {
+export class WaitLimit {
   readonly #signal: WaitOptions["signal"];
   readonly #timeout: number;
   readonly #end: number;
@@ -20,8 +24,13 @@ export class Patience {
 
   /** Throws if the caller has given up. */
   check(): void {
-    if (this.#signal?.aborted) throw this.#signal.reason;
+    this.checkSignal();
     if (performance.now() >= this.#end) throw timedOut(this.#timeout, this.#subject);
+  }
+
+  /** For a wait that is over: the timeout no longer counts, so that one of 0 still gets a free lock. */
+  checkSignal(): void {
+    if (this.#signal?.aborted) throw this.#signal.reason;
   }
 
   /** Waits for something that goes on without this caller. */
@@ -40,6 +49,6 @@ export class Patience {
   async pause(longest: number): Promise<void> {
     this.check();
     this.#pause = Math.min(1.5 * this.#pause, longest);
-    await this.follow(new Promise((resolve) => setTimeout(resolve, this.#pause * (0.5 + Math.random() / 2))));
+    await this.follow(sleep(this.#pause * (0.5 + Math.random() / 2)));
   }
 }

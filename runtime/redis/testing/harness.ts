@@ -1,19 +1,24 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { connect, createServer } from "node:net";
-import { onTestFinished } from "vitest";
+import { afterAll, beforeAll, onTestFinished, vi } from "vitest";
 import { RedisMap } from "../index.ts";
+import { KeyNames } from "../key-names.ts";
 import { CLIENTS } from "./clients.js";
-import { HOST } from "./servers.ts";
+import { HOST, startCluster, startRedis } from "./servers.ts";
 
 let maps = 0;
 
-/** A client for the length of one test, and a new map on it. `twin` is the same map as another process would have it. */
+/**
+ * A client for the length of one test, and a new map on it. `twin` is the same map as another process would have it,
+ * and `nameOf` gives the Redis key of one part of a key.
+ */
 export async function openMap(kind, port, mapOptions = {}, clientOptions = {}) {
   const [client, close] = await CLIENTS[kind](port, clientOptions);
   onTestFinished(close);
   const options = { name: `map ${++maps}`, ...mapOptions };
-  return { client, close, options, map: new RedisMap(client, options), twin: new RedisMap(client, options) };
+  const nameOf = (key, part) => new KeyNames(options.name).stemOf(key) + part;
+  return { client, close, options, nameOf, map: new RedisMap(client, options), twin: new RedisMap(client, options) };
 }
 
 /** Starts a task of process.js, and waits for its first message. */
@@ -24,17 +29,32 @@ export async function startProcess(job) {
   return child;
 }
 
-/** Stands between a client and the test's server, and can lose an answer or hold everything up. */
-export async function startRelay(port) {
-  const relay = { port: 0, dropsNextAnswer: false, isDown: false, requests: 0, sockets: new Set() };
+/**
+ * Stands between a client and the test's server, which `target` can change. It can lose an answer, cut the connections,
+ * or hold up one direction.
+ */
+export async function startRelay(target) {
+  const sockets = { requests: new Set(), answers: new Set() };
+  const relay = {
+    target,
+    dropsNextAnswer: false,
+    isDown: false,
+    requests: 0,
+    cut: () => sockets.requests.forEach((socket) => socket.destroy()),
+    /** Gives the way to let them through. */
+    holdUp(direction) {
+      sockets[direction].forEach((socket) => socket.pause());
+      return () => sockets[direction].forEach((socket) => socket.resume());
+    },
+  };
   const server = createServer((near) => {
     if (relay.isDown) return void near.destroy();
-    const far = connect(port, HOST);
-    for (const [socket, other] of [
-      [near, far],
-      [far, near],
+    const far = connect(relay.target, HOST);
+    for (const [direction, socket, other] of [
+      ["requests", near, far],
+      ["answers", far, near],
     ]) {
-      relay.sockets.add(
+      sockets[direction].add(
         socket
           .setNoDelay()
           .on("error", () => {})
@@ -47,6 +67,25 @@ export async function startRelay(port) {
     );
   });
   await once(server.listen(0, HOST), "listening");
-  onTestFinished(() => void (server.close(), relay.sockets.forEach((socket) => socket.destroy())));
+  onTestFinished(() => void (server.close(), relay.cut()));
   return Object.assign(relay, { port: server.address().port });
+}
+
+/** Starts a server and a cluster for the enclosing suite. Gives the port for a kind of client. */
+export function useServers() {
+  let single, cluster;
+  beforeAll(async () => void ([single, cluster] = [await startRedis(), await startCluster()]), 60_000);
+  afterAll(() => Promise.all([single, ...cluster].map((server) => server.stop())));
+  return (kind, node = 0) => (kind.endsWith("cluster") ? cluster[node] : single).port;
+}
+
+/** Waits until `condition` gives something truthy, however loaded the machine is. */
+export function until(condition) {
+  return vi.waitUntil(condition, { timeout: 30_000, interval: 10 });
+}
+
+export async function entriesOf(map) {
+  const entries = [];
+  for await (const entry of map) entries.push(entry);
+  return entries.sort();
 }

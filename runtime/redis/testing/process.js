@@ -22,6 +22,12 @@ const TASKS = {
       times(10, () =>
         map.withLock("locked", async ({ token }) => map.set("locked", [...((await map.get("locked")) ?? []), token])),
       ),
+      times(10, (_, index) =>
+        map.withLocks(index % 2 ? ["from", "to"] : ["to", "from"], async () => {
+          const [from = 0, to = 0] = await Promise.all([map.get("from"), map.get("to")]);
+          await Promise.all([map.set("from", from - 1), map.set("to", to + 1)]);
+        }),
+      ),
     ]);
     return loaded;
   },

@@ -38,6 +38,8 @@ export async function startRedis(...options: string[]): Promise<Server> {
         dir,
         "--save",
         "",
+        "--repl-diskless-sync-delay",
+        "0",
         ...options,
       ]);
       const exit = once(child, "exit");
@@ -50,14 +52,22 @@ export async function startRedis(...options: string[]): Promise<Server> {
   return { port, restart, kill: () => kill(), stop: () => kill().then(() => rmSync(dir, { recursive: true })) };
 }
 
+/** Sends one command with redis-cli, and gives what it prints. */
+export function ask({ port }: { port: number }, ...words: (string | number)[]): string {
+  return execFileSync("redis-cli", ["-h", HOST, "-p", String(port), ...words.map(String)], { encoding: "utf8" }).trim();
+}
+
+export async function startClusterNode(): Promise<Server & { busPort: number }> {
+  const busPort = await freePort();
+  return { ...(await startRedis("--cluster-enabled", "yes", "--cluster-port", String(busPort))), busPort };
+}
+
 /** Three masters. */
 export async function startCluster(): Promise<Server[]> {
   const servers: Server[] = [];
-  while (servers.length < 3)
-    servers.push(await startRedis("--cluster-enabled", "yes", "--cluster-port", String(await freePort())));
+  while (servers.length < 3) servers.push(await startClusterNode());
   execFileSync("redis-cli", ["--cluster", "create", ...servers.map(({ port }) => `${HOST}:${port}`), "--cluster-yes"]);
-  const isReady = ({ port }: Server): boolean =>
-    execFileSync("redis-cli", ["-h", HOST, "-p", String(port), "cluster", "info"]).includes("cluster_state:ok");
+  const isReady = (server: Server): boolean => ask(server, "cluster", "info").includes("cluster_state:ok");
   for (let tries = 0; tries < 100 && !servers.every(isReady); tries++)
     await new Promise((resolve) => setTimeout(resolve, 100));
   return servers;
