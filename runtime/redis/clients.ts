@@ -11,7 +11,7 @@ type Scan = (cursor: string, pattern: string) => Promise<Page>;
 export interface Commands {
   get(key: string): Promise<unknown>;
   exists(key: string): Promise<unknown>;
-  run(how: "sha" | "source", script: string, keys: string[], args: string[]): Promise<unknown>;
+  run(how: "sha" | "source", script: string, keys: string[], args: string[]): Promise<unknown[]>;
   /** One for each server that holds a share of the keys. */
   scans(): Promise<Scan[]>;
 }
@@ -19,8 +19,8 @@ export interface Commands {
 interface IoRedis {
   get(key: string): Promise<unknown>;
   exists(key: string): Promise<unknown>;
-  eval(script: string, count: number, ...rest: string[]): Promise<unknown>;
-  evalsha(script: string, count: number, ...rest: string[]): Promise<unknown>;
+  eval(script: string, count: number, ...rest: string[]): Promise<unknown[]>;
+  evalsha(script: string, count: number, ...rest: string[]): Promise<unknown[]>;
   scan(cursor: string, ...rest: (string | number)[]): Promise<Page>;
   ping(): Promise<unknown>;
   nodes?(role: "master"): IoRedis[];
@@ -29,8 +29,8 @@ interface IoRedis {
 interface NodeRedis {
   get(key: string): Promise<unknown>;
   exists(key: string): Promise<unknown>;
-  eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
-  evalSha(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown>;
+  eval(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown[]>;
+  evalSha(script: string, options: { keys: string[]; arguments: string[] }): Promise<unknown[]>;
   scan(cursor: string, options: { MATCH: string; COUNT: number }): Promise<{ cursor: unknown; keys: unknown[] }>;
   masters?: unknown[];
   nodeClient(node: unknown): NodeRedis | Promise<NodeRedis>;

@@ -30,6 +30,17 @@ describe.skipIf(!findProgram("redis-server"))("when the connection fails", () =>
     ]);
   });
 
+  test("a resent putIfAbsent does not overtake the deletion that was called after it", async () => {
+    const relay = await startRelay(server.port);
+    const { map, nameOf } = await openMap("ioredis", relay.port);
+    await map.set("a", 1);
+    relay.holdUp("answers");
+    const calls = [map.putIfAbsent("a", 2).catch((error) => error.name), map.delete("a")];
+    await until(() => ask(server, "exists", nameOf("a", "value")) === "0");
+    relay.cut();
+    expect([...(await Promise.all(calls)), await map.has("a")]).toEqual(["RedisUnavailableError", true, false]);
+  });
+
   describe.each(["ioredis", "node-redis"])("through %s", (kind) => {
     test("an uncontended compute takes two round trips, and add one", async () => {
       const relay = await startRelay(server.port);

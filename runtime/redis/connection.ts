@@ -43,6 +43,8 @@ export class Connection {
   readonly #name: string;
   readonly #names: KeyNames;
   readonly #timeout: number;
+  /** In milliseconds: a second longer than a caller waits. */
+  readonly #receiptLife: string;
   readonly #origin = crypto.randomUUID();
   #lastId = 0;
 
@@ -57,6 +59,7 @@ export class Connection {
     this.#name = name;
     this.#names = new KeyNames(name);
     this.#timeout = timeout;
+    this.#receiptLife = String(timeout + 1000);
   }
 
   /** Unlike any other, from any process. */
@@ -82,7 +85,11 @@ export class Connection {
     const stem = this.#names.stemOf(key);
     const keys = script.parts.map((part) => stem + part);
     if (script.hasReceipt) keys.push(`${stem}done:${this.newId()}`);
-    const values = script.argumentNames.map((name) => args[name]).filter((value) => value !== undefined);
+    const values: string[] = [];
+    for (const name of script.argumentNames) {
+      const value = args[name];
+      if (value !== undefined) values.push(value);
+    }
     const place =
       script.kind === "upkeep" ? undefined : order.join(stem, script.kind === "write" ? keys.at(-1) : undefined);
     const end = performance.now() + this.#timeout;
@@ -119,16 +126,18 @@ export class Connection {
   /** Sends the script until Redis has run its body. */
   async #send(script: Script, keys: string[], values: string[], end: number, place?: Place): Promise<Answer> {
     const { clock, sentScripts } = this.#client;
-    let digest = script.digest();
-    if (!sentScripts.has(script)) digest = void sentScripts.add(script);
+    const knownDigest = script.digest();
+    // The first sending takes the source along, which saves a refusal.
+    let digest = sentScripts.has(script) ? knownDigest : undefined;
+    sentScripts.add(script);
     do {
       const previous = place?.previous()?.receipt;
-      // A write that comes before any answer is made late, to learn the time. A lease needs no deadline to be safe.
+      // A write that comes before any answer is made late, to learn the time. A lease is safe without a deadline.
       const deadline = String(clock.at(end) ?? (script.kind === "write" ? 0 : ""));
       const allKeys = previous === undefined ? keys : [...keys, previous];
-      const allValues = script.hasReceipt ? [deadline, String(this.#timeout), ...values] : values;
+      const allValues = script.hasReceipt ? [deadline, this.#receiptLife, ...values] : values;
       place?.noteSent();
-      let reply: unknown;
+      let reply: unknown[];
       try {
         reply = await this.#commands.run(digest ? "sha" : "source", digest ?? script.source, allKeys, allValues);
       } catch (error) {
@@ -136,9 +145,8 @@ export class Connection {
         digest = undefined;
         continue;
       }
-      const [time, ...rest] = reply as unknown[];
-      clock.note(Number(time));
-      const answer = rest.map(String);
+      clock.note(Number(reply.shift()));
+      const answer = reply.map(String);
       if (answer[0] === "early") await place?.waitForTurn();
       else if (answer[0] !== "late") return answer;
     } while (performance.now() < end);

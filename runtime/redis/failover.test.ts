@@ -63,16 +63,18 @@ describe.skipIf(!hasRedis).each(["ioredis", "node-redis"])("when a replica takes
     expect([await map.get("count"), tokens[1] > tokens[0]]).toEqual([11, true]);
   });
 
-  // Only ioredis sends a command again by itself.
-  test.runIf(kind === "ioredis")("a write whose answer died with the master applies once", async () => {
-    const { map, replica, address, nameOf, failOver } = await startPair();
+  test("a write whose answer died with the master applies once", async () => {
+    const { map, client, replica, address, nameOf, failOver } = await startPair();
     await map.add("count", 1);
     address.holdUp("answers");
-    const sum = map.add("count", 1);
+    const sum = map.add("count", 1).catch((error) => error.name);
     await until(() => ask(replica, "get", nameOf("count", "value")) === "2");
     await failOver();
     address.cut();
-    expect([await sum, await map.get("count")]).toEqual([2, 2]);
+    // Only ioredis sends a command again by itself.
+    expect(await sum).toBe(kind === "ioredis" ? 2 : "RedisUnavailableError");
+    await until(() => client.ping().catch(() => false));
+    expect(await map.get("count")).toBe(2);
   });
 });
 

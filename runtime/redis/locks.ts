@@ -5,13 +5,15 @@ import type { Awaitable } from "../thenable.ts";
 import type { Connection } from "./connection.ts";
 import type { LeaseLostError } from "./errors.ts";
 import { createLeaseHandle, type Lease, type LeaseHandle, type Leases } from "./lease.ts";
-import { askForLease, MAX_LATE_GRANTS, Renewal } from "./renewal.ts";
+import { askForLease, Renewal } from "./renewal.ts";
 import { LOCK, RELEASE } from "./scripts.ts";
 import { WaitLimit } from "./wait-limit.ts";
 
 /** The longest pauses, in milliseconds, before asking for a lock again: as any waiter, and as the next in line. */
 export const LOCK_PAUSE = 50;
 const NEXT_PAUSE = 10;
+/** How often a call may lose one of its locks before it has them all. */
+const MAX_ROUNDS = 5;
 
 /** The locks that one call holds in Redis. */
 interface Hold extends Leases {
@@ -120,7 +122,7 @@ export class Locks {
           for (const renewal of renewals) this.#inUse.set(renewal.request.key, renewal);
           return { renewals, tokens, signal: controller.signal };
         }
-        if (round === MAX_LATE_GRANTS) throw lost.lose();
+        if (round === MAX_ROUNDS) throw lost.lose();
         limit.check();
       } catch (error) {
         await this.#release(renewals);

@@ -209,11 +209,11 @@ export class RedisMap<V = unknown> {
     return this.entries();
   }
 
-  async #write(script: Script<"holder" | "ttl" | "text">, key: string, text?: string): Promise<Answer> {
+  #write(script: Script<"holder" | "ttl" | "text">, key: string, text?: string): Promise<Answer> {
     const lock = this.#locks.inUse(key);
-    const answer = await this.#connection.run(script, key, { holder: holderOf(lock), ttl: this.#values.ttl, text });
-    if (lock !== undefined && answer[0] === "lost") throw lock.lose();
-    return answer;
+    const sent = this.#connection.run(script, key, { holder: holderOf(lock), ttl: this.#values.ttl, text });
+    if (lock === undefined) return sent;
+    return sent.then((answer) => (answer[0] === "lost" ? Promise.reject(lock.lose()) : answer));
   }
 
   async #swapIfHeld(key: string, expected: V, next: V | undefined): Promise<boolean> {

@@ -7,7 +7,7 @@ import { RELEASE, RENEW } from "./scripts.ts";
 /** So that two renewals can fail before the lease ends. */
 const RENEWALS_PER_LEASE = 3;
 /** How often a lease is asked for again because it was granted too late to use. */
-export const MAX_LATE_GRANTS = 5;
+const MAX_LATE_GRANTS = 5;
 
 /** A lock or a load that this process asks for. */
 export interface LeaseRequest {

@@ -15,15 +15,14 @@ import type { Part } from "./key-names.ts";
  */
 type Kind = "upkeep" | "read" | "step" | "write";
 
-/** An answer is the server's time, an outcome, and whatever the script adds. */
-const ANSWER = `
+/** Every answer is a list of `now`, an outcome, and whatever the script adds. */
+const CLOCK = `
 local time = redis.call("TIME")
-local now = time[1] * 1000 + math.floor(time[2] / 1000)
-local function answer(...) return { now, ... } end`;
+local now = time[1] * 1000 + math.floor(time[2] / 1000)`;
 
 /** `previous` is the receipt of a write that the client sent earlier, and for which it has no answer yet. */
 const IN_ORDER = `
-if previous and redis.call("EXISTS", previous) == 0 then return answer("early") end`;
+if previous and redis.call("EXISTS", previous) == 0 then return { now, "early" } end`;
 
 /**
  * A client may send a command again after a lost connection. So `done` leaves the answer as a receipt, and a repeat
@@ -32,12 +31,18 @@ if previous and redis.call("EXISTS", previous) == 0 then return answer("early") 
  */
 const ONCE_IN_ORDER = `
 local earlier = redis.call("GET", receipt)
-if earlier then return answer(unpack(cjson.decode(earlier))) end${IN_ORDER}
-local timeLeft = deadline == "" and tonumber(timeout) or deadline - now
-if timeLeft <= 0 then return answer("late") end
-local function done(...)
-  redis.call("SET", receipt, cjson.encode({ ... }), "PX", string.format("%d", math.max(timeLeft, timeout) + 1000))
-  return answer(...)
+if earlier then
+  local outcome, detail = string.match(earlier, "^(.-):(.*)")
+  return { now, outcome or earlier, detail }
+end${IN_ORDER}
+if deadline ~= "" then
+  local timeLeft = deadline - now
+  if timeLeft <= 0 then return { now, "late" } end
+  if timeLeft >= tonumber(receiptLife) then receiptLife = string.format("%d", timeLeft + 1) end
+end
+local function done(outcome, detail)
+  redis.call("SET", receipt, detail and outcome .. ":" .. detail or outcome, "PX", receiptLife)
+  return { now, outcome, detail }
 end`;
 
 /** One operation on one user key, in Lua. Redis runs it as one step. */
@@ -57,11 +62,11 @@ export class Script<Argument extends string = string> {
     this.argumentNames = argumentNames;
     this.hasReceipt = kind === "step" || kind === "write";
     const keys = [...parts.map((part) => `${part}Key`), ...(this.hasReceipt ? ["receipt"] : []), "previous"];
-    const names = [...(this.hasReceipt ? ["deadline", "timeout"] : []), ...argumentNames];
+    const names = [...(this.hasReceipt ? ["deadline", "receiptLife"] : []), ...argumentNames];
     this.source = [
       `local ${keys.join(", ")} = unpack(KEYS)`,
       names.length > 0 ? `\nlocal ${names.join(", ")} = unpack(ARGV)` : "",
-      ANSWER,
+      CLOCK,
       this.hasReceipt ? ONCE_IN_ORDER : IN_ORDER,
       body,
     ].join("");

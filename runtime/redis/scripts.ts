@@ -48,7 +48,7 @@ export const PUT_IF_ABSENT = new Script(
 local current = redis.call("GET", valueKey)
 if current then
   done("present")
-  return answer("present", current)
+  return { now, "present", current }
 end
 write(text, ttl)
 return done("written")`,
@@ -77,7 +77,7 @@ export const GET = new Script(
   [],
   `
 local current = redis.call("GET", valueKey)
-return current and answer("present", current) or answer("absent")`,
+return current and { now, "present", current } or { now, "absent" }`,
 );
 
 /**
@@ -89,7 +89,7 @@ return current and answer("present", current) or answer("absent")`,
 const UPDATE = `
 if mode ~= "merge" then
   local lockHolder = redis.call("GET", lockKey)
-  if lockHolder and lockHolder ~= holder then return answer("locked") end
+  if lockHolder and lockHolder ~= holder then return { now, "locked" } end
 end
 local current = redis.call("GET", valueKey)
 local digest = current and redis.sha1hex(current) or ""
@@ -102,7 +102,7 @@ local function found()
       redis.call("PEXPIRE", watchKey, "${MARK_LIFETIME}")
     end
   end
-  return answer("found", digest, mark, current or nil)
+  return { now, "found", digest, mark, current or nil }
 end`;
 
 export const READ = new Script("read", ["value", "watch", "lock"], ["mode", "holder"], `${UPDATE}\nreturn found()`);
@@ -112,7 +112,7 @@ export const SWAP = new Script(
   WRITTEN_PARTS,
   ["mode", "holder", "seenDigest", "seenMark", "ttl", "text"],
   `${UPDATE}${WRITE}
-if mode == "merge" and holder ~= "" and redis.call("GET", lockKey) ~= holder then return answer("lost") end
+if mode == "merge" and holder ~= "" and redis.call("GET", lockKey) ~= holder then return { now, "lost" } end
 if digest ~= seenDigest or (seenMark ~= "" and redis.call("GET", watchKey) ~= seenMark) then return found() end
 write(text, ttl)
 return done("written")`,
@@ -125,21 +125,21 @@ export const CLAIM_LOAD = new Script(
   ["holder", "lease"],
   `
 local current = redis.call("GET", valueKey)
-if current then return answer("present", current) end
+if current then return { now, "present", current } end
 local loader = redis.call("GET", loadKey)
-if loader and loader ~= holder then return answer("loading", loader) end
+if loader and loader ~= holder then return { now, "loading", loader } end
 redis.call("SET", loadKey, holder, "PX", lease)
 return done("loading", holder)`,
 );
 
-export const FIND_LOAD = new Script("upkeep", ["load"], [], `\nreturn answer(redis.call("GET", loadKey) or "")`);
+export const FIND_LOAD = new Script("upkeep", ["load"], [], `\nreturn { now, redis.call("GET", loadKey) or "" }`);
 
 export const STORE_LOADED = new Script(
   "step",
   ["value", "load", "watch"],
   ["holder", "ttl", "text"],
   `${WRITE}
-if redis.call("GET", loadKey) ~= holder then return answer("lost") end
+if redis.call("GET", loadKey) ~= holder then return { now, "lost" } end
 write(text, ttl)
 return done("written")`,
 );
@@ -155,10 +155,10 @@ export const LOCK = new Script(
   `
 local lockHolder, first, lastToken = unpack(redis.call("MGET", lockKey, nextKey, fenceKey))
 if lockHolder ~= holder then
-  if first and first ~= holder then return answer("busy") end
+  if first and first ~= holder then return { now, "busy" } end
   if lockHolder then
     redis.call("SET", nextKey, holder, "PX", "${PLACE_KEPT}")
-    return answer("next")
+    return { now, "next" }
   end
   if first then redis.call("DEL", nextKey) end
 end
@@ -173,15 +173,15 @@ type Leased = "lock" | "load" | "next";
 
 function renewing(part: Leased): Script<"holder" | "lease"> {
   const body = `
-if redis.call("GET", ${part}Key) ~= holder then return answer("lost") end
+if redis.call("GET", ${part}Key) ~= holder then return { now, "lost" } end
 redis.call("PEXPIRE", ${part}Key, lease)
-return answer("held")`;
+return { now, "held" }`;
   return new Script("upkeep", [part], ["holder", "lease"], body);
 }
 
 function releasing(part: Leased): Script<"holder"> {
   const body = `
-if redis.call("GET", ${part}Key) ~= holder then return answer("lost") end
+if redis.call("GET", ${part}Key) ~= holder then return { now, "lost" } end
 redis.call("DEL", ${part}Key)
 return done("held")`;
   return new Script("step", [part], ["holder"], body);
