@@ -104,6 +104,7 @@ describe.skipIf(!findProgram("redis-server"))("when the connection fails", () =>
       letThrough();
       const sums = Array.from({ length: 50 }, (_, index) => 201 + index);
       expect(await Promise.all(calls)).toEqual([undefined, undefined, ...sums, 250]);
+      expect(await map.get("a")).toBe(250);
     });
 
     test.each([

@@ -25,6 +25,8 @@ const clientStates = /* @__PURE__ */ new WeakMap<object, ClientState>();
 /** Refusals that end by themselves: a slot migrates, a cluster fails over, a server starts. The last is ioredis's. */
 const PASSING_REFUSAL = /^(TRYAGAIN|CLUSTERDOWN|LOADING|MASTERDOWN|Too many Cluster redirections)\b/;
 const PAUSE_AFTER_REFUSAL = 25;
+/** A timer can fire this many milliseconds early. */
+const TIMER_SLACK = 1;
 
 /** Redis's own errors start with a code, such as `OOM` or `WRONGTYPE`. The others are the client's. */
 function isFromServer(error: unknown): error is Error {
@@ -133,7 +135,7 @@ export class Connection {
     do {
       const previous = place?.previous()?.receipt;
       // A write that comes before any answer is made late, to learn the time. A lease is safe without a deadline.
-      const deadline = String(clock.at(end) ?? (script.kind === "write" ? 0 : ""));
+      const deadline = String(clock.at(end - TIMER_SLACK) ?? (script.kind === "write" ? 0 : ""));
       const allKeys = previous === undefined ? keys : [...keys, previous];
       const allValues = script.hasReceipt ? [deadline, this.#receiptLife, ...values] : values;
       place?.noteSent();

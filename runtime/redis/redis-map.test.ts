@@ -133,18 +133,23 @@ describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
       expect([from, to]).toEqual([-30, 30]);
       expect(locked).toEqual([...new Set(locked)].sort((a, b) => a - b));
     });
+  });
 
-    test.each([
-      ["lock", "withLock"],
-      ["load", "computeIfAbsent"],
-    ])("a %s is renewed while its holder lives, and is free once its lease has ended", async (task, method) => {
-      const { map, options } = await open({ lease: 900 });
-      const child = await startProcess({ task, kind, port: port(), options });
+  test.each([
+    ["lock", "withLock", "ioredis"],
+    ["lock", "withLock", "node-redis cluster"],
+    ["load", "computeIfAbsent", "node-redis"],
+    ["load", "computeIfAbsent", "ioredis cluster"],
+  ])(
+    "a %s is renewed while its holder lives, and is free once its lease has ended (%s, %s)",
+    async (task, method, kind) => {
+      const { map, options } = await openMap(kind, portOf(kind), { lease: 900 });
+      const child = await startProcess({ task, kind, port: portOf(kind), options });
       await expect(map[method]("a", () => "early", { timeout: 1200 })).rejects.toBeInstanceOf(WaitTimeoutError);
       child.kill("SIGKILL");
       expect(await map[method]("a", () => "mine")).toBe("mine");
-    });
-  });
+    },
+  );
 
   test("a cluster's nodes share the keys", async () => {
     const { map } = await openMap("ioredis cluster", portOf("cluster"), { name: "spread" });
