@@ -3,7 +3,8 @@ import { RUN_ABORTABLE, type Abort, type Loader } from "../loads/abortable-proto
 import { OwnLoadCheck } from "../loads/own-load-check.ts";
 import type { WaitOptions } from "../locks/wait-options.ts";
 import type { Answer, Connection } from "./connection.ts";
-import { askForLease, Renewal, type LeaseRequest } from "./renewal.ts";
+import type { Locks } from "./locks.ts";
+import { askForLease, holderOf, Renewal, type LeaseRequest } from "./renewal.ts";
 import { CLAIM_LOAD, FIND_LOAD, STORE_LOADED } from "./scripts.ts";
 import type { Values } from "./values.ts";
 import { sleep, WaitLimit } from "./wait-limit.ts";
@@ -31,13 +32,15 @@ const runningLoaders = new Map<string, { readonly check: OwnLoadCheck; readonly 
 export class Loads<V> {
   readonly #connection: Connection;
   readonly #values: Values<V>;
+  readonly #locks: Locks;
   readonly #lease: number;
   /** By the id of the load. */
   readonly #waits = new Map<string, Wait>();
 
-  constructor(connection: Connection, values: Values<V>, lease: number) {
+  constructor(connection: Connection, values: Values<V>, locks: Locks, lease: number) {
     this.#connection = connection;
     this.#values = values;
+    this.#locks = locks;
     this.#lease = lease;
   }
 
@@ -119,7 +122,7 @@ export class Loads<V> {
       const text = this.#values.encode(await check.follow(start()));
       // A text that the codec cannot read back would fail every later call.
       if (!this.#values.areJson) this.#values.decode(key, text);
-      await this.#connection.run(STORE_LOADED, key, { holder, ttl: this.#values.ttl, text });
+      await this.#store(renewal.request, text);
       renewal.stop();
       return text;
     } catch (error) {
@@ -127,6 +130,16 @@ export class Loads<V> {
       throw error;
     } finally {
       runningLoaders.delete(holder);
+    }
+  }
+
+  async #store({ key, holder: loader }: LeaseRequest, text: string): Promise<void> {
+    for (;;) {
+      const lock = this.#locks.inUse(key);
+      const args = { loader, holder: holderOf(lock), ttl: this.#values.ttl, text };
+      const [outcome] = await this.#connection.run(STORE_LOADED, key, args);
+      if (outcome !== "lost") return;
+      this.#locks.failIfInUse(lock);
     }
   }
 

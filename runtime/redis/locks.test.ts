@@ -97,6 +97,19 @@ describe.skipIf(!findProgram("redis-server"))("locks on a real Redis", () => {
       expect([outcome, await map.get("a"), await map.add("a", 1)]).toEqual([["LeaseLostError", true], 10, 11]);
     });
 
+    test("an overtaken holder's load does not undo the next holder's deletion, and frees the key", async () => {
+      const { map, twin, client, nameOf } = await open({ lease: 600_000 });
+      const call = map.withLock("a", async () => {
+        await map.computeIfAbsent("a", () => "held");
+        expect(await twin.get("a")).toBe("held");
+        await client.del(nameOf("a", "lock"));
+        await twin.withLock("a", () => twin.delete("a"));
+        await map.computeIfAbsent("a", () => "stale");
+      });
+      await expect(call).rejects.toBeInstanceOf(LeaseLostError);
+      expect(await twin.computeIfAbsent("a", () => "fresh")).toBe("fresh");
+    });
+
     test("writes that a holder does not wait for are not taken for overtaken ones", async () => {
       const { map } = await open();
       for (let round = 1; round <= 3; round++) {

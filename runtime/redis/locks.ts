@@ -43,6 +43,11 @@ export class Locks {
     return this.#inUse.get(key);
   }
 
+  /** For a write that Redis refused for want of `lock`. If its holder has released it meanwhile, nothing was lost. */
+  failIfInUse(lock: Renewal | undefined): void {
+    if (lock !== undefined && lock === this.#inUse.get(lock.request.key)) throw lock.lose();
+  }
+
   withLock<T>(key: string, fn: (lease: Lease) => Awaitable<T>, options: WaitOptions | undefined): Promise<T> {
     const limit = new WaitLimit(options, `the lock on ${describe(key)}`);
     return this.turns.withLock(key, () => this.#run([key], limit, (hold) => fn(leaseOf(hold, key))), options);

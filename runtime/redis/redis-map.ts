@@ -6,9 +6,10 @@ import type { Lease, LeaseHandle, Leases } from "./lease.ts";
 import { Loads } from "./loads.ts";
 import { Locks } from "./locks.ts";
 import { checkMapOptions, type RedisMapOptions } from "./options.ts";
+import { holderOf } from "./renewal.ts";
 import type { Script } from "./script.ts";
 import { ADD, DELETE, PUT_IF_ABSENT, SET } from "./scripts.ts";
-import { holderOf, KEEP, Updates, type Change } from "./updates.ts";
+import { KEEP, Updates, type Change } from "./updates.ts";
 import { Values } from "./values.ts";
 
 function checkKey(key: unknown): void {
@@ -35,7 +36,7 @@ export class RedisMap<V = unknown> {
     this.#connection = new Connection(client, commands, name, timeout);
     this.#values = new Values(options);
     this.#locks = new Locks(this.#connection, lease);
-    this.#loads = new Loads(this.#connection, this.#values, lease);
+    this.#loads = new Loads(this.#connection, this.#values, this.#locks, lease);
     this.#updates = new Updates(this.#connection, this.#values, this.#locks);
   }
 

@@ -131,6 +131,11 @@ export class Renewal {
   }
 }
 
+/** As the scripts take it: empty for no lock. */
+export function holderOf(lock: Renewal | undefined): string {
+  return lock?.request.holder ?? "";
+}
+
 /** Never negative, which newer versions of Node warn of. */
 function delayUntil(moment: number): number {
   return Math.max(0, Math.floor(moment - performance.now()));

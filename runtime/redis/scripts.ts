@@ -134,12 +134,13 @@ return done("loading", holder)`,
 
 export const FIND_LOAD = new Script("upkeep", ["load"], [], `\nreturn { now, redis.call("GET", loadKey) or "" }`);
 
+/** `holder` is that of the key's lock, as for any write. */
 export const STORE_LOADED = new Script(
   "step",
-  ["value", "load", "watch"],
-  ["holder", "ttl", "text"],
-  `${WRITE}
-if redis.call("GET", loadKey) ~= holder then return { now, "lost" } end
+  WRITTEN_PARTS,
+  ["loader", "holder", "ttl", "text"],
+  `${FENCED_WRITE}
+if redis.call("GET", loadKey) ~= loader then return { now, "superseded" } end
 write(text, ttl)
 return done("written")`,
 );

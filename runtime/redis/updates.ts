@@ -4,7 +4,7 @@ import type { WaitOptions } from "../locks/wait-options.ts";
 import type { Awaitable } from "../thenable.ts";
 import type { Answer, Connection } from "./connection.ts";
 import { LOCK_PAUSE, type Locks } from "./locks.ts";
-import type { Renewal } from "./renewal.ts";
+import { holderOf, type Renewal } from "./renewal.ts";
 import { MARK_LIFETIME, READ, SWAP } from "./scripts.ts";
 import type { Values } from "./values.ts";
 import { WaitLimit } from "./wait-limit.ts";
@@ -81,8 +81,7 @@ export class Updates<V> {
         const args = { mode, holder: holderOf(lock), seenDigest, seenMark, ttl: values.ttl, text };
         answer = await this.#connection.run(SWAP, key, args);
         if (answer[0] === "written") return stored;
-        // Otherwise the lock has just been released, by a holder that did not wait for this merge.
-        if (answer[0] === "lost" && lock !== undefined && lock === this.#locks.inUse(key)) throw lock.lose();
+        if (answer[0] === "lost") this.#locks.failIfInUse(lock);
         limit.check();
         if (attempt > QUICK_RETRIES) {
           const isStarving = mode !== "merge" && !ownLock && performance.now() - startedAt > MAX_TIME_LOSING;
@@ -98,9 +97,4 @@ export class Updates<V> {
       `The key ${describe(key)} was written during each of ${MAX_ATTEMPTS} runs of fn. Does fn write it? If fn is slow, use withLock.`,
     );
   }
-}
-
-/** As the scripts take it: empty for no lock. */
-export function holderOf(lock: Renewal | undefined): string {
-  return lock?.request.holder ?? "";
 }
