@@ -72,10 +72,10 @@ describe.skipIf(!findProgram("redis-server"))("when the connection fails", () =>
       ["computeIfAbsent", "load"],
     ])("%s does not start on a grant that arrives after its lease", async (method, part) => {
       const relay = await startRelay(server.port);
-      const { map, options, nameOf } = await openMap(kind, relay.port, { lease: 600, timeout: 30_000 });
+      const { map, client, options, nameOf } = await openMap(kind, relay.port, { lease: 600 });
       const { map: other } = await openMap(kind, server.port, { name: options.name });
       const log = [];
-      await map[method]("warm", () => 1);
+      await new RedisMap(client, { name: options.name })[method]("warm", () => 1);
       const letThrough = relay.holdUp("answers");
       const late = map[method]("a", () => log.push("late"));
       await until(() => ask(server, "keys", nameOf("a", "done:*")));
@@ -129,28 +129,26 @@ describe.skipIf(!findProgram("redis-server"))("when the connection fails", () =>
 
     test("a write that timed out in the client's queue is not applied afterwards", async () => {
       const relay = await startRelay(server.port);
-      const { map, client } = await openMap(
-        kind,
-        relay.port,
-        { timeout: 300 },
-        kind === "ioredis" ? { maxRetriesPerRequest: null } : {},
-      );
+      const clientOptions = kind === "ioredis" ? { maxRetriesPerRequest: null } : {};
+      const { map, client, options } = await openMap(kind, relay.port, {}, clientOptions);
+      const hasty = new RedisMap(client, { ...options, timeout: 50 });
       await map.set("a", 1);
       relay.isDown = true;
       relay.cut();
       await new Promise((resolve) => client.once("reconnecting", resolve));
-      await expect(map.add("a", 1)).rejects.toThrow(/^Redis is unavailable for the key "a" of the map "map \d+": /);
-      await expect(map.get("a")).rejects.toBeInstanceOf(RedisUnavailableError);
+      await expect(hasty.add("a", 1)).rejects.toThrow(/^Redis is unavailable for the key "a" of the map "map \d+": /);
+      await expect(hasty.get("a")).rejects.toBeInstanceOf(RedisUnavailableError);
       relay.isDown = false;
       await vi.waitFor(() => client.ping(), 10_000);
       expect(await map.get("a")).toBe(1);
     });
 
     test("a holder learns that its lease has ended, and the map outlives a restart", async () => {
-      const { map, client } = await openMap(kind, server.port, { timeout: 1000, lease: 300 });
+      const { map, client, options } = await openMap(kind, server.port);
       await map.set("a", 1);
       let before;
-      const call = map.withLock("a", async ({ token, signal }) => {
+      const brief = new RedisMap(client, { ...options, timeout: 1000, lease: 600 });
+      const call = brief.withLock("a", async ({ token, signal }) => {
         before = token;
         await Promise.all([once(signal, "abort"), server.kill()]);
       });

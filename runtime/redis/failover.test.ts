@@ -1,7 +1,10 @@
 import { setTimeout } from "node:timers/promises";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { findProgram } from "../testing/programs.ts";
+import { commandsOf } from "./clients.ts";
+import { Connection } from "./connection.ts";
 import { LeaseLostError, RedisMap } from "./index.ts";
+import { RENEW } from "./scripts.ts";
 import { openMap, startRelay, until } from "./testing/harness.ts";
 import { ask, HOST, startCluster, startClusterNode, startRedis } from "./testing/servers.ts";
 
@@ -26,7 +29,7 @@ describe.skipIf(!hasRedis).each(["ioredis", "node-redis"])("when a replica takes
       address,
       link,
       failOver,
-      ...(await openMap(kind, address.port, { timeout: 30_000, lease: 60_000 })),
+      ...(await openMap(kind, address.port, { lease: 60_000 })),
     };
   }
 
@@ -88,21 +91,24 @@ describe.skipIf(!hasRedis)("when a cluster changes", () => {
 
   const kinds = ["ioredis cluster", "node-redis cluster"];
 
-  test.each(kinds)("through %s, writes wait in order for a migrating slot, and a lease lasts", async (kind) => {
-    const { map, client, options, nameOf } = await openMap(kind, nodes[0].port, { timeout: 30_000, lease: 1800 });
+  test.each(kinds)("through %s, writes wait in order for a migrating slot, and a lease is renewed", async (kind) => {
+    const { map, client, options, nameOf } = await openMap(kind, nodes[0].port, { lease: 60_000 });
     await map.set("a", 0);
     const from = holderOf(nameOf("a", "value"));
     const to = nodes.find((node) => node !== from);
     const slot = ask(from, "cluster", "keyslot", nameOf("a", "value"));
     const handle = await map.lock("a");
+    const lease = { holder: await client.get(nameOf("a", "lock")), lease: "60000" };
     ask(to, "cluster", "setslot", slot, "importing", idOf(from));
     ask(from, "cluster", "setslot", slot, "migrating", idOf(to));
 
     await expect(new RedisMap(client, { ...options, timeout: 100 }).add("a", 100)).rejects.toMatchObject({
       name: "RedisUnavailableError",
     });
+    const connection = new Connection(client, commandsOf(client), options.name, options.timeout);
+    expect(await connection.run(RENEW.lock, "a", lease)).toEqual(["held"]);
     const sums = [];
-    // Longer than the lease, and than ioredis retries by itself.
+    // Longer than ioredis retries by itself.
     while (sums.length < 20) await setTimeout(100, sums.push(map.add("a", 1)));
     const names = ask(from, "cluster", "getkeysinslot", slot, 100).split("\n");
     ask(from, "migrate", HOST, to.port, "", 0, 5000, "keys", ...names);
@@ -113,7 +119,7 @@ describe.skipIf(!hasRedis)("when a cluster changes", () => {
   });
 
   test("no update is lost while a replica replaces its master, and a lock outlives the master's death", async () => {
-    const first = await openMap(kinds[0], nodes[0].port, { timeout: 30_000, lease: 60_000 });
+    const first = await openMap(kinds[0], nodes[0].port, { lease: 60_000 });
     await first.map.set("count", 0);
     const master = holderOf(first.nameOf("count", "value"));
     const replica = await startClusterNode();

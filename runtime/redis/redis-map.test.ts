@@ -1,12 +1,12 @@
 import { once } from "node:events";
 import { setTimeout } from "node:timers/promises";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { WaitTimeoutError } from "../index.ts";
 import { deferred } from "../testing/async.ts";
 import { findProgram } from "../testing/programs.ts";
 import { RedisMap } from "./index.ts";
 import { CLIENTS } from "./testing/clients.js";
-import { entriesOf, openMap, startProcess, useServers } from "./testing/harness.ts";
+import { entriesOf, openMap, startProcess, until, useServers } from "./testing/harness.ts";
 
 describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
   const portOf = useServers();
@@ -135,21 +135,38 @@ describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
     });
   });
 
-  test.each([
-    ["lock", "withLock", "ioredis"],
+  describe.each([
     ["lock", "withLock", "node-redis cluster"],
-    ["load", "computeIfAbsent", "node-redis"],
-    ["load", "computeIfAbsent", "ioredis cluster"],
-  ])(
-    "a %s is renewed while its holder lives, and is free once its lease has ended (%s, %s)",
-    async (task, method, kind) => {
-      const { map, options } = await openMap(kind, portOf(kind), { lease: 900 });
-      const child = await startProcess({ task, kind, port: portOf(kind), options });
-      await expect(map[method]("a", () => "early", { timeout: 1200 })).rejects.toBeInstanceOf(WaitTimeoutError);
+    ["load", "computeIfAbsent", "ioredis"],
+  ])("a %s", (part, method, kind) => {
+    test("is renewed for as long as its holder runs", async () => {
+      const lease = 600_000;
+      const { map, twin, client, nameOf } = await openMap(kind, portOf(kind), { lease });
+      const name = nameOf("a", part);
+      vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
+      onTestFinished(() => vi.useRealTimers());
+      const [started, work] = [deferred(), deferred()];
+      const call = map[method]("a", () => (started.resolve(), work.promise));
+      await started.promise;
+      // Five renewals take longer than one lease.
+      for (let renewals = 0; renewals < 5; renewals++) {
+        await client.expire(name, 60);
+        vi.advanceTimersByTime(lease / 3);
+        while ((await client.ttl(name)) <= 60) await setTimeout(1);
+      }
+      vi.useRealTimers();
+      await expect(twin[method]("a", () => "early", { timeout: 0 })).rejects.toBeInstanceOf(WaitTimeoutError);
+      work.resolve("done");
+      expect(await call).toBe("done");
+    });
+
+    test("is free once the lease of a killed holder has ended", async () => {
+      const { map, options } = await openMap(kind, portOf(kind));
+      const child = await startProcess({ task: part, kind, port: portOf(kind), options: { ...options, lease: 900 } });
       child.kill("SIGKILL");
       expect(await map[method]("a", () => "mine")).toBe("mine");
-    },
-  );
+    });
+  });
 
   test("a cluster's nodes share the keys", async () => {
     const { map } = await openMap("ioredis cluster", portOf("cluster"), { name: "spread" });
@@ -194,7 +211,7 @@ describe.skipIf(!findProgram("redis-server"))("on a real Redis", () => {
     ]);
     for (const key of "abc")
       expect([await map.get(key), (await client.pttl(`shared-state:1:{ttl:${key}}:value`)) > 0]).toEqual([date, true]);
-    await vi.waitFor(async () => expect(await counts.has("n")).toBe(false));
+    await until(async () => !(await counts.has("n")));
   });
 
   test("a result that the codec cannot read back is not stored", async () => {

@@ -16,7 +16,8 @@ let maps = 0;
 export async function openMap(kind, port, mapOptions = {}, clientOptions = {}) {
   const [client, close] = await CLIENTS[kind](port, clientOptions);
   onTestFinished(close);
-  const options = { name: `map ${++maps}`, ...mapOptions };
+  // No answer is to be too late just because the machine is busy.
+  const options = { name: `map ${++maps}`, timeout: 30_000, ...mapOptions };
   const nameOf = (key, part) => new KeyNames(options.name).stemOf(key) + part;
   return { client, close, options, nameOf, map: new RedisMap(client, options), twin: new RedisMap(client, options) };
 }

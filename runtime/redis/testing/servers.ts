@@ -68,7 +68,9 @@ export async function startCluster(): Promise<Server[]> {
   while (servers.length < 3) servers.push(await startClusterNode());
   execFileSync("redis-cli", ["--cluster", "create", ...servers.map(({ port }) => `${HOST}:${port}`), "--cluster-yes"]);
   const isReady = (server: Server): boolean => ask(server, "cluster", "info").includes("cluster_state:ok");
-  for (let tries = 0; tries < 100 && !servers.every(isReady); tries++)
+  for (let tries = 0; !servers.every(isReady); tries++) {
+    if (tries === 400) throw new Error("The cluster did not become ready");
     await new Promise((resolve) => setTimeout(resolve, 100));
+  }
   return servers;
 }
