@@ -29,6 +29,7 @@ test("what JSON converts or leaves out on purpose is accepted", () => {
     roles: new Roles(["admin"]),
     settings: new (class {})(),
     bare: Object.create(null),
+    inherits: Object.create({ total: NaN }),
     nothing: { toJSON: () => null },
     unset: undefined,
     method() {},

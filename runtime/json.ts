@@ -24,14 +24,38 @@ function findLoss(given: unknown, key: string | number): Loss | undefined {
   const value = hasToJson(given) ? given.toJSON(String(key)) : given;
   if (value === null) return given instanceof Date ? { path: "", what: "an invalid Date" } : undefined;
   if (typeof value !== "object") return becomesNull(value, key) ? { path: "", what: describe(value) } : undefined;
+  return Array.isArray(value) ? findLossInArray(value) : findLossInObject(value as Record<string, unknown>);
+}
 
-  const keys = Array.isArray(value) ? value.keys() : Object.keys(value);
-  for (const inner of keys) {
-    const loss = findLoss((value as Record<string, unknown>)[inner], inner);
-    if (loss !== undefined) return { path: `[${describe(inner)}]${loss.path}`, what: loss.what };
+function findLossInArray(items: readonly unknown[]): Loss | undefined {
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index];
+    const loss = isPlainlyKept(item) ? undefined : findLoss(item, index);
+    if (loss !== undefined) return within(index, loss);
   }
-  const kind = Array.isArray(keys) && keys.length === 0 ? kindOfHiddenContent(value) : undefined;
+  return undefined;
+}
+
+/** `for...in` is much faster here than `Object.keys`. */
+function findLossInObject(object: Record<string, unknown>): Loss | undefined {
+  let isEmpty = true;
+  for (const name in object) {
+    if (!Object.prototype.hasOwnProperty.call(object, name)) continue;
+    isEmpty = false;
+    const property = object[name];
+    const loss = isPlainlyKept(property) ? undefined : findLoss(property, name);
+    if (loss !== undefined) return within(name, loss);
+  }
+  const kind = isEmpty ? kindOfHiddenContent(object) : undefined;
   return kind === undefined ? undefined : { path: "", what: `an object of type ${kind}` };
+}
+
+function isPlainlyKept(value: unknown): boolean {
+  return typeof value === "string" || typeof value === "boolean" || value === null || Number.isFinite(value);
+}
+
+function within(key: string | number, { path, what }: Loss): Loss {
+  return { path: `[${describe(key)}]${path}`, what };
 }
 
 function hasToJson(value: unknown): value is { toJSON(key: string): unknown } {
