@@ -1,16 +1,18 @@
-import { execFileSync } from "node:child_process";
+import assert from "node:assert/strict";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { seededRandom } from "../../testing/traces.ts";
-import { Core } from "../core.ts";
+import { EntryFormat } from "../entry-format.ts";
+import { seedsOf } from "../hash.ts";
 import { Heap } from "../heap.ts";
-import { CAPACITY, KEY, REGION, segmentAt } from "../layout.ts";
+import { REGION, REGION_CAPACITY, REGION_SIZE, segmentAt, TABLE } from "../layout.ts";
 import { isPaged } from "../memory.ts";
-import { entrySlots } from "../regions.ts";
 import { SharedMap } from "../shared-map.ts";
+import { runScript } from "../testing/processes.ts";
 import { seedMaps } from "../testing/seed-maps.ts";
 import { runWorkers } from "../testing/workers.ts";
 import { WordLocks } from "../word-locks.ts";
-import { ABSENT, kernelFor } from "./kernel.ts";
+import { kernelFor } from "./kernel.ts";
+import { ABSENT, UNDECIDED } from "./protocol.ts";
 
 seedMaps();
 
@@ -26,8 +28,9 @@ function open(keys) {
   const map = SharedMap.create({ keys, values: "int32" });
   for (let number = 0; number < 5000; number++) map.set(keyOf(keys, number), number);
   const locks = new WordLocks(new Int32Array(map.handle.memory.buffer), 1, 0);
-  const parts = { heap: new Heap(map.handle.memory, locks), locks, hasStringKeys: keys === "string" };
-  return { map, words: parts.heap.words, kernel: kernelFor(parts, new Core(parts)) };
+  const heap = new Heap(map.handle.memory, locks);
+  const format = new EntryFormat(keys === "string", false, seedsOf(heap.words));
+  return { map, format, words: heap.words, kernel: kernelFor({ heap, locks, format }) };
 }
 
 describe.each(["int32", "string"])("with %s keys", (keys) => {
@@ -37,7 +40,7 @@ describe.each(["int32", "string"])("with %s keys", (keys) => {
     for (let number = 1; number < 5000; number++) {
       const key = keyOf(keys, number);
       const results = [kernel.read(key), kernel.write(key, -7, 1), kernel.write(key, -number, 0)];
-      expect(results).toEqual([number, number - 7, -number]);
+      assert.deepEqual(results, [number, number - 7, -number]);
     }
     expect([...map].filter(([key, value]) => key !== keyOf(keys, -value))).toEqual([]);
     expect([0, 5000].map((number) => kernel.read(keyOf(keys, number)))).toEqual([ABSENT, ABSENT]);
@@ -46,27 +49,43 @@ describe.each(["int32", "string"])("with %s keys", (keys) => {
   test("it leaves an insert, an overflow and a locked segment to the core", () => {
     const { map, kernel } = open(keys);
     const key = keyOf(keys, 1);
-    expect([kernel.write(keyOf(keys, 5000), 1, 0), kernel.write(key, 2 ** 31 - 1, 1)]).toEqual([NaN, NaN]);
+    expect([kernel.write(keyOf(keys, 5000), 1, 0), kernel.write(key, 2 ** 31 - 1, 1)]).toEqual([UNDECIDED, UNDECIDED]);
     map.compute(key, (value) => {
-      expect([kernel.write(key, 9, 0), kernel.read(key)]).toEqual([NaN, 1]);
+      expect([kernel.write(key, 9, 0), kernel.read(key)]).toEqual([UNDECIDED, 1]);
       return value;
     });
     expect([map.get(key), map.size]).toEqual([1, 5000]);
   });
 
+  test("a value that is one of its special results is still a value", () => {
+    const { map } = open(keys);
+    const key = keyOf(keys, 1);
+    map.set(key, UNDECIDED - 2);
+    for (let value = UNDECIDED - 1; value <= ABSENT + 1; value++) {
+      expect([map.add(key, 1), map.get(key), map.has(key)]).toEqual([value, value, true]);
+      expect(map.set(keyOf(keys, 2), value).get(keyOf(keys, 2))).toBe(value);
+    }
+  });
+
   test("it does not trap or hang on what recycled memory may hold", () => {
-    const { words, kernel } = open(keys);
+    const { words, format, kernel } = open(keys);
     const random = seededRandom(1);
-    const wild = () => [0, -1, 2 ** 31 - 1, 2 ** 30, words.length - 3, random() * 2 ** 32][Math.floor(6 * random())];
+    const wild = () => [-1, 2 ** 31 - 1, 2 ** 30 + 1, (random() * 2 ** 32) | 1][Math.floor(4 * random())];
     for (let index = 0; index < 64; index++) {
-      const region = words[segmentAt(index) + REGION];
-      for (const slot of entrySlots(words, region)) words[slot + KEY] = wild();
-      if (index % 2 === 0) words[region + CAPACITY] = wild();
-      if (index % 16 === 1) words[segmentAt(index) + REGION] = words.length - (index >> 4);
+      const segment = segmentAt(index);
+      const table = words[segment + REGION] + TABLE;
+      const end = table + format.slotWords * words[segment + REGION_CAPACITY];
+      // No empty slot; then a key's own tag with a wild offset; then a header that is half of another version.
+      for (let slot = table; index % 4 === 0 && slot < end; slot += format.slotWords) words[slot] ||= wild();
+      for (let slot = table; index % 4 === 1 && slot < end; slot += format.slotWords)
+        words[slot] &&= words[slot] | ~0xff;
+      if (index % 4 === 1) words[segment + REGION_SIZE] = 2 ** 28;
+      if (index % 4 === 2) words[segment + REGION_CAPACITY] = 2 ** 28;
+      if (index % 16 === 3) words[segment + REGION] = words.length - (index >> 4);
     }
     const results = Array.from({ length: 5000 }, (_, number) => kernel.read(keyOf(keys, number)));
-    expect(results.filter((result, number) => ![number, ABSENT, NaN].includes(result))).toEqual([]);
-    expect(results.some(Number.isNaN)).toBe(true);
+    expect(results.filter((result, number) => ![number, ABSENT, UNDECIDED].includes(result))).toEqual([]);
+    expect(results).toContain(UNDECIDED);
   });
 
   test("a thread without it shares a map with threads that have it", async () => {
@@ -92,7 +111,7 @@ test("a key of each length is compared to its last character", () => {
     for (let length = 1; length <= most + 2; length++) {
       const key = unit.repeat(length);
       map.set(key, length).set(key, -length);
-      expect([kernel.read(key), map.get(key)]).toEqual([length <= most ? -length : NaN, -length]);
+      expect([kernel.read(key), map.get(key)]).toEqual([length <= most ? -length : UNDECIDED, -length]);
     }
   }
   // Keys with equal hashes cannot be made, so a stored one is changed instead.
@@ -104,6 +123,20 @@ test("a key of each length is compared to its last character", () => {
     for (let at; (at = bytes.indexOf(record, 4 * segmentAt(64))) >= 0;) bytes[at + record.length - 1]++;
     expect(kernel.read(key)).toBe(ABSENT);
   }
+});
+
+test("a key is the right one whether or not it is the one before", () => {
+  const { kernel } = open("string");
+  const random = seededRandom(1);
+  const [asked, answered] = [[], []];
+  // Repeats are rare enough for comparing to start and to stop.
+  for (let [step, number] = [0, 0]; step < 5000; step++) {
+    if (random() > 0.06) number = Math.floor(random() * 5000);
+    if (random() < 0.05) kernel.read("Ā".repeat(30));
+    asked.push(number);
+    answered.push(kernel.read(keyOf("string", number)));
+  }
+  expect(answered).toEqual(asked);
 });
 
 test("get, has, set and add of a key that is there make no atomic call in JavaScript", () => {
@@ -125,7 +158,7 @@ test("a map works where the address space for a paged memory is refused", () => 
 test.each(["--jitless", "--wasm-enforce-bounds-checks"])("under %s a thread sees another's growth at once", (flag) => {
   const program = `
     const { Worker } = require("node:worker_threads");
-    const map = require("eslint-plugin-shared-state/runtime").SharedMap.create({ keys: "int32", values: "int32" });
+    const map = SharedMap.create({ keys: "int32", values: "int32" });
     new Worker(\`
       const map = require("eslint-plugin-shared-state/runtime").SharedMap.attach(require("node:worker_threads").workerData);
       for (let key = 0; key < 50000; key++) map.set(key, key);\`, { eval: true, workerData: map.handle, execArgv: [] });
@@ -135,6 +168,5 @@ test.each(["--jitless", "--wasm-enforce-bounds-checks"])("under %s a thread sees
       sum += map.add(key, 1) - key;
     }
     console.log(sum);`;
-  const options = { encoding: "utf8", stdio: "pipe", timeout: 50_000 };
-  expect(Number(execFileSync(process.execPath, [flag, "-e", program], options))).toBe(50_000);
+  expect(runScript(program, { flags: [flag] })).toBe(50_000);
 });
