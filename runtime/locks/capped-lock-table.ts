@@ -25,8 +25,8 @@ export class CappedLockTable<K> extends LockTable<K> {
     super.enqueue(waiter);
   }
 
-  /** A convoy counts as one waiter, which would defeat the cap. */
-  protected override convoyPartner(): undefined {
+  /** A chain counts as one waiter, which would defeat the cap. */
+  protected override chainPartner(): undefined {
     return undefined;
   }
 }

@@ -1,6 +1,6 @@
 import type { Step } from "./wait-graph.ts";
 
-/** A wait was part of a deadlock. Only `detectDeadlocks` raises it. The message has the stack of each call involved. */
+/** A wait could never have ended: a load awaited itself, or `detectDeadlocks` found a cycle of locks. */
 export class DeadlockError extends Error {
   override readonly name = "DeadlockError";
 }

@@ -282,7 +282,7 @@ test("a bundle has the detector only if it imports it", () => {
     const stdin = { contents: `export { ${names} } from "../index.ts";`, resolveDir: import.meta.dirname };
     return buildSync({ stdin, bundle: true, format: "esm", target: "es2022", write: false }).outputFiles[0]!.text;
   };
-  const traces = /async_hooks|WaitGraph|Deadlock|Blockade/;
+  const traces = /async_hooks|WaitGraph|detectDeadlocks|stuckClaims/;
   expect(bundleOf("detectDeadlocks")).toMatch(traces);
   expect(bundleOf("ConcurrentMap, KeyedMutex, Mutex, ReadWriteLock, Semaphore, withLock")).not.toMatch(traces);
 });

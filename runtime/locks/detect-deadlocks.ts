@@ -1,6 +1,7 @@
 import { checkCount, checkOptions } from "../arguments.ts";
 import { deadlocked } from "./deadlock-error.ts";
-import { setLockObserver, type LockCore, type LockObserver } from "./lock-core.ts";
+import type { LockCore } from "./lock-core.ts";
+import { setLockObserver, type LockObserver } from "./lock-observer.ts";
 import { isThenable, type Awaitable } from "../thenable.ts";
 import { WaitGraph, type Hold, type Wait } from "./wait-graph.ts";
 import { limitWait, type WaitOptions } from "./wait-options.ts";

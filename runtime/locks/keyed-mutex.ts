@@ -18,6 +18,11 @@ export class KeyedMutex<K = unknown> {
     this.#locks = maxWaiters === Infinity ? new LockTable(label) : new CappedLockTable(label, maxWaiters);
   }
 
+  /** As in `Mutex`, this keeps Vue from making a proxy. */
+  get [Symbol.toStringTag](): string {
+    return "KeyedMutex";
+  }
+
   /** Runs `fn` once while holding `key`, synchronously if the key is free. */
   withLock<T>(key: K, fn: () => T | PromiseLike<T>, options?: WaitOptions): Promise<T> {
     return this.#locks.withLock(key, fn, options);
@@ -41,5 +46,11 @@ export class KeyedMutex<K = unknown> {
   /** Whether `tryLock(key)` would fail. */
   isLocked(key: K): boolean {
     return this.#locks.isLocked(key);
+  }
+
+  /** How many calls wait for `key`. */
+  waiterCount(key: K): number {
+    const queue = this.#locks.queueOf(key);
+    return queue ? queue.size + queue.chained : 0;
   }
 }

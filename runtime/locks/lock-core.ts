@@ -1,32 +1,18 @@
 import { checkFunction } from "../arguments.ts";
+import { CallbackChain } from "./callback-chain.ts";
 import { createLockHandle, type LockHandle } from "./lock-handle.ts";
+import { lockObserver } from "./lock-observer.ts";
 import { isThenable, type Awaitable } from "../thenable.ts";
 import { checkWaitOptions, limitWait, type WaitOptions } from "./wait-options.ts";
 import type { Place } from "./wait-queue.ts";
 
-/** A request that could not be granted at once, or a convoy of them. */
+/** A request that could not be granted at once, or a chain of them. */
 export interface Waiter<Claim> {
   readonly claim: Claim;
   /** Tells the caller that it now holds `claim`. */
   grant: () => void;
   /** Where it stands, while that is a single queue. */
   place: Place<Waiter<Claim>> | undefined;
-  /** In a convoy only: settles as its last callback does. */
-  tail: Promise<unknown> | undefined;
-}
-
-/** Follows every lock while deadlock detection is on. */
-export interface LockObserver {
-  /** Returns a stand-in for `fn`. */
-  observeHold<Claim, T>(lock: LockCore<Claim>, claim: Claim, fn: () => Awaitable<T>): () => Awaitable<T>;
-  /** Calls `lock.waitForTurn`, and settles as that does. */
-  observeWait<Claim>(lock: LockCore<Claim>, claim: Claim, options: WaitOptions | undefined): Promise<void>;
-}
-
-let observer: LockObserver | undefined;
-
-export function setLockObserver(next: LockObserver | undefined): void {
-  observer = next;
 }
 
 /**
@@ -40,9 +26,8 @@ export function setLockObserver(next: LockObserver | undefined): void {
  * - A grant only resolves a promise. No user code runs inside a lock's bookkeeping, the stack stays flat however long
  *   the queue, and a callback runs in its own caller's async context.
  *
- * Neighbours in line that exclude each other and cannot give up form a convoy: one waiter, whose callbacks are chained
- * by `then`, and which releases after the last. A member thus needs no place, resolver or hand-over of its own.
- * A convoy is joined only while it is last in line, so it overtakes nobody and stops growing once granted.
+ * Neighbours in line that exclude each other and cannot give up form a `CallbackChain`.
+ * A chain is joined only while it is last in line, so it overtakes nobody and stops growing once granted.
  */
 export abstract class LockCore<Claim> {
   /** Names what is waited for, in messages. */
@@ -53,8 +38,8 @@ export abstract class LockCore<Claim> {
   protected abstract tryAcquire(claim: Claim): boolean;
   /** Lines up a waiter for which `tryAcquire` has just failed, or throws and changes nothing. */
   protected abstract enqueue(waiter: Waiter<Claim>): void;
-  /** The last waiter in line, if a request for `claim` may form a convoy behind it, or join it if it is one. */
-  protected abstract convoyPartner(claim: Claim): Waiter<Claim> | undefined;
+  /** The last waiter in line, if a request for `claim` may form a chain behind it, or join it if it is one. */
+  protected abstract chainPartner(claim: Claim): Waiter<Claim> | undefined;
   /** Passes `claim` straight to those next in line, so that a newcomer cannot overtake. */
   protected abstract release(claim: Claim): void;
 
@@ -65,17 +50,17 @@ export abstract class LockCore<Claim> {
     } catch (error) {
       return Promise.reject(error);
     }
-    if (observer !== undefined) fn = observer.observeHold(this, claim, fn);
+    if (lockObserver !== undefined) fn = lockObserver.observeHold(this, claim, fn);
     if (this.tryAcquire(claim)) return this.#runNow(claim, fn);
-    const last = options === undefined && observer === undefined && this.convoyPartner(claim);
-    return last ? this.#runInConvoy(claim, fn, last) : this.#runInTurn(claim, fn, options);
+    const last = options === undefined && lockObserver === undefined && this.chainPartner(claim);
+    return last ? this.#runInChain(claim, fn, last) : this.#runInTurn(claim, fn, options);
   }
 
   async lock(claim: Claim, options: WaitOptions | undefined): Promise<LockHandle> {
     checkWaitOptions(options);
     if (this.tryAcquire(claim)) return this.#createHandle(claim);
     const signal = options?.signal;
-    await (observer?.observeWait(this, claim, options) ?? this.waitForTurn(claim, options));
+    await (lockObserver?.observeWait(this, claim, options) ?? this.waitForTurn(claim, options));
     if (!signal?.aborted) return this.#createHandle(claim);
     // The signal aborted between the grant and this turn.
     this.release(claim);
@@ -89,7 +74,7 @@ export abstract class LockCore<Claim> {
   /** Resolves once `claim` is held. `tryAcquire` must just have failed. */
   waitForTurn(claim: Claim, options: WaitOptions | undefined): Promise<void> {
     return new Promise((resolve, reject) => {
-      const waiter: Waiter<Claim> = { claim, grant: resolve, place: undefined, tail: undefined };
+      const waiter: Waiter<Claim> = { claim, grant: resolve, place: undefined };
       this.enqueue(waiter);
       if (options === undefined) return;
       const stop = limitWait(
@@ -137,7 +122,7 @@ export abstract class LockCore<Claim> {
 
   async #runInTurn<T>(claim: Claim, fn: () => Awaitable<T>, options: WaitOptions | undefined): Promise<T> {
     const signal = options?.signal;
-    await (observer?.observeWait(this, claim, options) ?? this.waitForTurn(claim, options));
+    await (lockObserver?.observeWait(this, claim, options) ?? this.waitForTurn(claim, options));
     try {
       // The signal may have aborted between the grant and this turn.
       if (signal?.aborted) throw signal.reason;
@@ -148,31 +133,10 @@ export abstract class LockCore<Claim> {
     }
   }
 
-  #runInConvoy<T>(claim: Claim, fn: () => Awaitable<T>, last: Waiter<Claim>): Promise<T> {
-    const convoy = last.tail === undefined ? this.#startConvoy(claim) : last;
-    const run = (callWithoutArguments<T>).bind(fn);
-    // The next member's handlers would hide an unhandled rejection of the tail, so the caller gets a copy.
-    return (convoy.tail = convoy.tail!.then(run, run)).then();
+  #runInChain<T>(claim: Claim, fn: () => Awaitable<T>, last: Waiter<Claim>): Promise<T> {
+    if (last instanceof CallbackChain) return last.add(fn);
+    const chain = new CallbackChain(claim, () => this.release(claim));
+    this.enqueue(chain);
+    return chain.add(fn);
   }
-
-  #startConvoy(claim: Claim): Waiter<Claim> {
-    let start: (value?: unknown) => void;
-    const release = (): void => this.release(claim);
-    const convoy: Waiter<Claim> = {
-      claim,
-      grant: () => {
-        start();
-        void convoy.tail!.then(release, release);
-      },
-      place: undefined,
-      tail: new Promise((resolve) => (start = resolve)),
-    };
-    this.enqueue(convoy);
-    return convoy;
-  }
-}
-
-/** Keeps one callback's outcome from the next. Binding this allocates half as much as a closure does. */
-function callWithoutArguments<T>(this: () => Awaitable<T>): Awaitable<T> {
-  return this();
 }

@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import fc from "fast-check";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { WaitTimeoutError } from "../index.ts";
@@ -59,7 +60,7 @@ describe.each(lockModels)("%s", (_, { claims, everything, create, fits }) => {
           } else if (action === "tick") {
             vi.advanceTimersByTime(10);
             for (const each of pending()) {
-              if (each.limit === "both" && each.runs === 0) each.outcome = { error: expect.any(WaitTimeoutError) };
+              if (each.limit === "both" && each.runs === 0) each.outcome = { error: WaitTimeoutError };
               advance();
             }
           } else if (target && action === "abort") {
@@ -72,9 +73,11 @@ describe.each(lockModels)("%s", (_, { claims, everything, create, fits }) => {
           }
           advance();
           await settle();
-          expect(all.map(({ actual, watched }) => [actual.runs, watched.outcome])).toEqual(
-            all.map(({ runs, outcome }) => [runs, outcome]),
-          );
+          for (const [index, { actual, watched, runs, outcome }] of all.entries()) {
+            const seen =
+              watched.outcome.error instanceof WaitTimeoutError ? { error: WaitTimeoutError } : watched.outcome;
+            assert.deepEqual([index, actual.runs, seen], [index, runs, outcome]);
+          }
         }
       }),
       { seed: 6, numRuns: 200 },
@@ -114,8 +117,9 @@ describe.each(lockModels)("%s", (_, { claims, everything, create, fits }) => {
 
         expect(conflicts).toBe(0);
         for (const { state, limit, watched } of requests) {
-          expect(limit === "none" ? [1] : [0, 1]).toContain(state.runs);
-          expect(watched.outcome).toEqual(state.runs === 1 ? { value: undefined } : { error: expect.anything() });
+          assert.ok(state.runs === 1 || (state.runs === 0 && limit !== "none"), `${state.runs} runs`);
+          if (state.runs === 1) assert.deepEqual(watched.outcome, { value: undefined });
+          else assert.ok(watched.outcome.error instanceof Error);
         }
         const last = vi.fn();
         void lock(everything)(last);

@@ -12,7 +12,7 @@ export type KeyWaiter<K> = Waiter<KeyClaim<K>>;
  * Exclusive locks by key, behind `KeyedMutex`, the free `withLock` and `ConcurrentMap`.
  *
  * States: a key is idle (absent from `#held`), held (`null`), or held with a queue. The table is open, or closed by
- * one request for all keys, which is granted when no key is held; requests made meanwhile wait at `#gate`.
+ * one request for all keys, which is granted when no key is held; requests made meanwhile wait at `#waitingForOpen`.
  *
  * Invariant: a request joins the queues of all its keys in one step. All queues thus agree on who came first, and the
  * oldest request waits only for running holders: no order of keys can deadlock.
@@ -21,8 +21,8 @@ export class LockTable<K> extends LockCore<KeyClaim<K>> {
   readonly #held = new InFlightMap<K, WaitQueue<KeyWaiter<K>> | null>();
   #isClosed = false;
   /** The request that closed the table, until it is granted. */
-  #closer: KeyWaiter<K> | undefined;
-  #gate: WaitQueue<KeyWaiter<K>> | undefined;
+  #closingRequest: KeyWaiter<K> | undefined;
+  #waitingForOpen: WaitQueue<KeyWaiter<K>> | undefined;
   readonly #label: string;
   readonly #onIdle: (() => void) | undefined;
 
@@ -33,9 +33,15 @@ export class LockTable<K> extends LockCore<KeyClaim<K>> {
     this.#onIdle = onIdle;
   }
 
-  async withLocks<T>(keys: Iterable<K>, fn: () => Awaitable<T>, options: WaitOptions | undefined): Promise<T> {
+  /** `idOf` gives what to lock in place of a key. */
+  async withLocks<T>(
+    keys: Iterable<K>,
+    fn: () => Awaitable<T>,
+    options: WaitOptions | undefined,
+    idOf?: (key: K) => K,
+  ): Promise<T> {
     checkIterable("keys", keys);
-    return this.withLock(new KeyGroup([...new Set(keys)]), fn, options);
+    return this.withLock(new KeyGroup([...new Set(idOf ? [...keys].map(idOf) : keys)]), fn, options);
   }
 
   withAllLocked<T>(fn: () => Awaitable<T>, options: WaitOptions | undefined): Promise<T> {
@@ -55,7 +61,7 @@ export class LockTable<K> extends LockCore<KeyClaim<K>> {
   protected withdraw(waiter: KeyWaiter<K>): void {
     const { claim, place } = waiter;
     if (place?.queue) return place.queue.remove(place);
-    if (waiter === this.#closer) return this.#open();
+    if (waiter === this.#closingRequest) return this.#open();
     KeyGroup.keysOf(claim)?.forEach((key, index) => {
       const keyPlace = (claim as KeyGroup<K>).places?.[index];
       if (keyPlace?.queue) keyPlace.queue.remove(keyPlace);
@@ -79,18 +85,18 @@ export class LockTable<K> extends LockCore<KeyClaim<K>> {
 
   protected enqueue(waiter: KeyWaiter<K>): void {
     const { claim } = waiter;
-    if (this.#isClosed) waiter.place = (this.#gate ??= new WaitQueue()).push(waiter);
+    if (this.#isClosed) waiter.place = (this.#waitingForOpen ??= new WaitQueue()).push(waiter);
     else if (KeyGroup.is(claim)) this.#enqueueGroup(waiter, claim);
     else waiter.place = this.#join(claim, waiter);
   }
 
-  protected convoyPartner(claim: KeyClaim<K>): KeyWaiter<K> | undefined {
+  protected chainPartner(claim: KeyClaim<K>): KeyWaiter<K> | undefined {
     // A group is no key, so it has no queue.
     return this.#isClosed ? undefined : this.queueOf(claim as K)?.peekLast();
   }
 
   /** `undefined` if the key is idle, and `null` if nobody has waited since it was taken. */
-  protected queueOf(key: K): WaitQueue<KeyWaiter<K>> | null | undefined {
+  queueOf(key: K): WaitQueue<KeyWaiter<K>> | null | undefined {
     return this.#held.get(key);
   }
 
@@ -105,7 +111,7 @@ export class LockTable<K> extends LockCore<KeyClaim<K>> {
     const keys = KeyGroup.keysOf(group);
     if (keys === undefined) {
       this.#isClosed = true;
-      this.#closer = waiter;
+      this.#closingRequest = waiter;
       return;
     }
     group.places = keys.map((key) => {
@@ -124,8 +130,8 @@ export class LockTable<K> extends LockCore<KeyClaim<K>> {
 
   #open(): void {
     this.#isClosed = false;
-    this.#closer = undefined;
-    for (let waiter; !this.#isClosed && (waiter = this.#gate?.shift());) {
+    this.#closingRequest = undefined;
+    for (let waiter; !this.#isClosed && (waiter = this.#waitingForOpen?.shift());) {
       if (this.tryAcquire(waiter.claim)) waiter.grant();
       else this.enqueue(waiter);
     }
@@ -139,8 +145,8 @@ export class LockTable<K> extends LockCore<KeyClaim<K>> {
     }
     this.#held.delete(key);
     if (this.#held.size > 0) return;
-    this.#closer?.grant();
-    this.#closer = undefined;
+    this.#closingRequest?.grant();
+    this.#closingRequest = undefined;
     this.#onIdle?.();
   }
 }

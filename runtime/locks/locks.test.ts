@@ -200,7 +200,7 @@ test("a waiter's failure that nobody handles is an unhandled rejection, once", a
 });
 
 test.each([
-  [1_000_000, "in a convoy", undefined],
+  [1_000_000, "in a chain", undefined],
   [100_000, "each in a place of its own", {}],
 ])("%i waiters on one key, %s, finish in order without overflowing the stack", async (count, _, options) => {
   const mutex = new KeyedMutex();

@@ -14,7 +14,12 @@ export class Mutex {
 
   constructor(options?: LockOptions) {
     const { maxWaiters, label } = readLockOptions("mutex", options);
-    this.#pool = new PermitPool(1, maxWaiters, () => label);
+    this.#pool = new PermitPool(1, "fixed", maxWaiters, () => label);
+  }
+
+  /** Vue makes no proxy of an object with a tag of its own. A proxy could not reach the private fields. */
+  get [Symbol.toStringTag](): string {
+    return "Mutex";
   }
 
   /** Runs `fn` once while holding the mutex, synchronously if it is free. */
@@ -35,5 +40,10 @@ export class Mutex {
   /** Whether `tryLock()` would fail. */
   isLocked(): boolean {
     return !this.#pool.canAcquire(1);
+  }
+
+  /** How many calls wait for the mutex. */
+  waiterCount(): number {
+    return this.#pool.waiterCount;
   }
 }

@@ -4,38 +4,57 @@ import type { WaitOptions } from "./wait-options.ts";
 import { WaitQueue } from "./wait-queue.ts";
 
 /**
- * A fixed number of permits, handed out in order of request. It is behind `Mutex`, `Semaphore` and `ReadWriteLock`.
+ * A number of permits, handed out in order of request. It is behind `Mutex`, `Semaphore` and `ReadWriteLock`.
  *
- * States: each permit is available or held. A claim is a number of permits, from 1 to `total`.
- * Invariant: the first waiter, if there is one, asks for more than are available. Nobody passes it, so nobody starves.
+ * States: each permit is available or held. A claim is a number of permits, from 1 to `total` as it was
+ * at the request. After the pool has shrunk, more may be held than it has, and `#available` is then below 0.
+ * Invariant: the first waiter, if there is one, cannot be served yet. Nobody passes it, so nobody starves.
  */
 export class PermitPool extends LockCore<number> {
-  readonly total: number;
   readonly describe: (permits: number) => string;
   readonly #maxWaiters: number;
   readonly #waiters = new WaitQueue<Waiter<number>>();
+  readonly #chainedClaim: number | undefined;
+  #total: number;
   #available: number;
 
-  constructor(total: number, maxWaiters: number, describe: (permits: number) => string) {
+  /** Only a pool that is `"fixed"` chains callbacks, as a chain could not be split when more permits arrive. */
+  constructor(total: number, size: "fixed" | "resizable", maxWaiters: number, describe: (permits: number) => string) {
     super();
-    this.total = this.#available = total;
+    this.#total = this.#available = total;
+    // A chain counts as one waiter, which would defeat `maxWaiters`.
+    this.#chainedClaim = size === "fixed" && maxWaiters === Infinity ? total : undefined;
     this.#maxWaiters = maxWaiters;
     this.describe = describe;
   }
 
+  get total(): number {
+    return this.#total;
+  }
+
   get available(): number {
-    return this.#available;
+    return Math.max(this.#available, 0);
+  }
+
+  get waiterCount(): number {
+    return this.#waiters.size + this.#waiters.chained;
+  }
+
+  resize(total: number): void {
+    this.#available += total - this.#total;
+    this.#total = total;
+    this.#serve();
   }
 
   canAcquire(permits: number): boolean {
     return permits <= this.#available && this.#waiters.size === 0;
   }
 
-  /** Requests that share the pool form no convoy, so their plain wait is kept cheap: it makes no closure. */
+  /** Requests that share the pool form no chain, so their plain wait is kept cheap: it makes no closure. */
   override waitForTurn(permits: number, options: WaitOptions | undefined): Promise<void> {
     if (options !== undefined) return super.waitForTurn(permits, options);
     const turn = new Promise<void>(keepResolver);
-    const waiter: Waiter<number> = { claim: permits, grant: resolver!, place: undefined, tail: undefined };
+    const waiter: Waiter<number> = { claim: permits, grant: resolver!, place: undefined };
     resolver = undefined;
     this.enqueue(waiter);
     return turn;
@@ -57,9 +76,8 @@ export class PermitPool extends LockCore<number> {
     waiter.place = this.#waiters.push(waiter);
   }
 
-  protected convoyPartner(permits: number): Waiter<number> | undefined {
-    // A convoy counts as one waiter, which would defeat `maxWaiters`.
-    if (permits < this.total || this.#maxWaiters !== Infinity) return undefined;
+  protected chainPartner(permits: number): Waiter<number> | undefined {
+    if (permits !== this.#chainedClaim) return undefined;
     const last = this.#waiters.peekLast();
     return last?.claim === permits ? last : undefined;
   }
@@ -70,7 +88,8 @@ export class PermitPool extends LockCore<number> {
   }
 
   #serve(): void {
-    for (let next; (next = this.#waiters.peek()) && next.claim <= this.#available;) {
+    // A request for more than the pool now has is served when all of it is free.
+    for (let next; (next = this.#waiters.peek()) && Math.min(next.claim, this.#total) <= this.#available;) {
       this.#waiters.shift();
       this.#available -= next.claim;
       next.grant();

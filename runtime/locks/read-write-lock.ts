@@ -18,7 +18,17 @@ export class ReadWriteLock {
 
   constructor(options?: LockOptions) {
     const { maxWaiters, label } = readLockOptions("read-write lock", options);
-    this.#pool = new PermitPool(WRITE, maxWaiters, (side) => `${side === READ ? "read" : "write"} access to ${label}`);
+    this.#pool = new PermitPool(
+      WRITE,
+      "fixed",
+      maxWaiters,
+      (side) => `${side === READ ? "read" : "write"} access to ${label}`,
+    );
+  }
+
+  /** As in `Mutex`, this keeps Vue from making a proxy. */
+  get [Symbol.toStringTag](): string {
+    return "ReadWriteLock";
   }
 
   /** Runs `fn` once, apart from writers, and synchronously if none holds the lock or waits for it. */
@@ -59,5 +69,10 @@ export class ReadWriteLock {
   /** Whether a writer holds the lock. */
   isWriteLocked(): boolean {
     return this.#pool.available === 0;
+  }
+
+  /** How many calls wait, readers and writers together. */
+  waiterCount(): number {
+    return this.#pool.waiterCount;
   }
 }

@@ -10,7 +10,7 @@ export interface PermitOptions {
 }
 
 /**
- * A lock that several may hold, up to a fixed number of permits.
+ * A lock that several may hold, up to a number of permits.
  *
  * Each permit is available or held. A request takes all its permits in one step, and requests are served in order:
  * one that needs many is not overtaken by later ones that need few.
@@ -21,7 +21,17 @@ export class Semaphore {
   constructor(permits: number, options?: LockOptions) {
     checkCount("permits", permits, 1);
     const { maxWaiters, label } = readLockOptions("semaphore", options);
-    this.#pool = new PermitPool(permits, maxWaiters, (count) => `${count} permit${count > 1 ? "s" : ""} of ${label}`);
+    this.#pool = new PermitPool(
+      permits,
+      "resizable",
+      maxWaiters,
+      (count) => `${count} permit${count > 1 ? "s" : ""} of ${label}`,
+    );
+  }
+
+  /** As in `Mutex`, this keeps Vue from making a proxy. */
+  get [Symbol.toStringTag](): string {
+    return "Semaphore";
   }
 
   /** Runs `fn` once while holding the permits, synchronously if there is no need to wait. */
@@ -55,6 +65,25 @@ export class Semaphore {
   /** How many permits nobody holds. A waiter that needs more than these keeps them from later requests. */
   availablePermits(): number {
     return this.#pool.available;
+  }
+
+  /** How many calls wait for permits. */
+  waiterCount(): number {
+    return this.#pool.waiterCount;
+  }
+
+  /** How many permits there are, held or not. */
+  totalPermits(): number {
+    return this.#pool.total;
+  }
+
+  /**
+   * Changes the number of permits. New ones go to the waiters at once. Holders keep theirs, even beyond a smaller
+   * total, and a waiter that asked for more than the new total runs alone when its turn comes.
+   */
+  resize(permits: number): void {
+    checkCount("permits", permits, 1);
+    this.#pool.resize(permits);
   }
 
   #permitsIn(options: PermitOptions | undefined): number {

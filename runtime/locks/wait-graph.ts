@@ -1,4 +1,4 @@
-import { competes, createBlockade } from "./blockade.ts";
+import { competes, stuckClaimsOn } from "./stuck-claims.ts";
 import type { LockCore } from "./lock-core.ts";
 
 /** One call for a lock. `site` has the stack of that call. */
@@ -102,10 +102,10 @@ export class WaitGraph {
       const stuck = new Set<Step>(holds);
       for (const lock of new Set(holds.map((hold) => hold.lock))) {
         const line = this.#lineOf({ lock });
-        const blockade = createBlockade(lock, claimsOf([...line.holds].filter((hold) => stuck.has(hold))));
+        const stuckClaims = stuckClaimsOn(lock, claimsOf([...line.holds].filter((hold) => stuck.has(hold))));
         for (const wait of line.waits) {
-          if (!blockade.blocks(wait.claim)) continue;
-          blockade.add(wait.claim);
+          if (!stuckClaims.blocks(wait.claim)) continue;
+          stuckClaims.add(wait.claim);
           stuck.add(wait);
         }
       }
@@ -122,7 +122,7 @@ export class WaitGraph {
     const line = this.#lineOf(step);
     const isRival = (other: Step): boolean => stuck.has(other) && competes(lock, other.claim, claim);
     const holds = [...line.holds].filter(isRival);
-    if (createBlockade(lock, claimsOf(holds)).blocks(claim)) return holds;
+    if (stuckClaimsOn(lock, claimsOf(holds)).blocks(claim)) return holds;
     const waits = [...line.waits];
     return waits.slice(0, waits.indexOf(step)).filter(isRival);
   }

@@ -15,6 +15,8 @@ export interface Place<T> {
  */
 export class WaitQueue<T> {
   size = 0;
+  /** How many more calls wait than there are places, because they share one. See `CallbackChain`. */
+  chained = 0;
   #first: Place<T> | undefined;
   #last: Place<T> | undefined;
 

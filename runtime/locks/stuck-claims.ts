@@ -3,31 +3,32 @@ import type { LockCore } from "./lock-core.ts";
 import { PermitPool } from "./permit-pool.ts";
 
 /** Claims on one lock that are never released, and the later claims which they therefore keep out for good. */
-export interface Blockade {
+export interface StuckClaims {
   add(claim: unknown): void;
   blocks(claim: unknown): boolean;
 }
 
-export function createBlockade(lock: LockCore<unknown>, claims: readonly unknown[]): Blockade {
-  const blockade = lock instanceof PermitPool ? blockadeOfPermits(lock.total) : blockadeOfKeys();
-  for (const claim of claims) blockade.add(claim);
-  return blockade;
+export function stuckClaimsOn(lock: LockCore<unknown>, claims: readonly unknown[]): StuckClaims {
+  const stuck = lock instanceof PermitPool ? stuckPermits(lock.total) : stuckKeys();
+  for (const claim of claims) stuck.add(claim);
+  return stuck;
 }
 
 /** Whether `earlier` has a part in keeping out `claim`. Any permit has; a key has only if both name it. */
 export function competes(lock: LockCore<unknown>, earlier: unknown, claim: unknown): boolean {
-  return lock instanceof PermitPool || createBlockade(lock, [earlier]).blocks(claim);
+  return lock instanceof PermitPool || stuckClaimsOn(lock, [earlier]).blocks(claim);
 }
 
-function blockadeOfPermits(total: number): Blockade {
+function stuckPermits(total: number): StuckClaims {
   let left = total;
   return {
     add: (permits: number) => void (left -= permits),
-    blocks: (permits: number) => permits > left,
+    // A request from before the pool shrank needs no more than all of it.
+    blocks: (permits: number) => Math.min(permits, total) > left,
   };
 }
 
-function blockadeOfKeys(): Blockade {
+function stuckKeys(): StuckClaims {
   const taken = new Set<unknown>();
   let isClosed = false;
   return {
