@@ -37,3 +37,12 @@ export function checkCount(name: string, value: unknown, least: number, most = N
   const range = value > most ? `at most ${most}` : `a whole number, ${least} or more`;
   throw new RangeError(`${name} must be ${range}, but is ${value}`);
 }
+
+/** Runs a call that gives a promise, and turns a bad argument into a rejection. */
+export function rejecting<T>(call: () => Promise<T>): Promise<T> {
+  try {
+    return call();
+  } catch (error) {
+    return Promise.reject(error);
+  }
+}

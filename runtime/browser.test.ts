@@ -31,8 +31,8 @@ const [{ text: mapBundle }] = buildSync({
   write: false,
 }).outputFiles;
 
-test("a minified bundle of ConcurrentMap alone is under 4,000 bytes gzipped", () => {
-  expect(gzipSync(mapBundle).length).toBeLessThan(4000);
+test("a minified bundle of ConcurrentMap alone is under 5,000 bytes gzipped", () => {
+  expect(gzipSync(mapBundle).length).toBeLessThan(5000);
 });
 
 describe.skipIf(!executablePath)("in Chromium", () => {

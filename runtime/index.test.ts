@@ -49,6 +49,7 @@ test("importing gives the public names and changes no global", () => {
     "SharedMapFullError",
     "TooManyWaitersError",
     "WaitTimeoutError",
+    "abortable",
     "detectDeadlocks",
     "lazy",
     "withLock",
@@ -85,6 +86,22 @@ test("withLock works where the global object takes no new property", () => {
     await Promise.all([0, 1].map((id) => withLock(owner, "a", async () => { log.push(id); await 0; log.push(id); })));
     console.log(JSON.stringify(log));`);
   expect(result).toEqual([0, 0, 1, 1]);
+});
+
+test("a cache works where the functions of `process` throw, as in an edge runtime", () => {
+  const result = run(`
+    const real = process;
+    const refuse = () => { throw new Error("not supported"); };
+    globalThis.process = { getBuiltinModule: refuse, nextTick: refuse };
+    const { ConcurrentCache } = await import("./runtime.mjs");
+    const causes = [];
+    const onRemoval = (key, value, cause) => causes.push(cause);
+    const cache = new ConcurrentCache({ maxWeight: 1, weigh: Number, expireAfterWrite: 1, onRemoval });
+    await cache.set("light", 1).computeIfAbsent("heavy", () => 2);
+    while (causes.length < 2) await new Promise((resolve) => setTimeout(resolve, 10));
+    globalThis.process = real;
+    console.log(JSON.stringify(causes.sort()));`);
+  expect(result).toEqual(["expired", "size"]);
 });
 
 test("`using`, as TypeScript compiles it, releases on a throw", () => {

@@ -1,10 +1,12 @@
-export { ConcurrentCache, type CacheStats } from "./cache/concurrent-cache.ts";
+export { ConcurrentCache } from "./cache/concurrent-cache.ts";
 export type { CacheOptions, EntryOptions, RemovalCause, WeakCacheOptions } from "./cache/options.ts";
+export type { CacheStats } from "./cache/stats.ts";
+export { abortable, type AbortableOptions } from "./loads/abortable.ts";
+export { lazy, type Lazy, type LazyOptions } from "./loads/lazy.ts";
 export { ConcurrentMap } from "./map/concurrent-map.ts";
 export { DeadlockError } from "./locks/deadlock-error.ts";
 export { detectDeadlocks, type DeadlockOptions } from "./locks/detect-deadlocks.ts";
 export { KeyedMutex } from "./locks/keyed-mutex.ts";
-export { lazy, type Lazy, type LazyOptions } from "./locks/lazy.ts";
 export type { LockHandle } from "./locks/lock-handle.ts";
 export type { LockOptions } from "./locks/lock-options.ts";
 export { Mutex } from "./locks/mutex.ts";

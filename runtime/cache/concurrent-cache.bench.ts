@@ -1,7 +1,7 @@
 import { LRUCache } from "lru-cache";
 import { ConcurrentCache } from "../index.ts";
 import { compare, report } from "../testing/compare.ts";
-import { KEYS, scanningTrace, shiftingTrace, zipfTrace } from "../testing/traces.ts";
+import { KEYS, loopingTrace, scanningTrace, shiftingTrace, zipfTrace } from "../testing/traces.ts";
 
 interface Cache<K> {
   get(key: K): number | undefined;
@@ -9,6 +9,7 @@ interface Cache<K> {
 }
 
 const SIZE = 10_000;
+const MILLION = 1e6;
 const ours = <K>(maxSize: number): Cache<K> => new ConcurrentCache<K, number>({ maxSize });
 const peer = <K extends string | number>(max: number): Cache<K> => new LRUCache<K, number>({ max });
 
@@ -34,7 +35,7 @@ async function compareSpeed<K extends string | number>(
     loop(cache, trace);
     return () => () => loop(cache, trace);
   };
-  const goal = hasGoal ? { timesFaster: 1 } : undefined;
+  const goal = hasGoal ? { timesFaster: 1.2 } : undefined;
   await compare({
     name,
     operations: trace.length,
@@ -45,13 +46,13 @@ async function compareSpeed<K extends string | number>(
   });
 }
 
-function bytesPerEntry(make: () => Cache<number>, size: number): number {
+function bytesPerEntry(make: () => Cache<unknown>, keyAt: (index: number) => unknown): number {
   const used = (): number => (gc!(), gc!(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
   const before = used();
   const cache = make();
   // Twice as many as fit, so that what a policy remembers of evicted keys counts too.
-  for (let key = 0; key < 2 * size; key++) cache.set(key, key);
-  const bytes = (used() - before) / size;
+  for (let index = 0; index < 2 * MILLION; index++) cache.set(keyAt(index), index);
+  const bytes = (used() - before) / MILLION;
   cache.get(0);
   return bytes;
 }
@@ -59,7 +60,8 @@ function bytesPerEntry(make: () => Cache<number>, size: number): number {
 for (const [name, trace, least] of [
   ["Zipf 0.9", zipfTrace(), 6],
   ["with scans", scanningTrace(), 7],
-  ["shifting popularity", shiftingTrace(), -3],
+  ["shifting popularity", shiftingTrace(), 0],
+  ["a loop of 15,000 keys", loopingTrace(), 50],
 ] as const) {
   const [ourRate, peerRate] = [ours<number>(SIZE), peer<number>(SIZE)].map(
     (cache) => 100 * newLoop<number>()(cache, trace),
@@ -80,8 +82,21 @@ await compareSpeed(
   numbers.map((key) => names[key]!),
   true,
 );
+const longNames = names.map((name) => Buffer.from(name.padStart(36, "0")).toString());
 await compareSpeed(
-  "get, all hits / lru-cache",
+  "get, and set on a miss / lru-cache, keys of 36 characters",
+  SIZE,
+  numbers.map((key) => longNames[key]!),
+  false,
+);
+await compareSpeed(
+  "get, all hits / lru-cache, string keys",
+  SIZE,
+  numbers.map((key) => names[key % SIZE]!),
+  false,
+);
+await compareSpeed(
+  "get, all hits / lru-cache, number keys",
   SIZE,
   numbers.map((key) => key % SIZE),
   false,
@@ -92,15 +107,19 @@ await compareSpeed(
   numbers.map((_, index) => index % KEYS),
   false,
 );
-await compareSpeed("get, and set on a miss / lru-cache, a million entries", 1e6, zipfTrace(3e6, 1e7), false);
+await compareSpeed("get, and set on a miss / lru-cache, a million entries", MILLION, zipfTrace(3e6, 1e7), false);
 
-const [ourBytes, peerBytes] = [ours<number>, peer<number>].map((make) => bytesPerEntry(() => make(1e6), 1e6)) as [
-  number,
-  number,
-];
-report(
-  "memory for each entry / lru-cache",
-  ourBytes / peerBytes,
-  `${ourBytes.toFixed(0)} B / ${peerBytes.toFixed(0)} B`,
-  undefined,
-);
+const HOUR = 3_600_000;
+const manyNames = Array.from({ length: 2 * MILLION }, (_, key) => `user:${key}`);
+const nameAt = (index: number): string => manyNames[index]!;
+for (const [name, keyAt, ourOptions, peerOptions] of [
+  ["number keys", (index: number) => index, {}, {}],
+  ["string keys", nameAt, {}, {}],
+  ["string keys that expire", nameAt, { expireAfterWrite: HOUR }, { ttl: HOUR }],
+  ["expiring when idle", nameAt, { expireAfterAccess: HOUR }, { ttl: HOUR, updateAgeOnGet: true }],
+] as const) {
+  const ourBytes = bytesPerEntry(() => new ConcurrentCache({ maxSize: MILLION, ...ourOptions }), keyAt);
+  const peerBytes = bytesPerEntry(() => new LRUCache({ max: MILLION, ...peerOptions }), keyAt);
+  const detail = `${ourBytes.toFixed(0)} B / ${peerBytes.toFixed(0)} B`;
+  report(`memory for each entry / lru-cache, ${name}`, ourBytes / peerBytes, detail, { atMost: 1.3 });
+}

@@ -19,6 +19,8 @@ test.each([
   ],
   [{ keys: "phantom" }, /^keys must be "strong", "weak" or "soft"/],
   [{ keys: "weak", keyOf: String }, /^keyOf and keys: "weak" exclude/],
+  [{ onRefreshError: () => {} }, /^onRefreshError needs refreshAfterWrite/],
+  [{ loadAll: [] }, /^loadAll must be a function/],
   [{ onRemoval: true }, /^onRemoval must be a function/],
   [{ max: 10 }, /^"max" is not an option. The options are maxSize, /],
   [[["a", 1]], /^options must be an object/],
@@ -27,72 +29,76 @@ test.each([
   expect(() => new ConcurrentCache(options)).toThrow(message);
 });
 
-describe("fetch", () => {
-  function refreshing(options = {}) {
-    const [clock, loads] = [{ time: 0 }, []];
-    const load = () => loads[loads.push(deferred()) - 1].promise;
-    const cache = new ConcurrentCache({ load, refreshAfterWrite: 10, now: () => clock.time, ...options }).set(
-      "a",
-      "old",
-    );
-    clock.time = 10;
-    return { cache, clock, loads };
+test("fetch needs the load option", async () => {
+  await expect(new ConcurrentCache().fetch("a")).rejects.toThrow("fetch needs the load option");
+});
+
+test("one fetch's abort, or a deletion, rejects no other", async () => {
+  const [load, controller] = [deferred(), new AbortController()];
+  const cache = new ConcurrentCache({ load: () => load.promise });
+  const waiters = [watch(cache.fetch("b", { signal: controller.signal })), watch(cache.fetch("b"))];
+  controller.abort("stop");
+  cache.delete("b");
+  load.resolve("loaded");
+  await settle();
+  expect([waiters, cache.has("b")]).toEqual([
+    [{ outcome: { error: "stop" } }, { outcome: { value: "loaded" } }],
+    false,
+  ]);
+});
+
+test("peek is no use of an entry, and no hit or miss", () => {
+  const clock = { time: 0 };
+  const cache = new ConcurrentCache({ expireAfterAccess: 10, now: () => clock.time }).set("a", 1);
+  const seen = [9, 10].map((time) => ((clock.time = time), cache.peek("a")));
+  expect([seen, cache.peek("b"), cache.stats()]).toMatchObject([[1, undefined], undefined, { hits: 0, misses: 0 }]);
+
+  const bounded = new ConcurrentCache({ maxSize: 2 }).set("peeked", 1).set("read", 1);
+  bounded.peek("peeked");
+  bounded.get("read");
+  expect([...bounded.set("new", 1).keys()]).toEqual(["read", "new"]);
+});
+
+test("every write goes through a subclass's set and delete", async () => {
+  const log = [];
+  class Logged extends ConcurrentCache {
+    set(...all) {
+      log.push(all.join());
+      return super.set(...all);
+    }
+    delete(key) {
+      log.push(`-${key}`);
+      return super.delete(key);
+    }
   }
+  const cache = new Logged({ load: async () => 1 });
+  cache.merge("a", 1, Math.max);
+  await cache.fetch("b");
+  await cache.compute("b", async () => undefined);
+  cache.remove("a", 1);
+  expect(log).toEqual(["a,1", "b,1", "-b", "-a"]);
 
-  test("needs the load option", async () => {
-    await expect(new ConcurrentCache().fetch("a")).rejects.toThrow("fetch needs the load option");
-  });
+  const [keyed, key] = [new Logged({ keyOf: String, load: async () => 1 }), [1]];
+  const loaded = keyed.fetch(key);
+  key[0] = 2;
+  await loaded;
+  expect([log.length, keyed.get([1]), keyed.get([2])]).toEqual([5, 1, undefined]);
+});
 
-  test("one waiter's abort, or a deletion, rejects no other", async () => {
-    const { cache, loads } = refreshing();
-    const controller = new AbortController();
-    const waiters = [watch(cache.fetch("b", { signal: controller.signal })), watch(cache.fetch("b"))];
-    controller.abort("stop");
-    cache.delete("b");
-    loads[0].resolve("loaded");
-    await settle();
-    expect([waiters, cache.has("b")]).toEqual([
-      [{ outcome: { error: "stop" } }, { outcome: { value: "loaded" } }],
-      false,
-    ]);
-  });
-
-  test("serves the old value while one reload runs", async () => {
-    const { cache, loads } = refreshing();
-    expect([await cache.fetch("a"), await cache.fetch("a"), loads.length]).toEqual(["old", "old", 1]);
-    loads[0].resolve("new");
-    await settle();
-    expect([await cache.fetch("a"), loads.length]).toEqual(["new", 1]);
-  });
-
-  test("keeps the old value if the reload fails, and tries again", async () => {
-    const { cache, loads } = refreshing();
-    await cache.fetch("a");
-    loads[0].reject(new Error("offline"));
-    await settle();
-    expect([await cache.fetch("a"), loads.length, cache.stats().failures]).toEqual(["old", 2, 1]);
-  });
-
-  test.each([
-    ["set", "newer"],
-    ["delete", undefined],
-  ])("a %s during a reload wins", async (method, expected) => {
-    const { cache, loads } = refreshing();
-    await cache.fetch("a");
-    cache[method]("a", "newer");
-    loads[0].resolve("stale");
-    await settle();
-    expect(cache.get("a")).toBe(expected);
-  });
-
-  test("joins the reload once the old value has expired", async () => {
-    const { cache, clock, loads } = refreshing({ expireAfterWrite: 20 });
-    await cache.fetch("a");
-    clock.time = 20;
-    const joined = cache.fetch("a");
-    loads[0].resolve("new");
-    expect([await joined, loads.length]).toEqual(["new", 1]);
-  });
+test.each(
+  Object.entries({
+    fetch: (cache, key) => cache.fetch(key),
+    fetchAll: (cache, key) => cache.fetchAll([key]),
+    computeIfAbsent: (cache, key) => cache.computeIfAbsent(key, async ({ x }) => x),
+    compute: (cache, key) => cache.compute(key, async (_, { x }) => x),
+  }),
+)("%s stores under the id that its key had at the call", async (_, call) => {
+  const cache = new ConcurrentCache({ keyOf: ({ x }) => x, load: async ({ x }) => x });
+  const calls = [];
+  for (const key = { x: 0 }; key.x < 2; key.x++) calls.push(call(cache, key));
+  await Promise.all(calls);
+  for (const view of [cache, cache.snapshot()])
+    expect([0, 1, 2].map((x) => view.get({ x }))).toEqual([0, 1, undefined]);
 });
 
 test("keyOf makes equal keys one, for entries, loads, computes, locks and snapshots", async () => {

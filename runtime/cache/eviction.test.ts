@@ -1,9 +1,10 @@
+import assert from "node:assert/strict";
 import fc from "fast-check";
 import { LRUCache } from "lru-cache";
 import { expect, test } from "vitest";
 import { ConcurrentCache } from "../index.ts";
 import { deferred, isCollectedAfter } from "../testing/async.ts";
-import { scanningTrace } from "../testing/traces.ts";
+import { loopingTrace, scanningTrace, shiftingTrace } from "../testing/traces.ts";
 
 test("under any operations the bound and the lifetimes hold, and each value that leaves is reported once", () => {
   const step = fc.record({
@@ -55,21 +56,19 @@ test("under any operations the bound and the lifetimes hold, and each value that
           const old = latest.get(key);
           const expected = stored.has(old) && isLive(old) ? old : undefined;
           if (action === "get" && expected && expires) stored.get(old)[1] = time + 3;
-          if (action === "get") expect(cache.get(key)).toBe(expected);
-          else if (action === "has" || action === "delete") expect(cache[action](key)).toBe(expected !== undefined);
+          if (action === "get") assert.equal(cache.get(key), expected);
+          else if (action === "has" || action === "delete") assert.equal(cache[action](key), expected !== undefined);
           else if (action === "tick") time++;
           else if (action === "purge" || action === "drain") cache[action]();
           else {
             const value = make(key, weight, action === "setBriefly" ? 2 : undefined);
             if (action === "merge") cache.merge(key, value, () => value);
             else cache.set(key, value, action === "set" ? undefined : { expireAfterWrite: 2 });
-            expect(cache.has(key)).toBe(!isWeighed || weight <= 10);
+            assert.equal(cache.has(key), !isWeighed || weight <= 10);
           }
           const values = [...cache.values()];
-          expect(new Set(values)).toEqual(new Set([...stored.keys()].filter(isLive)));
-          expect(
-            isWeighed ? values.reduce((sum, each) => sum + each.weight, 0) : 2 * values.length,
-          ).toBeLessThanOrEqual(10);
+          assert.deepEqual(new Set(values), new Set([...stored.keys()].filter(isLive)));
+          assert.ok((isWeighed ? values.reduce((sum, each) => sum + each.weight, 0) : 2 * values.length) <= 10);
         }
         cache.clear();
         expect([faults, stored.size]).toEqual([[], 0]);
@@ -97,12 +96,17 @@ test.each([
   expect(used.filter((key) => !cache.has(key))).toEqual([]);
 });
 
-test("it gets more hits than LRU on popular keys among scans", () => {
-  const trace = scanningTrace(300_000);
-  const [ours, lru] = [new ConcurrentCache({ maxSize: 5000 }), new LRUCache({ max: 5000 })].map(
+test.each([
+  ["popular keys among scans", scanningTrace, 5000, 0.05],
+  ["keys whose popularity shifts", shiftingTrace, 10_000, 0],
+  ["a loop that nearly fits", () => loopingTrace(100_000, 1100), 1000, 0.7],
+  ["a loop of twice its size", () => loopingTrace(100_000, 2000), 1000, 0.35],
+])("it gets more hits than LRU on %s", (_, makeTrace, size, lead) => {
+  const trace = makeTrace(400_000);
+  const [ours, lru] = [new ConcurrentCache({ maxSize: size }), new LRUCache({ max: size })].map(
     (cache) => trace.filter((key) => cache.get(key) ?? !cache.set(key, true)).length / trace.length,
   );
-  expect(ours - lru).toBeGreaterThan(0.05);
+  expect(ours - lru).toBeGreaterThan(lead);
 });
 
 test("an entry that is too heavy leaves at once, with its old value, and costs no other its place", () => {

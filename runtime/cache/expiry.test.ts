@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { spawnSync } from "node:child_process";
 import { afterEach, expect, test, vi } from "vitest";
 import { ConcurrentCache } from "../index.ts";
@@ -13,6 +14,8 @@ function withClock(options) {
 test.each(
   Object.entries({
     get: [(cache) => cache.get("a"), undefined],
+    peek: [(cache) => cache.peek("a"), undefined],
+    expiresIn: [(cache) => cache.expiresIn("a"), undefined],
     has: [(cache) => cache.has("a"), false],
     size: [(cache) => cache.size, 0],
     delete: [(cache) => cache.delete("a"), false],
@@ -69,6 +72,49 @@ test("a later `set` without a life takes the earlier one away", () => {
   expect([cache.size, cache.get("a")]).toEqual([1, 2]);
 });
 
+test("expiresIn gives the life that is left, and does not prolong it", () => {
+  const [cache, clock] = withClock({ expireAfterAccess: 10 });
+  cache.set("idle", 1).set("brief", 1, { expireAfterWrite: 6 }).set("endless", 1, { expireAfterAccess: Infinity });
+  clock.time = 4;
+  const left = () => ["idle", "brief", "endless", "absent"].map((key) => cache.expiresIn(key));
+  expect([left(), left()]).toEqual(Array(2).fill([6, 2, Infinity, undefined]));
+  expect(new ConcurrentCache().set("a", 1).expiresIn("a")).toBe(Infinity);
+});
+
+test.each([
+  ["set", (cache, options) => cache.set("a", (cache.peek("a") ?? 0) + 1, options)],
+  ["merge", (cache, options) => cache.merge("a", 1, (count) => count + 1, options)],
+])("%s with keepExpiry counts within a fixed window", (_, count) => {
+  for (const [options, own] of [
+    [{ expireAfterWrite: 10 }],
+    [{ expireAfterAccess: 10 }],
+    [{}, { expireAfterWrite: 10 }],
+  ]) {
+    const [cache, clock] = withClock(options);
+    const seen = [0, 4, 9, 10].map((time) => {
+      clock.time = time;
+      count(cache, { ...own, keepExpiry: true });
+      return `${cache.peek("a")} for ${cache.expiresIn("a")}`;
+    });
+    expect(seen).toEqual(["1 for 10", "2 for 6", "3 for 1", "1 for 10"]);
+  }
+});
+
+test("keepExpiry keeps the endless life of an entry from before any had a lifetime", () => {
+  const [cache] = withClock({});
+  expect(cache.set("a", 1).set("a", 2, { expireAfterWrite: 5, keepExpiry: true }).expiresIn("a")).toBe(Infinity);
+});
+
+test("the timer calls the listener in no request's async context", async () => {
+  const [request, seen] = [new AsyncLocalStorage(), []];
+  const onRemoval = () => seen.push(request.getStore());
+  const cache = request.run("carol", () => new ConcurrentCache({ expireAfterWrite: 1, onRemoval }));
+  request.run("alice", () => cache.set("a", 1));
+  request.run("bob", () => cache.set("b", 1, { expireAfterWrite: 60 }));
+  await vi.waitFor(() => expect(seen).toEqual([undefined, undefined]), { timeout: 30_000 });
+  request.disable();
+});
+
 test("a timer frees entries that nobody touches, also those that were read or came later with a shorter life", () => {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout", "performance"] });
   const gone = [];
@@ -107,6 +153,7 @@ test("a bad clock or life is refused, and changes nothing", () => {
   const cache = new ConcurrentCache({ expireAfterWrite: (value) => value }).set("a", 1e6);
   expect(() => cache.set("a", -1)).toThrow("the result of expireAfterWrite must be 0 or more, but is -1");
   expect(() => cache.set("a", 1, { ttl: 5 })).toThrow('"ttl" is not an option');
+  expect(() => cache.merge("a", 1, Math.max, { keepExpiry: 1 })).toThrow("keepExpiry must be true or false, but is 1");
   expect(cache.get("a")).toBe(1e6);
   expect(() => new ConcurrentCache({ expireAfterWrite: 1, now: () => new Date() }).set("a", 1)).toThrow(
     "the result of now",

@@ -1,127 +1,94 @@
-/** When one entry was written, and when it expires. */
-export class Timing<T> {
-  readonly owner: T;
-  readonly writtenAt: number;
-  /** The time at which it expires, as things stand. An access moves it on, and never back. */
-  deadline: number;
-  /** The deadline by which the heap has sorted it. */
-  due: number;
-  /** Its place in the heap, or -1. */
-  index = -1;
-  readonly #writeDeadline: number;
-  readonly #afterAccess: number;
-
-  constructor(owner: T, now: number, afterWrite: number, afterAccess: number) {
-    this.owner = owner;
-    this.writtenAt = now;
-    this.#writeDeadline = now + afterWrite;
-    this.#afterAccess = afterAccess;
-    this.due = this.deadline = now + Math.min(afterWrite, afterAccess);
-  }
-
-  noteAccess(now: number): void {
-    this.deadline = Math.max(this.deadline, Math.min(this.#writeDeadline, now + this.#afterAccess));
-  }
-}
-
-/** Expired entries are freed in batches at least this many milliseconds apart. */
-const MIN_DELAY = 25;
-const MAX_DELAY = 0x7fffffff;
-
-interface Sweeper {
-  sweep(): void;
-}
-
-/** Made apart from any cache, so that the timer's callback closes over nothing that keeps one alive. */
-function startTimer(sweeper: WeakRef<Sweeper>, delay: number): ReturnType<typeof setTimeout> {
-  const timer = setTimeout(() => sweeper.deref()?.sweep(), delay);
-  (timer as { unref?: () => void }).unref?.();
-  return timer;
-}
+import { DeadlineHeap } from "./deadline-heap.ts";
+import { ExpiryTimer } from "./expiry-timer.ts";
+import { SlotNumbers } from "./slot-numbers.ts";
+import { NO_FLOATS, NONE, resized, type SlotData } from "./slots.ts";
 
 /**
- * The entries that can expire, in a binary heap, and a timer for the first of them.
+ * When each entry was written and when it expires, and a timer for the first to do so.
  *
- * Invariant: `due <= deadline` for each, and the heap is ordered by `due`. So an access costs no heap operation, and
- * an entry that turns out to have been accessed is sorted again only when it comes to the top.
+ * Invariant: a slot with a finite deadline is in the heap, under a time no later than that deadline. So a use or a
+ * rewrite costs no heap operation, and an entry that turns out to live longer is sorted again when it comes to the top.
  */
-export class Expiry<T> implements Sweeper {
-  readonly #heap: Timing<T>[] = [];
-  readonly #purge: () => void;
-  readonly #self = new WeakRef<Sweeper>(this);
-  #timer: ReturnType<typeof setTimeout> | undefined;
-  #timerDue = Infinity;
+export class Expiry implements SlotData {
+  readonly #heap = new DeadlineHeap();
+  readonly #timer: ExpiryTimer;
+  #deadlines = NO_FLOATS;
+  /** How long each entry lives after a use. `Infinity` if a use makes no difference. */
+  readonly #afterAccess: SlotNumbers;
+  /** The time beyond which no use prolongs an entry. */
+  readonly #useLimits = new SlotNumbers(Infinity);
+  #writeTimes: Float64Array | undefined;
 
   /** `purge` is to call `nextExpired` until that gives nothing. */
-  constructor(purge: () => void) {
-    this.#purge = purge;
+  constructor(keepsWriteTimes: boolean, usualAfterAccess: number, purge: () => void) {
+    this.#afterAccess = new SlotNumbers(usualAfterAccess);
+    this.#writeTimes = keepsWriteTimes ? NO_FLOATS : undefined;
+    this.#timer = new ExpiryTimer(purge);
   }
 
-  add(timing: Timing<T>, now: number): void {
-    if (timing.due === Infinity) return;
-    this.#rise(timing, this.#heap.length);
-    this.#schedule(now);
+  /** `Infinity` for an entry that never expires. */
+  deadlineAt(slot: number): number {
+    return this.#deadlines[slot]!;
   }
 
-  remove(timing: Timing<T>): void {
-    const { index } = timing;
-    const last = index < 0 ? undefined : this.#heap.pop();
-    timing.index = -1;
-    if (last === undefined || last === timing) return;
-    if (last.due < timing.due) this.#rise(last, index);
-    else this.#sink(last, index);
+  /** Only with `keepsWriteTimes`. */
+  writeTimeAt(slot: number): number {
+    return this.#writeTimes![slot]!;
   }
 
-  /** An entry whose time has come. It stays until it is removed. */
-  nextExpired(now: number): T | undefined {
-    for (let first = this.#heap[0]; first !== undefined && first.due <= now; first = this.#heap[0]) {
-      if (first.deadline <= now) return first.owner;
-      first.due = first.deadline;
-      this.#sink(first, 0);
-    }
-    this.#schedule(now);
-    return undefined;
+  noteWrite(slot: number, now: number, afterWrite: number, afterAccess: number): void {
+    if (this.#writeTimes !== undefined) this.#writeTimes[slot] = now;
+    this.#afterAccess.set(slot, afterAccess);
+    this.#useLimits.set(slot, afterAccess === Infinity ? Infinity : now + afterWrite);
+    this.#deadlines[slot] = now + Math.min(afterWrite, afterAccess);
+    this.watch(slot, now);
   }
 
-  sweep(): void {
-    this.#timerDue = Infinity;
-    this.#purge();
+  /** Makes sure that the entry is found once its deadline has passed. */
+  watch(slot: number, now: number): void {
+    const deadline = this.#deadlines[slot]!;
+    if (deadline === Infinity) return this.#heap.remove(slot);
+    this.#heap.bringForward(slot, deadline);
+    this.#timer.schedule(this.#heap.firstTime, now);
   }
 
-  #schedule(now: number): void {
-    const due = this.#heap[0]?.due ?? Infinity;
-    if (due + MIN_DELAY >= this.#timerDue || due === Infinity) return;
-    clearTimeout(this.#timer);
-    this.#timerDue = due;
-    this.#timer = startTimer(this.#self, Math.min(Math.max(Math.ceil(due - now), MIN_DELAY), MAX_DELAY));
+  noteUse(slot: number, now: number): void {
+    const afterAccess = this.#afterAccess.at(slot);
+    if (afterAccess === Infinity) return;
+    const deadline = Math.min(this.#useLimits.at(slot), now + afterAccess);
+    if (deadline > this.#deadlines[slot]!) this.#deadlines[slot] = deadline;
   }
 
-  #rise(timing: Timing<T>, index: number): void {
-    while (index > 0) {
-      const parent = this.#heap[(index - 1) >> 1] as Timing<T>;
-      if (parent.due <= timing.due) break;
-      this.#put(parent, index);
-      index = (index - 1) >> 1;
-    }
-    this.#put(timing, index);
+  remove(slot: number): void {
+    this.#heap.remove(slot);
   }
 
-  #sink(timing: Timing<T>, index: number): void {
+  /** The slot of an entry whose time has come, or `NONE`. The entry stays until it is removed. */
+  nextExpired(now: number): number {
     const heap = this.#heap;
-    for (let left = 2 * index + 1; left < heap.length; left = 2 * index + 1) {
-      const first = heap[left] as Timing<T>;
-      const second = heap[left + 1];
-      const child = second !== undefined && second.due < first.due ? second : first;
-      if (child.due >= timing.due) break;
-      const next = child.index;
-      this.#put(child, index);
-      index = next;
+    while (heap.firstTime <= now) {
+      const deadline = this.#deadlines[heap.firstSlot]!;
+      if (deadline <= now) return heap.firstSlot;
+      heap.postponeFirst(deadline);
     }
-    this.#put(timing, index);
+    this.#timer.schedule(heap.firstTime, now);
+    return NONE;
   }
 
-  #put(timing: Timing<T>, index: number): void {
-    this.#heap[index] = timing;
-    timing.index = index;
+  resize(length: number): void {
+    const oldLength = this.#deadlines.length;
+    this.#deadlines = resized(this.#deadlines, length).fill(Infinity, oldLength);
+    this.#writeTimes &&= resized(this.#writeTimes, length);
+    this.#afterAccess.resize(length);
+    this.#useLimits.resize(length);
+    this.#heap.resize(length);
+  }
+
+  move(from: number, to: number): void {
+    this.#deadlines[to] = this.#deadlines[from]!;
+    if (this.#writeTimes !== undefined) this.#writeTimes[to] = this.#writeTimes[from]!;
+    this.#afterAccess.move(from, to);
+    this.#useLimits.move(from, to);
+    this.#heap.move(from, to);
   }
 }

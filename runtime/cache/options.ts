@@ -1,5 +1,6 @@
 import { checkCount, checkFunction, wrongType } from "../arguments.ts";
 import { checkOptionNames } from "../option-names.ts";
+import type { Awaitable } from "../thenable.ts";
 
 export type RemovalCause = "explicit" | "replaced" | "size" | "expired" | "collected";
 export type Strength = "strong" | "weak" | "soft";
@@ -21,6 +22,10 @@ interface CommonOptions<K, V> {
   readonly keyOf?: ((key: K) => unknown) | undefined;
   /** What `fetch` calls for an absent key. */
   readonly load?: ((key: K) => V | PromiseLike<V>) | undefined;
+  /** What `fetchAll` calls, once, for its absent keys. It gives `[key, value]` pairs, such as a `Map`. */
+  readonly loadAll?: ((keys: K[]) => Awaitable<Iterable<readonly [K, V]>>) | undefined;
+  /** Hears of each refresh that fails. By default the error goes to `console.error`. */
+  readonly onRefreshError?: ((key: K, error: unknown) => unknown) | undefined;
   /** A clock in milliseconds that never goes back. `performance.now` by default. */
   readonly now?: (() => number) | undefined;
 }
@@ -43,6 +48,8 @@ export interface WeakCacheOptions<K, V> extends CommonOptions<K, V> {
 export interface EntryOptions {
   readonly expireAfterWrite?: number | undefined;
   readonly expireAfterAccess?: number | undefined;
+  /** A key that is present keeps the life it has left. Lifetimes then apply only to a new entry. */
+  readonly keepExpiry?: boolean | undefined;
 }
 
 type Check = (name: string, value: unknown) => void;
@@ -57,6 +64,12 @@ export function checkAmount(name: string, value: unknown): number {
   if (typeof value !== "number") throw wrongType(name, "a number", value);
   if (!(value >= 0)) throw new RangeError(`${name} must be 0 or more, but is ${value}`);
   return value;
+}
+
+export function lifetimeOf<K, V>(name: string, lifetime: Lifetime<K, V> | undefined, key: K, value: V): number {
+  return typeof lifetime === "function"
+    ? checkAmount(`the result of ${name}`, lifetime(value, key))
+    : (lifetime ?? Infinity);
 }
 
 function checkBound(name: string, value: unknown): void {
@@ -84,28 +97,29 @@ const CACHE_CHECKS: Readonly<Record<keyof WeakCacheOptions<never, never>, Check>
   values: checkStrength,
   keyOf: checkFunction,
   load: checkFunction,
+  loadAll: checkFunction,
   onRemoval: checkFunction,
+  onRefreshError: checkFunction,
   now: checkFunction,
 };
-const ENTRY_CHECKS: Readonly<Record<keyof EntryOptions, Check>> = {
-  expireAfterWrite: checkAmount,
-  expireAfterAccess: checkAmount,
-};
+const CACHE_OPTIONS = /* @__PURE__ */ Object.keys(CACHE_CHECKS) as (keyof typeof CACHE_CHECKS)[];
+const ENTRY_OPTIONS: readonly (keyof EntryOptions)[] = ["expireAfterWrite", "expireAfterAccess", "keepExpiry"];
 
-function checkEach(options: unknown, checks: Readonly<Record<string, Check>>): void {
-  checkOptionNames(options, Object.keys(checks));
-  for (const [name, check] of Object.entries(checks)) {
-    const value: unknown = Reflect.get(options, name);
-    if (value !== undefined) check(name, value);
-  }
-}
-
+/** Spelled out, as it may run on every write. */
 export function checkEntryOptions(options: EntryOptions): void {
-  checkEach(options, ENTRY_CHECKS);
+  checkOptionNames(options, ENTRY_OPTIONS);
+  const { expireAfterWrite, expireAfterAccess, keepExpiry = false } = options;
+  if (expireAfterWrite !== undefined) checkAmount("expireAfterWrite", expireAfterWrite);
+  if (expireAfterAccess !== undefined) checkAmount("expireAfterAccess", expireAfterAccess);
+  if (typeof keepExpiry !== "boolean") throw wrongType("keepExpiry", "true or false", keepExpiry);
 }
 
 export function checkCacheOptions<K, V>(options: WeakCacheOptions<K, V>): void {
-  checkEach(options, CACHE_CHECKS);
+  checkOptionNames(options, CACHE_OPTIONS);
+  for (const name of CACHE_OPTIONS) {
+    const value = options[name];
+    if (value !== undefined) CACHE_CHECKS[name](name, value);
+  }
   const { maxSize, maxWeight, weigh, expireAfterWrite, refreshAfterWrite, keys = "strong", keyOf, load } = options;
   const refuse = (reason: string): never => {
     throw new TypeError(reason);
@@ -118,6 +132,8 @@ export function checkCacheOptions<K, V>(options: WeakCacheOptions<K, V>): void {
     refuse(
       `keyOf and keys: "${keys}" exclude each other: a key that is compared by value can be made again at any time`,
     );
+  if (options.onRefreshError && refreshAfterWrite === undefined)
+    refuse("onRefreshError needs refreshAfterWrite, or else nothing is refreshed");
   if (refreshAfterWrite === undefined) return;
   if (!load) refuse("refreshAfterWrite needs load, to get the new value");
   if (typeof expireAfterWrite === "number" && refreshAfterWrite >= expireAfterWrite) {

@@ -1,13 +1,10 @@
 import { isObject, wrongType } from "../arguments.ts";
-import { newEntry, type Entry } from "./entry.ts";
-import { EvictionPolicy, MAX_HITS } from "./eviction.ts";
+import { EntrySlots } from "./entry-slots.ts";
+import { EvictionPolicy } from "./eviction.ts";
 import type { Strength } from "./options.ts";
 
 /** How many of the most used entries a `"soft"` cache holds strongly. */
 const SOFT_ENTRIES = 1000;
-
-/** The strong hold on one soft entry. Its value is left empty where keys are weak, as the value may refer to its key. */
-type Pin = Entry<unknown, unknown>;
 
 /** What is kept for a key that is not held strongly. Only the key keeps it alive, so its value may refer to the key. */
 interface Cell {
@@ -18,28 +15,37 @@ interface Cell {
   pinned: unknown;
 }
 
+/** The strong holds on soft entries, by id: a small cache of its own. */
+interface Pins {
+  readonly slots: EntrySlots;
+  readonly policy: EvictionPolicy;
+}
+
 /**
  * Holds the keys and values of a cache that does not hold both strongly.
  *
- * A weak key's entry has a `WeakRef` as its id, and neither key nor value in its fields. A weak value is a `WeakRef`.
+ * A weak key's entry has a `WeakRef` as its id, and neither key nor value in its slot. A weak value is a `WeakRef`.
  * An entry is alive while both its key and its value are. Reading a `WeakRef` keeps its target until the end of the
  * turn, so an entry that `isAlive` has approved stays whole for the operation that asked.
  */
 export class References<K, V> {
   readonly #keys: Strength;
   readonly #values: Strength;
+  readonly #entries: EntrySlots;
   readonly #cells: WeakMap<object, Cell> | undefined;
-  readonly #registry: FinalizationRegistry<Entry<K, V>>;
-  readonly #pins = new Map<unknown, Pin>();
-  readonly #pinning: EvictionPolicy<Pin> | undefined;
+  readonly #registry: FinalizationRegistry<unknown>;
+  readonly #pins: Pins | undefined;
 
-  /** `collected` hears of an entry some time after a part of it has gone. */
-  constructor(keys: Strength, values: Strength, collected: (entry: Entry<K, V>) => void) {
+  /** `collected` hears the id of an entry some time after a part of it has gone. */
+  constructor(keys: Strength, values: Strength, entries: EntrySlots, collected: (id: unknown) => void) {
     this.#keys = keys;
     this.#values = values;
+    this.#entries = entries;
     this.#cells = keys === "strong" ? undefined : new WeakMap();
-    this.#pinning = keys === "soft" || values === "soft" ? new EvictionPolicy(SOFT_ENTRIES) : undefined;
     this.#registry = new FinalizationRegistry(collected);
+    if (keys !== "soft" && values !== "soft") return;
+    const slots = new EntrySlots(SOFT_ENTRIES, false);
+    this.#pins = { slots, policy: slots.attach(new EvictionPolicy(SOFT_ENTRIES, false)) };
   }
 
   checkKey(key: K): void {
@@ -63,68 +69,84 @@ export class References<K, V> {
     return this.idOf(key);
   }
 
-  keyOf(entry: Entry<K, V>): K | undefined {
-    return this.#cells ? ((entry.id as WeakRef<object>).deref() as K | undefined) : entry.key;
+  keyAt(slot: number): K | undefined {
+    const key = this.#entries.keyAt(slot);
+    return (this.#cells ? (key as WeakRef<object>).deref() : key) as K | undefined;
   }
 
-  valueOf(entry: Entry<K, V>): V | undefined {
-    const held = this.#cells ? this.#cellOf(entry.id)?.held : entry.value;
+  valueAt(slot: number): V | undefined {
+    const held = this.#cells ? this.#cellOf(this.#entries.idAt(slot))?.held : this.#entries.valueAt(slot);
     return (this.#values === "strong" ? held : (held as WeakRef<object> | undefined)?.deref()) as V | undefined;
   }
 
-  isAlive(entry: Entry<K, V>): boolean {
+  isAlive(slot: number): boolean {
     return (
-      (!this.#cells || this.keyOf(entry) !== undefined) &&
-      (this.#values === "strong" || this.valueOf(entry) !== undefined)
+      (!this.#cells || this.keyAt(slot) !== undefined) &&
+      (this.#values === "strong" || this.valueAt(slot) !== undefined)
     );
   }
 
-  /** Moves the key and the value in an entry's fields to where they are held as weakly as they should be. */
-  hold(entry: Entry<K, V>, key: K, value: V): void {
+  /** Gives an entry its value, held as weakly as it should be. The slot has none yet, or the one from the last call. */
+  hold(slot: number, key: K, value: V): void {
+    const id = this.#entries.idAt(slot);
     const held = this.#values === "strong" ? value : new WeakRef(value as object);
-    const cell = this.#cellOf(entry.id);
-    this.#registry.unregister(entry);
-    if (this.#values !== "strong") this.#registry.register(value as object, entry, entry);
-    if (cell) {
-      this.#registry.register(key as object, entry, entry);
-      cell.held = held;
-      entry.key = entry.value = undefined as never;
-    } else entry.value = held as V;
-    this.pin(entry);
+    const cell = this.#cellOf(id);
+    this.#unregister(slot);
+    if (cell) cell.held = held;
+    else this.#entries.setValue(slot, held);
+    const token = this.#tokenAt(slot);
+    if (cell) this.#registry.register(key as object, id, token);
+    // The registry must not be given the value itself to hold, as it would be if the value were its own strong key.
+    if (this.#values !== "strong" && id !== value) this.#registry.register(value as object, id, token);
+    this.pin(slot);
   }
 
-  release(entry: Entry<K, V>): void {
-    this.#registry.unregister(entry);
-    const pin = this.#pins.get(entry.id);
-    if (pin) this.#unpin(pin);
-    const cell = this.#cellOf(entry.id);
+  release(slot: number): void {
+    const id = this.#entries.idAt(slot);
+    this.#unregister(slot);
+    const pin = this.#pins?.slots.find(id);
+    if (pin !== undefined) {
+      this.#pins!.policy.remove(pin);
+      this.#unpin(pin);
+    }
+    const cell = this.#cellOf(id);
     if (cell) cell.held = undefined;
   }
 
   /** Counts a use of a live entry towards holding it strongly. */
-  pin(entry: Entry<K, V>): void {
-    const pinning = this.#pinning;
-    if (!pinning) return;
-    let pin = this.#pins.get(entry.id);
-    if (pin) pin.hits = Math.min(pin.hits + 1, MAX_HITS);
+  pin(slot: number): void {
+    if (!this.#pins) return;
+    const { slots, policy } = this.#pins;
+    const id = this.#entries.idAt(slot);
+    let pin = slots.find(id);
+    if (pin !== undefined) policy.noteHit(pin);
     else {
-      const victim = pinning.victimFor(1);
-      if (victim) this.#unpin(victim);
-      this.#pins.set(entry.id, (pin = newEntry<unknown, unknown>(entry.id, undefined, undefined)));
-      pinning.add(pin);
+      if (!policy.hasRoomFor(1)) this.#unpin(policy.evict());
+      pin = slots.add(id, id, undefined);
+      policy.add(pin, slots.fingerprintAt(pin), 1);
     }
-    if (this.#keys === "soft") pin.key = this.keyOf(entry);
-    if (this.#values !== "soft") return;
-    const cell = this.#cellOf(entry.id);
-    if (cell) cell.pinned = this.valueOf(entry);
-    else pin.value = this.valueOf(entry);
+    // A value may refer to its weak key, so there the key's own cell holds it.
+    const cell = this.#cellOf(id);
+    if (cell && this.#values === "soft") cell.pinned = this.valueAt(slot);
+    if (this.#keys === "soft") slots.setValue(pin, this.keyAt(slot));
+    else if (!cell) slots.setValue(pin, this.valueAt(slot));
   }
 
-  #unpin(pin: Pin): void {
-    const cell = this.#cellOf(pin.id);
+  #unpin(pin: number): void {
+    const { slots } = this.#pins!;
+    const cell = this.#cellOf(slots.idAt(pin));
     if (cell) cell.pinned = undefined;
-    this.#pinning?.remove(pin);
-    this.#pins.delete(pin.id);
+    slots.remove(pin);
+  }
+
+  /** The `WeakRef` by which the registry knows an entry. */
+  #tokenAt(slot: number): object | undefined {
+    return (this.#cells ? this.#entries.idAt(slot) : this.#entries.valueAt(slot)) as object | undefined;
+  }
+
+  #unregister(slot: number): void {
+    const token = this.#tokenAt(slot);
+    if (token !== undefined) this.#registry.unregister(token);
   }
 
   #cellOf(id: unknown): Cell | undefined {

@@ -12,3 +12,9 @@ export interface Loader<K, V> {
   /** Calls `onStart` before any of the user's code runs. */
   readonly [RUN_ABORTABLE]?: ((key: K, onStart: (abort: Abort) => void) => Promise<V>) | undefined;
 }
+
+/** Calls a loader of either kind. Only an abortable one calls `onStart`. */
+export function runLoader<K, V>(load: Loader<K, V>, key: K, onStart: (abort: Abort) => void): V | PromiseLike<V> {
+  const run = load[RUN_ABORTABLE];
+  return run === undefined ? load(key) : run(key, onStart);
+}

@@ -1,7 +1,7 @@
 import { DeadlockError } from "../locks/deadlock-error.ts";
 import type { Awaitable } from "../thenable.ts";
 
-let serial = 0;
+const MAX_FRAMES = 200;
 
 /**
  * Tells a loader that waits for its own key from one that only causes a call for it, as by telling a listener.
@@ -11,7 +11,8 @@ let serial = 0;
  * looks for that name in its trace. An engine without such traces never refuses a call.
  */
 export class OwnLoadCheck {
-  readonly #name = `<load ${++serial}>`;
+  /** Random, as a counter would give the same names in two copies of the package. */
+  readonly #name = `<load ${Math.random()}>`;
 
   /** The load must wait for its loader's result through this, and in no other way. */
   follow<T>(result: Awaitable<T>): Promise<T> {
@@ -24,7 +25,11 @@ export class OwnLoadCheck {
     // One turn for the callers to await this promise, and one for those who return it from an async function.
     await undefined;
     await undefined;
+    // `Reflect.set` does not throw where `Error` is frozen.
+    const limit: unknown = Reflect.get(Error, "stackTraceLimit");
+    Reflect.set(Error, "stackTraceLimit", MAX_FRAMES);
     const error = new DeadlockError(`Deadlock: ${subject} waits for itself`);
+    Reflect.set(Error, "stackTraceLimit", limit);
     if (error.stack?.includes(this.#name)) throw error;
     return joined;
   }

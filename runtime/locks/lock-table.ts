@@ -1,5 +1,5 @@
 import { checkIterable, describe } from "../arguments.ts";
-import { InFlightMap } from "../map/in-flight-map.ts";
+import { InFlightMap } from "../in-flight-map.ts";
 import { KeyGroup, type KeyClaim } from "./key-group.ts";
 import { LockCore, type Waiter } from "./lock-core.ts";
 import type { Awaitable } from "../thenable.ts";

@@ -86,6 +86,19 @@ describeEachMap((newMap) => {
     },
   );
 
+  test.each([
+    ["computeIfPresent", (map) => map.computeIfPresent("a", () => "new"), undefined],
+    ["replace of that value", (map) => map.replace("a", "old", "new"), undefined],
+    ["remove of that value", (map) => map.remove("a", "old"), undefined],
+    ["remove of another value", (map) => map.remove("a", "older"), "old"],
+  ])("a load does not bring in the value that a %s was meant for", async (_, update, left) => {
+    const [map, load] = [newMap(), deferred()];
+    const loaded = map.computeIfAbsent("a", () => load.promise);
+    await update(map);
+    load.resolve("old");
+    expect([await loaded, map.get("a")]).toEqual(["old", left]);
+  });
+
   test("a write made by the loader itself wins", async () => {
     const map = newMap();
     const result = await map.computeIfAbsent("a", async () => {

@@ -1,6 +1,7 @@
 import { checkFunction, checkIterable, isObject, wrongType } from "../arguments.ts";
 import type { LockHandle } from "../locks/lock-handle.ts";
 import { PendingUpdates } from "./pending-updates.ts";
+import { withoutProxy } from "./reactive.ts";
 import { copyOf, Snapshot, type SnapshotSource } from "./snapshot.ts";
 import { getOrInsertComputed, holds, merge, putIfAbsent } from "./store.ts";
 import { checkWaitOptions, type WaitOptions } from "../locks/wait-options.ts";
@@ -11,6 +12,9 @@ import { checkWaitOptions, type WaitOptions } from "../locks/wait-options.ts";
  * The entries are those of the underlying `Map` and nothing else: work in flight is kept apart, and only while it
  * lasts. Every write passes through `set`, `delete` or `clear`, which first detach the current snapshot and supersede
  * the work in flight on that key. So a snapshot never changes, and a slow result never replaces a newer write.
+ *
+ * In Vue's reactive state `this` is a proxy, except in those three. Entries are read and written through it, so that
+ * Vue sees them change, while the private fields are those of the map behind it.
  */
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a bare `new Map()` is a `Map<any, any>` too
 export class ConcurrentMap<K = any, V = any> extends Map<K, V> {
@@ -62,7 +66,7 @@ export class ConcurrentMap<K = any, V = any> extends Map<K, V> {
     } catch (error) {
       return Promise.reject(error);
     }
-    return this.#pending().load(key, load, options, key);
+    return ConcurrentMap.#pending(this).load(this, key, ConcurrentMap.#asStored(this, key), load, options);
   }
 
   /**
@@ -80,7 +84,7 @@ export class ConcurrentMap<K = any, V = any> extends Map<K, V> {
     fn: (value: V | undefined, key: K) => V | undefined | PromiseLike<V | undefined>,
     options?: WaitOptions,
   ): Promise<V | undefined> {
-    return this.#pending().compute(key, fn, false, options, key);
+    return ConcurrentMap.#pending(this).compute(this, key, ConcurrentMap.#asStored(this, key), fn, false, options);
   }
 
   /** As `compute`, but gives `undefined` without calling `fn` if the key is absent when its turn comes. */
@@ -89,7 +93,8 @@ export class ConcurrentMap<K = any, V = any> extends Map<K, V> {
     fn: (value: V, key: K) => V | undefined | PromiseLike<V | undefined>,
     options?: WaitOptions,
   ): Promise<V | undefined> {
-    return this.#pending().compute(key, fn as (value: V | undefined, key: K) => V | undefined, true, options, key);
+    const update = fn as (value: V | undefined, key: K) => V | undefined;
+    return ConcurrentMap.#pending(this).compute(this, key, ConcurrentMap.#asStored(this, key), update, true, options);
   }
 
   /** Stores and returns `value` if the key is absent, else `combine(current, value)`; `undefined` removes the entry. */
@@ -106,14 +111,14 @@ export class ConcurrentMap<K = any, V = any> extends Map<K, V> {
 
   /** Stores `next` if the key holds `expected`, and tells whether it did. */
   replace(key: K, expected: V, next: V): boolean {
-    if (!holds(this, key, expected)) return false;
+    if (!ConcurrentMap.#holds(this, key, expected)) return false;
     this.set(key, next);
     return true;
   }
 
   /** Deletes the key if it holds `expected`, and tells whether it did. */
   remove(key: K, expected: V): boolean {
-    return holds(this, key, expected) && this.delete(key);
+    return ConcurrentMap.#holds(this, key, expected) && this.delete(key);
   }
 
   // The next two also hide the native methods of newer engines, which write without calling `set`.
@@ -131,39 +136,74 @@ export class ConcurrentMap<K = any, V = any> extends Map<K, V> {
 
   /** Takes every entry and leaves the map empty, in one step. For work in flight it counts as a `clear`. */
   drain(): Map<K, V> {
-    const entries = copyOf(this);
+    const entries = copyOf(ConcurrentMap.#own(this));
     this.clear();
     return entries;
   }
 
   /** A view of the entries as they are now, in constant time. The next write, if there is one, copies them once. */
   snapshot(): ReadonlyMap<K, V> {
-    const shared = (this.#shared ??= { entries: this });
+    const map = ConcurrentMap.#own(this);
+    // Opening an iterator tells Vue that the caller depends on every entry.
+    if (map !== this) this.values();
+    const shared = (map.#shared ??= { entries: map });
     return (shared.view ??= new Snapshot(shared));
   }
 
   /** Runs `fn` once, apart from other lock holders and computes on `key`, and synchronously if there are none. */
   withLock<T>(key: K, fn: () => T | PromiseLike<T>, options?: WaitOptions): Promise<T> {
-    return this.#pending().locks.withLock(key, fn, options);
+    return ConcurrentMap.#pending(this).locks.withLock(ConcurrentMap.#asStored(this, key), fn, options);
   }
 
   /** As `withLock`, for several keys. No order of keys can deadlock, and repeats are ignored. */
   withLocks<T>(keys: Iterable<K>, fn: () => T | PromiseLike<T>, options?: WaitOptions): Promise<T> {
-    return this.#pending().locks.withLocks(keys, fn, options);
+    return ConcurrentMap.#pending(this).locks.withLocks(keys, fn, options, (key) =>
+      ConcurrentMap.#asStored(this, key as K),
+    );
   }
 
   /** As `withLock`, for every key, present or not. */
   withAllLocked<T>(fn: () => T | PromiseLike<T>, options?: WaitOptions): Promise<T> {
-    return this.#pending().locks.withAllLocked(fn, options);
+    return ConcurrentMap.#pending(this).locks.withAllLocked(fn, options);
   }
 
   /** Waits for the lock on `key`, and holds it until the handle is released. */
   lock(key: K, options?: WaitOptions): Promise<LockHandle> {
-    return this.#pending().locks.lock(key, options);
+    return ConcurrentMap.#pending(this).locks.lock(ConcurrentMap.#asStored(this, key), options);
   }
 
-  #pending(): PendingUpdates<K, V> {
-    return (this.#updates ??= new PendingUpdates(this));
+  // MobX throws on a subclass of `Map`, unless it takes it for one of its own. It then keeps the map as it is, and its
+  // `toJS` copies the entries. A tag of our own would do that too, but would stop Vue from watching the entries.
+
+  protected get isMobXAtom(): boolean {
+    return true;
+  }
+
+  protected get isMobXObservableMap(): boolean {
+    return true;
+  }
+
+  static #pending<K, V>(map: ConcurrentMap<K, V>): PendingUpdates<K, V> {
+    return (ConcurrentMap.#own(map).#updates ??= new PendingUpdates());
+  }
+
+  /** The map itself, where `map` may be a proxy of it. */
+  static #own<K, V>(map: ConcurrentMap<K, V>): ConcurrentMap<K, V> {
+    return #updates in map ? map : withoutProxy(map);
+  }
+
+  /** A key or value as `map` would store it. A proxy of Vue's strips the proxies from what it is given. */
+  static #asStored<T>(map: object, value: T): T {
+    return #updates in map ? value : withoutProxy(value);
+  }
+
+  static #holds<K, V>(map: ConcurrentMap<K, V>, key: K, expected: V): boolean {
+    const self = ConcurrentMap.#own(map);
+    const id = ConcurrentMap.#asStored(map, key);
+    const value = ConcurrentMap.#asStored(map, expected);
+    if (holds(self, id, value)) return true;
+    self.#updates?.noteOutdated(id, value);
+    return false;
   }
 
   #detachSnapshot(): void {

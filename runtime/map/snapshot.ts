@@ -26,6 +26,11 @@ export class Snapshot<K, V> implements ReadonlyMap<K, V> {
     return this.#size;
   }
 
+  /** Vue makes no proxy of an object with a tag of its own. A proxy could not reach the private fields. */
+  get [Symbol.toStringTag](): string {
+    return "Snapshot";
+  }
+
   get(key: K): V | undefined {
     return Map.prototype.get.call(this.#source.entries, key);
   }

@@ -1,3 +1,4 @@
+import assert from "node:assert/strict";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { describeEachMap } from "../testing/map-kinds.ts";
@@ -13,10 +14,9 @@ describeEachMap((newMap, { seed }) => {
         const native = new Map(entries);
         for (const [name, key, value] of calls) {
           const expected = native[name](key, value);
-          expect(ours[name](key, value)).toBe(expected === native ? ours : expected);
+          assert.equal(ours[name](key, value), expected === native ? ours : expected);
         }
-        expect([...ours]).toEqual([...native]);
-        expect(ours.size).toBe(native.size);
+        assert.deepEqual([ours.size, ...ours], [native.size, ...native]);
       }),
       { seed },
     );

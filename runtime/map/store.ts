@@ -7,6 +7,8 @@ export interface Store<K, V> {
   get(key: K): V | undefined;
   set(key: K, value: V): unknown;
   delete(key: K): boolean;
+  /** Only where entries can leave without a write: whether the one that was last read has done so. */
+  hasLostEntry?(): boolean;
 }
 
 /** Writes the result of a callback, for which `undefined` means "remove". */

@@ -1,5 +1,5 @@
 // A user's file, which index.test.ts checks against the built declarations. It is never run.
-import { ConcurrentCache, ConcurrentMap, KeyedMutex, lazy, SharedMap, withLock } from "../index.ts";
+import { abortable, ConcurrentCache, ConcurrentMap, KeyedMutex, lazy, SharedMap, withLock } from "../index.ts";
 
 type Equal<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function typeOf<A>(value: A): { is<B>(...mismatch: Equal<A, B> extends true ? [] : [never]): void };
@@ -30,6 +30,14 @@ export async function types(
   typeOf(lazy(async (): Promise<string | null> => null, { keep: (value) => value !== null })()).is<
     Promise<string | null>
   >();
+  const measure = (key: string, signal: { aborted: boolean }): number => (signal.aborted ? 0 : key.length);
+  typeOf(
+    counts.computeIfAbsent(
+      "a",
+      abortable((key, signal) => measure(key, signal)),
+    ),
+  ).is<Promise<number>>();
+  typeOf(lazy(abortable((_, signal) => signal.aborted, { timeout: 1 }))()).is<Promise<boolean>>();
   // @ts-expect-error -- the loader must give the map's values
   await counts.computeIfAbsent("a", async () => "one");
 }
@@ -55,6 +63,11 @@ export async function useCache(): Promise<number> {
     expireAfterWrite: (length) => length * 1000,
     onRemoval: (key, length, cause) => key.repeat(length) + cause,
   });
+  const batched = new ConcurrentCache<string, number>({
+    load: abortable(async (key) => key.length),
+    loadAll: abortable(async (keys) => new Map(keys.map((key) => [key, key.length]))),
+  });
+  typeOf(await batched.fetchAll(["a"])).is<Map<string, number>>();
   const weak = new ConcurrentCache<object, string>({
     keys: "weak",
     // @ts-expect-error -- a collected value is undefined

@@ -80,8 +80,11 @@ export class MapModel {
     for (const call of this.#on(key)) {
       if (call.kind === "load" || call.outcome !== "pending") continue;
       if (call.running) return;
-      if (call.kind === "computeIfPresent" && !this.entries.has(key)) call.outcome = { value: undefined };
-      else return this.#run(call, call.kind === "withLock" ? undefined : this.entries.get(key));
+      if (call.kind !== "computeIfPresent" || this.entries.has(key))
+        return this.#run(call, call.kind === "withLock" ? undefined : this.entries.get(key));
+      call.outcome = { value: undefined };
+      // It supersedes a load, as a deletion does.
+      this.delete(key);
     }
   }
 

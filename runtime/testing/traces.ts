@@ -34,6 +34,11 @@ export function scanningTrace(length = LENGTH): number[] {
   return zipfTrace(length).map((key, index) => (index % 100_000 < 80_000 ? key : KEYS + index));
 }
 
+/** The same `keys` in turn, over and over. */
+export function loopingTrace(length = LENGTH, keys = 15_000): number[] {
+  return Array.from({ length }, (_, index) => index % keys);
+}
+
 /** Every 100,000 requests, other keys become the popular ones. */
 export function shiftingTrace(length = LENGTH): number[] {
   return zipfTrace(length).map((key, index) => (key + 37_003 * Math.floor(index / 100_000)) % KEYS);

@@ -1,4 +1,4 @@
-import { sameValueZero } from "../same-value-zero.ts";
+import { sameValueZero } from "./same-value-zero.ts";
 
 /**
  * A map for short-lived entries, such as running loads and held locks. It has no order, and no `undefined` values.

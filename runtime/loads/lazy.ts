@@ -1,6 +1,7 @@
 import { checkFunction, checkOptions } from "../arguments.ts";
-import { SharedLoad, type LoadOwner } from "../map/shared-load.ts";
-import { checkWaitOptions, type WaitOptions } from "./wait-options.ts";
+import { checkWaitOptions, type WaitOptions } from "../locks/wait-options.ts";
+import { RUN_ABORTABLE } from "./abortable-protocol.ts";
+import { SharedLoad, type LoadOwner } from "./shared-load.ts";
 
 /** A value that is loaded on first use. */
 export interface Lazy<T> {
@@ -24,6 +25,8 @@ export function lazy<T>(load: () => T | PromiseLike<T>, options: LazyOptions<T> 
   checkOptions("{ keep }", options);
   const { keep } = options;
   if (keep !== undefined) checkFunction("keep", keep);
+  // A plain loader is given no argument, not even `undefined`.
+  const loader = RUN_ABORTABLE in load ? load : () => load();
 
   // States: empty, loading (`pending`) or loaded (`stored`). The two are never set together.
   let pending: SharedLoad<undefined, T> | undefined;
@@ -51,8 +54,8 @@ export function lazy<T>(load: () => T | PromiseLike<T>, options: LazyOptions<T> 
     }
     if (stored !== undefined) return stored;
     if (pending !== undefined) return pending.join(waitOptions);
-    pending = new SharedLoad(owner, undefined, undefined);
-    return pending.start(() => load(), waitOptions);
+    pending = new SharedLoad(owner, undefined, undefined, undefined);
+    return pending.start(loader, waitOptions);
   }
 
   get.reset = (): void => {
