@@ -8,7 +8,7 @@ const objects = Array.from({ length: 50_000 }, (_, index) => ({ index }));
 const KEY_KINDS = {
   integers: (index) => index - 100,
   "short strings": (index) => `key ${index}`,
-  "mixed keys": (index) => [index, `${index}`, index + 0.5, `${index}`.padEnd(40), objects[index], NaN, -0][index % 7],
+  "mixed keys": (index) => [index, `${index}`, index + 0.5, `${index}`.padEnd(41), objects[index], NaN, -0][index % 7],
 };
 const OPTIONS = {
   unbounded: {},

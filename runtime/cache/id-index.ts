@@ -1,8 +1,8 @@
 import { fingerprintOf, fingerprintOfInteger, fingerprintOfText, isInteger } from "./fingerprint.ts";
 import { NO_INTEGERS, NONE, resized, type SlotData } from "./slots.ts";
 
-/** A longer string costs more to hash than the table saves. */
-const MAX_HASHED_LENGTH = 16;
+/** Enough for a UUID or a SHA-1. Hashing takes time for each character, while what the table saves is fixed. */
+const MAX_HASHED_LENGTH = 40;
 // The removals for each lookup above which strings move into the table, and below which they move back.
 const HIGH_TURNOVER = 0.18;
 const LOW_TURNOVER = 0.1;
