@@ -16,6 +16,13 @@ export interface Comparison {
 
 const WARM_UP_ROUNDS = 3;
 
+/** In milliseconds. CPU time is steadier on a busy machine, but says nothing about work that waits for a server or a thread. */
+function now(): number {
+  if (process.env.BENCH_CLOCK !== "cpu") return performance.now();
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 /**
  * Times two contenders in alternating order, and reports the median of the rounds' ratios. Neighbouring runs meet
  * much the same load from other processes, so the ratio is steadier than either time.
@@ -53,9 +60,9 @@ async function time(contender: Contender): Promise<number> {
   // An untimed run comes first, so that a contender pays to collect its own garbage and not its rival's.
   await contender()();
   const run = contender();
-  const start = performance.now();
+  const start = now();
   await run();
-  return performance.now() - start;
+  return now() - start;
 }
 
 export function median(values: number[]): number {
