@@ -1,9 +1,9 @@
 import type { Rule } from "eslint";
-import { analyze } from "../src/analyze.ts";
-import type { Fault, FaultFinder } from "../src/fault.ts";
+import { analyze } from "../src/findings/analyze.ts";
+import type { Fault, FaultFinder } from "../src/findings/fault.ts";
+import type { Finding, Kind } from "../src/findings/races/finding.ts";
 import type { Dialect } from "../src/fixes/draft.ts";
-import { suggest, suggestForFault, type Remedy, type Suggestion } from "../src/fixes/suggest.ts";
-import type { Finding, Kind } from "../src/races/finding.ts";
+import { type Remedy, suggest, suggestForFault, type Suggestion } from "../src/fixes/suggest.ts";
 import type { SourceCode } from "../src/syntax/nodes.ts";
 import { docsUrl } from "./docs-url.ts";
 import { placeholdersOf, placeholdersOfFault } from "./wording.ts";
@@ -37,6 +37,11 @@ function dialectOf({ filename, languageOptions, sourceCode }: Rule.RuleContext):
   };
 }
 
+/** Nothing for a block of code that a processor has taken out of a file. */
+function pathOf({ filename, physicalFilename = filename }: Rule.RuleContext): string | undefined {
+  return filename === physicalFilename ? filename : undefined;
+}
+
 export function createRule<F extends Fault>(definition: Definition<F>): Rule.RuleModule {
   const { name, description, findings, faults, remedies, duplicateWork, runsLast } = definition;
   const properties = {
@@ -60,10 +65,12 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
         // ESLint 8 does not apply `defaultOptions`.
         const options = (context.options[0] ?? {}) as Options;
         const source = context.sourceCode as unknown as SourceCode;
-        const analysis = analyze(source, context.settings["shared-state"]);
+        const { certainty: wanted = "sure" } = options;
+        const analysis = analyze(source, context.settings["shared-state"], wanted, pathOf(context));
         let dialect: Dialect | undefined;
-        const isWanted = ({ certainty }: Finding | Fault): boolean =>
-          certainty === "sure" || options.certainty === "plausible";
+        // What lies in another file is reported when that one is linted.
+        const isWanted = ({ certainty, site }: Finding | Fault): boolean =>
+          (certainty === "sure" || certainty === wanted) && analysis.file.holds(site);
         const report = (
           { kind, site }: Finding | Fault,
           data: Record<string, string>,
@@ -85,15 +92,15 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
           if (!findings?.[finding.kind] || !isWanted(finding) || isOff) continue;
           report(
             finding,
-            placeholdersOf(source, finding),
+            placeholdersOf(analysis.file, finding),
             suggest(analysis, finding, (dialect ??= dialectOf(context))),
           );
         }
         for (const find of faults?.finders ?? []) {
-          for (const fault of find(analysis.file, analysis.traces).filter(isWanted)) {
+          for (const fault of find(analysis.file, analysis.traces, wanted).filter(isWanted)) {
             report(
               fault,
-              placeholdersOfFault(source, fault),
+              placeholdersOfFault(analysis.file, fault),
               suggestForFault(analysis, fault, (dialect ??= dialectOf(context))),
             );
           }

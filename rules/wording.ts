@@ -1,10 +1,16 @@
-import type { Fault } from "../src/fault.ts";
-import type { Step, SuspendStep } from "../src/flow/steps.ts";
-import type { Finding } from "../src/races/finding.ts";
-import type { Place } from "../src/state/place.ts";
-import { contains, isCall, lastName, type Node, type SourceCode } from "../src/syntax/nodes.ts";
+import type { Fault } from "../src/findings/fault.ts";
+import type { Finding } from "../src/findings/races/finding.ts";
+import { storeCreatorOf } from "../src/lower/spellings.ts";
+import type { Binding } from "../src/lower/variables.ts";
+import type { LintedFile } from "../src/project/file.ts";
+import type { Place } from "../src/project/place.ts";
+import { callOf, contains, isCall, lastName, type Node, receiverOf, unwrap } from "../src/syntax/nodes.ts";
+import { lineNumberOf, textOf } from "../src/syntax/sources.ts";
+import type { Step, SuspendStep } from "../src/tasks/steps.ts";
+import type { Frame } from "../src/tasks/steps.ts";
 
 const MAX_NAME_LENGTH = 60;
+const MAX_KEY_LENGTH = 24;
 
 function pathOf({ root, parent, field }: Place): string | undefined {
   if (parent) {
@@ -12,9 +18,9 @@ function pathOf({ root, parent, field }: Place): string | undefined {
     return holder && (field === undefined ? `${holder}[…]` : `${holder}.${field}`);
   }
   // The store of `create((set, get) => …)` has no name of its own.
-  if (root.kind === "variable" && root.binding.variable.name === "set" && root.binding.home.type !== "Program")
-    return "store";
+  if (root.kind === "variable" && isStoreSetter(root.binding)) return "store";
   if (root.kind === "object") return root.binding?.variable.name ?? "this";
+  if (root.kind === "global") return "globalThis";
   return root.kind === "variable" ? root.binding.variable.name : root.kind === "parameter" ? root.name : undefined;
 }
 
@@ -26,12 +32,50 @@ function isWellNamed({ subject, place, frame, node, kind }: Finding["act"], site
   return kind !== "write" || place.field === undefined || place.isGuessed || lastName(subject) === place.field;
 }
 
-function nameOf(source: SourceCode, step: Finding["act"], { site }: Finding): string {
+/** The object through whose method the reported function reaches a place: `userCache`, and not its private map. */
+function objectBehind({ frame, place }: Finding["act"], site: Node): Node | undefined {
+  let inner: Frame | undefined = frame;
+  while (inner?.caller && !contains(inner.caller.routine, site)) inner = inner.caller;
+  const object = inner && !contains(inner.routine, site) && isCall(inner.site) ? receiverOf(inner.site) : undefined;
+  const isOwnState = object !== undefined && inner?.self.place?.covers(place) === true;
+  return isOwnState && object.type !== "ThisExpression" && object.type !== "Super" && !isCall(object)
+    ? object
+    : undefined;
+}
+
+function nameOf(file: LintedFile, step: Finding["act"], { site }: Finding): string {
   const { subject, place } = step;
+  const object = place.key || (step.kind === "read" && step.how !== "value") ? objectBehind(step, site) : undefined;
+  if (object) return shorten(codeOf(file, object));
   const path = isWellNamed(step, site)
     ? undefined
     : pathOf(place.isGuessed ? (place.parent ?? place) : place.collection);
-  return shorten(path ?? source.getText(subject));
+  const name = path ?? codeOf(file, subject);
+  // An object that is a collection itself goes by the name of its class.
+  const owner = place.root.kind === "object" ? place.root.owner.node : undefined;
+  return shorten(name === "this" && owner && "id" in owner && owner.id ? (lastName(owner.id) ?? name) : name);
+}
+
+/** "`count`", or "the entry for `id` in `users`". */
+function describeState(file: LintedFile, step: Finding["act"], finding: Finding): string {
+  const name = `\`${nameOf(file, step, finding)}\``;
+  const { node, place, frame } = step;
+  if (!place.key || step.kind === "loop") return name;
+  const access =
+    node.type === "AssignmentExpression"
+      ? unwrap(node.left)
+      : node.type === "UnaryExpression"
+        ? unwrap(node.argument)
+        : node;
+  const key = isCall(access)
+    ? access.arguments[0]
+    : access.type === "MemberExpression" && access.computed
+      ? access.property
+      : undefined;
+  const text = key && contains(frame.routine, finding.site) ? codeOf(file, key) : "";
+  return text !== "" && text.length <= MAX_KEY_LENGTH && !/[`\n]/.test(text)
+    ? `the entry for \`${text}\` in ${name}`
+    : `an entry of ${name}`;
 }
 
 function shorten(code: string): string {
@@ -39,17 +83,29 @@ function shorten(code: string): string {
   return text.length > MAX_NAME_LENGTH ? `${text.slice(0, MAX_NAME_LENGTH - 1)}…` : text;
 }
 
-function lineOf(step: Step | undefined): string {
+/** A comment or a token has no way to its file, and is always one of the linted file's. */
+function codeOf(file: LintedFile, node: Node): string {
+  return file.holds(node) ? file.source.getText(node) : textOf(node);
+}
+
+/** `12`, or in another file `12 of ../users.ts`. */
+function lineAt(file: LintedFile, node: Node | undefined): string {
+  if (!node) return "";
+  const line = lineNumberOf(node);
+  return file.holds(node) ? String(line) : `${line} of ${file.project.neighbours.nameOf(file.at(node).module)}`;
+}
+
+function lineOf(file: LintedFile, step: Step | undefined): string {
   const { node } = step ?? {};
   // In a chain of calls, the line of this link.
   const link = isCall(node) && node.callee.type === "MemberExpression" ? node.callee.property : node;
-  return String(link?.loc.start.line ?? "");
+  return lineAt(file, link);
 }
 
-function describeGap(gap: SuspendStep | undefined): string {
+function describeGap(file: LintedFile, gap: SuspendStep | undefined): string {
   if (!gap) return "";
   const { node, via } = gap;
-  const line = `on line ${lineOf(gap)}`;
+  const line = `on line ${lineOf(file, gap)}`;
   if (node.type === "AssignmentExpression") return `before the \`${lastName(node.left)}\` callback ${line}`;
   if (!isCall(node)) return `during the \`${node.type === "YieldExpression" ? "yield" : "await"}\` ${line}`;
   const name = lastName(node.callee);
@@ -64,34 +120,45 @@ function describeAct({ act, site }: Finding): string {
 }
 
 /** What a message can say about a finding. */
-export function placeholdersOf(source: SourceCode, finding: Finding): Record<string, string> {
+export function placeholdersOf(file: LintedFile, finding: Finding): Record<string, string> {
   const { act, earlier, gap, rival } = finding;
+  const wait = describeGap(file, gap);
   return {
-    name: nameOf(source, act, finding),
-    checked: nameOf(source, earlier, finding),
-    line: lineOf(earlier),
-    gap: describeGap(gap),
+    name: nameOf(file, act, finding),
+    checked: nameOf(file, earlier, finding),
+    line: lineOf(file, earlier),
+    state: describeState(file, act, finding),
+    checkedState: describeState(file, earlier, finding),
+    gap: wait,
+    Gap: wait.charAt(0).toUpperCase() + wait.slice(1),
     act: describeAct(finding),
-    rivalLine: lineOf(rival),
+    rivalLine: lineOf(file, rival),
   };
 }
 
-function describeExit(node: Node | undefined): string {
+function describeExit(file: LintedFile, node: Node | undefined): string {
   if (!node) return "";
   const keyword = /^(Await|Yield|Return|Throw|Continue|Break)/.exec(node.type)?.[1]?.toLowerCase();
-  if (keyword) return `the \`${keyword}\` on line ${node.loc.start.line}`;
-  if (node.type === "BlockStatement") return `the end of the function on line ${node.loc.end.line}`;
-  return `the ${node.type === "ForOfStatement" ? "loop" : "call"} on line ${node.loc.start.line}`;
+  if (keyword) return `the \`${keyword}\` on line ${lineAt(file, node)}`;
+  if (node.type === "BlockStatement") return `the end of the function on line ${lineNumberOf(node, "end")}`;
+  return `the ${node.type === "ForOfStatement" ? "loop" : "call"} on line ${lineAt(file, node)}`;
 }
 
 /** What a message can say about a fault. */
-export function placeholdersOfFault(source: SourceCode, { subject, other, related }: Fault): Record<string, string> {
-  const textOf = (part: Node | string | undefined): string =>
-    shorten(typeof part === "object" ? source.getText(part) : (part ?? ""));
+export function placeholdersOfFault(file: LintedFile, { subject, other, related }: Fault): Record<string, string> {
+  const spell = (part: Node | string | undefined): string =>
+    shorten(typeof part === "object" ? codeOf(file, part) : (part ?? ""));
   return {
-    name: textOf(subject),
-    other: textOf(other),
-    line: String(related?.loc.start.line ?? ""),
-    exit: describeExit(related),
+    name: spell(subject),
+    other: spell(other),
+    line: lineAt(file, related),
+    exit: describeExit(file, related),
   };
+}
+
+function isStoreSetter({ variable }: Binding): boolean {
+  return variable.references.some(({ identifier }) => {
+    const call = callOf(identifier);
+    return call !== undefined && storeCreatorOf(call, "set") !== undefined;
+  });
 }

@@ -1,38 +1,39 @@
-import type { Analysis } from "../analyze.ts";
-import type { Fault } from "../fault.ts";
-import type { File } from "../file.ts";
-import { memoized } from "../lookups.ts";
-import type { Finding, Kind } from "../races/finding.ts";
+import type { Analysis } from "../findings/analyze.ts";
+import type { Fault } from "../findings/fault.ts";
+import type { Finding, Kind } from "../findings/races/finding.ts";
+import { apiNamed } from "../models/libraries.ts";
+import type { LintedFile } from "../project/file.ts";
+import { memoized } from "../syntax/lookups.ts";
 import { isCall, lastName } from "../syntax/nodes.ts";
 import { Draft, type Dialect, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";
 import type { FaultFixer, Fixer } from "./fixer.ts";
 import { addAwait } from "./remedies/add-await.ts";
 import { atomicOperation, compareExchange, exchangeLoop } from "./remedies/atomics.ts";
-import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
-import { hoistLock } from "./remedies/hoist-lock.ts";
-import { keyedMutex } from "./remedies/keyed-mutex.ts";
-import { swapLocks, withLocks } from "./remedies/order-locks.ts";
-import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { checkAgain } from "./remedies/check-again.ts";
 import { computeIfAbsent } from "./remedies/compute-if-absent.ts";
 import { dropOvertaken } from "./remedies/drop-overtaken.ts";
 import { exitAgain } from "./remedies/exit-again.ts";
 import { exitBeforeWork } from "./remedies/exit-before-work.ts";
-import { readBeforeSave } from "./remedies/read-before-save.ts";
-import { waitInLoop } from "./remedies/wait-in-loop.ts";
+import { hoistLock } from "./remedies/hoist-lock.ts";
+import { keyedMutex } from "./remedies/keyed-mutex.ts";
 import { lazy } from "./remedies/lazy.ts";
 import { loadThenSwap } from "./remedies/load-then-swap.ts";
 import { lowerFirst } from "./remedies/lower-first.ts";
 import { markFirst } from "./remedies/mark-first.ts";
+import { swapLocks, withLocks } from "./remedies/order-locks.ts";
 import { readAfterWait } from "./remedies/read-after-wait.ts";
+import { readBeforeSave } from "./remedies/read-before-save.ts";
+import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { removeIfSame } from "./remedies/remove-if-same.ts";
 import { remove, removeIfOwn } from "./remedies/remove-own.ts";
+import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
 import { increment, setIfAbsent } from "./remedies/store-commands.ts";
 import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
 import { storeIfCurrent } from "./remedies/store-if-current.ts";
 import { drain, takeFirst } from "./remedies/take-batch.ts";
 import { compute, merge } from "./remedies/update-entry.ts";
+import { waitInLoop } from "./remedies/wait-in-loop.ts";
 import { walkCopy, walkSnapshot } from "./remedies/walk-copy.ts";
 import { withLock } from "./remedies/with-lock.ts";
 
@@ -129,15 +130,16 @@ const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
 
 /** ESLint joins the edits of a suggestion with the text between them, so each one with an import repeats the file. */
 const MAX_SUGGESTED_TEXT = 20_000_000;
-const suggestedIn = memoized<File, { characters: number }>(() => ({ characters: 0 }));
+const suggestedIn = memoized<LintedFile, { characters: number }>(() => ({ characters: 0 }));
 
 /** A function that was passed over may hold the very use that an edit would break. */
-function takesEdits(file: File): boolean {
+function takesEdits(file: LintedFile): boolean {
   return file.overruns.size === 0 && suggestedIn(file).characters < MAX_SUGGESTED_TEXT;
 }
 
 function accept({ file, edits }: Draft): boolean {
-  if (!takesEdits(file) || !areSound(file.source, edits)) return false;
+  const isInFile = edits.every(({ range }) => range[1] <= file.source.text.length);
+  if (!takesEdits(file) || !isInFile || !areSound(file.source, edits)) return false;
   const positions = edits.flatMap(({ range }) => range).sort((a, b) => a - b);
   suggestedIn(file).characters += (positions.at(-1) ?? 0) - (positions[0] ?? 0);
   return true;
@@ -146,14 +148,34 @@ function accept({ file, edits }: Draft): boolean {
 /** React applies a `setState` some time after the call, which no edit allows for. */
 function isWrittenLater({ trace, act }: Finding): boolean {
   return trace.writes.some(
-    ({ node, place }) => place.covers(act.place) && isCall(node) && lastName(node.callee) === "setState",
+    ({ node, place }) =>
+      place.covers(act.place) && isCall(node) && apiNamed(lastName(node.callee)).patchesState === "later",
+  );
+}
+
+/** An edit sees one file, and the other may hold what it would break. */
+function spansFiles({ trace: { file }, earlier, act, rival }: Finding): boolean {
+  const { root } = act.place;
+  const home =
+    root.kind === "variable"
+      ? root.binding.home
+      : root.kind === "object"
+        ? root.owner.node
+        : root.kind === "export"
+          ? root.value
+          : undefined;
+  return [earlier.node, act.node, rival?.node, home, file.places.declarationOf(act.place.collection).node].some(
+    (node) => node && !file.holds(node),
   );
 }
 
 /** The edits that are shown to remove a race. */
 export function suggest({ file, traces }: Analysis, finding: Finding, dialect: Dialect): Suggestion[] {
   const suggestions: Suggestion[] = [];
-  for (const remedy of finding.act.place.isGuessed || isWrittenLater(finding) || !takesEdits(file)
+  for (const remedy of finding.act.place.isGuessed ||
+  isWrittenLater(finding) ||
+  spansFiles(finding) ||
+  !takesEdits(file)
     ? []
     : (REMEDIES[finding.kind] ?? [])) {
     if (LAST_RESORTS.has(remedy) && suggestions.length > 0) continue;
@@ -186,7 +208,8 @@ const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXER
 
 /** The first edit that is shown to mend a fault. */
 export function suggestForFault({ file }: Analysis, fault: Fault, dialect: Dialect): Suggestion[] {
-  for (const remedy of takesEdits(file) ? (FAULT_REMEDIES[fault.kind] ?? []) : []) {
+  const isInFile = [fault.subject, fault.related].every((node) => !node || file.holds(node));
+  for (const remedy of isInFile && takesEdits(file) ? (FAULT_REMEDIES[fault.kind] ?? []) : []) {
     const draft = new Draft(file, dialect);
     if ((FAULT_FIXERS[remedy] as FaultFixer<Fault>)(draft, fault) && accept(draft))
       return [{ remedy, edits: draft.edits }];

@@ -1,19 +1,19 @@
-import type { Fact } from "../flow/facts.ts";
-import { inSameTurn } from "../flow/order.ts";
-import { placeAt, type ReadStep, type Step, type TestStep } from "../flow/steps.ts";
-import type { Trace } from "../flow/trace.ts";
-import { between } from "../lookups.ts";
-import type { Place } from "../state/place.ts";
-import { contains, type Node } from "../syntax/nodes.ts";
+import type { Place } from "../project/place.ts";
+import { between } from "../syntax/lookups.ts";
+import { consumerOf, contains, type Node, unwrap } from "../syntax/nodes.ts";
+import type { Fact } from "../tasks/facts.ts";
+import { inSameTurn } from "../tasks/order.ts";
+import { placeAt, type ReadStep, type Step, type TestStep } from "../tasks/steps.ts";
+import type { Trace } from "../tasks/trace.ts";
 
 /** `count ?? 0` decides nothing. */
 function isDefaulting({ node }: TestStep): boolean {
-  const { parent } = node;
+  const parent = consumerOf(node);
   return (
     parent?.type === "LogicalExpression" &&
-    parent.left === node &&
+    unwrap(parent.left) === node &&
     parent.operator !== "&&" &&
-    parent.right.type === "Literal"
+    unwrap(parent.right).type === "Literal"
   );
 }
 
@@ -45,7 +45,14 @@ function hasLateTest(trace: Trace, earlier: Step, act: Step, counts: (fact: Fact
   return between(trace.tests, ({ id }) => id, earlier.id + 1, act.id).some((test) =>
     test.isSignal
       ? isLate(test) && !runsRegardless(act, test)
-      : test.facts.some((fact) => counts(fact) && !isDefaulting(test) && isLate(fact.read) && isLate(test)),
+      : test.facts.some(
+          (fact) =>
+            fact.read.place.root.kind !== "store" &&
+            counts(fact) &&
+            !isDefaulting(test) &&
+            isLate(fact.read) &&
+            isLate(test),
+        ),
   );
 }
 

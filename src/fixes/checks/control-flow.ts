@@ -1,4 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
+import { firstPassing } from "../../syntax/lookups.ts";
 import {
   consumerOf,
   contains,
@@ -11,8 +12,8 @@ import {
 import { ownNodes } from "../../syntax/traverse.ts";
 import { isWithin } from "./scopes.ts";
 
-export function suspensionsIn(source: SourceCode, nodes: readonly Node[]): Node[] {
-  return ownNodes(source, nodes).filter(
+export function suspensionsIn(nodes: readonly Node[]): Node[] {
+  return ownNodes(nodes).filter(
     (node) =>
       node.type === "AwaitExpression" ||
       node.type === "YieldExpression" ||
@@ -31,7 +32,7 @@ function targetOf(source: SourceCode, jump: TSESTree.BreakStatement | TSESTree.C
 
 /** Whether control can leave some statements other than by reaching their end or throwing. */
 export function canJumpOut(source: SourceCode, nodes: readonly Node[]): boolean {
-  return ownNodes(source, nodes).some((node) =>
+  return ownNodes(nodes).some((node) =>
     node.type === "BreakStatement" || node.type === "ContinueStatement"
       ? !isWithin(nodes, targetOf(source, node) ?? source.ast)
       : node.type === "ReturnStatement" || node.type === "YieldExpression",
@@ -61,9 +62,9 @@ export function siblingsOf({ parent }: Node): readonly Node[] | undefined {
 /** The statements from the one that holds `first` to `last`, if they are in one block. */
 export function statementsFrom(first: Node, last: Node): Node[] | undefined {
   const siblings = siblingsOf(last) ?? [last];
-  const start = siblings.findIndex((statement) => contains(statement, first));
-  const end = siblings.indexOf(last);
-  return start >= 0 && start <= end ? siblings.slice(start, end + 1) : undefined;
+  const indexOf = (node: Node): number => firstPassing(siblings, ({ range }) => range[1] > node.range[0]);
+  const [start, end] = [indexOf(first), indexOf(last)];
+  return start <= end && contains(siblings[start] ?? last, first) ? siblings.slice(start, end + 1) : undefined;
 }
 
 export function statementsAfter(statement: Node): Node[] {

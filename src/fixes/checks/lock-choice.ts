@@ -1,13 +1,14 @@
-import type { Traces } from "../../calls/traces.ts";
-import type { Binding } from "../../calls/variables.ts";
-import type { File } from "../../file.ts";
-import { factsSince } from "../../flow/facts.ts";
-import type { Frame } from "../../flow/steps.ts";
-import type { Finding } from "../../races/finding.ts";
-import type { Place } from "../../state/place.ts";
-import { consumerOf, isCall, unwrap, type Node } from "../../syntax/nodes.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { Binding } from "../../lower/variables.ts";
+import type { LintedFile } from "../../project/file.ts";
+import type { Place } from "../../project/place.ts";
+import { consumerOf, isCall, type Node, unwrap } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { factsSince } from "../../tasks/facts.ts";
+import type { Frame, WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import type { Draft } from "../draft.ts";
+import { hasOtherWrite } from "./accesses.ts";
 import { isUnconditional } from "./control-flow.ts";
 import { isPure } from "./purity.ts";
 import { isAvailableAt, isDeclaredIn, isReassigned, isVisibleAt, mentionsOf, variablesIn } from "./scopes.ts";
@@ -31,17 +32,17 @@ function describePath(place: Place): string {
 }
 
 /** Whether an expression can be evaluated ahead of the section, without overtaking a test such as `user && user.id`. */
-function canEvaluateFirst(file: File, expression: Node, { first }: Section): boolean {
+function canEvaluateFirst(file: LintedFile, expression: Node, { first }: Section): boolean {
   if (!isPure(file, expression) || !isAvailableAt(file, expression, first)) return false;
   if (variablesIn(file, [expression]).some(isReassigned)) return false;
-  const canThrow = descendants(file.source, expression).some(
+  const canThrow = descendants(expression).some(
     (node) => node.type === "MemberExpression" && node.object.type !== "ThisExpression",
   );
   return !canThrow || mentionsOf(file, [first], expression).some((mention) => isUnconditional(mention, first));
 }
 
 /** Whether the code takes it for granted that an expression is an object: it only ever uses members of it. */
-function isAlwaysObject(file: File, expression: Node, { code }: Section): boolean {
+function isAlwaysObject(file: LintedFile, expression: Node, { code }: Section): boolean {
   return mentionsOf(file, code, expression).every((mention) => {
     const user = consumerOf(mention);
     return user?.type === "MemberExpression"
@@ -51,15 +52,20 @@ function isAlwaysObject(file: File, expression: Node, { code }: Section): boolea
 }
 
 /** Whether the section touches one entry alone, of a collection that is never replaced. */
-function concernsOneEntry({ trace, act, earlier }: Finding, traces: Traces): boolean {
+function concernsOneEntry(finding: Finding, traces: Traces): boolean {
+  const { trace, act, earlier } = finding;
   const { place } = act;
   if (!place.key || earlier.place !== place || place.keys.length > 1) return false;
   const isOther = (other: Place): boolean => other.collection === place.collection && other !== place;
   return (
     !trace.writes.some((write) => isOther(write.place)) &&
     !factsSince(act.conditions).some(({ read }) => isOther(read.place)) &&
-    !traces.everyWriterOf(place.collection).some(({ write }) => !write.place.key && write.how === "assign")
+    !hasOtherWrite(finding, traces, replacesCollection)
   );
+}
+
+function replacesCollection({ place, how }: WriteStep): boolean {
+  return !place.key && how === "assign";
 }
 
 /** One lock for each key, so that work on different keys still overlaps. */
@@ -77,11 +83,11 @@ function keyedLock(draft: Draft, finding: Finding, traces: Traces, section: Sect
   return `${draft.text(subject)}, ${isCall(target) ? draft.text(key) : `String(${draft.text(key)})`}`;
 }
 
-function isVisible(file: File, { variable }: Binding, { first, code }: Section): boolean {
+function isVisible(file: LintedFile, { variable }: Binding, { first, code }: Section): boolean {
   return isVisibleAt(file.source, first, variable) && !isDeclaredIn(code, variable);
 }
 
-function holdsObject(file: File, { parent }: Place, binding: Binding, section: Section): boolean {
+function holdsObject(file: LintedFile, { parent }: Place, binding: Binding, section: Section): boolean {
   const name = binding.variable.references.at(-1)?.identifier;
   if (binding.reassigned || !name) return false;
   if (binding.initial && natureOfValue(binding.initial) === "object") return true;
@@ -89,7 +95,7 @@ function holdsObject(file: File, { parent }: Place, binding: Binding, section: S
 }
 
 /** A plain variable is no object, so the function that guards it stands in, if there is one for each such variable. */
-function standInFor(file: File, binding: Binding, { frame: { routine } }: Section): Binding | undefined {
+function standInFor(file: LintedFile, binding: Binding, { frame: { routine } }: Section): Binding | undefined {
   const holder = routine.type === "FunctionDeclaration" ? routine : consumerOf(routine);
   const id = holder && "id" in holder && holder.id?.type === "Identifier" ? holder.id : undefined;
   const own = id && file.variables.bindingOf(id);
@@ -97,7 +103,7 @@ function standInFor(file: File, binding: Binding, { frame: { routine } }: Sectio
 }
 
 /** An object that every run which reaches the place can name. */
-function ownerOf(file: File, place: Place, section: Section): string | undefined {
+function ownerOf(file: LintedFile, place: Place, section: Section): string | undefined {
   const { root } = place;
   if (root.kind === "object" && root.owner.isInstance) {
     const isThis = file.owners.ofThisAt(section.first) === root.owner && section.frame.self.place?.root === root;

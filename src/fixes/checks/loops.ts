@@ -1,14 +1,15 @@
-import { framesOf } from "../../flow/frames.ts";
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import { placeAt, type LoopStep, type Step, type WriteStep } from "../../flow/steps.ts";
-import { keyOf } from "../../flow/values.ts";
-import { empties, fills } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
-import type { Place } from "../../state/place.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
+import type { Place } from "../../project/place.ts";
+import { passing } from "../../syntax/lookups.ts";
 import { isCall, lastName } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { otherWrites } from "./accesses.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { type LoopStep, placeAt, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { keyOf } from "../../tasks/values.ts";
+import { writesBeside } from "./accesses.ts";
 import { isPureNode } from "./purity.ts";
 
 /** `splice(indexOf(x), 1)` and `shift()` work whatever is walked. A position counted by the loop does not. */
@@ -19,7 +20,7 @@ function removesWithoutPosition({ how, node, value }: WriteStep): boolean {
 
 /** The entry that a round is for. A loop over `keys()` reads none, and names it by its variable. */
 function currentEntryOf(
-  file: File,
+  file: LintedFile,
   { node, subject, frame, place }: LoopStep,
   [first]: readonly Step[],
 ): Place | undefined {
@@ -33,38 +34,43 @@ function currentEntryOf(
 
 /** Whether the body changes the collection in a way that the loop may be meant to see, as a work list does. */
 function feedsItself(
-  file: File,
+  file: LintedFile,
   { kind }: Finding,
   loop: LoopStep,
   body: readonly Step[],
-  others: WriteStep[],
+  others: readonly WriteStep[],
 ): boolean {
   const current = currentEntryOf(file, loop, body);
   return body.some((step) => {
     if (step.kind !== "write" || step.place.collection !== loop.place) return false;
     // A loop that takes out what it has handled is a queue, and a copy would strand what others add.
-    if (step.place === current) return empties(step) && kind === "changedDuringGap" && others.some(fills);
+    if (step.place === current)
+      return empties(step) && kind === "changedDuringGap" && passing(others, fills).length > 0;
     return !(kind === "changedByBody" && removesWithoutPosition(step));
   });
 }
 
 /** A live Map or Set skips a removed key, where the body of a loop over a copy would look it up in vain. */
-function looksUpRemoved(loop: LoopStep, body: readonly Step[], others: WriteStep[]): boolean {
+function looksUpRemoved(loop: LoopStep, body: readonly Step[], others: readonly WriteStep[]): boolean {
   const isLookup = (step: Step): boolean =>
     step.kind === "read" &&
     step.place.collection === loop.place &&
     isCall(step.node) &&
     lastName(step.node.callee) === "get";
-  return body.some(isLookup) && others.some(({ how }) => how === "delete" || how === "clear");
+  return body.some(isLookup) && passing(others, dropsEntries).length > 0;
+}
+
+function dropsEntries({ how }: WriteStep): boolean {
+  return how === "delete" || how === "clear";
 }
 
 /** Whether nothing can run during the loop but the code that the trace shows: it neither waits nor calls out. */
-function runsUndisturbed(file: File, loop: LoopStep, body: readonly Step[]): boolean {
+function runsUndisturbed(file: LintedFile, loop: LoopStep, body: readonly Step[]): boolean {
   const frames = body.flatMap(framesOf).filter(({ depth }) => depth > loop.frame.depth);
   const seen = new Set([loop.node, loop.subject, ...frames.map(({ site }) => site)]);
   for (const step of body) if (placeAt(step)?.collection === loop.place) seen.add(step.node);
   const calls = [loop.node, ...new Set(frames.map(({ routine }) => routine))]
-    .flatMap((root) => descendants(file.source, root))
+    .flatMap((root) => descendants(root))
     .filter((node) => isCall(node) || node.type === "TaggedTemplateExpression");
   return (
     body.every(({ kind }) => kind !== "suspend") && calls.every((call) => seen.has(call) || isPureNode(file, call))
@@ -72,7 +78,7 @@ function runsUndisturbed(file: File, loop: LoopStep, body: readonly Step[]): boo
 }
 
 /** Whether only the entry in hand can go, so that every key of a copy is still there when its turn comes. */
-function removesCurrentAlone(file: File, loop: LoopStep, body: readonly Step[]): boolean {
+function removesCurrentAlone(file: LintedFile, loop: LoopStep, body: readonly Step[]): boolean {
   const current = currentEntryOf(file, loop, body);
   const isOfOther = (step: Step): boolean =>
     step.kind === "write" && step.place.collection === loop.place && step.place !== current;
@@ -80,12 +86,12 @@ function removesCurrentAlone(file: File, loop: LoopStep, body: readonly Step[]):
 }
 
 /** The loop of a finding, unless it counts on seeing changes. */
-export function copyableLoopOf(file: File, finding: Finding, traces: Traces): LoopStep | undefined {
+export function copyableLoopOf(file: LintedFile, finding: Finding, traces: Traces): LoopStep | undefined {
   const { trace, act: loop, kind } = finding;
   if (loop.kind !== "loop") return undefined;
   const end = loop.end?.id ?? loop.id;
   const body = trace.steps.slice(loop.id + 1, end + 1);
-  const others = otherWrites(finding, traces);
+  const others = writesBeside(finding, traces);
   // What arrives meanwhile would be dropped unseen.
   const isEmptiedAfter =
     kind === "changedDuringGap" &&

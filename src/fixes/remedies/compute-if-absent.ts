@@ -1,18 +1,19 @@
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import { empties } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
-import { consumerOf, isCall, lastName, receiverOf, unwrap, type Node } from "../../syntax/nodes.ts";
-import { absenceTestAt, type Absence, type AbsenceTest } from "../checks/absence.ts";
-import { isWrittenBetween, otherWrites } from "../checks/accesses.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { consumerOf, isCall, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
+import { empties } from "../../tasks/claims.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { type Absence, type AbsenceTest, absenceTestAt } from "../checks/absence.ts";
+import { hasOtherWrite, isWrittenBetween, writesBeside } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { statementOf, statementsAfter, statementsFrom } from "../checks/control-flow.ts";
-import { canJoin, resultOfHit, type Fill } from "../checks/joining.ts";
+import { canJoin, type Fill, resultOfHit } from "../checks/joining.ts";
 import { isPure } from "../checks/purity.ts";
 import { declaresResource, isAvailableAt, isSameCode } from "../checks/scopes.ts";
 import { commonNature, isSettled, natureOfType, natureOfValue, valueTypeOf } from "../checks/values.ts";
 import type { Draft } from "../draft.ts";
-import { callbackOf, type Callback } from "../edit/callback.ts";
+import { type Callback, callbackOf } from "../edit/callback.ts";
 import { makeConcurrent } from "../edit/concurrent-map.ts";
 import { removeStatement, replaceStatements, statement } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
@@ -32,14 +33,14 @@ function holderOf(lookup: Node): Node | undefined {
   return consumer?.type === "VariableDeclarator" && consumer.id.type === "Identifier" ? consumer.id : undefined;
 }
 
-function testOf(file: File, lookup: Node): AbsenceTest | undefined {
+function testOf(file: LintedFile, lookup: Node): AbsenceTest | undefined {
   const holder = holderOf(lookup);
   const use = holder && file.variables.bindingOf(holder)?.variable.references.find((reference) => reference.isRead());
   return absenceTestAt(use?.identifier ?? lookup);
 }
 
 /** The expression that a statement stores in `variable`. */
-function initializerOf(file: File, node: Node | undefined, variable: Node): Node | undefined {
+function initializerOf(file: LintedFile, node: Node | undefined, variable: Node): Node | undefined {
   if (node?.type === "VariableDeclaration" && node.declarations.length === 1 && !declaresResource([node])) {
     const [{ id, init }] = node.declarations;
     return id.type === "Identifier" && id.name === lastName(variable) ? (init ?? undefined) : undefined;
@@ -50,7 +51,7 @@ function initializerOf(file: File, node: Node | undefined, variable: Node): Node
 }
 
 /** The code from the first wait to the value, which is in the `set` or in the statement before it. */
-function loadOf(file: File, { act, gaps }: Finding, store: Node, value: Node): Callback | undefined {
+function loadOf(file: LintedFile, { act, gaps }: Finding, store: Node, value: Node): Callback | undefined {
   const firstGap = gaps.find(({ frame }) => frame === act.frame);
   const region = (firstGap && statementsFrom(firstGap.node, store)) ?? [];
   const isVariable = value.type === "Identifier";
@@ -59,7 +60,7 @@ function loadOf(file: File, { act, gaps }: Finding, store: Node, value: Node): C
   return last && result && { steps: region.slice(0, region.indexOf(last)), last, result };
 }
 
-function cacheFillOf(file: File, finding: Finding): CacheFill | undefined {
+function cacheFillOf(file: LintedFile, finding: Finding): CacheFill | undefined {
   const { act, earlier } = finding;
   const { routine } = act.frame;
   if (earlier.place !== act.place || earlier.frame !== act.frame || routine.type === "Program" || !routine.async) {
@@ -88,15 +89,19 @@ function mayReadBackNothing({ store, value, holder }: CacheFill, finding: Findin
   const [next] = statementsAfter(store);
   const result = next?.type === "ReturnStatement" ? next.argument : holder;
   const keepsValue = value.type === "Identifier" && result && lastName(result) === value.name;
-  return !keepsValue && otherWrites(finding, traces).some((write) => empties(write) || !write.place.key);
+  return !keepsValue && hasOtherWrite(finding, traces, mayDropEntry);
+}
+
+function mayDropEntry(write: WriteStep): boolean {
+  return empties(write) || !write.place.key;
 }
 
 /** `computeIfAbsent` goes by `has`. A value that the test takes for a miss was loaded again, and would now be kept. */
-function holdsOnlyHits(file: File, { absence, load }: CacheFill, finding: Finding, traces: Traces): boolean {
+function holdsOnlyHits(file: LintedFile, { absence, load }: CacheFill, finding: Finding, traces: Traces): boolean {
   const { earlier, act } = finding;
   if (earlier.kind === "read" && earlier.how === "has") return true;
-  const storedByOthers = otherWrites(finding, traces)
-    .filter(({ how }) => how !== "delete" && how !== "clear")
+  const storedByOthers = writesBeside(finding, traces)
+    .filter(({ how, node }) => how !== "delete" && how !== "clear" && node !== act.node)
     .map(({ node }) => (isCall(node) ? node.arguments[1] : undefined));
   const nature =
     natureOfType(file, valueTypeOf(file, act.place.collection)) ??
@@ -105,7 +110,7 @@ function holdsOnlyHits(file: File, { absence, load }: CacheFill, finding: Findin
 }
 
 /** The result now has the map's value type, which must do wherever the loaded value went. */
-function keepsType(file: File, fill: CacheFill, type: Node | undefined): boolean {
+function keepsType(file: LintedFile, fill: CacheFill, type: Node | undefined): boolean {
   if (!type) return true;
   if (type.type === "TSUnknownKeyword" || /\bPromise(Like)?</.test(file.source.getText(type))) return false;
   const cached = resultOfHit(fill);
@@ -139,7 +144,7 @@ export const computeIfAbsent: Fixer = (draft, finding, traces) => {
   const { place, subject } = finding.act;
   const fill = cacheFillOf(file, finding);
   // A write of the load's own would count as newer, and keep the result out of the map.
-  if (!fill || !canJoin(file, fill) || isWrittenBetween(finding)) return false;
+  if (!fill || !canJoin(fill) || isWrittenBetween(finding)) return false;
   if (mayReadBackNothing(fill, finding, traces) || !holdsOnlyHits(file, fill, finding, traces)) return false;
 
   const { steps, last, result } = fill.load;

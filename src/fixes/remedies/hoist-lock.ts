@@ -1,5 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import type { PrivateLock } from "../../locks/private-locks.ts";
+import type { PrivateLock } from "../../findings/locks/private-locks.ts";
 import { consumerOf, contains, enclosingRoutine, isCall, type CallNode, type Node } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import { descendants } from "../../syntax/traverse.ts";
@@ -68,15 +68,14 @@ function declareShared(
 
 /** Moves a lock out of the function that makes it, to its class or its module. */
 export const hoistLock: FaultFixer<PrivateLock> = (draft, fault) => {
-  const { file, source } = draft;
+  const { file } = draft;
   const { site, use } = fault;
   const routine = enclosingRoutine(use.call);
   const declarator = consumerOf(site);
   const declaration = declarator?.type === "VariableDeclarator" ? declarator.parent : undefined;
   if (!isCall(site) || (site !== use.object && declaration?.declarations.length !== 1)) return false;
   if (variablesIn(file, [site]).some(({ scope }) => scope.block.type !== "Program")) return false;
-  if (descendants(source, site).some(({ type }) => type === "ThisExpression") || hasLocalType(draft, site))
-    return false;
+  if (descendants(site).some(({ type }) => type === "ThisExpression") || hasLocalType(draft, site)) return false;
 
   const binding = declaration && file.variables.bindingOf(use.object);
   const mentions = binding ? file.variables.referencesTo(use.object) : [site];

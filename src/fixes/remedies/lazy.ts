@@ -1,19 +1,19 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { isClass } from "../../calls/owners.ts";
-import type { File } from "../../file.ts";
-import type { Finding } from "../../races/finding.ts";
-import { contains, enclosingRoutine, isCall, nameOfRoutine, unwrap, type Node } from "../../syntax/nodes.ts";
-import { absenceTestAt, type Absence, type AbsenceTest } from "../checks/absence.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { isClass } from "../../project/owners.ts";
+import { contains, enclosingRoutine, isCall, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
+import { resolveAt } from "../../syntax/scopes.ts";
+import { ownNodes } from "../../syntax/traverse.ts";
+import { type Absence, type AbsenceTest, absenceTestAt } from "../checks/absence.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { siblingsOf, statementOf } from "../checks/control-flow.ts";
-import { ownNodes } from "../../syntax/traverse.ts";
 import { functionsNamedBy } from "../checks/deadlock.ts";
 import { assignmentsTo, isMixedInto, isPrivate, isPrivateMember, mayBeProxied } from "../checks/declarations.ts";
 import { canJoin } from "../checks/joining.ts";
 import { narrowedBefore } from "../checks/narrowing.ts";
 import { isSameCode } from "../checks/scopes.ts";
-import { resolveAt } from "../../syntax/scopes.ts";
 import { isSettled } from "../checks/values.ts";
 import type { Draft } from "../draft.ts";
 import { arrowOf } from "../edit/callback.ts";
@@ -83,28 +83,28 @@ const declareBesideField: Declare = (draft, finding, load, code) => {
   const declaration = draft.file.places.declarationOf(place).node;
   const callsEarly = body.body
     .filter((node) => node.type === "PropertyDefinition" && node.range[0] <= (declaration?.range[0] ?? 0))
-    .some((node) => ownNodes(draft.source, [node]).some(({ type }) => type === "ThisExpression"));
+    .some((node) => ownNodes([node]).some(({ type }) => type === "ThisExpression"));
   if (declaration?.parent === body && !callsEarly) insertAfter(draft, declaration, member);
   else insertBefore(draft, body.body[0] ?? body, [member]);
   return `this.${name}`;
 };
 
 /** The loader keeps its value for good, so nothing but a constructor may assign the place. */
-function isNeverReset(file: File, { act }: Finding): boolean {
+function isNeverReset(file: LintedFile, { act }: Finding): boolean {
   const isInConstructor = (node: Node): boolean => nameOfRoutine(enclosingRoutine(node)) === "constructor";
   const assignments = assignmentsTo(file, act.place).filter((node) => node !== act.node);
   return assignments.every(isInConstructor) && !isMixedInto(file, act.place);
 }
 
-function canJoinAt(file: File, { act }: Finding, { decides, holdsWhenAbsent }: AbsenceTest): boolean {
+function canJoinAt(file: LintedFile, { act }: Finding, { decides, holdsWhenAbsent }: AbsenceTest): boolean {
   if (decides.type !== "IfStatement") return decides === act.node;
   const store = statementOf(act.node);
   const isValue = (node: Node): boolean => isSameCode(file.source, node, act.subject);
-  return store !== undefined && canJoin(file, { test: decides, holdsWhenAbsent, store, isValue });
+  return store !== undefined && canJoin({ test: decides, holdsWhenAbsent, store, isValue });
 }
 
 /** Whether a load has the same type wherever it stands, as a literal or the call of a generic function has not. */
-function hasOwnType(file: File, load: Node): boolean {
+function hasOwnType(file: LintedFile, load: Node): boolean {
   const call = load.type === "AwaitExpression" ? unwrap(load.argument) : undefined;
   if (!isCall(call)) return load.type === "TSAsExpression";
   const declared = file.variables.bindingOf(call.callee)?.variable.defs.map(({ node }) => node) ?? [];
@@ -132,7 +132,7 @@ export const lazy: Fixer = (draft, finding, traces) => {
   if (act.node.type !== "AssignmentExpression" || act.place.key) return false;
   const test = earlier.place === act.place && earlier.frame === act.frame && absenceTestAt(earlier.node);
   if (!test || !canJoinAt(file, finding, test)) return false;
-  if (otherWrites(finding, traces).length > 0 || !isNeverReset(file, finding)) return false;
+  if (hasOtherWrite(finding, traces) || !isNeverReset(file, finding)) return false;
 
   const load = act.node.right;
   const isLoadAlone = gaps.every(({ node, frame }) => frame !== act.frame || contains(load, node));

@@ -1,10 +1,11 @@
-import { framesOf } from "../../flow/frames.ts";
-import type { Traces } from "../../calls/traces.ts";
-import { gapsBetween, inSameTurn } from "../../flow/order.ts";
-import { empties, fills } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import { passing } from "../../syntax/lookups.ts";
 import { contains, type Node } from "../../syntax/nodes.ts";
-import { accessesBetween, otherWrites } from "../checks/accesses.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { accessesBetween, writesBeside } from "../checks/accesses.ts";
 import { statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isWithin } from "../checks/scopes.ts";
 import { hoistAwait } from "../edit/hoist-await.ts";
@@ -19,7 +20,7 @@ function isUsedMeanwhile(finding: Finding, traces: Traces, refill: Node): boolea
     return !isInRefill || gapsBetween(step, act).length > 0;
   });
   const isOwn = (node: Node): boolean => trace.writes.some((write) => write.node === node && write.id > act.id);
-  return isUsed || otherWrites(finding, traces).some((write) => fills(write) && !isOwn(write.node));
+  return isUsed || passing(writesBeside(finding, traces), fills).some(({ node }) => node !== act.node && !isOwn(node));
 }
 
 /** Two collections that are emptied together would be out of step if one of them were emptied later. */
@@ -35,7 +36,6 @@ function isEmptiedAlone({ trace, earlier }: Finding): boolean {
 
 /** Loads the new contents first, and then empties and refills the collection in one turn. */
 export const loadThenSwap: Fixer = (draft, finding, traces) => {
-  const { source } = draft;
   const { earlier, act, site } = finding;
   const clear = statementOf(earlier.node);
   const following = clear ? statementsAfter(clear) : [];
@@ -46,7 +46,7 @@ export const loadThenSwap: Fixer = (draft, finding, traces) => {
   // Code that leaves early counts on the collection being empty by then.
   const between = following.slice(0, index);
   if (!between.every(({ type }) => type === "VariableDeclaration" || type === "ExpressionStatement")) return false;
-  const [wait, ...further] = suspensionsIn(source, following.slice(index));
+  const [wait, ...further] = suspensionsIn(following.slice(index));
   // The last wait must end before the refill begins, and so can be no part of a callback or helper that fills.
   const isLoadedFirst = wait
     ? contains(refill, wait) && !contains(wait, site)

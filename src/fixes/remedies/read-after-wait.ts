@@ -1,10 +1,10 @@
-import { isNullish } from "../../flow/values.ts";
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import type { WriteStep } from "../../flow/steps.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { consumerOf, contains, enclosingRoutine, type Node } from "../../syntax/nodes.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { isNullish } from "../../tasks/values.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { siblingsOf, suspensionsIn } from "../checks/control-flow.ts";
 import { canReadLater, isPure } from "../checks/purity.ts";
 import { isWithin } from "../checks/scopes.ts";
@@ -21,11 +21,11 @@ function removesValue({ how, value }: WriteStep): boolean {
 function mayFindNothing(finding: Finding, traces: Traces): boolean {
   const user = consumerOf(finding.earlier.node);
   const hasDefault = user?.type === "LogicalExpression" && user.operator !== "&&";
-  return !hasDefault && otherWrites(finding, traces).some(removesValue);
+  return !hasDefault && hasOtherWrite(finding, traces, removesValue);
 }
 
 /** Whether the declaration that holds the read can move down past the code that waits. */
-function canMoveDown(file: File, finding: Finding, declaration: Node, passed: readonly Node[]): boolean {
+function canMoveDown(file: LintedFile, finding: Finding, declaration: Node, passed: readonly Node[]): boolean {
   if (declaration.type !== "VariableDeclaration" || declaration.declarations.length !== 1) return false;
   const [{ id, init }] = declaration.declarations;
   if (!init || id.type !== "Identifier" || !isPure(file, init, finding.act.subject)) return false;
@@ -49,7 +49,7 @@ export const readAfterWait: Fixer = (draft, finding, traces) => {
   if ((act.kind === "write" && act.value.read === earlier) || mayFindNothing(finding, traces)) return false;
 
   const { first, last, steps } = update;
-  const [wait, ...further] = suspensionsIn(draft.source, [last]);
+  const [wait, ...further] = suspensionsIn([last]);
   if (wait && (contains(wait, earlier.node) || further.some((node) => !contains(wait, node)))) return false;
   if (first !== last && !canMoveDown(draft.file, finding, first, [...steps.slice(1), ...(wait ? [wait] : [])])) {
     return false;

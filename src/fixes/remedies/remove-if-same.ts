@@ -1,12 +1,11 @@
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import type { ReadStep } from "../../flow/steps.ts";
-import { allReads } from "../../flow/values.ts";
-import { fills } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { consumerOf, contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import { fills } from "../../tasks/claims.ts";
+import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
+import { allReads } from "../../tasks/values.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { siblingsOf, statementOf, statementsAfter, statementsFrom } from "../checks/control-flow.ts";
 import { keepsIdentity } from "../checks/identity.ts";
 import { isPure } from "../checks/purity.ts";
@@ -19,7 +18,7 @@ import type { Fixer } from "../fixer.ts";
 const NUMBER_METHODS = /^(to(Fixed|Precision|Exponential|String|LocaleString)|valueOf)$/;
 
 /** The statement that removes the value, by itself or through a helper that does nothing else. */
-function removalOf(file: File, { act, earlier }: Finding): Node | undefined {
+function removalOf(file: LintedFile, { act, earlier }: Finding): Node | undefined {
   const own = statementOf(act.node);
   if (!own || act.frame === earlier.frame) return own;
   const { site, caller, routine } = act.frame;
@@ -38,15 +37,13 @@ function followsWaitAlone({ trace, act, earlier, gaps }: Finding, removal: Node)
 }
 
 /** A value that is made from the old one is an update of it, which the removal is still meant for. */
-function isUpdatedByOthers(finding: Finding, traces: Traces): boolean {
-  const { family } = finding.act.place.collection;
-  return otherWrites(finding, traces).some(
-    (write) => fills(write) && allReads(write.value).some(({ place }) => family.covers(place.family)),
-  );
+function isUpdate(write: WriteStep): boolean {
+  const { family } = write.place.collection;
+  return fills(write) && allReads(write.value).some(({ place }) => family.covers(place.family));
 }
 
 /** Whether the code uses a member that no number has, at once or through the variable that holds the value. */
-function hasMemberUsed({ source }: File, value: Node): boolean {
+function hasMemberUsed({ source }: LintedFile, value: Node): boolean {
   const holder = consumerOf(value);
   const variables = holder?.type === "VariableDeclarator" ? source.getDeclaredVariables(holder) : [];
   return [value, ...variables.flatMap(({ references }) => references.map(({ identifier }) => identifier))].some(
@@ -60,7 +57,7 @@ function hasMemberUsed({ source }: File, value: Node): boolean {
 }
 
 /** Whether two reads give one object for as long as nobody replaces it. Equal numbers or strings prove nothing. */
-function isComparable(file: File, { place, subject, node }: ReadStep): boolean {
+function isComparable(file: LintedFile, { place, subject, node }: ReadStep): boolean {
   const type = place.key ? valueTypeOf(file, place.collection) : file.places.declarationOf(place).type;
   const parts = type?.type === "TSUnionType" ? type.types : [type];
   const natures = parts.map((part) => natureOfType(file, part));
@@ -70,10 +67,10 @@ function isComparable(file: File, { place, subject, node }: ReadStep): boolean {
 }
 
 /** Whether the read finds the same place again at the removal. */
-function isRepeatable(file: File, { node, subject, place }: ReadStep, removal: Node): boolean {
+function isRepeatable(file: LintedFile, { node, subject, place }: ReadStep, removal: Node): boolean {
   const own = place.root.kind === "variable" ? place.root.binding.variable : undefined;
   // A key such as `user.id` may have changed, and the holder of a nested field may be gone.
-  const members = descendants(file.source, node).filter(({ type }) => type === "MemberExpression");
+  const members = descendants(node).filter(({ type }) => type === "MemberExpression");
   const path: readonly Node[] = [isCall(node) ? node.callee : node, subject];
   return (
     members.every((member) => path.includes(member)) &&
@@ -106,7 +103,7 @@ export const removeIfSame: Fixer = (draft, finding, traces) => {
   const removal = removalOf(file, finding);
   if (earlier.kind !== "read" || !removal || !followsWaitAlone(finding, removal)) return false;
   if (!isComparable(file, earlier) || !isRepeatable(file, earlier, removal)) return false;
-  if (isUpdatedByOthers(finding, traces)) return false;
+  if (hasOtherWrite(finding, traces, isUpdate)) return false;
 
   const name = rememberRead(draft, earlier, removal);
   if (name) draft.insert(removal.range[0], `if (${draft.text(earlier.node)} === ${name}) `);

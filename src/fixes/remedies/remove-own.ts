@@ -1,9 +1,10 @@
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import { empties, fills } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { passing } from "../../syntax/lookups.ts";
 import { contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { writesBeside } from "../checks/accesses.ts";
 import { siblingsOf, statementOf } from "../checks/control-flow.ts";
 import { mayBeProxied } from "../checks/declarations.ts";
 import { isPure } from "../checks/purity.ts";
@@ -14,21 +15,23 @@ import { statement } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** A call that skips the registration would no longer remove what an earlier call left. */
-function isAlwaysRegistered({ source }: File, registration: Node, removal: Node): boolean {
+function isAlwaysRegistered({ source }: LintedFile, registration: Node, removal: Node): boolean {
   const isBranch = ({ type }: Node): boolean => /^(If|Switch)Statement$|^(Conditional|Logical)Expression$/.test(type);
   return source.getAncestors(registration).every((node) => !isBranch(node) || contains(node, removal));
 }
 
 /** Whether the place holds what this call registered, unless a later call has registered its own. */
-function staysRegistered(file: File, finding: Finding, traces: Traces): boolean {
+function staysRegistered(file: LintedFile, finding: Finding, traces: Traces): boolean {
   const { earlier, act } = finding;
   // An entry that other code has updated, or that is read through a proxy, would never be removed.
-  const isUpdated = otherWrites(finding, traces).some((write) => write.node !== earlier.node && fills(write));
+  const isUpdated = passing(writesBeside(finding, traces), fills).some(
+    ({ node }) => node !== earlier.node && node !== act.node,
+  );
   return isAlwaysRegistered(file, earlier.node, act.node) && !isUpdated && !mayBeProxied(file, act.place.collection);
 }
 
 /** The constant that this call registered, if the removal can name it too. */
-function ownEntryOf(file: File, finding: Finding, traces: Traces): Node | undefined {
+function ownEntryOf(file: LintedFile, finding: Finding, traces: Traces): Node | undefined {
   const { earlier, act } = finding;
   const { node } = earlier;
   const own = node.type === "AssignmentExpression" ? node.right : isCall(node) ? node.arguments[1] : undefined;

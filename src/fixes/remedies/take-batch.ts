@@ -1,18 +1,19 @@
-import { buildsOnItself } from "../../flow/accesses.ts";
-import { framesOf } from "../../flow/frames.ts";
-import type { Traces } from "../../calls/traces.ts";
-import type { File } from "../../file.ts";
-import { placeAt, type ReadStep, type Step } from "../../flow/steps.ts";
-import { fills } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
-import { contains, lastName, rootOf, unwrap, type Node } from "../../syntax/nodes.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { memoized } from "../../syntax/lookups.ts";
+import { contains, lastName, type Node, rootOf, unwrap } from "../../syntax/nodes.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import { fills } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { placeAt, type ReadStep, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { isBuiltIn } from "../checks/declarations.ts";
 import { isDeclaredIn, isWithin, mentionsOf, variablesIn } from "../checks/scopes.ts";
 import type { Draft, Edit } from "../draft.ts";
 import { makeConcurrent } from "../edit/concurrent-map.ts";
 import { removeStatement, statement, takeStatement } from "../edit/statements.ts";
-import { sendOf, undoOnFailure, type Send } from "../edit/undo-on-failure.ts";
+import { type Send, sendOf, undoOnFailure } from "../edit/undo-on-failure.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** A send that can be given a batch in place of the buffer. */
@@ -32,14 +33,14 @@ function siteOf({ act }: Finding, step: Step): Node | undefined {
 }
 
 /** Whether a read goes through a parameter or a local that will be given the batch. */
-function isHandedDown(file: File, { act }: Finding, { code }: Send, read: ReadStep): boolean {
+function isHandedDown(file: LintedFile, { act }: Finding, { code }: Send, read: ReadStep): boolean {
   const binding = file.variables.bindingOf(rootOf(read.subject));
   if (!binding || rootOf(read.subject) !== read.subject) return false;
   return isDeclaredIn(code, binding.variable) || (read.frame !== act.frame && binding.home === read.frame.routine);
 }
 
 /** A helper that looks at the buffer by itself, or an alias from before, would find it empty. */
-function reachesBufferOtherwise(file: File, finding: Finding, send: Send, mentions: readonly Node[]): boolean {
+function reachesBufferOtherwise(file: LintedFile, finding: Finding, send: Send, mentions: readonly Node[]): boolean {
   const { trace, act } = finding;
   const isOutsideAlias = variablesIn(file, send.code).some((variable) => {
     const initial = variable.identifiers[0] && file.variables.bindingOf(variable.identifiers[0])?.initial;
@@ -57,17 +58,29 @@ function reachesBufferOtherwise(file: File, finding: Finding, send: Send, mentio
 }
 
 /** While the batch is out, nobody may look for its entries, build on them or remove them. */
-function isOnlyAddedTo(file: File, finding: Finding, traces: Traces): boolean {
+function isOnlyAddedTo(file: LintedFile, finding: Finding, traces: Traces): boolean {
   const { subject, place } = finding.act;
-  const isAdded = otherWrites(finding, traces).every((write) => {
-    if (write.how !== "assign") return write.how === "append";
-    return write.place.key ? file.kinds.of(place, subject) !== "array" : fills(write) && buildsOnItself(write);
-  });
-  const lookups = ["get", "has", "includes", "indexOf", "find", "findIndex", "some"].flatMap(
-    (name) => file.outline.members.get(name) ?? [],
+  const movesElement = file.kinds.of(place, subject) === "array" && hasOtherWrite(finding, traces, setsEntry);
+  return (
+    !movesElement && !hasOtherWrite(finding, traces, doesMoreThanAdd) && !namesLookedInto(file).has(lastName(subject))
   );
-  return isAdded && !lookups.some(({ object }) => lastName(object) === lastName(subject));
 }
+
+function setsEntry({ how, place }: WriteStep): boolean {
+  return how === "assign" && place.key !== undefined;
+}
+
+function doesMoreThanAdd(write: WriteStep): boolean {
+  if (write.how !== "assign") return write.how !== "append";
+  return !write.place.key && !(fills(write) && buildsOnItself(write));
+}
+
+const namesLookedInto = memoized(({ outline }: LintedFile) => {
+  const lookups = ["get", "has", "includes", "indexOf", "find", "findIndex", "some"].flatMap(
+    (name) => outline.members.get(name) ?? [],
+  );
+  return new Set(lookups.map(({ object }) => lastName(object)));
+});
 
 function flushOf(draft: Draft, finding: Finding, traces: Traces): Flush | undefined {
   const { file } = draft;

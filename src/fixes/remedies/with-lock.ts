@@ -1,14 +1,14 @@
-import { commonFrame, framesOf } from "../../flow/frames.ts";
-import type { Traces } from "../../calls/traces.ts";
-import { handlesFailure } from "../../flow/failures.ts";
-import { placeAt, type Frame, type Step, type WriteStep } from "../../flow/steps.ts";
-import type { File } from "../../file.ts";
-import { empties } from "../../guards/claims.ts";
-import type { Finding } from "../../races/finding.ts";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { contains, isCall, isLoop, isReturned, type Node } from "../../syntax/nodes.ts";
-import { checksOf, mayHoldRuntimeLock, otherWrites, positionIn } from "../checks/accesses.ts";
-import { canJumpOut, endsInThrow, suspensionsIn } from "../checks/control-flow.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
+import { empties } from "../../tasks/claims.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { commonFrame, framesOf } from "../../tasks/frames.ts";
+import { type Frame, placeAt, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { checksOf, hasOtherWrite, mayHoldRuntimeLock, positionIn, writesBeside } from "../checks/accesses.ts";
+import { canJumpOut, endsInThrow, suspensionsIn } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
 import { chooseLock } from "../checks/lock-choice.ts";
 import { losesNarrowing } from "../checks/narrowing.ts";
@@ -38,7 +38,7 @@ interface Locked {
   readonly isTail: boolean;
 }
 
-function stretchOf(file: File, finding: Finding): Stretch | undefined {
+function stretchOf(file: LintedFile, finding: Finding): Stretch | undefined {
   const { earlier, act } = finding;
   const frame = commonFrame(earlier, act);
   const fn = frame?.routine;
@@ -70,7 +70,7 @@ function isHarmless({ kind }: Finding, write: WriteStep): boolean {
 /** Whether the race would outlive the lock, because other functions write the place too. */
 function hasRivalOutside(finding: Finding, traces: Traces, { routine }: Frame): boolean {
   const { place } = finding.act;
-  return traces.everyWriterOf(place.collection).some(({ write }) => {
+  return writesBeside(finding, traces).some((write) => {
     const isOtherField = write.place.family !== place.family && !write.place.key && !place.key;
     return !isOtherField && !framesOf(write).some((frame) => frame.routine === routine) && !isHarmless(finding, write);
   });
@@ -86,7 +86,7 @@ function canLeaveOut(draft: Draft, finding: Finding, traces: Traces, rest: reado
     act.value.loaded === true &&
     !act.value.sources.some(({ place }) => act.place.covers(place));
   const isFilledOnce =
-    (kind === "duplicateLoad" || kind === "duplicateCreate" || isRenewal) && otherWrites(finding, traces).length === 0;
+    (kind === "duplicateLoad" || kind === "duplicateCreate" || isRenewal) && !hasOtherWrite(finding, traces);
   const isUsed = (step: Step): boolean =>
     placeAt(step) === act.place && framesOf(step).some(({ site }) => site && isWithin(rest, site));
   return isFilledOnce || (mentionsOf(draft.file, rest, act.subject).length === 0 && !trace.steps.some(isUsed));
@@ -116,14 +116,9 @@ function lockedOf(
 }
 
 /** The lock must not be held while unrelated work goes on, for who knows how long. */
-function holdsTooLong(
-  { file, source }: Draft,
-  { kind, act }: Finding,
-  { from, to }: Stretch,
-  { code }: Locked,
-): boolean {
+function holdsTooLong({ file }: Draft, { kind, act }: Finding, { from, to }: Stretch, { code }: Locked): boolean {
   const isAfter = ({ range }: Node): boolean => range[0] >= to.range[1];
-  const nodes = ownNodes(source, code);
+  const nodes = ownNodes(code);
   // The chain, and so the lock, waits for whatever the callback with the act returns.
   const { routine } = act.frame;
   const goesOn = (node: Node): boolean =>
@@ -131,8 +126,8 @@ function holdsTooLong(
     (node.type === "AwaitExpression" || (isReturned(node) && !isPure(file, node, act.subject)));
   const isInChain = isCall(to) && routine.type !== "Program" && contains(to, routine);
   return (
-    (isInChain && ownNodes(source, [routine.body]).some(goesOn)) ||
-    suspensionsIn(source, code).some((wait) => isAfter(wait) || wait.range[1] <= from.range[0]) ||
+    (isInChain && ownNodes([routine.body]).some(goesOn)) ||
+    suspensionsIn(code).some((wait) => isAfter(wait) || wait.range[1] <= from.range[0]) ||
     nodes.some(
       (node) =>
         node.type === "ReturnStatement" && isAfter(node) && node.argument && !isPure(file, node.argument, act.subject),

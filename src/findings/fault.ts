@@ -1,0 +1,25 @@
+import type { LintedFile } from "../project/file.ts";
+import type { Node } from "../syntax/nodes.ts";
+import type { Traces } from "../tasks/traces.ts";
+
+/** A mistake that is wrong in itself, where a race needs a gap and a rival. Each family adds what its edits need. */
+export interface Fault<Kind extends string = string> {
+  readonly kind: Kind;
+  readonly certainty: "sure" | "plausible";
+  readonly site: Node;
+  /** What the message names. */
+  readonly subject: Node;
+  /** A second thing to name. */
+  readonly other?: Node | string | undefined;
+  /** The code whose line the message gives. */
+  readonly related?: Node | undefined;
+  /** For a race between two runs: the wait, between `related` and `site`, during which the other run gets in. */
+  readonly gap?: Node | undefined;
+}
+
+/** `wanted` is the least certainty that will be reported. A search may spare itself the work on the rest. */
+export type FaultFinder<F extends Fault> = (
+  file: LintedFile,
+  traces: Traces,
+  wanted: Fault["certainty"],
+) => readonly F[];

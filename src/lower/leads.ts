@@ -1,0 +1,314 @@
+// Which of its imports a file's own text gives a reason to follow, and where they may complete a race.
+import { isComputingMethod } from "../models/collections.ts";
+import { isLockName, TAKING_METHODS, TRYING_METHODS } from "../models/conventions.ts";
+import { namesWhere } from "../models/libraries.ts";
+import { verbOf } from "../models/store-verbs.ts";
+import type { EntryUse } from "../models/vocabulary.ts";
+import { between, cached, groupBy, memoized, NONE } from "../syntax/lookups.ts";
+import {
+  argumentsOf,
+  type CallNode,
+  callOf,
+  consumerOf,
+  isCall,
+  isFunction,
+  isReturned,
+  isWaitedFor,
+  keyName,
+  lastName,
+  type Node,
+  receiverOf,
+  rootOf,
+  unwrap,
+} from "../syntax/nodes.ts";
+import { isPrivateMember } from "../syntax/routines.ts";
+import { Delay } from "./delays.ts";
+import { ImportFinder, pathOfImport } from "./import-finder.ts";
+import { LARGE_FUNCTION } from "./limits.ts";
+import type { Module } from "./module.ts";
+import type { Outline } from "./outline.ts";
+import { isLogCall } from "./spellings.ts";
+import { declarerOf } from "./stored-names.ts";
+import type { Summary } from "./survey.ts";
+import { isLate, mayWait } from "./timing.ts";
+import type { Binding, Variables } from "./variables.ts";
+
+/** A call into another file that may be the act of a race: it follows a look at the same state, and a wait. */
+export interface Lead {
+  readonly summary: Summary;
+  readonly call: CallNode;
+  /** The imports to follow if the callee turns out to change state: its own, and those of the looks. */
+  readonly imports: readonly Binding[];
+}
+
+export interface Leads {
+  /** The imports to follow in any case. */
+  readonly followed: ReadonlySet<Binding>;
+  readonly acts: readonly Lead[];
+  /** The routines that rely, across a wait, on state that another file may change. */
+  readonly exposed: readonly Summary[];
+}
+
+export const NO_LEADS: Leads = { followed: new Set(), acts: [], exposed: [] };
+
+/** Leaves out the names that mean many other things, such as `add`. With a function, those count as wrappers. */
+const LOCK_METHODS = new Set([
+  ...TAKING_METHODS,
+  ...TRYING_METHODS,
+  ...[...namesWhere(({ takes }) => takes)].filter((name) => isLockName(name) || isComputingMethod(name)),
+]);
+
+/** The innermost function around some code that waits, or that has something run later. */
+function waiterOf(summary: Summary): Summary | undefined {
+  let waiter: Summary | undefined = summary;
+  while (waiter && !mayWait(waiter, Delay.wait)) waiter = waiter.parent;
+  return waiter?.parent ? waiter : undefined;
+}
+
+/** Whether the code makes no use of what a call gives, which is then made for its effect. */
+export function isMadeForEffect(call: Node): boolean {
+  const user = consumerOf(call);
+  if (user?.type === "AwaitExpression") return isMadeForEffect(user);
+  return user?.type === "ExpressionStatement" || user?.type === "UnaryExpression"
+    ? user.type === "ExpressionStatement" || user.operator === "void"
+    : isReturned(call);
+}
+
+/** `this.users` or `users`, unless that is a call's own variable. */
+function stateNameOf(summary: Summary, expression: Node): string | undefined {
+  const node = unwrap(expression);
+  if (node.type === "MemberExpression")
+    return rootOf(node).type === "ThisExpression" || stateNameOf(summary, rootOf(node)) ? lastName(node) : undefined;
+  return node.type === "Identifier" && !declarerOf(summary, node.name)?.parent ? node.name : undefined;
+}
+
+function isInTest(node: Node): boolean {
+  let inner = node;
+  for (let user = consumerOf(inner); user; [inner, user] = [user, consumerOf(user)]) {
+    if (user.type === "IfStatement" || user.type === "ConditionalExpression" || user.type === "WhileStatement")
+      return unwrap(user.test) === inner;
+    if (
+      !/^(Unary|Logical|Binary|Member)Expression$/.test(user.type) &&
+      !(isCall(user) && unwrap(user.callee) === inner)
+    )
+      return false;
+  }
+  return false;
+}
+
+/** Where a function first looks at each import, by its path, and at each piece of its own file's state. */
+function looksIn(
+  imports: ImportFinder,
+  waiter: Summary,
+  calls: readonly (readonly [Summary, CallNode])[],
+): Map<string, Look> {
+  const looks = new Map<string, Look>();
+  const note = (key: string | undefined, { range }: Node, binding?: Binding): void => {
+    if (key === undefined) return;
+    const look = cached(looks, key, () => ({ end: Infinity, imports: [] }));
+    look.end = Math.min(look.end, range[1]);
+    if (binding && !look.imports.includes(binding)) look.imports.push(binding);
+  };
+  const noteImport = (node: Node): void => {
+    const binding = imports.behind(node);
+    note(binding && pathOfImport(binding), node, binding);
+  };
+  for (const [, call] of calls) if (call.type === "CallExpression" && !isMadeForEffect(call)) noteImport(call);
+  for (const node of waiter.looks) {
+    for (
+      let part: Node | undefined = node;
+      part;
+      part = part.type === "MemberExpression" ? unwrap(part.object) : isCall(part) ? receiverOf(part) : undefined
+    ) {
+      const name = callOf(part) ? undefined : stateNameOf(waiter, part);
+      if (name === undefined) continue;
+      note(`state ${name}`, part);
+      noteImport(part);
+    }
+  }
+  return looks;
+}
+
+interface Look {
+  end: number;
+  readonly imports: Binding[];
+}
+
+function findActs(imports: ImportFinder, { survey }: Outline): Lead[] {
+  const acts: Lead[] = [];
+  for (const [waiter, parts] of groupBy(survey.summaries, waiterOf)) {
+    if (!waiter) continue;
+    const calls = parts.flatMap((summary) => summary.calls.map((call) => [summary, call] as const));
+    let looks: Map<string, Look> | undefined;
+    for (const [summary, call] of calls) {
+      const mayBeAct =
+        call.type === "CallExpression" &&
+        isMadeForEffect(call) &&
+        (isLate([waiter, call]) || (summary === waiter && isWaitedFor(call)));
+      const callee = mayBeAct && !isLogCall(call) && imports.behind(call.callee);
+      if (!callee) continue;
+      const known = (looks ??= looksIn(imports, waiter, calls));
+      const given = argumentsOf(call).flatMap((argument) => stateNameOf(summary, argument) ?? []);
+      const earlier = [pathOfImport(callee) ?? "", ...given.map((name) => `state ${name}`)]
+        .flatMap((key) => known.get(key) ?? [])
+        .filter(({ end }) => end < call.range[1]);
+      if (earlier.length > 0)
+        acts.push({ summary, call, imports: [callee, ...earlier.flatMap((look) => look.imports)] });
+    }
+  }
+  return acts;
+}
+
+/** The calls that, by their names, wait to read and to write the same things in a store. */
+function storeCallsIn({ survey }: Outline): CallNode[] {
+  const verbAt = ({ callee }: CallNode): EntryUse | undefined => verbOf(lastName(callee) ?? "");
+  const calls = survey.summaries.flatMap((summary) => summary.calls.filter(verbAt));
+  const groups = groupBy(calls, (call) => `${lastName(receiverOf(call) ?? call)} ${verbAt(call)?.noun}`);
+  const writes = (call: CallNode): boolean => verbAt(call)?.action === "write";
+  return [...groups.values()].flatMap((group) =>
+    group.some(writes) && group.some((call) => !writes(call) && isPassedOn(call)) ? group : [],
+  );
+}
+
+function isPassedOn(call: CallNode): boolean {
+  return isWaitedFor(call) || isReturned(call);
+}
+
+/** A call that may take a lock, or run a function under one. */
+function mayGuard(call: CallNode): boolean {
+  const isGivenWork = argumentsOf(call).some((argument) => isFunction(argument) && argument.async);
+  return LOCK_METHODS.has(lastName(call.callee) ?? "") || (isGivenWork && isPassedOn(call));
+}
+
+/** What is changed by the code that waits, and by the functions that it calls. Storing an object does not change it. */
+function changedObjectsIn(outline: Outline): Node[] {
+  const { callers } = outline.survey;
+  const isNearWait = (summary: Summary): boolean => waiterOf(summary) !== undefined;
+  return outline.writes.flatMap(({ summary, act, target }) => {
+    const object = isCall(act) ? target : target.type === "MemberExpression" ? target.object : undefined;
+    const counts =
+      object && (isNearWait(summary) || callers.get(summary.name ?? "")?.some(([caller]) => isNearWait(caller)));
+    return counts && unwrap(object).type !== "ThisExpression" ? [object] : [];
+  });
+}
+
+/** Whether other files can name a variable or a field. */
+function isWithinReach(variables: Variables, outline: Outline, exported: ReadonlySet<unknown>, node: Node): boolean {
+  const root = rootOf(node);
+  const binding = variables.bindingOf(root);
+  if (binding) return binding.imported || exported.has(binding);
+  return (
+    root.type === "ThisExpression" &&
+    node.type === "MemberExpression" &&
+    exported.size > 0 &&
+    !privateFields(outline).has(lastName(node))
+  );
+}
+
+const privateFields = memoized(({ survey }: Outline) => {
+  const members = survey.classes.flatMap(({ body }) => body).filter((member) => member.type === "PropertyDefinition");
+  return new Set<string | undefined>(
+    members.filter(isPrivateMember).map(({ key, computed }) => keyName(key, computed)),
+  );
+});
+
+function asksFor(call: CallNode, map: Node): boolean {
+  return lastName(call.callee) === "has" && lastName(receiverOf(call) ?? call) === lastName(map);
+}
+
+/** `if (isKnown(users, id))`, in a function that waits, and changes `users`. */
+function testsOfState(summary: Summary, outline: Outline): CallNode[] {
+  const writes = summary.waits.length > 0 ? outline.writesIn(summary.routine) : NONE;
+  const isWritten = (name: string | undefined): boolean =>
+    name !== undefined && writes.some(({ target }) => lastName(target) === name);
+  return writes.length === 0
+    ? []
+    : summary.calls.filter(
+        (call) => isInTest(call) && argumentsOf(call).some((each) => isWritten(stateNameOf(summary, each))),
+      );
+}
+
+/** The calls that a routine waits for after it has taken a lock by hand. */
+function callsAfterTaking({ calls }: Summary): CallNode[] {
+  const taking = calls.find((call) => TAKING_METHODS.has(lastName(call.callee) ?? "") && isWaitedFor(call));
+  return taking ? calls.filter((call) => call.range[0] > taking.range[1] && isWaitedFor(call)) : [];
+}
+
+/** What a routine walks while it waits, and what it tests, waits, and then uses. */
+function reliancesOf(summary: Summary, { members }: Outline): Node[] {
+  const { walked, waits, calls } = summary;
+  const loops = walked.filter(
+    ([loop]) => loop.type !== "CallExpression" && waits.some((at) => at > loop.range[0] && at <= loop.range[1]),
+  );
+  const isTestedBefore = (object: Node): boolean =>
+    between(
+      inOrder(members.get(lastName(object) ?? "") ?? NONE),
+      ({ range }) => range[0],
+      summary.routine.range[0],
+      object.range[0],
+    ).some((use) => consumerOf(use)?.type !== "MemberExpression" && isInTest(use));
+  const used = calls.flatMap((call) => {
+    const object = receiverOf(call);
+    const map = isCall(object) && lastName(object.callee) === "get" ? receiverOf(object) : undefined;
+    if (map) return isLate([summary, call]) && calls.some((test) => asksFor(test, map)) ? [map] : [];
+    return object?.type === "MemberExpression" && isLate([summary, call]) && isTestedBefore(object) ? [object] : [];
+  });
+  return [
+    ...loops
+      .map(([, subject]) => unwrap(subject))
+      .map((subject) => (isCall(subject) && receiverOf(subject)) || subject),
+    ...used,
+  ];
+}
+
+const inOrder = memoized((nodes: readonly Node[]) => nodes.toSorted((a, b) => a.range[0] - b.range[0]));
+
+export const findLeads = memoized((outline: Outline, { variables, exports }: Module): Leads => {
+  const { survey } = outline;
+  if (!survey.summaries.some((summary) => mayWait(summary, Delay.wait))) return NO_LEADS;
+  const imports = new ImportFinder(variables, outline);
+  const exported = new Set(
+    [...exports.named.values()].map((each) => ("type" in each && variables.bindingOf(each)) || each),
+  );
+  const reliances = survey.summaries
+    .filter(({ parent, waits }) => parent && waits.length > 0)
+    .flatMap((summary) =>
+      reliancesOf(summary, outline)
+        .filter((node) => isWithinReach(variables, outline, exported, node))
+        .map((node) => [summary, node] as const),
+    );
+  const guards = survey.summaries.flatMap(({ calls }) => calls.filter(mayGuard));
+  const underLocks = guards.flatMap((call) =>
+    LOCK_METHODS.has(lastName(call.callee) ?? "") ? argumentsOf(call).filter(isFunction) : [],
+  );
+  const reasons = [
+    ...survey.classes.flatMap(({ parent }) => parent.superClass ?? []),
+    ...changedObjectsIn(outline),
+    ...reliances.map(([, node]) => node),
+    ...storeCallsIn(outline),
+    ...guards,
+    ...survey.summaries.flatMap((summary) => [...testsOfState(summary, outline), ...callsAfterTaking(summary)]),
+    ...underLocks.flatMap((section) => outline.summaryOf(section).calls.filter(isPassedOn)),
+  ];
+  return {
+    followed: new Set(reasons.flatMap((node) => imports.behind(node) ?? [])),
+    acts: findActs(imports, outline),
+    exposed: reliances.map(([summary]) => summary),
+  };
+});
+
+/** The imports to which the short functions of a file hand their work over. */
+export const findDelegates = memoized((outline: Outline, { variables }: Module): ReadonlySet<Binding> => {
+  const imports = new ImportFinder(variables, outline);
+  const calls = outline.survey.summaries.flatMap(({ parent, size, calls }) =>
+    parent && size < LARGE_FUNCTION ? calls : [],
+  );
+  const handovers = calls.filter(
+    (call) => call.type === "CallExpression" && (isWaitedFor(call) || isMadeForEffect(call)) && !isLogCall(call),
+  );
+  // A module that makes a service is the way to its class.
+  const services = outline.survey.summaries.flatMap(({ parent, calls }) =>
+    parent ? [] : calls.filter(({ type }) => type === "NewExpression"),
+  );
+  return new Set([...handovers, ...services].flatMap((call) => imports.behind(call) ?? []));
+});
