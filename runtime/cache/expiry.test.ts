@@ -108,9 +108,14 @@ test("keepExpiry keeps the endless life of an entry from before any had a lifeti
 test("the timer calls the listener in no request's async context", async () => {
   const [request, seen] = [new AsyncLocalStorage(), []];
   const onRemoval = () => seen.push(request.getStore());
-  const cache = request.run("carol", () => new ConcurrentCache({ expireAfterWrite: 1, onRemoval }));
+  // The clock stands still during the writes, or else the second might free the first entry itself.
+  let time = 0;
+  const cache = request.run("carol", () => new ConcurrentCache({ expireAfterWrite: 1, onRemoval, now: () => time }));
   request.run("alice", () => cache.set("a", 1));
   request.run("bob", () => cache.set("b", 1, { expireAfterWrite: 60 }));
+  time = 1;
+  await vi.waitFor(() => expect(seen).toEqual([undefined]), { timeout: 30_000 });
+  time = 60;
   await vi.waitFor(() => expect(seen).toEqual([undefined, undefined]), { timeout: 30_000 });
   request.disable();
 });
