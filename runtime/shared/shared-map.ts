@@ -3,13 +3,18 @@ import { sameValueZero } from "../same-value-zero.ts";
 import { Snapshot } from "../map/snapshot.ts";
 import { checkInt32, CODECS, type KeyKind, type ValueKind } from "./codecs.ts";
 import { Core } from "./core.ts";
+import { EntryFormat } from "./entry-format.ts";
 import { checkTimeout, createHandle, openHandle, type SharedMapHandle, type SharedMapOptions } from "./handle.ts";
+import { seedsOf } from "./hash.ts";
 import { Heap } from "./heap.ts";
-import { ABSENT, kernelFor, type Kernel } from "./kernel/kernel.ts";
-import { LOCK, SEED } from "./layout.ts";
+import { kernelFor, type Kernel } from "./kernel/kernel.ts";
+import { ABSENT, UNDECIDED } from "./kernel/protocol.ts";
+import { LOCK } from "./layout.ts";
 import { wordsOf } from "./memory.ts";
+import type { NestedWorkers } from "./nested-workers.ts";
 import { Regions } from "./regions.ts";
-import { ownerNumberFor, watchWorker, type WatchedWorker } from "./threads.ts";
+import { nameOf, ownerNumberFor } from "./threads.ts";
+import { watchWorker, type WatchedWorker } from "./watch.ts";
 import { WholeMap } from "./whole-map.ts";
 import { WordLocks } from "./word-locks.ts";
 
@@ -24,7 +29,7 @@ interface Types {
 /** What an update gives to leave the entry as it is. */
 const KEEP = Symbol("keep");
 
-/** The maps, by their seeds, whose callbacks this thread is in. Two objects can be attached to one map. */
+/** The maps, by their names, whose callbacks this thread is in. Two objects can be attached to one map. */
 const inCallback: string[] = [];
 
 /**
@@ -35,35 +40,30 @@ const inCallback: string[] = [];
 export class SharedMap<K extends number | string = number | string, V = unknown> {
   readonly handle: SharedMapHandle<K, V>;
   readonly #values: ValueKind;
-  readonly #identity: string;
-  readonly #header: Int32Array;
+  readonly #name: string;
+  readonly #nestedWorkers: NestedWorkers;
   readonly #locks: WordLocks;
   readonly #core: Core;
   readonly #kernel: Kernel | undefined;
   readonly #whole: WholeMap;
 
   private constructor(handle: SharedMapHandle<K, V>, timeout: number | undefined) {
-    const { memory, keys, values } = openHandle(handle);
+    const { memory, nestedWorkers, keys, values } = openHandle(handle);
     const header = wordsOf(memory);
     timeout ??= handle.timeout;
     checkTimeout(timeout);
     const locks = new WordLocks(header, ownerNumberFor(header), timeout);
     const heap = new Heap(memory, locks);
-    const [hasStringKeys, codec] = [keys === "string", CODECS[values]];
-    const parts = {
-      heap,
-      locks,
-      regions: new Regions(heap, locks, hasStringKeys, codec !== undefined),
-      hasStringKeys,
-      codec,
-    };
+    const codec = CODECS[values];
+    const format = new EntryFormat(keys === "string", codec !== undefined, seedsOf(header));
+    const parts = { heap, locks, regions: new Regions(heap, locks, format), format, codec };
     this.handle = handle;
     this.#values = values;
-    this.#identity = header.subarray(SEED, SEED + 2).join();
-    this.#header = header;
+    this.#name = nameOf(header);
+    this.#nestedWorkers = nestedWorkers;
     this.#locks = locks;
     this.#core = new Core(parts);
-    this.#kernel = kernelFor(parts, this.#core);
+    this.#kernel = kernelFor(parts);
     this.#whole = new WholeMap(parts);
   }
 
@@ -90,30 +90,28 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
   }
 
   get(key: K): V | undefined {
-    const found = this.#kernel === undefined ? NaN : this.#kernel.read(key);
-    if (!Number.isNaN(found)) return found === ABSENT ? undefined : ((found | 0) as V);
+    const found = this.#kernel === undefined ? UNDECIDED : this.#kernel.read(key);
+    if (found !== UNDECIDED) return found === ABSENT ? undefined : (found as V);
     this.#core.select(key);
     return this.#core.read(true) as V | undefined;
   }
 
   has(key: K): boolean {
-    const found = this.#kernel === undefined ? NaN : this.#kernel.read(key);
-    if (!Number.isNaN(found)) return found !== ABSENT;
+    const found = this.#kernel === undefined ? UNDECIDED : this.#kernel.read(key);
+    if (found !== UNDECIDED) return found !== ABSENT;
     this.#core.select(key);
     return this.#core.read(false) !== undefined;
   }
 
   set(key: K, value: V): this {
-    if (Number.isNaN(this.#tryWrite(key, value, 0))) this.#setLocked(key, value);
+    if (this.#tryWrite(key, value, 0) === UNDECIDED) this.#setLocked(key, value);
     return this;
   }
 
   delete(key: K): boolean {
     const lock = this.#lock(key);
     try {
-      const slot = this.#core.find();
-      if (slot > 0) this.#core.remove(slot);
-      return slot > 0;
+      return this.#core.remove();
     } finally {
       this.#locks.unlock(lock);
     }
@@ -122,7 +120,7 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
   /** Adds to a number, which counts as 0 if it is absent, and gives the sum. One that overflows int32 is refused. */
   add(this: SharedMap<K, number>, key: K, delta: number): number {
     const sum = this.#tryWrite(key, delta, 1);
-    return Number.isNaN(sum) ? this.#addLocked(key, delta) : sum | 0;
+    return sum === UNDECIDED ? this.#addLocked(key, delta) : sum;
   }
 
   /** Stores `value` if the key is absent. Gives the value that was already there, or else `undefined`. */
@@ -217,22 +215,25 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     for (const [key, value] of this) callback.call(thisArgument, value, key, this);
   }
 
-  /** Frees whatever the worker holds when it ends. That needs a turn of this thread's event loop. */
-  watch(worker: WatchedWorker): void {
-    watchWorker(this.#header, worker, (owner) => this.#whole.inherit(owner));
+  /**
+   * Frees whatever the worker and its own watched workers hold when it ends. That needs a turn of this thread's event
+   * loop. The map is kept alive until then, or until you call the function that this gives.
+   */
+  watch(worker: WatchedWorker): () => void {
+    const recover = (owners: ReadonlySet<number>): void => this.#whole.recover(owners);
+    return watchWorker(worker, { name: this.#name, nestedWorkers: this.#nestedWorkers, recover });
   }
 
   #checkOutsideCallback(): void {
-    if (inCallback.length > 0 && inCallback.includes(this.#identity)) {
+    if (inCallback.length > 0 && inCallback.includes(this.#name)) {
       throw new Error(
         "A callback of a SharedMap has re-entered it. It holds a lock, so it may only get, has and iterate.",
       );
     }
   }
 
-  /** NaN if it has done nothing. */
   #tryWrite(key: K, value: unknown, adds: 0 | 1): number {
-    return this.#kernel === undefined || inCallback.length > 0 ? NaN : this.#kernel.write(key, value, adds);
+    return this.#kernel === undefined || inCallback.length > 0 ? UNDECIDED : this.#kernel.write(key, value, adds);
   }
 
   #setLocked(key: K, value: V): void {
@@ -254,9 +255,9 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     const core = this.#core;
     const lock = this.#lock(key);
     try {
-      const slot = core.find();
-      const sum = slot > 0 ? (core.valueAt(slot) as number) + delta : delta;
-      core.put(slot, core.encode(sum));
+      const place = core.find();
+      const sum = place > 0 ? (core.valueAt(place) as number) + delta : delta;
+      core.put(place, core.encode(sum));
       return sum;
     } finally {
       this.#locks.unlock(lock);
@@ -287,16 +288,16 @@ export class SharedMap<K extends number | string = number | string, V = unknown>
     const core = this.#core;
     const lock = this.#lock(key);
     try {
-      inCallback.push(this.#identity);
-      const slot = core.find();
-      const current = slot > 0 ? (core.valueAt(slot) as V) : undefined;
+      inCallback.push(this.#name);
+      const place = core.find();
+      const current = place > 0 ? (core.valueAt(place) as V) : undefined;
       const next = change(current);
       if (next === KEEP) return current;
       const word = next === undefined ? 0 : core.encode(next);
       // The callback may have read other keys.
       core.select(key);
-      if (next !== undefined) core.put(slot, word);
-      else if (slot > 0) core.remove(slot);
+      if (next !== undefined) core.put(place, word);
+      else if (place > 0) core.remove();
       return next;
     } finally {
       inCallback.pop();

@@ -16,6 +16,7 @@ import { express } from "./libraries/express.ts";
 import { fileLibraries } from "./libraries/file-libraries.ts";
 import { firestore } from "./libraries/firestore.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
+import { invariant } from "./libraries/invariant.ts";
 import { ioredis } from "./libraries/ioredis.ts";
 import { javascript } from "./libraries/javascript.ts";
 import { keyv } from "./libraries/keyv.ts";
@@ -23,6 +24,7 @@ import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
+import { mongodb } from "./libraries/mongodb.ts";
 import { nest } from "./libraries/nest.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
@@ -67,6 +69,7 @@ export const MODELS: readonly Model[] = [
   fileLibraries,
   firestore,
   idbKeyval,
+  invariant,
   ioredis,
   javascript,
   keyv,
@@ -74,6 +77,7 @@ export const MODELS: readonly Model[] = [
   lodash,
   lruCache,
   mobx,
+  mongodb,
   nest,
   node,
   nodeRedis,
@@ -97,6 +101,7 @@ export const MODELS: readonly Model[] = [
   web,
   webExtensions,
   workersKv,
+  zustand,
 ];
 
 /** Something of a library. */
@@ -122,6 +127,8 @@ const NAMES = tableOf("names");
 const NOTHING: Api = {};
 
 export const FIELD_OPERATORS: readonly string[] = MODELS.flatMap(({ fieldOperators = [] }) => fieldOperators);
+export const FIELD_SETTERS: readonly string[] = MODELS.flatMap(({ fieldSetters = [] }) => fieldSetters);
+export const REVISION_FIELDS: readonly string[] = MODELS.flatMap(({ revisionFields = [] }) => revisionFields);
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);
 
 /** What is known of any function or method of this name. */

@@ -1,7 +1,7 @@
 // Whether a store may refuse a write, so that its caller cannot lose another's.
 
 import { CONDITION_WORDS } from "../models/conventions.ts";
-import { apiNamed, CONDITIONS } from "../models/libraries.ts";
+import { apiNamed, CONDITIONS, REVISION_FIELDS } from "../models/libraries.ts";
 import {
   type CallNode,
   contains,
@@ -36,8 +36,7 @@ function wordsIn(file: File, argument: Node, isWhole: boolean): string[] {
 }
 
 export function isConditional(file: File, { command, keys, value, type }: StoreCall): boolean {
-  // CouchDB refuses a document whose revision is outdated.
-  if (propertyOf(value, "_rev")) return true;
+  if (REVISION_FIELDS.some((name) => propertyOf(value, name))) return true;
   const conditions = (type.conditions ?? ANY_CONDITION).map((word) => word.toLowerCase());
   const options = command.args.filter(
     (argument) => !isFunction(argument) && !keys.includes(argument) && !(value && contains(argument, value)),

@@ -1,4 +1,6 @@
+import { groupBy, memoized, NONE } from "../syntax/lookups.ts";
 import type { Condition, Step, SuspendStep, TestStep } from "./steps.ts";
+import type { Trace } from "./trace.ts";
 
 /** Marks the steps with a path to `to`, indexed by their distance from it. Ids fall along each edge, so one sweep does it. */
 function markLeadingTo(from: Step, to: Step, isBlocked?: (step: Step) => boolean): (Step | undefined)[] {
@@ -44,13 +46,33 @@ export function inSameTurn(a: Step, b: Step): boolean {
   return reaches(first, second, ({ kind }) => kind === "suspend") && gapsBetween(first, second).length === 0;
 }
 
+/** Bounds the cost of each step in a function with very many guards. */
+const MAX_CONDITIONS = 64;
+
+/** Innermost first. */
 export function conditionsOf(step: Step): Condition[] {
   const list: Condition[] = [];
-  for (let item = step.conditions; item; item = item.outer) list.push(item);
+  for (let item = step.conditions; item && list.length < MAX_CONDITIONS; item = item.outer) list.push(item);
   return list;
 }
 
 export function dependsOn(step: Step, test: TestStep): boolean {
-  for (let item = step.conditions; item; item = item.outer) if (item.test === test) return true;
+  // Outer tests were made earlier.
+  for (let item = step.conditions; item && item.test.id >= test.id; item = item.outer)
+    if (item.test === test) return true;
   return false;
+}
+
+const outcomesByTest = memoized(({ tests }: Trace) => groupBy(tests, ({ node }) => node));
+
+/** The other ways out of the branch that a test is one way out of. */
+export function otherOutcomesOf(trace: Trace, test: TestStep): TestStep[] {
+  return (outcomesByTest(trace).get(test.node) ?? NONE).filter((other) => other !== test && other.frame === test.frame);
+}
+
+/** Whether the way that a test goes has a say in whether a later step runs. */
+export function decides(trace: Trace, test: TestStep, step: Step): boolean {
+  if (dependsOn(step, test)) return true;
+  const others = otherOutcomesOf(trace, test);
+  return others.length === 0 || [test, ...others].some((outcome) => !reaches(outcome, step));
 }

@@ -17,7 +17,7 @@ import {
   unwrap,
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
-import { plainTextOf, textOf } from "../../syntax/sources.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { exitsWhileHeld } from "./held-paths.ts";
 
@@ -68,7 +68,8 @@ export function mayReject(file: File, promise: Node, depth = 0): boolean {
   const handler = name === "catch" ? first : name === "then" ? second : undefined;
   if (handler) {
     const fn = initialValueOf(file, handler);
-    const rejects = (result: Node): boolean => isCall(result) && textOf(result.callee) === "Promise.reject";
+    const rejects = (result: Node): boolean =>
+      isCall(result) && lastName(result.callee) === "reject" && lastName(receiverOf(result) ?? result) === "Promise";
     return isFunction(fn) && (resultsOf(fn).some(rejects) || failsWithin(file, fn, () => false));
   }
   const receiver = receiverOf(node);

@@ -1,11 +1,16 @@
 // What the rest of the project says about a race that one trace has shown.
-import { areKeptApart, isGivenSharedState, isRivalKeptApart } from "../../guards/callers.ts";
+import { areKeptApart, isGivenSharedState, isRivalKeptApart, runsBesideOthers } from "../../guards/callers.ts";
+import { isKeptOut } from "../../guards/protection.ts";
+import { fateOf } from "../../guards/waiting.ts";
 import { calleeOf } from "../../project/callees.ts";
 import { libraryBaseOf } from "../../project/makers.ts";
 import { mayTakeTime } from "../../project/waits.ts";
-import { isCall, unwrap, type Node } from "../../syntax/nodes.ts";
+import { isCall, type Node, unwrap } from "../../syntax/nodes.ts";
+import { framesOf } from "../../tasks/frames.ts";
 import { traceOf } from "../../tasks/trace.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import type { Race } from "./finding.ts";
+import { isUpdate } from "./lost-update.ts";
 
 /** Whether all that lies between the two steps is the return from functions of other files that never wait. */
 function hasNoRealGap({ trace: { file, overlap }, gaps }: Race): boolean {
@@ -37,19 +42,43 @@ function isOfRow({
   return libraryBaseOf(whole, whole.owners.instancesOf(root.owner.node))?.api.isMadePerQuery === true;
 }
 
+/** Whether the code itself shows that several calls get one argument. */
+function showsSharing({ earlier, act, gaps, kind }: Race): boolean {
+  // A limit on the size of a collection is there for all who add to it.
+  const isCapacity = kind === "outdatedComparison" && earlier.kind === "read" && earlier.how === "size";
+  // An entry point that leaves its work running returns at once, so its next call finds that work under way.
+  const isLeftRunning = framesOf(act).some(
+    ({ site, caller }) =>
+      site && !caller?.caller && fateOf(site) === "dropped" && gaps.some(({ via }) => via === "await"),
+  );
+  return isCapacity || (isLeftRunning && act.kind === "write" && act.value.loaded === true);
+}
+
 /** A sure race stays so unless the project gives a reason for doubt. */
 export function weighEvidence<R extends Race>(race: R): R {
   const { trace, act, rival, gaps, certainty } = race;
   // What a loop's own body does to it needs no other task.
   if (certainty !== "sure" || (gaps.length === 0 && rival !== undefined && traceOf(rival) === trace)) return race;
-  const isDoubtful = act.place.root.kind === "parameter" ? !isGivenSharedState(trace, act.place) : isOfRow(race);
+  const isDoubtful =
+    act.place.root.kind === "parameter" ? !showsSharing(race) && !isGivenSharedState(trace, act.place) : isOfRow(race);
   return isDoubtful || hasNoRealGap(race) ? { ...race, certainty: "plausible" } : race;
 }
 
+/** An update that never meets itself still loses what another function adds meanwhile. */
+function losesOtherUpdate({ kind, trace, act }: Race, traces: Traces): boolean {
+  if (kind !== "lostUpdate" || !runsBesideOthers(trace, act, act.place)) return false;
+  return traces
+    .writersOf(act.place)
+    .filter((each) => each.trace !== trace && each.write.node !== act.node && isUpdate(each.write))
+    .some((each) => !isKeptOut(trace, act, each) && !isRivalKeptApart(trace, act, act.place, each));
+}
+
 /** Whether the callers show that the two tasks never meet. */
-export function isRuledOutByCallers({ trace, act, rival, gaps }: Race): boolean {
+export function isRuledOutByCallers(race: Race, traces: Traces): boolean {
+  const { trace, act, rival, gaps } = race;
   if (gaps.length === 0) return false;
   const other = rival && traceOf(rival);
-  if (!other || other === trace || rival.kind !== "write") return areKeptApart(trace, act, act.place);
+  if (!other || other === trace || rival.kind !== "write")
+    return areKeptApart(trace, act, act.place) && !losesOtherUpdate(race, traces);
   return isRivalKeptApart(trace, act, act.place, { trace: other, write: rival });
 }

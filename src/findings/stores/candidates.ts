@@ -1,3 +1,4 @@
+import { Delay } from "../../lower/delays.ts";
 import { mayWait } from "../../lower/timing.ts";
 import { MODULES } from "../../models/libraries.ts";
 import { isLookup } from "../../models/store-verbs.ts";
@@ -47,7 +48,7 @@ function groupOf(file: File, { holder, callee, verb }: Command): string {
 export function findCandidates(file: File): CallNode[] {
   const { outline } = file;
 
-  if (!outline.survey.summaries.some((summary) => mayWait(summary))) return [];
+  if (!outline.survey.summaries.some((summary) => mayWait(summary, Delay.wait))) return [];
   const calls = outline.calledNames
     .flatMap((name) => (mayBeCommand(file, name) ? callsNamed(file, name) : []))
     .flatMap((call) => {

@@ -13,11 +13,16 @@ export const files: Api = { store: fileStore, members: fileCalls };
 export const node: Model = {
   docs: "https://nodejs.org/api/",
 
-  modules: { fs: { ...files, members: { ...fileCalls, promises: files } }, "fs/promises": files },
+  modules: {
+    fs: { ...files, members: { ...fileCalls, promises: files } },
+    "fs/promises": files,
+    worker_threads: { members: { workerData: { isFromOtherThread: true } } },
+  },
   globals: { process: { members: { exit: { endsProgram: true } } } },
   names: {
     ...each("setImmediate nextTick", { runs: "timer" }),
     ...each("on watch addListener prependListener", { runs: "listener" }),
+    assert: { asserts: true, members: { ok: { asserts: true } } },
     ...each("listen listening", { happensOnce: true }),
     createServer: { runs: "listener" },
     ...each("stat lstat fstat access readlink realpath", { isCheap: true }),
