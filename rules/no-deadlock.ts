@@ -1,18 +1,21 @@
-import { findDeadlocks } from "../src/findings/locks/deadlocks.ts";
+import { type Deadlock, findDeadlocks } from "../src/findings/locks/deadlocks.ts";
+import { findIdleWaits, type IdleWait } from "../src/findings/locks/idle-waits.ts";
 import { createRule } from "./create-rule.ts";
 
-export default createRule({
+export default createRule<Deadlock | IdleWait>({
   name: "no-deadlock",
   description: "Disallow waiting for a lock that is already held, and taking locks in opposite orders",
   faults: {
-    finders: [findDeadlocks],
+    finders: [findDeadlocks, findIdleWaits],
     messages: {
       reentered:
-        "This call waits for `{{name}}`, which its own caller has held since line {{line}}: it waits for ever.",
+        "This call waits for ever, because its caller has held `{{name}}` since line {{line}}. Move the shared work into a function that takes no lock, and call that here.",
       oppositeOrder:
-        "This call waits for `{{name}}` while `{{other}}` is held, but line {{line}} takes them in the opposite order: two calls can wait for each other for ever.",
+        "This call takes `{{name}}` after `{{other}}` and line {{line}} does the opposite, so two calls can wait for each other for ever. Take the locks in the same order everywhere.",
       unorderedKeys:
-        "This call waits for `{{name}}` while `{{other}}` is held since line {{line}}: a call with the two swapped can hold one and wait for the other, and both wait for ever.",
+        "This call takes `{{name}}` after `{{other}}` on line {{line}}, so it and a call with the two swapped can wait for each other for ever. Sort the keys first, or take both in one step.",
+      waitsForItself:
+        "This call waits for ever, because `{{name}}` is not free until this work, which began on line {{line}}, has ended. Wait outside the work.",
     },
   },
   remedies: {

@@ -1,30 +1,34 @@
-import { findDroppedLocks, type DroppedLock } from "../src/findings/locks/dropped-locks.ts";
+import { type DroppedLock, findDroppedLocks } from "../src/findings/locks/dropped-locks.ts";
 import { findMissingWaits, type MissingWait } from "../src/findings/locks/missing-waits.ts";
 import { findPrivateLocks, type PrivateLock } from "../src/findings/locks/private-locks.ts";
 import { createRule } from "./create-rule.ts";
-
-const USED = "`{{name}}` is used on line {{line}} and changed by {{act}}";
 
 export default createRule<PrivateLock | MissingWait | DroppedLock>({
   name: "no-ineffective-lock",
   description: "Disallow a lock that does not keep out the code that it is meant to",
   findings: {
-    separateSections: `${USED}, but the lock is free in between: another holder can change it {{gap}}.`,
-    instanceLock: `${USED} under a lock of this instance, but all instances share it: another can change it {{gap}}.`,
-    differentLocks: `${USED} under one lock, but line {{rivalLine}} writes it under another: that can happen {{gap}}.`,
-    sectionNotAwaited: `${USED}, but the lock's function does not wait for this work: the lock is already free {{gap}}.`,
+    separateSections:
+      "The lock is free between the use of `{{name}}` on line {{line}} and {{act}}, so another call can change it {{gap}}. Hold the lock once, over both steps.",
+    instanceLock:
+      "Each instance has its own lock but all share `{{name}}`, so another can change it {{gap}}. Keep the lock beside `{{name}}`, where all instances use the same one.",
+    differentLocks:
+      "Line {{rivalLine}} writes `{{name}}` under a different lock, so it can do so {{gap}}. Use one lock for every change of `{{name}}`.",
+    sectionNotAwaited:
+      "The lock's function does not wait for this work, so the lock is free when another call changes `{{name}}` {{gap}}. Await or return the work.",
   },
   faults: {
     finders: [findPrivateLocks, findMissingWaits, findDroppedLocks],
     messages: {
-      madePerCall: "Each call makes its own `{{name}}`, so the lock on line {{line}} keeps no other call out.",
+      madePerCall:
+        "Each call makes its own `{{name}}`, so the lock on line {{line}} keeps no other call out. Make the lock once, outside the function.",
       keyMadePerCall:
-        "`{{name}}` is a new object in each call and equals no other, so this lock keeps no other call out.",
-      notAwaited: "This call is not awaited, so the code after it runs while another caller holds `{{name}}`.",
+        "`{{name}}` is a new object in each call, so this lock keeps no other call out. Use a string or a lasting object as the key.",
+      notAwaited:
+        "This call is not awaited, so the code after it runs while another caller holds `{{name}}`. Add `await`.",
       releasedBeforeDone:
-        "This call is returned without `await`, so `{{name}}` is released while the work is still under way.",
+        "This call is returned without `await`, so `{{name}}` is released before the work is done. Write `return await`.",
       droppedWhileAwaited:
-        "This removes a lock from `{{name}}` while calls may be waiting for it on line {{line}}: a newcomer then makes a second lock and runs beside them.",
+        "This removes a lock from `{{name}}` while calls may wait for it on line {{line}}, so the next call makes a second lock and runs beside them. Remove a lock only when nobody holds it or waits for it.",
     },
   },
   remedies: {

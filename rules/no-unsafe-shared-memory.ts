@@ -1,10 +1,9 @@
 import { findMemoryFaults } from "../src/findings/memory/shared-memory.ts";
 import { createRule } from "./create-rule.ts";
 
-const READ = "`{{name}}` is shared between threads and is read on line {{line}}";
-const CHECKED = "`{{name}}` is shared between threads and is checked on line {{line}}";
-const LOST = "another thread can write before this write does, and its change is lost.";
-const PASSED = "two threads can both pass the check before either gets here.";
+const LOST =
+  "Another thread can write `{{name}}` after the read on line {{line}}, and this write then loses that change.";
+const PASSED = "Two threads can both pass the check of `{{name}}` on line {{line}} before either writes here.";
 
 export default createRule({
   name: "no-unsafe-shared-memory",
@@ -12,14 +11,16 @@ export default createRule({
   faults: {
     finders: [findMemoryFaults],
     messages: {
-      readThenWrite: `${READ}: ${LOST}`,
-      getThenSet: `${READ}: ${LOST}`,
-      checkThenWrite: `${CHECKED}: ${PASSED}`,
-      checkThenSet: `${CHECKED}: ${PASSED}`,
-      staleOperand: `${READ}: this operation is atomic, but another thread can outdate the value that its operand is made from.`,
-      uncheckedExchange: `${READ}: if another thread writes first, this exchange does nothing, and nothing tests its result.`,
+      readThenWrite: `${LOST} Use one \`Atomics\` operation, or a compare-exchange loop.`,
+      getThenSet: `${LOST} Use \`add\` or \`compute\`.`,
+      checkThenWrite: `${PASSED} Test and store in one step with \`Atomics.compareExchange\`.`,
+      checkThenSet: `${PASSED} Test and store in one step with \`putIfAbsent\` or \`compute\`.`,
+      staleOperand:
+        "The operand comes from the read of `{{name}}` on line {{line}}, which another thread can outdate before this operation runs. Use a compare-exchange loop.",
+      uncheckedExchange:
+        "This exchange does nothing if another thread writes `{{name}}` after line {{line}}, and nothing notices. Test its result, and try again if it failed.",
       waitWithoutCheck:
-        "Nothing tests `{{name}}` after this wait: a `notify` that was meant for an earlier one can end it while the value is unchanged.",
+        "A `notify` that was meant for an earlier wait can end this one while `{{name}}` is unchanged. Wait in a loop that tests the value.",
     },
   },
   remedies: {

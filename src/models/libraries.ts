@@ -48,6 +48,7 @@ import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
 import { workersKv } from "./libraries/workers-kv.ts";
+import { zustand } from "./libraries/zustand.ts";
 import type { Api, Model } from "./vocabulary.ts";
 
 export const MODELS: readonly Model[] = [

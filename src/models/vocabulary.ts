@@ -34,7 +34,12 @@ export type CallbackRole =
 /** What holds for a lock, whichever of its methods takes it. */
 export interface LockTraits {
   /** It lets in as many holders as its first argument, or this option of it, says. */
-  readonly permits?: { readonly option?: string; readonly isUnlimitedByDefault?: boolean };
+  readonly permits?: {
+    readonly option?: string;
+    readonly isUnlimitedByDefault?: boolean;
+    /** The property or method that changes the number later. */
+    readonly setter?: string;
+  };
   /** What a caller that takes it gets: a function that releases it, a pair that ends in one, or an object. */
   readonly handle?: "function" | "pair" | "object";
   /** A function with a parameter keeps the lock until it calls that parameter. */
@@ -50,7 +55,11 @@ export interface LockTraits {
 /** How a call takes a lock. */
 export interface LockMethod {
   /** The index of the function to run. Nothing if the call gives the lock to its caller. */
-  readonly section?: number | "last";
+  readonly section?: number | "last" | "after options";
+  /** Its section is a list of functions, each of which takes the lock for itself. */
+  readonly runsEach?: boolean;
+  /** The index of the argument, or the name of the option, that says how many permits it takes. */
+  readonly weight?: number | string;
   /** The first argument is a key or a list of them, or the call takes every key. */
   readonly keys?: "one" | "several" | "all";
   /** An array in the place of its one key is a list of keys. */
@@ -61,8 +70,15 @@ export interface LockMethod {
   readonly isTry?: boolean;
   /** It is a free function, and the object that the lock belongs to comes before its other arguments. */
   readonly takesOwner?: boolean;
-  /** The names, in an object after the key, of the option that chooses the mode and of those that make it a try. */
-  readonly options?: { readonly mode: string; readonly exclusive: string; readonly tries: readonly string[] };
+  /** The names of the options in an object after the key. */
+  readonly options?: {
+    readonly mode: string;
+    readonly exclusive: string;
+    /** If the lock is held, the section runs without it, and is given nothing. */
+    readonly tries: string;
+    /** It takes the lock from its holder, who runs on. */
+    readonly steals: string;
+  };
 }
 
 /** What holds for a store that answers asynchronously. */
@@ -150,6 +166,8 @@ export interface Api {
   /** How its callback undoes a run when the next one starts: by what it returns, or through this parameter. */
   readonly cleanup?: "returned" | number;
   readonly takes?: LockMethod;
+  /** It takes no lock, but waits until its lock has no holder at all, or has room for one more. */
+  readonly waitsUntil?: "idle" | "free";
   readonly entry?: EntryUse;
   /**
    * `batch`: it gives an object that collects commands for its receiver. `transaction`: such a batch, which fails if a

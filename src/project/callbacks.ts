@@ -122,6 +122,7 @@ export function roleOfCallback(file: File, call: CallNode, fn: FunctionNode | un
   const name = lastName(call.callee) ?? "";
   if (fn && isCoroutine(fn)) return "coroutine";
   const isMethod = unwrap(call.callee).type === "MemberExpression";
+  if (isMethod && isSynchronousIterator(name) && file.at(call).lockUses.has(call)) return "locked";
   // The `forEach` of a cursor or a data set is waited for, and takes one element at a time.
   if (isMethod && isSynchronousIterator(name)) return name === "forEach" && isWaitedFor(call) ? "wrapped" : "iterator";
   if (name === "once" && call.arguments.length > 1) return "single-event";

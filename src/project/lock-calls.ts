@@ -22,14 +22,13 @@ import {
   type Routine,
 } from "../syntax/nodes.ts";
 import type { File } from "./file.ts";
-import { hasLimitOfOne, isCounting } from "./lock-types.ts";
-import { apiOf, type Maker, makerOf } from "./makers.ts";
+import { isCounting, letsOneIn } from "./lock-types.ts";
+import { apiOf, makerOf } from "./makers.ts";
 
 /** Whether a call lets one holder in at a time. */
 export type Exclusion = "yes" | "maybe" | "no";
 
-function exclusionOfLimiter(file: File, maker: Maker, call: CallNode): Exclusion {
-  const isOne = hasLimitOfOne(file, maker, call);
+function exclusionOf(isOne: boolean | undefined): Exclusion {
   return isOne === undefined ? "maybe" : isOne ? "yes" : "no";
 }
 
@@ -38,7 +37,7 @@ function exclusionOfObject(file: File, node: Node): Exclusion | undefined {
   const maker = makerOf(file, node);
   const { name, call } = maker;
   if (name !== undefined && file.settings.locks.has(name)) return "yes";
-  if (call && isCounting(maker)) return exclusionOfLimiter(file, maker, call);
+  if (call && isCounting(maker)) return exclusionOf(letsOneIn(file, call, 1));
   return isLockName(name) || (maker.known?.api.lock && !maker.known.api.collection) ? "yes" : undefined;
 }
 
@@ -55,9 +54,13 @@ export function exclusionOfCallback(file: File, call: CallNode): Exclusion | und
   const name = lastName(call.callee);
   const receiver = receiverOf(call);
   if (apiNamed(name).runs === "locked") return "yes";
+  // A call's own weight and options count too.
+  const { type, method } = file.at(call).lockUses.get(call) ?? {};
+  if (type?.library && (type.isExclusive === false || (method?.weight !== undefined && type.maker.call)))
+    return exclusionOf(type.isExclusive);
   const given = apiOf(file, call.callee)?.gives;
   // It gives a function that runs the one that it was given, under a limit.
-  if (typeof given === "object" && given.lock?.permits) return exclusionOfLimiter(file, makerOf(file, call), call);
+  if (typeof given === "object" && given.lock?.permits) return exclusionOf(letsOneIn(file, call, 1));
   const made = exclusionOfObject(file, call.callee) ?? (receiver && exclusionOfObject(file, receiver));
   if (made) return made;
 

@@ -6,18 +6,23 @@ import { memoized } from "../syntax/lookups.ts";
 import {
   argumentOf,
   argumentsOf,
+  type CallNode,
+  isCall,
   isFunction,
   isGivenFunction,
   lastName,
+  literalOf,
+  type Node,
   propertyOf,
   receiverOf,
   unwrap,
-  type CallNode,
-  type Node,
 } from "../syntax/nodes.ts";
+import { plainTextOf } from "../syntax/sources.ts";
+import { functionOf } from "./callbacks.ts";
 import { callsNamed } from "./callees.ts";
 import type { File } from "./file.ts";
-import { lockTypeOf, type LockType } from "./lock-types.ts";
+import { initialValueOf } from "./imports.ts";
+import { letsOneIn, type LockType, lockTypeOf, numberOf } from "./lock-types.ts";
 import { apiOf } from "./makers.ts";
 
 /** A call that surely takes a lock. The guards accept more, as they only ever silence a report. */
@@ -30,6 +35,8 @@ export interface LockUse {
   /** The function that runs under the lock. Without one, the caller must release it. */
   readonly section: Node | undefined;
   readonly method: LockMethod;
+  /** The lock behind `object`, if that only wraps it in a wait that can fail. */
+  readonly wrapped: Node | undefined;
 }
 
 const COMMON_METHODS = new Set([...TAKING_METHODS, ...RUNNING_METHODS, ...TRYING_METHODS]);
@@ -52,25 +59,64 @@ function commonMethodOf(call: CallNode): LockMethod | undefined {
   return { ...(runs && { section: "last" }), ...(isKeyed && { keys: "one" }), isTry: TRYING_METHODS.has(name) };
 }
 
-function withOptions(
-  method: LockMethod,
-  names: NonNullable<LockMethod["options"]>,
-  given: Node | undefined,
-): LockMethod {
-  const mode = propertyOf(given, names.mode);
-  const isTry = given?.type !== "ObjectExpression" || names.tries.some((name) => propertyOf(given, name));
-  const isShared = mode !== undefined && !(mode.type === "Literal" && mode.value === names.exclusive);
-  return { ...method, isTry, ...(isShared && { mode: "read" }) };
+/** Whether an object of options may turn one on. */
+export function isOn(options: Node | undefined, name: string): boolean {
+  const value = propertyOf(options, name);
+  return value !== undefined && literalOf(value) !== false;
 }
 
-function useOf(call: CallNode, type: LockType, object: Node, method: LockMethod): LockUse {
+function withOptions(file: File, use: LockUse, names: NonNullable<LockMethod["options"]>, written: Node): LockUse {
+  const given = initialValueOf(file, written) ?? written;
+  const mode = propertyOf(given, names.mode);
+  const [tries, steals] = [isOn(given, names.tries), isOn(given, names.steals)];
+  const isShared = mode !== undefined && literalOf(mode) !== names.exclusive;
+  const section = use.section && functionOf(file, use.section);
+  const [granted] = section?.params ?? [];
+  // A section that never looks at what it is given cannot know whether it has the lock.
+  const isBlind =
+    section !== undefined &&
+    (!granted || (granted.type === "Identifier" && file.variables.referencesTo(granted).length === 0));
+  return {
+    ...use,
+    type: steals || (tries && isBlind) ? { ...use.type, isExclusive: false } : use.type,
+    method: {
+      ...use.method,
+      isTry: given.type !== "ObjectExpression" || tries || steals,
+      ...(isShared && { mode: "read" }),
+    },
+  };
+}
+
+/** A holder of more than half of the permits keeps out every other such holder. */
+function withWeight(file: File, type: LockType, weight: number | string, args: readonly Node[]): LockType {
+  const given = typeof weight === "number" ? args[weight] : propertyOf(args[0], weight);
+  const { call } = type.maker;
+  if (!given || !call) return type;
+  const [permits] = argumentsOf(call);
+  const takesAll = permits !== undefined && permits.type !== "Literal" && plainTextOf(permits) === plainTextOf(given);
+  return { ...type, isExclusive: takesAll || letsOneIn(file, call, numberOf(file, given)) };
+}
+
+function sectionOf({ section }: LockMethod, args: readonly Node[]): Node | undefined {
+  if (section === "after options") return args[Number(args[0]?.type === "ObjectExpression")];
+  return section === "last" ? (args.findLast(isFunction) ?? args.at(-1)) : args[section ?? -1];
+}
+
+/** `mutex` for `tryAcquire(mutex)`, also through a variable. */
+function wrappedBy(file: File, object: Node): Node | undefined {
+  const made = file.variables.bindingOf(object)?.initial ?? object;
+  const inner = isCall(made) && apiOf(file, made.callee)?.gives === "its argument" ? argumentOf(made, 0) : undefined;
+  return inner && file.places.ofExpression(inner) ? inner : undefined;
+}
+
+function useOf(file: File, call: CallNode, type: LockType, object: Node, method: LockMethod): LockUse {
   const args = argumentsOf(call);
   if (method.takesOwner) object = args.shift() ?? object;
   const key = method.keys === "one" || method.keys === "several" ? args[0] : undefined;
-  const section = method.section === "last" ? (args.findLast(isFunction) ?? args.at(-1)) : args[method.section ?? -1];
   if (method.acceptsList && key?.type === "ArrayExpression") method = { ...method, keys: "several" };
-  if (method.options && args.length > 2) method = withOptions(method, method.options, args[1]);
-  return { call, type, object, key, section, method };
+  if (method.weight !== undefined) type = withWeight(file, type, method.weight, args);
+  const use = { call, type, object, key, section: sectionOf(method, args), method, wrapped: wrappedBy(file, object) };
+  return method.options && args[1] && args.length > 2 ? withOptions(file, use, method.options, args[1]) : use;
 }
 
 function findUse(file: File, call: CallNode): LockUse | undefined {
@@ -79,7 +125,7 @@ function findUse(file: File, call: CallNode): LockUse | undefined {
   const object = api?.lock ? callee : receiverOf(call);
   const type = object && lockTypeOf(file, object);
   const method = type && (type.library ? api?.takes : commonMethodOf(call));
-  return method && useOf(call, type, object, method);
+  return method && useOf(file, call, type, object, method);
 }
 
 /** A quick look at the text, which spares most files the search. */

@@ -153,6 +153,7 @@ function callMethod(walker: Walker, call: CallNode, reference: Reference, args: 
   if (PROMISE_METHODS.has(name)) return chain(walker, call, object, args);
   if (
     isSynchronousIterator(name) &&
+    !walker.file.lockUses.has(call) &&
     !(name === "forEach" && isWaitedFor(call)) &&
     args.length > (name === "from" ? 1 : 0)
   )

@@ -4,6 +4,7 @@ import { TYPES } from "../models/libraries.ts";
 import { functionOf, roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
+import type { LockUse } from "../project/lock-uses.ts";
 import { findMember } from "../project/owners.ts";
 import {
   argumentOf,
@@ -162,6 +163,14 @@ function isChainedLock(file: File, call: CallNode, fn: FunctionNode): boolean {
   return (file.outline.members.get("then") ?? []).some((use) => enclosingRoutine(use) === fn);
 }
 
+/** One of a list of functions that a queue is given, and runs one at a time. */
+function isQueuedAlone({ lockUses }: File, use: Node): boolean {
+  const isListed = consumerOf(use)?.type === "ArrayExpression" || isReturned(use);
+  const runsIt = ({ method, section, type }: LockUse): boolean =>
+    method.runsEach === true && type.isExclusive !== false && section !== undefined && contains(section, use);
+  return isListed && [...lockUses.values()].some(runsIt);
+}
+
 /** What one mention of a function says about how it is run. */
 function overlapOfUse(file: File, use: Node, fn: FunctionNode): Overlap | undefined {
   const call = callOf(use);
@@ -176,7 +185,7 @@ function overlapOfUse(file: File, use: Node, fn: FunctionNode): Overlap | undefi
     const isRebinding = assignment?.type === "AssignmentExpression" && lastName(assignment.left) === lastName(use);
     return isRebinding ? undefined : overlapOfUse(file, bound, fn);
   }
-  if (!isCall(consumer)) return "likely";
+  if (!isCall(consumer)) return isQueuedAlone(file, use) ? "never" : "likely";
 
   switch (roleOfCallback(file, consumer, fn)) {
     case "iterator":

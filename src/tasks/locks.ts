@@ -1,6 +1,6 @@
 import type { LockUse } from "../project/lock-uses.ts";
-import type { Place } from "../project/place.ts";
-import { argumentsOf, lastName } from "../syntax/nodes.ts";
+import { argumentsOf, isCall, lastName } from "../syntax/nodes.ts";
+import { plainTextOf } from "../syntax/sources.ts";
 import { nameOfLock, runCallback } from "./continuations.ts";
 import type { Acquisition, Lock } from "./steps.ts";
 import { underLock } from "./tasks.ts";
@@ -12,7 +12,7 @@ export function takeLock(walker: Walker, use: LockUse, object: Value | undefined
   const { call, method, type, section } = use;
   const valueOf = (node: unknown): Value | undefined => args[(argumentsOf(call) as unknown[]).indexOf(node)];
   const lockValue = (method.takesOwner ? args[0] : object) ?? unknown();
-  const place: Place | undefined = walker.placeOf(lockValue);
+  const place = use.wrapped ? walker.file.places.ofExpression(use.wrapped) : walker.placeOf(lockValue);
   const key = valueOf(use.key);
   const keys = method.keys === "several" ? [...(key?.fields?.values() ?? [])] : key ? [key] : [];
   const taken: Acquisition = {
@@ -28,7 +28,7 @@ export function takeLock(walker: Walker, use: LockUse, object: Value | undefined
 
   const isShared = type.isExclusive === false || method.mode === "read";
   const lock: Lock = {
-    name: nameOfLock(call),
+    name: use.wrapped && (section || isCall(use.object)) ? plainTextOf(use.wrapped) : nameOfLock(call),
     certain: type.isExclusive ?? type.maker.call === undefined,
     isShared,
     taken,

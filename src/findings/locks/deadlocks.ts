@@ -11,10 +11,11 @@ import {
 import type { File } from "../../project/file.ts";
 import { hasWordIn } from "../../project/files/importers.ts";
 import type { LockUse } from "../../project/lock-uses.ts";
+import { isOn } from "../../project/lock-uses.ts";
 import { MAX_RIVAL_FILES } from "../../project/other-writers.ts";
 import type { Place } from "../../project/place.ts";
 import { append, memoized } from "../../syntax/lookups.ts";
-import { contains, isFunction, lastName, type Node, propertyOf } from "../../syntax/nodes.ts";
+import { contains, isFunction, lastName, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { wordsOf } from "../../syntax/words.ts";
 import type { Fact } from "../../tasks/facts.ts";
@@ -49,8 +50,7 @@ const tracksContext = memoized(({ source }: File) => source.text.includes("Async
 function isSurelyPlain(file: File, { type, object }: LockUse): boolean | undefined {
   const { library, traits, maker } = type;
   if (type.isExclusive !== true || isReentrantName(maker.name) || isReentrantName(lastName(object))) return undefined;
-  if (library)
-    return !(traits.reentrantOption && propertyOf(maker.call?.arguments[0], traits.reentrantOption)) || undefined;
+  if (library) return !(traits.reentrantOption && isOn(maker.call?.arguments[0], traits.reentrantOption)) || undefined;
   return tracksContext(file) ? undefined : isMutexName(maker.name ?? lastName(object));
 }
 
@@ -77,7 +77,7 @@ function testsBetween({ outer, inner }: Pick<Nesting, "outer" | "inner">): (read
 }
 
 /** Whether the code may know that it holds the lock, and so not take it. */
-function mayAvoid(file: File, trace: Trace, outer: Acquisition, inner: Acquisition): boolean {
+export function mayAvoid(file: File, trace: Trace, outer: Acquisition, inner: Acquisition): boolean {
   // A count that is held against a limit says nothing of who holds the lock.
   const isLimit = ({ outcome, against }: Fact): boolean =>
     outcome === "ordered" && Number(against?.constant?.value ?? 2) > 1;
@@ -104,7 +104,13 @@ function nestingsOf(file: File, trace: Trace): Nesting[] {
   return trace.acquisitions.flatMap((inner) =>
     inner.held.flatMap((outer): Nesting[] => {
       const plain = [outer, inner].map(({ use }) => isSurelyPlain(file, use));
-      if (inner.use.method.isTry || plain.includes(undefined) || !waitsFor(file, trace, outer, inner)) return [];
+      if (
+        inner.use.method.isTry ||
+        inner.use.wrapped ||
+        plain.includes(undefined) ||
+        !waitsFor(file, trace, outer, inner)
+      )
+        return [];
       const isSignal = !outer.use.section && isReleasedByEvent(file, outer.use);
       return isSignal || mayAvoid(file, trace, outer, inner)
         ? []

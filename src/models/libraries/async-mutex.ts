@@ -1,6 +1,16 @@
-import { each, type Members, type Model } from "../vocabulary.ts";
+import { type Api, each, type Model } from "../vocabulary.ts";
 
-const members: Members = { runExclusive: { takes: { section: 0 } }, acquire: { takes: {} } };
+const waitForUnlock: Api = { waitsUntil: "free" };
+
+const mutex: Api = {
+  lock: { handle: "function" },
+  members: { runExclusive: { takes: { section: 0 } }, acquire: { takes: {} }, waitForUnlock },
+};
+
+const semaphore: Api = {
+  lock: { handle: "pair", permits: { setter: "setValue" } },
+  members: { runExclusive: { takes: { section: 0, weight: 1 } }, acquire: { takes: { weight: 0 } }, waitForUnlock },
+};
 
 export const asyncMutex: Model = {
   docs: "https://github.com/DirtyHairy/async-mutex#readme",
@@ -8,9 +18,10 @@ export const asyncMutex: Model = {
   modules: {
     "async-mutex": {
       members: {
-        ...each("Mutex MutexInterface", { gives: { lock: { handle: "function" }, members } }),
-        ...each("Semaphore SemaphoreInterface", { gives: { lock: { handle: "pair", permits: {} }, members } }),
-        withTimeout: { gives: "its argument" },
+        ...each("Mutex MutexInterface", { gives: mutex }),
+        ...each("Semaphore SemaphoreInterface", { gives: semaphore }),
+        // The same lock, with a wait that can fail.
+        ...each("withTimeout tryAcquire", { gives: "its argument" }),
       },
     },
   },

@@ -7,7 +7,10 @@ export const asyncSema: Model = {
     "async-sema": {
       members: {
         Sema: {
-          gives: { lock: { permits: {} }, members: { acquire: { takes: {} }, tryAcquire: { takes: { isTry: true } } } },
+          gives: {
+            lock: { permits: {} },
+            members: { acquire: { takes: {} }, tryAcquire: { takes: { isTry: true } }, drain: { waitsUntil: "idle" } },
+          },
         },
       },
     },

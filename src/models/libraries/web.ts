@@ -7,7 +7,7 @@ const locks: Api = {
       takes: {
         section: "last",
         keys: "one",
-        options: { mode: "mode", exclusive: "exclusive", tries: ["ifAvailable", "steal"] },
+        options: { mode: "mode", exclusive: "exclusive", tries: "ifAvailable", steals: "steal" },
       },
     },
   },
