@@ -1,7 +1,8 @@
 import type { Rule } from "eslint";
 import { analyze } from "../src/findings/analyze.ts";
 import type { Fault, FaultFinder } from "../src/findings/fault.ts";
-import type { Finding, Kind } from "../src/findings/races/finding.ts";
+import type { Finding } from "../src/findings/races/finding.ts";
+import type { Topic } from "../src/findings/races/harm.ts";
 import type { Dialect } from "../src/fixes/draft.ts";
 import { type Remedy, suggest, suggestForFault, type Suggestion } from "../src/fixes/suggest.ts";
 import type { SourceCode } from "../src/syntax/nodes.ts";
@@ -12,18 +13,18 @@ interface Definition<F extends Fault> {
   readonly name: string;
   readonly description: string;
   /** The kinds of race that the rule reports, each with its message. */
-  readonly findings?: Partial<Record<Kind, string>>;
+  readonly findings?: Partial<Record<Topic, string>>;
   /** The rule's own searches, and a message for each kind of fault that they find. */
   readonly faults?: { readonly finders: readonly FaultFinder<F>[]; readonly messages: Record<F["kind"], string> };
   readonly remedies?: Partial<Record<Remedy, string>>;
-  /** The kinds that only repeat work, which the option `duplicateWork` switches off. */
-  readonly duplicateWork?: readonly Kind[];
+  /** Whether some of its races only repeat work, which the option `duplicateWork` switches off. */
+  readonly duplicateWork?: boolean;
   /** Whether it waits for the other rules, to report on their searches too. */
   readonly runsLast?: boolean;
 }
 
 interface Options {
-  readonly certainty?: "sure" | "plausible";
+  readonly certainty?: "harmful" | "sure" | "plausible";
   readonly duplicateWork?: boolean;
 }
 
@@ -45,7 +46,7 @@ function pathOf({ filename, physicalFilename = filename }: Rule.RuleContext): st
 export function createRule<F extends Fault>(definition: Definition<F>): Rule.RuleModule {
   const { name, description, findings, faults, remedies, duplicateWork, runsLast } = definition;
   const properties = {
-    certainty: { enum: ["sure", "plausible"], description: "The least certain findings to report." },
+    certainty: { enum: ["harmful", "sure", "plausible"], description: "The least certain findings to report." },
     ...(duplicateWork && {
       duplicateWork: { type: "boolean", description: "Whether to report races that only repeat work." },
     }),
@@ -65,20 +66,21 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
         // ESLint 8 does not apply `defaultOptions`.
         const options = (context.options[0] ?? {}) as Options;
         const source = context.sourceCode as unknown as SourceCode;
-        const { certainty: wanted = "sure" } = options;
+        const wanted = options.certainty === "plausible" ? "plausible" : "sure";
         const analysis = analyze(source, context.settings["shared-state"], wanted, pathOf(context));
         let dialect: Dialect | undefined;
         // What lies in another file is reported when that one is linted.
         const isWanted = ({ certainty, site }: Finding | Fault): boolean =>
           (certainty === "sure" || certainty === wanted) && analysis.file.holds(site);
         const report = (
-          { kind, site }: Finding | Fault,
+          messageId: string,
+          { site }: Finding | Fault,
           data: Record<string, string>,
           suggestions: readonly Suggestion[],
         ): void =>
           context.report({
             loc: site.loc,
-            messageId: kind,
+            messageId,
             data,
             suggest: suggestions.map(({ remedy, edits }) => ({
               messageId: remedy,
@@ -88,9 +90,13 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
           });
 
         for (const finding of findings ? analysis.findings : []) {
-          const isOff = options.duplicateWork === false && duplicateWork?.includes(finding.kind);
-          if (!findings?.[finding.kind] || !isWanted(finding) || isOff) continue;
+          const { topic, harm } = finding;
+          const isOff =
+            (options.duplicateWork === false && harm === "repeats") ||
+            (options.certainty === "harmful" && harm !== "wrong");
+          if (!findings?.[topic] || !isWanted(finding) || isOff) continue;
           report(
+            topic,
             finding,
             placeholdersOf(analysis.file, finding),
             suggest(analysis, finding, (dialect ??= dialectOf(context))),
@@ -99,6 +105,7 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
         for (const find of faults?.finders ?? []) {
           for (const fault of find(analysis.file, analysis.traces, wanted).filter(isWanted)) {
             report(
+              fault.kind,
               fault,
               placeholdersOfFault(analysis.file, fault),
               suggestForFault(analysis, fault, (dialect ??= dialectOf(context))),

@@ -14,7 +14,7 @@ import requireLockRelease from "./require-lock-release.ts";
 interface Plugin {
   meta: { name: string; version: string; namespace: string };
   rules: Record<string, Rule.RuleModule>;
-  configs: { recommended: Linter.Config; strict: Linter.Config };
+  configs: { essential: Linter.Config; recommended: Linter.Config; strict: Linter.Config };
 }
 
 const namespace = "shared-state";
@@ -33,7 +33,7 @@ const plugin: Plugin = {
     "no-unsafe-shared-memory": noUnsafeSharedMemory,
     "require-lock-release": requireLockRelease,
   },
-  configs: { recommended: {}, strict: {} },
+  configs: { essential: {}, recommended: {}, strict: {} },
 };
 
 function preset(name: string, entry: Linter.RuleEntry): Linter.Config {
@@ -44,6 +44,7 @@ function preset(name: string, entry: Linter.RuleEntry): Linter.Config {
   };
 }
 
+plugin.configs.essential = preset("essential", ["error", { certainty: "harmful" }]);
 plugin.configs.recommended = preset("recommended", "error");
 plugin.configs.strict = preset("strict", ["error", { certainty: "plausible" }]);
 

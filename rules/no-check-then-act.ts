@@ -43,7 +43,7 @@ export default createRule({
     },
   },
   runsLast: true,
-  duplicateWork: ["duplicateLoad"],
+  duplicateWork: true,
   remedies: {
     markFirst: "Set `{{name}}` before waiting.",
     exitAgain: "Repeat the check and its early exit after the wait.",

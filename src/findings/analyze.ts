@@ -12,6 +12,7 @@ import type { Fault } from "./fault.ts";
 import { withoutSharedMemory } from "./memory/shared-memory.ts";
 import { racesIn } from "./races/detectors.ts";
 import type { Finding, Race } from "./races/finding.ts";
+import { type Outcome, outcomeOf } from "./races/harm.ts";
 import { selectFindings } from "./races/select.ts";
 import { blameLock } from "./races/under-locks.ts";
 
@@ -19,7 +20,7 @@ export interface Analysis {
   readonly file: LintedFile;
   readonly traces: Traces;
   /** The races that are as certain as was asked for. */
-  readonly findings: readonly Finding[];
+  readonly findings: readonly (Finding & Outcome)[];
 }
 
 /** A SourceCode can be linted again under other settings, so they are part of the key. */
@@ -49,6 +50,12 @@ export function analyze(source: SourceCode, given: unknown, wanted: Fault["certa
     const traces = new Traces(file);
     // Found before any rule's own search makes traces, so that the races do not depend on which rules are on.
     const races = findRaces(file, traces, wanted);
-    return { file, traces, findings: withoutSharedMemory(file, selectFindings(races, traces, wanted)).map(blameLock) };
+    return {
+      file,
+      traces,
+      findings: withoutSharedMemory(file, selectFindings(races, traces, wanted))
+        .map(blameLock)
+        .map((finding) => ({ ...finding, ...outcomeOf(finding) })),
+    };
   });
 }

@@ -2,7 +2,7 @@ import type { Place } from "../project/place.ts";
 import { between } from "../syntax/lookups.ts";
 import { consumerOf, contains, type Node, unwrap } from "../syntax/nodes.ts";
 import type { Fact } from "../tasks/facts.ts";
-import { decides, inSameTurn } from "../tasks/order.ts";
+import { decides, inSameTurn, otherOutcomesOf, reaches } from "../tasks/order.ts";
 import { placeAt, type ReadStep, type Step, type TestStep } from "../tasks/steps.ts";
 import type { Trace } from "../tasks/trace.ts";
 
@@ -39,6 +39,11 @@ function runsRegardless({ node, frame }: Step, test: TestStep): boolean {
   return false;
 }
 
+/** A test in another branch, or in a helper that only another branch calls, is never asked before the act. */
+function isOnTheWay(trace: Trace, test: TestStep, act: Step): boolean {
+  return [test, ...otherOutcomesOf(trace, test)].some((outcome) => reaches(outcome, act));
+}
+
 /** Whether a test after the last suspension before an act asks for a signal, or learns a fresh fact that `counts`. */
 function hasLateTest(trace: Trace, earlier: Step, act: Step, counts: (fact: Fact, test: TestStep) => boolean): boolean {
   const isLate = (step: Step): boolean => step.id > earlier.id && step.gap !== earlier.gap && inSameTurn(step, act);
@@ -51,7 +56,8 @@ function hasLateTest(trace: Trace, earlier: Step, act: Step, counts: (fact: Fact
             !isDefaulting(test) &&
             isLate(fact.read) &&
             isLate(test) &&
-            counts(fact, test),
+            counts(fact, test) &&
+            isOnTheWay(trace, test, act),
         ),
   );
 }

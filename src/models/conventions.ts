@@ -105,7 +105,11 @@ export function isLifecycleName(name: string | undefined): boolean {
 // What a call does
 
 export const makesResource = hasWord(
-  "create|open|connect|spawn|launch|start|make|new|add|register|subscribe|listen|acquire|allocate|init",
+  "create|creator|open|connect|spawn|launch|start|make|new|add|register|subscribe|listen|acquire|allocate|init",
+);
+/** Work that leaves things the same however often it is done. */
+export const isRepeatableName = hasWord(
+  "^(init|initiali[sz]e|set ?up|ensure|prepare|load|preload|warm|wait|ready|sleep|delay|check|validate|verify|clear|compact|all|all settled)",
 );
 export const isPauseName = hasWord("^sleep|^delay$|^wait$|^pause$");
 export const settlesAlways = hasWord("timeout|idle|^set immediate$|tick$|frame$|^yield|^all settled$|^resolve$");

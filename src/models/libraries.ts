@@ -9,6 +9,7 @@ import { cacheManager } from "./libraries/cache-manager.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
+import { electron } from "./libraries/electron.ts";
 import { express } from "./libraries/express.ts";
 import { firestore } from "./libraries/firestore.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
@@ -57,6 +58,7 @@ const MODELS: readonly Model[] = [
   compilers,
   couchdb,
   durableObjects,
+  electron,
   express,
   firestore,
   idbKeyval,

@@ -133,6 +133,13 @@ export interface Api {
   readonly clearsTimer?: boolean;
   /** Neither it nor any of its members gives a promise. */
   readonly isSynchronous?: boolean;
+  /** A second call with the same arguments changes nothing: always, or with this option. */
+  readonly isIdempotent?: true | string;
+  /** The user can start nothing else until it is over. */
+  readonly isModal?: boolean;
+  /** Its methods work on their first argument. It holds nothing itself. */
+  readonly isToolbox?: boolean;
+
   readonly endsProgram?: boolean;
   /** It wraps an object, and all within it, in a proxy. */
   readonly makesProxy?: boolean;

@@ -1,6 +1,8 @@
 import { type Operation, operationOf } from "../models/collections.ts";
 import { isLookupMethod } from "../models/conventions.ts";
 import { isSearchMethod } from "../models/iterators.ts";
+import { MODULES } from "../models/libraries.ts";
+import { importOf } from "../project/imports.ts";
 import type { Place } from "../project/place.ts";
 import { type CallNode, isWaitedFor, lastName, type Node, unwrap } from "../syntax/nodes.ts";
 import { factsOf } from "./facts.ts";
@@ -114,6 +116,11 @@ function resultOfRead(read: ReadStep): Value {
   return described({ sources: [read], read });
 }
 
+function isToolbox({ file }: Walker, object: Node): boolean {
+  const module = file.variables.bindingOf(object)?.imported ? importOf(file, object)?.module : undefined;
+  return MODULES.get(module)?.api.isToolbox === true;
+}
+
 /** The operation that a method call performs on a shared collection, if it is one. */
 export function operationOfCall(
   walker: Walker,
@@ -125,7 +132,7 @@ export function operationOfCall(
   const kind = walker.file.kinds.of(place, objectNode);
   if (name === "deref" && call.arguments.length === 0) return "get";
   // On an object of unknown class, a `get` or `set` that is waited for goes to a remote store.
-  if (!kind && isWaitedFor(call)) return undefined;
+  if (!kind && (isWaitedFor(call) || isToolbox(walker, objectNode))) return undefined;
   const operation = operationOf(kind, name) ?? (isLookupMethod(name) && call.arguments.length > 0 ? "get" : undefined);
   if (kind || operation === undefined) return operation;
   const count = call.arguments.length;

@@ -13,7 +13,9 @@ function isReal(trace: Trace, { tail }: Lock): boolean {
         dependsOn(write, test) &&
         test.facts.some(({ read, outcome }) => read.place === tail.place && outcome === "absent"),
     );
-  return writesOf(trace, tail.place).some(
+  // The last of a list of pending promises stands for them all.
+  const appended = tail.place.key ? writesOf(trace, tail.place.collection).filter(({ how }) => how === "append") : [];
+  return [...writesOf(trace, tail.place), ...appended].some(
     (write) => write.id > tail.id && fills(write) && inSameTurn(tail, write) && !isTestOfTail(write),
   );
 }

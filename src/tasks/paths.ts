@@ -1,8 +1,8 @@
 import { NONE } from "../syntax/lookups.ts";
-import { factsOf, factsSince, uncertain, type Fact } from "./facts.ts";
-import { mergeLocals, type Locals } from "./locals.ts";
+import { type Fact, factsOf, factsSince, uncertain } from "./facts.ts";
+import { type Locals, mergeLocals } from "./locals.ts";
 import type { Condition, Lock, ReadStep, Step } from "./steps.ts";
-import { derive, distinct, truthOf, union, type Mutable, type Task, type Value } from "./values.ts";
+import { derive, distinct, type Mutable, type Task, truthOf, union, type Value } from "./values.ts";
 
 /** Where one way through the code has got to. */
 export interface Path {
@@ -79,7 +79,9 @@ function factsOfArms(arms: readonly Arm[], common: Condition | undefined, truthy
   const isTelling = possible.length < arms.length;
   let facts: readonly Fact[] = NONE;
   for (const { value, conditions } of possible) {
-    facts = union(facts, union(isTelling ? factsSince(conditions, common) : NONE, factsOf(value, truthy)));
+    // A flag that one branch sets outright tells of that branch, whatever the others make of it.
+    const isSetHere = value.constant?.value === truthy && arms.some((arm) => !arm.value.constant);
+    facts = union(facts, union(isTelling || isSetHere ? factsSince(conditions, common) : NONE, factsOf(value, truthy)));
   }
   return possible.length > 1 ? uncertain(facts) : facts;
 }

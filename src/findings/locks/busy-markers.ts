@@ -82,6 +82,11 @@ function resumesLater(file: File, { how, node, hold }: Escape): boolean {
   );
 }
 
+/** A mark that only the end of its object lowers still stands for as long as the object is in use. */
+function endsItsObject(file: File, { summary }: Write): boolean {
+  return summary.writes.some(([, target]) => isOneWayFlag(file, lastName(target)));
+}
+
 function startOf({ act }: Write): number {
   return act.range[0];
 }
@@ -125,7 +130,9 @@ export function findStuckMarkers(file: File, traces: Traces): Leak[] {
     if (!keepsCallersOut(file, traces, mark)) continue;
     // What starts or ends an object may well be meant to run once, and another function may lower the mark.
     const routineName = nameOfRoutine(routine);
-    const isLoweredElsewhere = writes.some((write) => isLower(write) && !contains(routine, write.act));
+    const isLoweredElsewhere = writes.some(
+      (write) => isLower(write) && !contains(routine, write.act) && !endsItsObject(file, write),
+    );
     const isSure = !isLoweredElsewhere && !isLifecycleName(routineName) && !isTeardownName(routineName);
     const kind = escape.how === "failure" ? "stuckAfterFailure" : "stuckAfterExit";
     const subject = target.type === "MemberExpression" && target.computed ? target.object : target;

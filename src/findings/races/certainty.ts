@@ -7,16 +7,19 @@ import {
   isRequestParameterName,
   isUniqueKeyName,
 } from "../../models/conventions.ts";
+import { apiNamed } from "../../models/libraries.ts";
 import type { Key, Place } from "../../project/place.ts";
 import {
   consumerOf,
   contains,
+  isCall,
   isFunction,
   isLoop,
   isReturned,
   lastName,
   nameOfRoutine,
   type Routine,
+  unwrap,
 } from "../../syntax/nodes.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import { isInternalMethod, isStepOfMainLoop } from "../../tasks/internal-methods.ts";
@@ -97,6 +100,8 @@ export function selfOverlap(trace: Trace, place: Place): Certainty | undefined {
 }
 
 function isDoubtful({ via, node }: SuspendStep): boolean {
+  const work = node.type === "AwaitExpression" ? unwrap(node.argument) : node;
+  if (isCall(work) && apiNamed(lastName(work.callee)).isModal) return true;
   // A timer whose handle is kept can be cancelled.
   if (via === "timer")
     return consumerOf(node)?.type !== "ExpressionStatement" && consumerOf(node)?.type !== "ArrowFunctionExpression";

@@ -30,10 +30,10 @@ import { framesOf } from "../../tasks/frames.ts";
 import { conditionsOf, gapsBetween, reaches } from "../../tasks/order.ts";
 import type { ReadStep, SuspendStep, TestStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
-import { allReads, type Value } from "../../tasks/values.ts";
+import { allReads, isNullish, type Value } from "../../tasks/values.ts";
 import { despite, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import type { Certainty, Kind, Race, Scene } from "./finding.ts";
-import { ofRepeatedLoad } from "./repeats.ts";
+import { callsIn, ofRepeatedLoad, ofRepeatedWork } from "./repeats.ts";
 import { writerUnderOtherLock } from "./under-locks.ts";
 
 type Verdict = readonly [Kind, Certainty] | undefined;
@@ -43,10 +43,9 @@ function kindOfFill(act: WriteStep, gaps: readonly SuspendStep[]): Kind {
   if (act.value.constant) return act.place.key ? "recordedLate" : "flagRaisedLate";
   if (act.how !== "assign" || !act.value.loaded)
     return act.value.fresh || act.value.tasks ? "duplicateCreate" : "recordedLate";
-  const creates = gaps.some(({ node }) => {
-    const awaited = node.type === "AwaitExpression" ? unwrap(node.argument) : undefined;
-    return isCall(awaited) && makesResource(lastName(awaited.callee));
-  });
+  const creates = gaps.some(
+    (gap) => gap.via === "await" && callsIn(gap).some(({ callee }) => makesResource(lastName(callee))),
+  );
   return creates || act.value.owner ? "duplicateCreate" : "duplicateLoad";
 }
 
@@ -88,15 +87,17 @@ function judgeFill(trace: Trace, fact: Fact, act: WriteStep, gaps: readonly Susp
   switch (outcome) {
     case "absent": {
       const kind = kindOfFill(act, gaps);
-      const ofRepeat = kind === "duplicateLoad" ? ofRepeatedLoad(trace, act, gaps) : "sure";
+      const ofRepeat = kind === "duplicateLoad" ? ofRepeatedLoad(trace, act, gaps) : ofRepeatedWork(act, gaps);
       return [kind, weakest(sureIf(!read.place.isGuessed), ofRepeat)];
     }
     case "ordered":
-      return ["outdatedComparison", sureIf(!isRenewedAtOnce(act))];
+      return ["outdatedComparison", sureIf(!isRenewedAtOnce(act) && !handlesFailure(act))];
     case "inspected":
       return act.value.loaded && read.place === act.place ? [kindOfFill(act, gaps), "plausible"] : undefined;
     case "equal":
     case "unequal":
+      if (outcome === "equal" && against?.constant && against.constant.value === act.value.constant?.value)
+        return undefined;
       // `if (x !== wanted) { await apply(wanted); x = wanted }` at worst applies it twice.
       return [
         "outdatedComparison",
@@ -150,7 +151,10 @@ function judgeRemoval(fact: Fact, act: WriteStep): Verdict {
     return (isOfList || isOfHead) && !isLookedUp ? ["takenTwice", "sure"] : undefined;
   }
   if (!empties(act) || act.how === "clear" || !act.place.covers(read.place) || read.how === "size") return undefined;
-  if (outcome === "ordered") return [act.how === "delete" ? "refreshedEntryRemoved" : "outdatedComparison", "sure"];
+  if (outcome === "ordered" && act.how === "delete") return ["refreshedEntryRemoved", "sure"];
+  // A count that starts again loses what was added. A text or a time that is blanked is meant to end up so.
+  if (outcome === "ordered")
+    return ["outdatedComparison", sureIf(act.value.constant?.value !== "" && !isNullish(act.value))];
   if (act.how === "delete" && read.place !== act.place) return ["refreshedEntryRemoved", "plausible"];
   // A code or ticket that a caller presents is good for one use. Other things are only closed twice.
   const isSpent = act.how === "delete" && isTicketName(act.place.key?.name);

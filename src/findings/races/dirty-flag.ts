@@ -1,10 +1,12 @@
 import { isKeptOut } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
 import { isDirtyName, isTeardownName } from "../../models/conventions.ts";
-import { consumerOf, lastName, nameOfRoutine, unwrap } from "../../syntax/nodes.ts";
+import { consumerOf, isFunction, lastName, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { claimsOf } from "../../tasks/claims.ts";
-import { conditionsOf, gapsBetween, inSameTurn } from "../../tasks/order.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { conditionsOf, gapsBetween, inSameTurn, reaches } from "../../tasks/order.ts";
 import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 import type { Rival, Trace } from "../../tasks/trace.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
@@ -26,6 +28,26 @@ function isAllOfFunction({ node, frame: { routine } }: WriteStep): boolean {
   return body.type === "BlockStatement"
     ? body.body.length === 1 && consumerOf(node) === body.body[0]
     : unwrap(body) === node;
+}
+
+/** A flag for a spinner or a dialog is lowered with the result of a load, or whether or not the work has failed. */
+function endsSave({ writes, steps }: Trace, act: WriteStep): boolean {
+  const storesResult = writes.some(({ value, gap }) => value.loaded && gap?.node === act.gap?.node);
+  const hasBranchedOnAnswer = conditionsOf(act).some(({ test }) => test.gap === act.gap);
+  const followsFailure = steps.some((step) => step.id <= act.id && handlesFailure(step) && reaches(step, act));
+  return (
+    !storesResult &&
+    !hasBranchedOnAnswer &&
+    !followsFailure &&
+    !framesOf(act).some(({ site }) => isInFinalizer(site)) &&
+    !isInFinalizer(act.node)
+  );
+}
+
+function isInFinalizer(inner: Node | undefined): boolean {
+  for (let node = inner; node && !isFunction(node); node = node.parent)
+    if (node.parent?.type === "TryStatement" && node.parent.finalizer === node) return true;
+  return false;
 }
 
 /** Data is saved, a gap follows, and then its dirty flag is lowered although an edit may have raised it again. */
@@ -69,7 +91,12 @@ export function* findClearedDirtyFlags({ trace, traces }: Scene): Iterable<Race>
         ownWrites.some(({ node }) => node === rival.write.node) ||
         (!rival.write.gap && (editsSaved(rival) || (check !== undefined && isAllOfFunction(rival.write)))));
     const rival = traces.writersOf(act.place).find((each) => isEdit(each) && !isKeptOut(trace, act, each));
-    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(!isTeardownName(nameOfRoutine(trace.entry))));
+    const isOfSave = check !== undefined || isNamedDirty || endsSave(trace, act);
+    const certainty = weakest(
+      shared,
+      ofGaps(earlier, gaps),
+      sureIf(isOfSave && !isTeardownName(nameOfRoutine(trace.entry))),
+    );
     if (rival) yield { kind: "dirtyFlagCleared", certainty, trace, earlier, gaps, act, rival: rival.write };
   }
 }

@@ -10,7 +10,6 @@ export const KINDS = [
   "dirtyFlagCleared",
   "markedTooNew",
   "duplicateLoad",
-  "duplicateObject",
   "duplicateCreate",
   "takenTwice",
   "handledTwice",

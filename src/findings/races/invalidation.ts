@@ -8,6 +8,7 @@ import { claimsOf, empties, fills } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { gapsBetween, inSameTurn, reaches } from "../../tasks/order.ts";
 import type { WriteStep } from "../../tasks/steps.ts";
+import type { Step } from "../../tasks/steps.ts";
 import type { Rival } from "../../tasks/trace.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
@@ -17,6 +18,12 @@ const MAX_INVALIDATORS = 64;
 
 function isEmptying({ write }: Rival): boolean {
   return empties(write);
+}
+
+function gapsOf({ gap }: Step): (Step | undefined)[] {
+  const gaps = [];
+  for (; gap; gap = gap.gap) gaps.push(gap);
+  return gaps;
 }
 
 /** The writes that empty what `act` fills, apart from this trace's own cleaning up. */

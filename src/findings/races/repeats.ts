@@ -1,6 +1,19 @@
 import { isFactLookupName, isFactName } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
-import { argumentOf, isCall, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
+import {
+  argumentOf,
+  argumentsOf,
+  type CallNode,
+  isCall,
+  isFunction,
+  lastName,
+  literalOf,
+  type Node,
+  propertyOf,
+  receiverOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { resultsOf } from "../../syntax/routines.ts";
 import { readsOf } from "../../tasks/accesses.ts";
 import type { SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
@@ -20,6 +33,32 @@ export function workOf({ node }: SuspendStep): Node {
 }
 
 /** The place says so, or the loader does: `findVersion()`, but not `findById(id)`. */
+/** The call that a suspension waits for, and those that it is given to run: `retry(() => connect())`. */
+export function callsIn(gap: SuspendStep): CallNode[] {
+  const work = workOf(gap);
+  if (!isCall(work)) return [];
+  const given = argumentsOf(work).flatMap((argument) =>
+    isFunction(argument)
+      ? resultsOf(argument)
+      : argument.type === "ArrayExpression"
+        ? argument.elements.flatMap((each) => each ?? [])
+        : [],
+  );
+  return [work, ...given.map(unwrap).filter(isCall)];
+}
+
+function isIdempotent(call: Node): boolean {
+  const { isIdempotent: when } = apiNamed(isCall(call) ? lastName(call.callee) : undefined);
+  const option = typeof when === "string" && isCall(call) ? propertyOf(argumentOf(call, -1), when) : undefined;
+  return when === true || (option !== undefined && literalOf(option) === true);
+}
+
+/** Marking work as done too late does no harm if that work can be repeated freely. */
+export function ofRepeatedWork({ value }: WriteStep, gaps: readonly SuspendStep[]): Certainty {
+  const works = gaps.filter(({ resumes }) => !resumes).map(workOf);
+  return value.constant && works.length > 0 && works.every(isIdempotent) ? "guarded" : "sure";
+}
+
 function storesFact({ place, node, value }: WriteStep, works: readonly Node[]): boolean {
   const stored = isCall(node) ? argumentOf(node, -1) : undefined;
   const givesFact = (work: Node): boolean => isCall(work) && isFactLookupName(lastName(work.callee));

@@ -1,15 +1,27 @@
 import { append, groupBy, memoized } from "../../syntax/lookups.ts";
-import { contains, type Node, type Routine } from "../../syntax/nodes.ts";
+import { contains, enclosingRoutine, type Node, type Routine } from "../../syntax/nodes.ts";
 import { isMethod } from "../../syntax/routines.ts";
+import { writesOf } from "../../tasks/accesses.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
+import { reaches } from "../../tasks/order.ts";
 import type { Frame, Step } from "../../tasks/steps.ts";
+import { traceOf } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { isRuledOutByCallers, weighEvidence } from "./evidence.ts";
 import { type Certainty, type Finding, KINDS, type Race } from "./finding.ts";
 
+/** So is one that stores in several places, and that its caller's check has decided to call. That call is the one act. */
+function loaderCalledAfter(check: Step, act: Race["act"]): Node | undefined {
+  const callee = framesOf(act).find(({ caller }) => caller === check.frame);
+  const stores = writesOf(traceOf(act), act.place).filter((write) => callee && framesOf(write).includes(callee));
+  return new Set(stores.map(({ node }) => node)).size > 1 ? callee?.site : undefined;
+}
+
 /** A helper that is only called after the gap is innocent, so the report goes to the call. */
-function siteOf({ act, gaps }: Race): Node {
+function siteOf({ kind, earlier, act, gaps }: Race): Node {
   if (act.kind === "loop") return act.subject;
+  const loader = kind === "duplicateLoad" ? loaderCalledAfter(earlier, act) : undefined;
+  if (loader) return loader;
   const first = gaps[0]?.id ?? Infinity;
   let site = act.kind === "read" ? (act.dereferencedBy ?? act.node) : act.node;
   for (let frame: Frame | undefined = act.frame; frame && frame.after >= first; frame = frame.caller) {
@@ -69,17 +81,32 @@ function rank({ certainty, kind, act }: Finding): number {
 /** Whether one guard mends two races on different places that share a gap. */
 function shareOneGuard(a: Finding, b: Finding): boolean {
   // Updates of two places lose two values.
-  const isSeparate = ({ kind }: Finding): boolean =>
-    kind === "lostUpdate" || kind === "clearedAfterFlush" || kind === "changedDuringGap";
+  const isSeparate = ({ kind, act, earlier }: Finding): boolean =>
+    (kind === "lostUpdate" && act.kind === "write" && act.value.sources.some((read) => read === earlier)) ||
+    kind === "clearedAfterFlush" ||
+    kind === "changedDuringGap";
   // What a sibling has removed needs a test of its own, which mends nothing else.
   const isRemoved = ({ kind }: Finding): boolean => kind === "goneMeanwhile";
   return !isSeparate(a) && !isSeparate(b) && isRemoved(a) === isRemoved(b);
+}
+
+/** One function makes one mistake in several of its branches, or for each of several lists that one guard would cover. */
+function areBranches(a: Finding, b: Finding): boolean {
+  if (a.kind !== b.kind || homeOf(a) !== homeOf(b) || a.act.kind === "loop") return false;
+  if (a.kind === "handledTwice") return true;
+  const isExclusive = a.trace === b.trace && !reaches(a.act, b.act) && !reaches(b.act, a.act);
+  return isExclusive && a.act.place === b.act.place;
+}
+
+function homeOf({ site }: Finding): Routine {
+  return enclosingRoutine(site);
 }
 
 function isSameRace(a: Finding, b: Finding): boolean {
   if (a.site === b.site) return true;
   if (a.act.node === b.act.node && a.act.place.family === b.act.place.family && a.earlier.node === b.earlier.node)
     return true;
+  if (areBranches(a, b)) return true;
   if (a.trace !== b.trace) {
     if (a.gap?.node !== b.gap?.node) return false;
     if (a.earlier.node === b.earlier.node && a.earlier.place.family === b.earlier.place.family) return true;
@@ -95,8 +122,17 @@ function isSameRace(a: Finding, b: Finding): boolean {
 }
 
 /** Two findings of one race have one of these in common, so no others need to be compared. */
-function partsOf({ site, act, earlier, gap, gaps, kind }: Finding): unknown[] {
-  return [site, act.node, earlier.node, gap?.node, kind === "duplicateLoad" && act.place, ...gaps].filter(Boolean);
+function partsOf(finding: Finding): unknown[] {
+  const { site, act, earlier, gap, gaps, kind } = finding;
+  return [
+    site,
+    act.node,
+    earlier.node,
+    gap?.node,
+    kind === "handledTwice" && homeOf(finding),
+    kind === "duplicateLoad" ? act.place : act.frame,
+    ...gaps,
+  ].filter(Boolean);
 }
 
 /** The races that are this file's to report, with the most certain first. */

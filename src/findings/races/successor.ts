@@ -72,6 +72,16 @@ function cancellerOf({ trace, traces }: Scene, act: WriteStep): Rival | undefine
     : undefined;
 }
 
+/** `if (old?.isRunning()) return old; map.set(key, next)`: the entry is asked about, and stored over if it is of no use. */
+function mayReplace({ conditions, place }: WriteStep): boolean {
+  const facts = factsSince(conditions).filter(({ read }) => place.covers(read.place));
+  return (
+    place.key !== undefined &&
+    facts.length > 0 &&
+    !facts.some(({ read, outcome, certain }) => read.place === place && outcome === "absent" && certain)
+  );
+}
+
 /** `addEventListener("close", …, { signal })` ends with its signal. */
 function hasSignal({ node }: SuspendStep): boolean {
   return isCall(node) && propertyOf(node.arguments[2], "signal") !== undefined;
@@ -101,7 +111,9 @@ export function* findRemovedSuccessors(scene: Scene): Iterable<Race> {
     // A queue of promises does not guard its own end, and a claim does not keep a canceller out.
     const { follows, tasks, whenTrue } = earlier.value;
     const isQueueEnd = tasks && !whenTrue && follows?.some(({ place }) => place === act.place);
-    const isOpen = isQueueEnd || (!hasUniqueKey(act) && cancellerOf(scene, act));
+    // Nor does any guard last until an event, which may come long after the entry was replaced.
+    const outlivesEntry = gaps.some(({ via }) => via === "event") && mayReplace(earlier);
+    const isOpen = isQueueEnd || outlivesEntry || (!hasUniqueKey(act) && cancellerOf(scene, act));
     if (isOpen && !isRechecked(trace, start, act, act.place)) {
       yield { kind: "successorRemoved", certainty: overlap, trace, earlier, gaps, act };
       continue;

@@ -72,6 +72,8 @@ export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
     const base = weakest(
       shared,
       ofGaps(earlier, gaps),
+      // An unknown wrapper may well run its function at once.
+      sureIf(gaps.some(({ via }) => via !== "lock") || act.locks.every(({ certain }) => certain)),
       // Work often fails just because its object was taken away, so code that handles the failure does meet that.
       sureIf(handlesFailure(act) || ((earlier.kind === "read" || act.place.key !== undefined) && !isCaught(act))),
     );

@@ -21,7 +21,7 @@ type Mutation = "accumulates" | "assigns";
 
 const CONVERSIONS = /^(parse|stringify|Number|String|parseInt|parseFloat|toString|structuredClone)$/;
 
-function mutationAt(mention: Node): Mutation | undefined {
+export function mutationAt(mention: Node): Mutation | undefined {
   let target = mention;
   let user = consumerOf(mention);
   for (; user?.type === "MemberExpression" && contains(user.object, target); user = consumerOf(user)) target = user;

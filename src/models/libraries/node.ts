@@ -18,6 +18,9 @@ export const node: Model = {
     ...each("listen listening", { happensOnce: true }),
     createServer: { runs: "listener" },
     ...each("stat lstat fstat access readlink realpath", { isCheap: true }),
+    mkdir: { isIdempotent: "recursive" },
+    rm: { isIdempotent: "force" },
+    ...each("ensureDir mkdirp mkdirs", { isIdempotent: true }),
     readFile: { isCheap: "if unparsed" },
   },
   types: each("Readable Writable Duplex Transform", {

@@ -21,6 +21,7 @@ export const web: Model = {
     location: { members: each("assign replace reload href", { endsProgram: true }), endsProgram: true },
   },
   names: {
+    ...each("showOpenFilePicker showSaveFilePicker showDirectoryPicker", { isModal: true }),
     ...each("setTimeout queueMicrotask requestAnimationFrame requestIdleCallback", { runs: "timer" }),
     setInterval: { runs: "interval" },
     ...each("clearTimeout clearInterval cancelAnimationFrame cancelIdleCallback", { clearsTimer: true }),

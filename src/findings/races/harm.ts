@@ -1,0 +1,143 @@
+// What comes of a race in which two calls both do the same work. Any other race gives a wrong result as it is.
+
+import { isMadeForEffect } from "../../lower/leads.ts";
+import { isRandomName, isRepeatableName, isTeardownName, makesResource } from "../../models/conventions.ts";
+import { apiNamed } from "../../models/libraries.ts";
+import { assignedTo } from "../../project/origins.ts";
+import { NONE } from "../../syntax/lookups.ts";
+import {
+  type CallNode,
+  callOf,
+  consumerOf,
+  isCall,
+  isFunction,
+  isWaitedFor,
+  lastName,
+  type Node,
+  unwrap,
+  valueStoredBy,
+} from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import { reaches } from "../../tasks/order.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
+import type { Trace } from "../../tasks/trace.ts";
+import { mutationAt } from "../stores/changes.ts";
+import { sharing } from "./certainty.ts";
+import type { Kind, Race } from "./finding.ts";
+import { callsIn, workOf } from "./repeats.ts";
+
+/** `repeats`: only work is wasted. `unknown`: more may go wrong, but nothing shows it. `wrong`: a wrong, lost or leaked result. */
+export type Harm = "repeats" | "unknown" | "wrong";
+
+/** How a race is told: by its kind, or as a repeated load that does more than waste work. */
+export type Topic = Kind | "duplicateObject";
+
+export interface Outcome {
+  readonly topic: Topic;
+  readonly harm: Harm;
+}
+
+function startsSomething({ callee }: CallNode): boolean {
+  const name = lastName(callee);
+  const { runs } = apiNamed(name);
+  return makesResource(name) || isRandomName(name) || runs === "timer" || runs === "interval";
+}
+
+/** The calls whose result is stored, as it is or through the function's own variables. */
+function makersOf({ node, frame: { file } }: WriteStep): CallNode[] {
+  const stored = valueStoredBy(node);
+  const values = stored ? [stored, ...(stored.type === "Identifier" ? assignedTo(file, stored) : [])] : [];
+  return values.map((value) => unwrap(value.type === "AwaitExpression" ? value.argument : value)).filter(isCall);
+}
+
+/** `row = await find(); if (!row) row = make(); this.row = row` */
+function makesWhatIsMissing(act: WriteStep): boolean {
+  const makers = makersOf(act);
+  return makers.some(isWaitedFor) && makers.some((call) => !isWaitedFor(call));
+}
+
+/** The uses, in the file of the act, of what it stores: `socket.close()`, `entry.count++`. */
+function usesOfStored({ place, frame: { file } }: WriteStep): Node[] {
+  const { root, field, parent } = place.collection;
+  const names = parent
+    ? (file.outline.members.get(field ?? "") ?? NONE)
+    : root.kind === "variable"
+      ? root.binding.variable.references.map(({ identifier }) => identifier)
+      : NONE;
+  return names.flatMap((name) => {
+    const user = consumerOf(name);
+    if (!place.key) return name;
+    return user?.type === "MemberExpression"
+      ? (user.computed ? user : lastName(user) === "get" && callOf(user)) || []
+      : [];
+  });
+}
+
+/** Whether the file ends such an object, or listens to it. One that is replaced is then left running. */
+function isResource(act: WriteStep): boolean {
+  return usesOfStored(act).some((use) => {
+    const user = consumerOf(use);
+    if (isCall(user)) return apiNamed(lastName(user.callee)).clearsTimer === true;
+    const method = user?.type === "MemberExpression" && callOf(user) ? lastName(user) : undefined;
+    return isTeardownName(method) || apiNamed(method).runs === "listener";
+  });
+}
+
+/** Whether the stored object is changed, so that it matters which of the two a caller holds. */
+function isChanged(trace: Trace, act: WriteStep): boolean {
+  const object = act.value.place;
+  const stored = valueStoredBy(act.node);
+  const names = [...usesOfStored(act), ...(stored ? act.frame.file.variables.referencesTo(stored) : NONE)];
+  return (
+    (object !== undefined && trace.writes.some(({ place }) => place !== object && object.covers(place))) ||
+    names.some((name) => mutationAt(name) !== undefined) ||
+    isHandedToOwner(act)
+  );
+}
+
+/** A container that the load falls back on, as in `(await read(key)) ?? {}`, is there to be filled by whoever gets it. */
+function isHandedToOwner({ value, frame: { routine, file }, node }: WriteStep): boolean {
+  const stored = valueStoredBy(node);
+  const defaults = isFunction(routine) ? routine.params.filter(({ type }) => type === "AssignmentPattern") : NONE;
+  const load = stored && file.variables.bindingOf(stored)?.initial;
+  const names = new Set(load && value.loaded ? descendants(load).map(lastName) : NONE);
+  return defaults.some(
+    (each) =>
+      each.type === "AssignmentPattern" &&
+      unwrap(each.right).type === "ObjectExpression" &&
+      names.has(lastName(each.left)),
+  );
+}
+
+/** Whether something counts, adds or stores between the check and the end of the act's turn. */
+function accumulates({ trace, earlier, act }: Race): boolean {
+  const isOfWork = (write: WriteStep): boolean =>
+    write !== act &&
+    write.id > earlier.id &&
+    (write.id < act.id ? reaches(write, act) : write.gap === act.gap && reaches(act, write)) &&
+    write.conditions === act.conditions;
+  const addsUp = (write: WriteStep): boolean =>
+    sharing(write.place) === "sure" && (write.how === "append" || buildsOnItself(write));
+  return trace.writes.some((write) => addsUp(write) && isOfWork(write));
+}
+
+/** Whether the work is a call that is made for its effect, such as a payment, and not one that sets something up. */
+function hasEffect({ gaps }: Race): boolean {
+  return gaps
+    .filter(({ resumes, via }) => !resumes && (via === "await" || via === "callback"))
+    .map(workOf)
+    .some((work) => isCall(work) && isMadeForEffect(work) && !isRepeatableName(lastName(work.callee)));
+}
+
+export function outcomeOf(race: Race): Outcome {
+  const { kind, trace, act, gaps } = race;
+  const isRepeat = kind === "duplicateLoad" || kind === "flagRaisedLate" || kind === "recordedLate";
+  if (act.kind !== "write" || !isRepeat) return { topic: kind, harm: "wrong" };
+  const creates = [...gaps.flatMap(callsIn), ...makersOf(act)].some(startsSomething);
+  const doesMore = hasEffect(race) || accumulates(race);
+  if (kind !== "duplicateLoad") return { topic: kind, harm: doesMore || creates ? "wrong" : "unknown" };
+  if (creates || makesWhatIsMissing(act) || isResource(act)) return { topic: "duplicateCreate", harm: "wrong" };
+  if (doesMore) return { topic: "recordedLate", harm: "wrong" };
+  return isChanged(trace, act) ? { topic: "duplicateObject", harm: "unknown" } : { topic: kind, harm: "repeats" };
+}
