@@ -1,6 +1,7 @@
 import { GLOBALS, type Known, memberOfKnown, MODULES, TYPES } from "../models/libraries.ts";
 import { RUNTIME_MODULE } from "../models/settings.ts";
 import type { Api } from "../models/vocabulary.ts";
+import { cached, memoized } from "../syntax/lookups.ts";
 import {
   argumentOf,
   type CallNode,
@@ -139,7 +140,15 @@ function ofClass(file: File, name: Node): Maker {
   return { name: nameOf(file, name), call: undefined, known: instanceNamed(file, name) };
 }
 
+/** A field may have as many values as uses, so they are gone through once. */
+const makersByPlace = memoized<File["project"], Map<Place, Maker>>(() => new Map());
+const makersOfEntries = memoized<File, Map<Place, Maker | undefined>>(() => new Map());
+
 function makerOfPlace(file: File, place: Place, depth: number): Maker {
+  return cached(makersByPlace(file.project), place.family, () => findMakerOfPlace(file, place, depth));
+}
+
+function findMakerOfPlace(file: File, place: Place, depth: number): Maker {
   const { type, values } = file.places.declarationOf(place);
   const makers = values.map((value) => makerOf(file, value, depth));
   const made = makers.find(isEvident) ?? makers.find(({ call }) => call);
@@ -158,9 +167,13 @@ function makerOfType(file: File, type: Node): Maker | undefined {
 function makerOfEntry(file: File, call: CallNode, depth: number): Maker | undefined {
   const map = lastName(call.callee) === "get" ? receiverOf(call) : undefined;
   const place = map && file.places.ofExpression(map);
-  if (!map || !place) return undefined;
+  const home = file.at(call);
+  return place && cached(makersOfEntries(home), place, () => findMakerOfEntries(home, place, depth));
+}
+
+function findMakerOfEntries(file: File, place: Place, depth: number): Maker | undefined {
   const type = elementType(file.places.declarationOf(place));
-  const stored = writesTo(file.at(call), place).flatMap(
+  const stored = writesTo(file, place).flatMap(
     ({ act }) => (isCall(act) && lastName(act.callee) === "set" && act.arguments[1]) || [],
   );
   return stored.map((value) => makerOf(file, value, depth)).find(isEvident) ?? (type && makerOfType(file, type));
