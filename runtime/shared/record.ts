@@ -1,4 +1,7 @@
-import { wordsOfRecord } from "./layout.ts";
+import { hashRecord } from "./hash.ts";
+import { wideHeadOf, wordsOfRecord } from "./layout.ts";
+import { IS_LITTLE_ENDIAN } from "./memory.ts";
+import { packKey } from "./pack-key.ts";
 
 const USUAL_WORDS = 256;
 /** A larger scratch space is given up once a small record follows. */
@@ -13,19 +16,21 @@ export class RecordBuffer {
   length = 0;
   #bytes = new Uint8Array(this.words.buffer, 4);
 
-  readonly #isLittleEndian = new Uint8Array(Int32Array.of(1).buffer)[0] === 1;
-
   /** Makes room for the record whose first word is `head`. What was there is lost. */
   begin(head: number): Int32Array {
     const length = (this.length = wordsOfRecord(head));
-    if (length > this.words.length || (length <= USUAL_WORDS && this.words.length > MOST_KEPT_WORDS)) {
-      this.words = new Int32Array(Math.max(length, USUAL_WORDS));
-      this.#bytes = new Uint8Array(this.words.buffer, 4);
-    }
+    if (length > USUAL_WORDS || this.words.length > MOST_KEPT_WORDS) this.#resize(length);
+    const { words } = this;
     // The padding is a part of what is hashed and compared.
-    this.words[length - 1] = 0;
-    this.words[0] = head;
-    return this.words;
+    words[length - 1] = 0;
+    words[0] = head;
+    return words;
+  }
+
+  #resize(length: number): void {
+    if (length > USUAL_WORDS && length <= this.words.length) return;
+    this.words = new Int32Array(Math.max(length, USUAL_WORDS));
+    this.#bytes = new Uint8Array(this.words.buffer, 4);
   }
 
   /** One byte for each character if that will do, and otherwise the code units as they are, lone surrogates included. */
@@ -34,8 +39,8 @@ export class RecordBuffer {
     const words = this.begin(2 * length);
     let union = 0;
     let index = 0;
-    // A word at a time, as the hash would have to wait for single bytes to reach memory.
-    for (let at = 1; this.#isLittleEndian && index + 4 <= length; index += 4, at++) {
+    // A word at a time, as loading a word has to wait for its single bytes to reach memory.
+    for (let at = 1; IS_LITTLE_ENDIAN && index + 4 <= length; index += 4, at++) {
       const a = text.charCodeAt(index);
       const b = text.charCodeAt(index + 1);
       const c = text.charCodeAt(index + 2);
@@ -49,8 +54,20 @@ export class RecordBuffer {
 
   #setWideText(text: string): void {
     const { length } = text;
-    const units = new Uint16Array(this.begin(4 * length + 1).buffer, 4);
+    const units = new Uint16Array(this.begin(wideHeadOf(length)).buffer, 4);
     for (let index = 0; index < length; index++) units[index] = text.charCodeAt(index);
+  }
+
+  /** As `setText`, and gives the record's hash. */
+  setKey(text: string, seeds: Int32Array): number {
+    if (!IS_LITTLE_ENDIAN) {
+      this.setText(text);
+      return hashRecord(this.words, 0, seeds);
+    }
+    const words = this.begin(wideHeadOf(text.length));
+    const hash = packKey(text, words, seeds);
+    this.length = wordsOfRecord(words[0] as number);
+    return hash;
   }
 
   text(): string {
@@ -71,6 +88,12 @@ export class RecordBuffer {
 
   bytes(): Uint8Array {
     return this.#bytes.slice(0, (this.words[0] as number) >>> 1);
+  }
+
+  /** Compares with a record that nothing can change meanwhile. */
+  isAt(words: Int32Array, at: number): boolean {
+    for (let index = 0; index < this.length; index++) if (words[at + index] !== this.words[index]) return false;
+    return true;
   }
 
   /** Copies a record that nothing can change meanwhile. */
