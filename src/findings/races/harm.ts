@@ -54,7 +54,8 @@ function makersOf({ node, frame: { file } }: WriteStep): CallNode[] {
 /** `row = await find(); if (!row) row = make(); this.row = row` */
 function makesWhatIsMissing(act: WriteStep): boolean {
   const makers = makersOf(act);
-  return makers.some(isWaitedFor) && makers.some((call) => !isWaitedFor(call));
+  const load = makers.find(isWaitedFor);
+  return load !== undefined && makers.some((call) => !isWaitedFor(call) && call.range[0] > load.range[1]);
 }
 
 /** The uses, in the file of the act, of what it stores: `socket.close()`, `entry.count++`. */
@@ -125,7 +126,7 @@ function accumulates({ trace, earlier, act }: Race): boolean {
 /** Whether the work is a call that is made for its effect, such as a payment, and not one that sets something up. */
 function hasEffect({ gaps }: Race): boolean {
   return gaps
-    .filter(({ resumes, via }) => !resumes && (via === "await" || via === "callback"))
+    .filter(({ resumes, via }) => !resumes && via === "await")
     .map(workOf)
     .some((work) => isCall(work) && isMadeForEffect(work) && !isRepeatableName(lastName(work.callee)));
 }

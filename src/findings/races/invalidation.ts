@@ -8,7 +8,6 @@ import { claimsOf, empties, fills } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { gapsBetween, inSameTurn, reaches } from "../../tasks/order.ts";
 import type { WriteStep } from "../../tasks/steps.ts";
-import type { Step } from "../../tasks/steps.ts";
 import type { Rival } from "../../tasks/trace.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
@@ -20,21 +19,19 @@ function isEmptying({ write }: Rival): boolean {
   return empties(write);
 }
 
-function gapsOf({ gap }: Step): (Step | undefined)[] {
-  const gaps = [];
-  for (; gap; gap = gap.gap) gaps.push(gap);
-  return gaps;
-}
-
 /** The writes that empty what `act` fills, apart from this trace's own cleaning up. */
 export function invalidators({ trace, traces }: Scene, act: WriteStep): Rival[] {
   const { collection, key } = act.place;
   // A collection that was picked up before the wait is left behind by a rival that puts a new one in its place.
   const isPickedUpEarly = key !== undefined && !readsOf(trace, collection).some(({ gap }) => gap === act.gap);
   const leavesBehind = ({ write }: Rival): boolean => isPickedUpEarly && write.how === "assign" && !write.place.key;
+  // One handler may take several kinds of message, each in a branch of its own.
+  const isOtherMessage = ({ trace: other, write }: Rival): boolean =>
+    key !== undefined && other === trace && write.place !== act.place && !reaches(act, write) && !reaches(write, act);
   const found: Rival[] = [];
   for (const rival of passing(rivalsPastLocks(trace, act, traces.removersOf(collection)), isEmptying)) {
-    if (leavesBehind(rival) || isOwnLateWrite(trace, rival) || isKeptOut(trace, act, rival)) continue;
+    if (leavesBehind(rival) || (isOwnLateWrite(trace, rival) && !isOtherMessage(rival)) || isKeptOut(trace, act, rival))
+      continue;
     if (found.push(rival) === MAX_INVALIDATORS) break;
   }
   return found;

@@ -65,8 +65,10 @@ const byCalledEntry = memoized((races: readonly Race[]) => {
   return groups;
 });
 
-/** A public method that this file only ever calls under a guard is probably meant to be called so. */
+/** With no project to show its callers, a method that this file only calls under a guard is taken to be meant so. */
 function trustCallers(race: Finding, ofSameAct: readonly Race[]): Finding {
+  const { file } = race.trace;
+  if (file.project.neighbours.pathOf(file.module) !== undefined) return race;
   const fromCallers = byCalledEntry(ofSameAct).get(race.trace.entry) ?? [];
   const isAny = (wanted: Race["certainty"]): boolean => fromCallers.some(({ certainty }) => certainty === wanted);
   // An exported function is there for other files.
