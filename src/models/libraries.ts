@@ -65,6 +65,7 @@ export const MODELS: readonly Model[] = [
   couchdb,
   deno,
   durableObjects,
+  electron,
   expo,
   express,
   fileLibraries,
