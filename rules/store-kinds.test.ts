@@ -220,6 +220,60 @@ testMarked("Redis", REDIS, {
     }`,
 });
 
+testMarked("records in Redis", REDIS, {
+  "that are patched, expire or are deleted": `const load = async (k) => { const all = await a.hgetall(k); return all.id ? all : null; };
+    const patch = (k, fields) => a.hset(k, fields);
+    export async function f(k) {
+      const account = await load(k);
+      await patch(k, { until: Date.now() + account.pause });
+    }
+    export async function g(k) {
+      const account = await load(k);
+      if (account.until < Date.now()) await a.hset(k, "state", "open");
+    }
+    export async function h(k) {
+      const account = await load(k);
+      await a.hdel(k, "until", "error");
+      await tell(account.name);
+    }
+    export async function i(k) {
+      const card = await load(k);
+      if (!card) throw new Error("unknown");
+      await a.del(k);
+      return { code: card.code };
+    }
+    export async function j(name) {
+      const user = JSON.parse(await a.get(await a.get(name)));
+      await a.set(name, user.id);
+    }
+    export async function l(all) {
+      const known = await a.smembers("months");
+      const missing = all.filter((month) => !known.includes(month));
+      if (missing.length > 0) await a.sadd("months", ...missing);
+    }
+    export async function m(k) {
+      if ((await a.get(k)) === "done") return;
+      await fill();
+      await a.set(k, "done"); // checkThenChange?
+    }`,
+  "that count, or are spent": `const patch = (k, fields) => a.hset(k, fields);
+    export async function f(k) {
+      const account = await a.hgetall(k);
+      await patch(k, { failures: Number(account.failures) + 1 }); // lostStoreUpdate
+    }
+    export async function g(k) {
+      const item = await a.hgetall(k);
+      if (+item.stock < 1) return;
+      await a.hincrby(k, "stock", -1); // checkThenChange
+    }
+    export async function h(token, password) {
+      const user = await a.get(token);
+      if (!user) throw new Error("used");
+      await change(user, password);
+      await a.del(token); // readThenRemove
+    }`,
+});
+
 testMarked("files", `import fs from "node:fs"; import path from "node:path"; import extra from "fs-extra";`, {
   "with one synchronous half": `export async function f(x) {
       const all = JSON.parse(await fs.promises.readFile("a.json", "utf8"));

@@ -11,6 +11,7 @@ import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { deno } from "./libraries/deno.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
+import { electron } from "./libraries/electron.ts";
 import { expo } from "./libraries/expo.ts";
 import { express } from "./libraries/express.ts";
 import { fileLibraries } from "./libraries/file-libraries.ts";

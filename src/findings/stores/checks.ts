@@ -21,8 +21,7 @@ import { functionsAround } from "../../syntax/routines.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { type Fact, factsSince } from "../../tasks/facts.ts";
 import { conditionsOf, dependsOn, reaches } from "../../tasks/order.ts";
-import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
-import type { Step } from "../../tasks/steps.ts";
+import type { ReadStep, Step, WriteStep } from "../../tasks/steps.ts";
 import { accessAt, shareEntry } from "../../tasks/store-entries.ts";
 import { isResultDropped } from "../../tasks/stores.ts";
 import type { Trace } from "../../tasks/trace.ts";
@@ -78,30 +77,48 @@ function decidesMore({ trace: { steps }, step }: Change, { read }: Fact): boolea
   return waits || (branch !== undefined && ownNodes([branch.body]).some(acts));
 }
 
-/** A limit or a balance is checked and then moved, or a state is checked and then advanced. */
-function passedCheck(change: Change): Reliance | undefined {
-  const { step, write, facts } = change;
-  if (isAnswerTested(change) || (step.value.loaded && write.action === "write")) return undefined;
-  const limit = facts.find(
-    ({ outcome, against }) =>
-      outcome === "ordered" ||
-      (outcome === "unequal" && write.action === "add" && typeof against?.constant?.value === "number"),
-  );
-  // What is stored after a comparison with `<` is mostly a refreshed cache, or the time of a check that may be repeated.
-  const isOwn = !write.value || !isComputed(change.trace.file, write.value);
-  if (limit && isOwn) {
-    const isDoubtful = write.action === "write" && (write.type.isLocal === true || write.type.writesFields === true);
-    return { kind: "checkThenChange", earlier: limit.read, isDoubtful };
+/** Whether a check compares the very number or state that is then changed, and not some other field of a record. */
+function comparesEntry({ trace, step, write }: Change, { read }: Fact): boolean {
+  const { uses, isList } = outcomeOf(trace.file, siteOf(read, step), write);
+  const changed = accessAt(read)?.fields ? undefined : literalOf(write.keys[1]);
+  return !isList && uses.some(({ kind, field }) => kind === "compared" && field === changed);
+}
+
+/** A limit or a balance is checked and then moved. */
+function passedLimit(change: Change): Reliance | undefined {
+  const { trace, write, facts } = change;
+  const isLimit = ({ outcome, against }: Fact): boolean =>
+    outcome === "ordered" ||
+    (outcome === "unequal" && write.action === "add" && typeof against?.constant?.value === "number");
+  const limit = facts.find((fact) => isLimit(fact) && comparesEntry(change, fact));
+  if (!limit || (write.value && isComputed(trace.file, write.value))) return undefined;
+  // On a device, what is stored after a comparison is mostly the time of a check that may well be repeated.
+  const isDoubtful = write.action === "write" && (write.type.isLocal === true || write.type.writesFields === true);
+  return { kind: "checkThenChange", earlier: limit.read, isDoubtful };
+}
+
+/** A state is checked and then advanced, or a member is missed and then added. */
+function passedState(change: Change): Reliance | undefined {
+  const { trace, step, write, facts } = change;
+  if (write.action === "add") {
+    const miss = facts.find(
+      ({ outcome, read }) => outcome === "absent" && read.how === "has" && accessAt(read)?.fields,
+    );
+    return miss && decidesMore(change, miss) ? { kind: "existsThenCreate", earlier: miss.read } : undefined;
   }
   const stored = step.value.constant;
-  const claim = facts.find(({ outcome, against, read }) => {
-    if (write.action === "add")
-      return outcome === "absent" && accessAt(read)?.fields && !/incr/i.test(write.command.name);
-    const wanted = against?.constant;
-    return stored && wanted && outcome === (wanted.value === stored.value ? "unequal" : "equal");
+  const claim = facts.find((fact) => {
+    const wanted = fact.against?.constant;
+    const isOverturned = stored && wanted && fact.outcome === (wanted.value === stored.value ? "unequal" : "equal");
+    return isOverturned && comparesEntry(change, fact);
   });
   if (!claim || !decidesMore(change, claim)) return undefined;
-  return { kind: write.action === "add" ? "existsThenCreate" : "checkThenChange", earlier: claim.read };
+  // A mark that is set when all is done mostly spares later calls some work that could be repeated.
+  const isLast = !trace.steps.some(
+    ({ kind, id, node }) => kind === "suspend" && id > step.id && node.range[0] > siteOf(step, claim.read).range[1],
+  );
+  const isMark = claim.outcome === "unequal" && (isLast || step.conditions?.test.facts.includes(claim) !== true);
+  return { kind: "checkThenChange", earlier: claim.read, isDoubtful: isMark };
 }
 
 /** The block whose every run gets to a node, if nothing throws or leaves before. */
@@ -122,8 +139,7 @@ function passedComparison({ trace, step, write, facts }: Change): Reliance | und
   const { uses } = outcomeOf(trace.file, siteOf(fact.read, step), write);
   // That a record belongs to its caller stays true, and removing it twice does no harm.
   const isWhole = ({ kind, field }: ResultUse): boolean =>
-    kind === "compared" &&
-    (field === undefined || isTicketName(field) || (write.type.wrapsResult === true && field === "value"));
+    kind === "compared" && (field === undefined || isTicketName(field));
   return {
     kind: "checkThenRemove",
     earlier: fact.read,
@@ -137,24 +153,32 @@ function usedUp({ trace, step, write, facts, isOfEntry }: Change): Reliance | un
     (read): read is ReadStep =>
       read.kind === "read" && read.how === "value" && read.id < step.id && isOfEntry(read) && reaches(read, step),
   );
-  if (!earlier) return undefined;
+  const lookup = earlier && accessAt(earlier);
+  // Taking some fields or members out leaves the rest, and whatever has come meanwhile.
+  if (
+    !earlier ||
+    !lookup ||
+    (write.keys.length > 0 && !write.type.writesFields && write.fields.length > 0 && !lookup.fields)
+  )
+    return undefined;
   const removal = siteOf(step, earlier);
-  const { uses, isList: isWalked } = outcomeOf(trace.file, siteOf(earlier, step), write);
-  const isList = isWalked || accessAt(earlier)?.store.command.verb.isList === true;
+  const outcome = outcomeOf(trace.file, siteOf(earlier, step), write);
+  const isQueue = outcome.isList || (lookup.store.command.verb.isList === true && !outcome.isRecord);
   // An entry that is removed on one branch and used on another has only expired, or is damaged.
   const goesWithRemoval = ({ kind, node }: ResultUse): boolean =>
     kind !== "compared" &&
     !contains(node, removal) &&
-    (contains(branchOf(removal), node) || (isList && kind === "handled" && contains(branchOf(node), removal)));
-  const used = uses.filter(goesWithRemoval);
+    (contains(branchOf(removal), node) || (isQueue && kind === "handled" && contains(branchOf(node), removal)));
+  const used = outcome.uses.filter(goesWithRemoval);
   if (used.length === 0) return undefined;
-  const isQueue = isWalked || (isList && accessAt(step)?.fields === undefined);
-  // Whoever removes a record is often told what it was. A value that is spent is needed for what comes after.
-  const isSpent = facts.some(({ outcome }) => outcome === "present") || used.some(({ kind }) => kind === "returned");
+  // Code that deletes a record tidies up after it. A ticket is there to be used, and nothing else goes with it.
+  const removesMore = trace.storeWrites.some((other) => other.how === "delete" && other.place !== step.place);
+  const spends = ({ kind, node, field }: ResultUse): boolean =>
+    kind === "returned" ||
+    (facts.some(({ outcome }) => outcome === "present") && (field === undefined || node.range[0] > removal.range[0]));
   const isOfServer = !write.type.isLocal && !write.type.writesFields;
-  const comesAfter = used.some(({ node }) => node.range[1] > removal.range[1]);
-  const isSure = isQueue || (isSpent && isOfServer && comesAfter && write.action === "remove");
-  return { kind: "readThenRemove", earlier, isDoubtful: !isSure };
+  const isTicket = isOfServer && write.action === "remove" && !removesMore && used.some(spends);
+  return { kind: "readThenRemove", earlier, isDoubtful: !isQueue && !isTicket };
 }
 
 /** `[]`, also as text. */
@@ -215,6 +239,9 @@ export function relianceOnCheck(
     case "prolong":
       return passedComparison(change);
     default:
-      return isEmptyList(trace.file, write.value) ? usedUp(change) : passedCheck(change);
+      if (isEmptyList(trace.file, write.value)) return usedUp(change);
+      // Storing what was fetched elsewhere refreshes a cache.
+      if (isAnswerTested(change) || (step.value.loaded && write.action === "write")) return undefined;
+      return passedLimit(change) ?? passedState(change);
   }
 }

@@ -19,6 +19,7 @@ import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
 import { isComputed, isMadeUp, isUnchanged, mutationOf, readsField, rewritesField } from "./changes.ts";
 import { relianceOnCheck } from "./checks.ts";
+import { asCallerWrites } from "./sites.ts";
 
 /** The earlier read of its own entry that a write rests on. */
 export interface Reliance {
@@ -68,14 +69,20 @@ function fillsCache({ file, steps }: Trace, step: WriteStep, { value }: StoreCal
 }
 
 /** Whether a write stores a changed form of what `source` gave. */
-function writesBack(file: File, source: ReadStep, write: StoreCall): boolean {
+function writesBack(file: File, source: ReadStep, step: WriteStep, write: StoreCall): boolean {
   const { call, value, fields, keys, type } = write;
   const reads = [source.node, ...framesOf(source).flatMap(({ site }) => site ?? [])];
   if (!value || isUnchanged(file, value, reads) || refreshesCache(file, source.node, value)) return false;
   // Of a hash that was read whole, one field may be computed from another.
   if (fields.length > 0 && !type.writesFields && !accessAt(source)?.fields) {
     const name = literalOf(keys[1]);
-    if (!keys[1]) return rewritesField(file, value, reads);
+    if (!keys[1]) {
+      const given = unwrap(asCallerWrites(value, step, source));
+      const made = file.variables.bindingOf(given)?.initial ?? given;
+      return made.type === "ObjectExpression"
+        ? rewritesField(file, made, reads)
+        : ingredientsOf(file, made).some((node) => reads.includes(node));
+    }
     return typeof name !== "string" || ingredientsOf(file, value).some((node) => readsField(file, node, name));
   }
   return !/^up(date|sert)/.test(methodNameOf(file, call)) || rewritesField(file, value, reads);
@@ -115,13 +122,19 @@ function relianceOfWrite(
 ): Reliance | undefined {
   const { file, storeCalls: calls } = trace;
   const source = allReads(step.value).findLast((read) => read.how === "value" && isOfEntry(read));
-  if (source) return writesBack(file, source, write) ? { kind: "lostStoreUpdate", earlier: source } : undefined;
+  // What was read may only have led to another entry, which the new value is made from.
+  const { sources } = step.value;
+  if (source && !sources.includes(source) && sources.some((read) => calls.has(read.node) && !isOfEntry(read)))
+    return undefined;
+  if (source) return writesBack(file, source, step, write) ? { kind: "lostStoreUpdate", earlier: source } : undefined;
   // Storing what was fetched elsewhere is a cache fill, which is the same whoever does it.
   const isOwn = write.value !== undefined && isMadeUp(file, write.value);
   if ((step.value.loaded && !isOwn) || methodNameOf(file, write.call).startsWith("upsert")) return undefined;
 
   const check =
-    factsSince(step.conditions).find(({ read, outcome }) => outcome === "absent" && isOfEntry(read))?.read ??
+    factsSince(step.conditions).find(
+      ({ read, outcome, certain }) => outcome === "absent" && (certain || write.fields.length === 0) && isOfEntry(read),
+    )?.read ??
     trace.steps.findLast(
       (read): read is ReadStep =>
         read.kind === "read" &&
@@ -132,7 +145,7 @@ function relianceOfWrite(
     );
   const lookup = check && calls.get(check.node);
   return lookup && (isOwn || (isOnlyTested(file, lookup) && !fillsCache(trace, step, write)))
-    ? { kind: "existsThenCreate", earlier: check }
+    ? { kind: "existsThenCreate", earlier: check, isDoubtful: write.isImmediate && !isOwn && !step.value.constant }
     : undefined;
 }
 

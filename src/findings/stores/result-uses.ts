@@ -36,6 +36,8 @@ export interface Outcome {
   readonly uses: readonly ResultUse[];
   /** It is treated as a list. */
   readonly isList: boolean;
+  /** Its fields are read by name, as those of a record are. */
+  readonly isRecord: boolean;
 }
 
 const MAX_FOLLOWED = 60;
@@ -62,14 +64,20 @@ export function outcomeOf(file: File, call: Node, store: StoreCall): Outcome {
   const uses: ResultUse[] = [];
   const pending = new Map<Node, string | undefined>([[call, undefined]]);
   let isList = false;
-  const bind = (pattern: Node | undefined, field: string | undefined): void => {
+  // Until its one field is taken, the answer of some stores is only a wrapping.
+  const wrappings = new Set<Node>(store.type.wrapsResult ? [call] : []);
+  const isWrapping = (node: Node): boolean => wrappings.has(node);
+  const bind = (pattern: Node | undefined, field: string | undefined, isWrapped = false): void => {
     for (const [name, from] of pattern ? variablesIn(pattern, field) : []) {
       isList ||= name.parent?.type === "AssignmentPattern" && name.parent.right.type === "ArrayExpression";
-      for (const use of file.variables.referencesTo(name)) if (pending.size < MAX_FOLLOWED) pending.set(use, from);
+      for (const use of file.variables.referencesTo(name)) {
+        if (pending.size < MAX_FOLLOWED) pending.set(use, isWrapped ? undefined : from);
+        if (isWrapped && name === pattern) wrappings.add(use);
+      }
     }
   };
   const callback = isCall(call) ? argumentOf(call, -1) : undefined;
-  if (isFunction(callback)) bind(callback.params.at(-1), undefined);
+  if (isFunction(callback)) bind(callback.params.at(-1), undefined, isWrapping(call));
 
   const followMethod = (member: Node, method: CallNode, field: string | undefined): void => {
     const [name, first] = [lastName(member), argumentOf(method, 0)];
@@ -84,7 +92,7 @@ export function outcomeOf(file: File, call: Node, store: StoreCall): Outcome {
     const user = consumerOf(node);
     switch (user?.type) {
       case "VariableDeclarator":
-        bind(user.id, field);
+        bind(user.id, field, isWrapping(node));
         break;
       case "AssignmentExpression":
         if (unwrap(user.right) === node) bind(user.left, field);
@@ -97,7 +105,7 @@ export function outcomeOf(file: File, call: Node, store: StoreCall): Outcome {
         const method = callOf(user);
         if (method) followMethod(user, method, field);
         else if (lastName(user) === "length") isList = true;
-        else pending.set(user, lastName(user) ?? field);
+        else pending.set(user, isWrapping(node) ? undefined : (lastName(user) ?? field));
         break;
       }
       case "CallExpression":
@@ -105,10 +113,12 @@ export function outcomeOf(file: File, call: Node, store: StoreCall): Outcome {
         else if (!isWaitedFor(user)) pending.set(user, field);
         break;
       case "ReturnStatement":
-        uses.push({ kind: "returned", node: user, field });
+        // An answer that only mentions it is a receipt.
+        if (node.type !== "ObjectExpression") uses.push({ kind: "returned", node: user, field });
         break;
       case "BinaryExpression":
-        if (/^[!=]==?$/.test(user.operator)) uses.push({ kind: "compared", node: user, field });
+        if (/^([!=]==?|[<>]=?)$/.test(user.operator)) uses.push({ kind: "compared", node: user, field });
+        else pending.set(user, field);
         break;
       case "LogicalExpression":
       case "ConditionalExpression": {
@@ -120,7 +130,13 @@ export function outcomeOf(file: File, call: Node, store: StoreCall): Outcome {
       case "Property":
         pending.set(user.parent, field);
         break;
+      case "UnaryExpression":
+        if (user.operator === "+") pending.set(user, field);
+        break;
       case "AwaitExpression":
+        if (isWrapping(node)) wrappings.add(user);
+        pending.set(user, field);
+        break;
       case "SpreadElement":
       case "ArrayExpression":
       case "TemplateLiteral":
@@ -130,5 +146,5 @@ export function outcomeOf(file: File, call: Node, store: StoreCall): Outcome {
         if (node.type === "SpreadElement" && user) pending.set(user, field);
     }
   }
-  return { uses, isList };
+  return { uses, isList, isRecord: !isList && [...pending.values()].some((field) => field !== undefined) };
 }

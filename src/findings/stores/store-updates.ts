@@ -36,7 +36,7 @@ import type { Fault } from "../fault.ts";
 import { findCandidates } from "./candidates.ts";
 import { isMadeUp } from "./changes.ts";
 import { type Reliance, relianceOf } from "./reliance.ts";
-import { helpersOf, siteOf } from "./sites.ts";
+import { asCallerWrites, siteOf } from "./sites.ts";
 
 export interface StoreUpdate extends Fault<Reliance["kind"]> {
   readonly read: StoreCall;
@@ -127,13 +127,11 @@ function isSure(pair: Pair): boolean {
 
 /** A key that is a setter's parameter is named as the caller writes it. */
 function keyOf({ earlier, step, read, write }: Pick<Pair, "earlier" | "step" | "read" | "write">): Node {
-  let key = write.keys[0] ?? read.keys[0] ?? step.subject;
-  for (const { routine, site } of helpersOf(step, earlier)) {
-    if (key.type !== "Identifier" || routine.type === "Program" || !isCall(site)) break;
-    const { name } = key;
-    key = site.arguments[routine.params.findIndex((param) => lastName(param) === name)] ?? key;
-  }
-  return key;
+  const key = write.keys[0] ?? read.keys[0] ?? step.subject;
+  // Of several keys that were read together, the message names the first that is written.
+  const [written] =
+    write.value?.type === "ObjectExpression" && key.type === "ArrayExpression" ? write.value.properties : [];
+  return asCallerWrites(written?.type === "Property" ? written.key : key, step, earlier);
 }
 
 /** A check that leads to a lost update and to another change is one race. */
