@@ -15,6 +15,12 @@ describe("options", () => {
     expect(lint(FLAG, withRule({ duplicateWork: false }))).toHaveLength(1);
   });
 
+  test("essential keeps what goes wrong, and leaves what is only done twice", () => {
+    expect(lint(FILL, { preset: "essential" })).toEqual([]);
+    expect(lint(FLAG, { preset: "essential" })).toHaveLength(1);
+    expect(lint(FILL, withRule({ certainty: "harmful" }))).toEqual([]);
+  });
+
   test("certainty: plausible is what strict adds", () => {
     expect(lint(ON_ARGUMENT)).toEqual([]);
     expect(lint(ON_ARGUMENT, withRule({ certainty: "plausible" }))).toHaveLength(1);

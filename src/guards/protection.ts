@@ -3,7 +3,7 @@ import { memoized } from "../syntax/lookups.ts";
 import { consumerOf, isCall, lastName } from "../syntax/nodes.ts";
 import { type Claim, claimsOf, fills, isOnOtherBranch, overturns } from "../tasks/claims.ts";
 import { locksOf } from "../tasks/held-locks.ts";
-import { conditionsOf, inSameTurn } from "../tasks/order.ts";
+import { conditionsOf, inSameTurn, reaches, turnsAway } from "../tasks/order.ts";
 import type { Lock, Step, WriteStep } from "../tasks/steps.ts";
 import type { Rival, Trace } from "../tasks/trace.ts";
 import { flawOf } from "./flaws.ts";
@@ -112,6 +112,11 @@ export function isKeptOut(trace: Trace, step: Step, rival: Rival): boolean {
   const { family } = rival.write.place.collection;
   const marks = trace.writes.filter((write) => write.id < step.id && write.place.collection.family !== family);
   return conditionsOf(rival.write).some(({ test }) =>
-    test.facts.some((fact) => fact.outcome !== "inspected" && marks.some((mark) => overturns(mark, fact, true))),
+    test.facts.some(
+      (fact) =>
+        fact.outcome !== "inspected" &&
+        marks.some((mark) => overturns(mark, fact, true) && reaches(mark, step)) &&
+        turnsAway(rival.trace, test, fact, rival.write),
+    ),
   );
 }

@@ -9,8 +9,8 @@ import {
   isReturned,
   isWaitedFor,
   lastName,
-  receiverOf,
   type Node,
+  receiverOf,
 } from "../syntax/nodes.ts";
 import { framesOf } from "../tasks/frames.ts";
 import type { Acquisition, Frame, Step } from "../tasks/steps.ts";
@@ -98,6 +98,7 @@ export function abandonerOf(trace: Trace, step: Step, holder: Acquisition): Node
       return isCall(call) &&
         isLate &&
         step.gap?.via !== "unknown" &&
+        step.gap?.via !== "event" &&
         fateOf(call) === "dropped" &&
         !isInExecutor(routine)
         ? [call]

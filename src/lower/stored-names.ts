@@ -12,6 +12,7 @@ import {
   rootOf,
   unwrap,
 } from "../syntax/nodes.ts";
+import { mayPatchState } from "./spellings.ts";
 import type { Summary, Survey } from "./survey.ts";
 import { mayWait } from "./timing.ts";
 
@@ -65,7 +66,8 @@ function storedName(summary: Summary, node: Node, hops = 4): string | undefined 
   }
   if (isCall(node)) {
     const receiver = receiverOf(node);
-    if (!receiver || receiver.type === "ThisExpression") return node.type === "CallExpression" ? ANY : undefined;
+    if (!receiver || receiver.type === "ThisExpression" || mayPatchState(node))
+      return node.type === "CallExpression" ? ANY : undefined;
     const method = lastName(node.callee) ?? "";
     return isLookupMethod(method) || operationOf(undefined, method) === "view"
       ? storedName(summary, receiver, hops)

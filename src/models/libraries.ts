@@ -10,6 +10,7 @@ import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { electron } from "./libraries/electron.ts";
+import { ember } from "./libraries/ember.ts";
 import { express } from "./libraries/express.ts";
 import { firestore } from "./libraries/firestore.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
@@ -59,6 +60,7 @@ const MODELS: readonly Model[] = [
   couchdb,
   durableObjects,
   electron,
+  ember,
   express,
   firestore,
   idbKeyval,

@@ -1,7 +1,7 @@
 import { firstPassing, memoized, NONE } from "../syntax/lookups.ts";
 import { writesByFamily, writesOf } from "./accesses.ts";
 import type { Fact } from "./facts.ts";
-import { conditionsOf, dependsOn, inSameTurn, otherOutcomesOf, reaches } from "./order.ts";
+import { conditionsOf, dependsOn, inSameTurn, reaches, turnsAway } from "./order.ts";
 import type { Condition, ReadStep, Step, TestStep, WriteStep } from "./steps.ts";
 import type { Trace } from "./trace.ts";
 import { isEmpty } from "./values.ts";
@@ -104,9 +104,7 @@ function keepsOut(trace: Trace, claim: Claim, step: Step): boolean {
   if (isOnOtherBranch(claim, step)) return writesOf(trace, write.place).some(({ gap }) => gap !== write.gap);
   // In `queue.push(job); if (queue.length === 1)` the test decides by the caller's own write.
   if (write.id < test.id || (step.conditions?.test === test && step.conditions.certain)) return true;
-  const waitsForClaimant = (other: Step): boolean =>
-    other.kind === "suspend" && (other.inputs.some(({ place }) => place === fact.read.place) || !reaches(write, other));
-  return !otherOutcomesOf(trace, test).some((other) => reaches(other, step, waitsForClaimant));
+  return turnsAway(trace, test, fact, step);
 }
 
 const shortcutsIn = memoized<Trace, Map<Condition, Condition | undefined>>(() => new Map());

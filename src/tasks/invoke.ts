@@ -6,16 +6,18 @@ import {
   MAX_WORK_FOR_LARGE_CALLS,
 } from "../lower/limits.ts";
 import { isCoroutine } from "../lower/spellings.ts";
+import { mayRemove } from "../lower/stored-names.ts";
+import { File } from "../project/file.ts";
 import { hasLockDecorator } from "../project/lock-calls.ts";
 import { NONE } from "../syntax/lookups.ts";
-import { consumerOf, isCall, type Node, type Routine } from "../syntax/nodes.ts";
+import { consumerOf, contains, isCall, lastName, type Node, type Routine } from "../syntax/nodes.ts";
 import { isMethod } from "../syntax/routines.ts";
 import { joinValues } from "./paths.ts";
 import { bind } from "./patterns.ts";
 import { walk } from "./statements.ts";
 import type { Frame } from "./steps.ts";
 import { adopt, fork, underLock } from "./tasks.ts";
-import { derive, described, UNDEFINED, unknown, type Closure, type Value } from "./values.ts";
+import { type Closure, derive, described, UNDEFINED, unknown, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 export interface Start {
@@ -30,7 +32,26 @@ function isWithinLimits({ file, frame, work }: Walker, fn: Routine): boolean {
   if (frame.depth >= MAX_CALL_DEPTH || work >= MAX_WORK_FOR_CALLS) return false;
   const size = file.at(fn).outline.sizeOf(fn);
   if (size > LARGE_IMPORTED_FUNCTION && !file.holds(fn)) return false;
-  return frame.depth === 0 || work < MAX_WORK_FOR_LARGE_CALLS || size < LARGE_FUNCTION;
+  return (
+    frame.depth === 0 ||
+    work < MAX_WORK_FOR_LARGE_CALLS ||
+    size < LARGE_FUNCTION ||
+    takesBackOwnWrite(file, frame.routine, fn)
+  );
+}
+
+/** Whether a callee removes what its caller stores. Neither half shows anything on its own. */
+function takesBackOwnWrite(file: File, caller: Routine, fn: Routine): boolean {
+  if (!file.holds(fn)) return false;
+  const { writesByName } = file.outline;
+  return file.outline
+    .writesIn(caller)
+    .some(
+      ({ act, target }) =>
+        isCall(act) &&
+        !mayRemove(act) &&
+        writesByName.get(lastName(target) ?? "")?.some((other) => contains(fn, other.act) && mayRemove(other.act)),
+    );
 }
 
 function runsOf(innermost: Frame, fn: Routine): readonly Frame[] {

@@ -1,4 +1,5 @@
 import { groupBy, memoized, NONE } from "../syntax/lookups.ts";
+import type { Fact } from "./facts.ts";
 import type { Condition, Step, SuspendStep, TestStep } from "./steps.ts";
 import type { Trace } from "./trace.ts";
 
@@ -75,4 +76,11 @@ export function decides(trace: Trace, test: TestStep, step: Step): boolean {
   if (dependsOn(step, test)) return true;
   const others = otherOutcomesOf(trace, test);
   return others.length === 0 || [test, ...others].some((outcome) => !reaches(outcome, step));
+}
+
+/** Whether a run in which a test goes another way stays clear of a step, or first waits for what it has found. */
+export function turnsAway(trace: Trace, test: TestStep, { read }: Fact, step: Step): boolean {
+  const waits = (other: Step): boolean =>
+    other.kind === "suspend" && (other.inputs.some(({ place }) => place === read.place) || !reaches(test, other));
+  return !otherOutcomesOf(trace, test).some((other) => reaches(other, step, waits));
 }

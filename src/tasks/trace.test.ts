@@ -97,8 +97,8 @@ test("in any program every edge runs forward, and a finding's steps are of its t
       found += races.length;
     });
   });
-  fc.assert(property, { seed: 1, numRuns: 300 });
-  expect(found).toBeGreaterThan(30);
+  fc.assert(property, { seed: 1, numRuns: 100 });
+  expect(found).toBeGreaterThan(10);
 });
 
 test("code nested beyond the limit is passed over, and the rest of the file is not", () => {

@@ -17,6 +17,8 @@ import { append, memoized } from "../../syntax/lookups.ts";
 import { contains, isFunction, lastName, type Node, propertyOf } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { wordsOf } from "../../syntax/words.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import { fills } from "../../tasks/claims.ts";
 import type { Fact } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { Acquisition, Frame } from "../../tasks/steps.ts";
@@ -83,7 +85,14 @@ function mayAvoid(file: File, trace: Trace, outer: Acquisition, inner: Acquisiti
     outcome === "ordered" && Number(against?.constant?.value ?? 2) > 1;
   const isMarked = factsAt(inner, outer.before?.conditions)
     .filter((fact) => !isLimit(fact))
-    .some(({ read }) => trace.writes.some(({ place, id }) => id < read.id && place.collection.covers(read.place)));
+    .some(({ read }) => {
+      // A mark of the holder is set before the test, and taken away again.
+      const marks = trace.writes.filter(({ place }) => place.collection.covers(read.place));
+      return (
+        marks.some(({ id }) => id < read.id) &&
+        marks.some((mark) => (!fills(mark) && mark.value.fresh === undefined) || buildsOnItself(mark))
+      );
+    });
   const mentionsHolding = ([frame, test]: readonly [Frame, Node]): boolean =>
     descendants(test).some((node) => {
       const binding = file.variables.bindingOf(node);

@@ -27,7 +27,10 @@ export function invalidators({ trace, traces }: Scene, act: WriteStep): Rival[] 
   const leavesBehind = ({ write }: Rival): boolean => isPickedUpEarly && write.how === "assign" && !write.place.key;
   // One handler may take several kinds of message, each in a branch of its own.
   const isOtherMessage = ({ trace: other, write }: Rival): boolean =>
-    key !== undefined && other === trace && write.place !== act.place && !reaches(act, write) && !reaches(write, act);
+    key !== undefined &&
+    other === trace &&
+    !reaches(write, act) &&
+    !writesOf(trace, act.place).some((own) => own !== write && reaches(own, write));
   const found: Rival[] = [];
   for (const rival of passing(rivalsPastLocks(trace, act, traces.removersOf(collection)), isEmptying)) {
     if (leavesBehind(rival) || (isOwnLateWrite(trace, rival) && !isOtherMessage(rival)) || isKeptOut(trace, act, rival))

@@ -29,7 +29,8 @@ function evidenceFor(trace: Trace, use: ReadStep): ReadStep | WriteStep | undefi
   const { place } = use;
   const check = provingRead(use);
   const write = writesOf(trace, place).findLast((each) => each.id < use.id && each.id > (check?.id ?? 0));
-  return write ? (fills(write) || write.value.fresh ? write : undefined) : check;
+  if (!write || (check && write.frame.depth > use.frame.depth && fills(write))) return check;
+  return fills(write) || write.value.fresh ? write : undefined;
 }
 
 function removes({ how, value, place }: WriteStep, used: Place): boolean {

@@ -1,0 +1,54 @@
+import { expect, test } from "vitest";
+import { lint } from "../../../rules/testing/lint.ts";
+
+const fill = (body, rest = "") => `let held; const log = [];
+export async function get(id) { if (held) return held; ${body} return held; }
+${rest}`;
+const once = (work) => `let done = false; export async function run() { if (done) return; ${work} done = true; }`;
+
+const withoutDuplicates = { config: { rules: { "shared-state/no-check-then-act": [2, { duplicateWork: false }] } } };
+
+/** The message, and which of the two ways to leave out duplicated work keep the report. */
+function rankOf(code) {
+  const [{ messageId }, ...others] = lint(code);
+  expect(others).toEqual([]);
+  return [messageId, lint(code, withoutDuplicates).length === 1, lint(code, { preset: "essential" }).length === 1];
+}
+
+test.each([
+  ["a query", fill("held = await query(id);")],
+  ["parsed data", fill("const text = await download(id); held = JSON.parse(text);")],
+])("loading %s twice is only duplicated work", (_, code) => {
+  expect(rankOf(code)).toEqual(["duplicateLoad", false, false]);
+});
+
+test.each([
+  ["a socket that is opened after the wait", fill("const url = await address(); held = open(url);")],
+  ["an object that is closed elsewhere", fill("held = await dial(id);", "export function bye() { held.close(); }")],
+  ["an object that is listened to", fill("held = await dial(id); held.on('data', print);")],
+  ["a timer", fill("const delay = await plan(); held = setTimeout(tick, delay);")],
+  ["a random key", fill("held = await generateKeys();")],
+  ["a row that is made if none is found", fill("let row = await find(id); if (!row) row = blank(id); held = row;")],
+  ["a connection behind a wrapper", fill("held = await retry(() => connect(id));")],
+])("%s is lost, and not only made twice", (_, code) => {
+  expect(rankOf(code)).toEqual(["duplicateCreate", true, true]);
+});
+
+test.each([
+  ["a charge", fill("await charge(id); held = await receipt(id);")],
+  ["an addition to a list", fill("const page = await fetchPage(id); log.push(page); held = page;")],
+])("a load with %s beside it does that twice", (_, code) => {
+  expect(rankOf(code)).toEqual(["recordedLate", true, true]);
+});
+
+test.each([
+  ["before it is stored", fill("const user = await find(id); user.isCached = true; held = user;")],
+  ["by other code", fill("held = await find(id);", "export function touch() { held.visits++; }")],
+])("an object that is changed %s may do more harm than a repeat", (_, code) => {
+  expect(rankOf(code)).toEqual(["duplicateObject", true, false]);
+});
+
+test("work behind a late flag is essential if it has an effect, and not if it sets something up", () => {
+  expect(rankOf(once("await sendInvoice();"))).toEqual(["flagRaisedLate", true, true]);
+  expect(rankOf(once("await initEngine();"))).toEqual(["flagRaisedLate", true, false]);
+});

@@ -1,0 +1,113 @@
+// Shapes from applications that look like a race and do no harm, each beside a twin that does.
+import { expect, test } from "vitest";
+import { lint } from "../../../rules/testing/lint.ts";
+
+const idsIn = (code) => lint(code).map(({ messageId }) => messageId);
+
+test.each([
+  [
+    "work that can be repeated freely",
+    (work) => `let made = false; export async function f(p) { if (made) return; await ${work}; made = true; }`,
+    "mkdir(p, { recursive: true })",
+    "mkdir(p)",
+  ],
+  [
+    "a dialog that keeps callers apart",
+    (ask) => `const allowed = [];
+      export async function f(x) { if (allowed.includes(x)) return; await ${ask}(x); allowed.push(x); }`,
+    "dialog.showMessageBox",
+    "server.approve",
+  ],
+  [
+    "a form that is blanked after it was sent",
+    (blank) => `let text = ""; export function type(next) { text = next; }
+      export async function f() { if (trim(text).length < 2) return; await post(); text = ${blank}; }`,
+    '""',
+    "0",
+  ],
+  [
+    "a state that is set to what was tested",
+    (next) => `let api = "a"; export async function f() { if (api === "a") { await more(); api = "${next}"; } }`,
+    "a",
+    "b",
+  ],
+  [
+    "a state that a timer is meant to set late",
+    (set) => `let mode = "a"; export async function f() { if (mode !== "idle") ${set} }`,
+    'setTimeout(() => { mode = "idle"; });',
+    '{ await leave(); mode = "idle"; }',
+  ],
+  [
+    "a spinner that ends with its load",
+    (work) => `let busy = false, id, rows;
+      export function choose(next) { id = next; busy = true; }
+      export async function f() { ${work} busy = false; }`,
+    "rows = await fetchRows(id);",
+    "await save(id);",
+  ],
+  [
+    "a dialog that is closed whether or not the work fails",
+    (work) => `let shown = false, id;
+      export function ask(next) { id = next; shown = true; }
+      export async function f() { ${work} shown = false; }`,
+    "try { await revoke(id); } catch (error) { report(error); }",
+    "await revoke(id);",
+  ],
+  [
+    "lodash, which is no map",
+    (head) => `${head} export async function f(o, k) { if (_.has(o, k)) return; _.set(o, await load(k)); }`,
+    'import _ from "lodash";',
+    'import _ from "./registry.js";',
+  ],
+  [
+    "a wrapper that runs its function at once",
+    (close) => `let server; export function start() { server = listen(); }
+      export async function stop() { if (server) { ${close} server = null; } }`,
+    "await fromCallback((done) => { server.close(done); });",
+    "await drain(); server.close();",
+  ],
+])("%s draws no report", (_, program, harmless, harmful) => {
+  expect(idsIn(program(harmless))).toEqual([]);
+  expect(idsIn(program(harmful))).toHaveLength(1);
+});
+
+test("one mistake in two branches, or for two lists, is one report", () => {
+  const branches = `let cursor;
+    export async function more(isOld) {
+      if (isOld) cursor = await older(cursor);
+      else cursor = await newer(cursor);
+    }`;
+  const lists = `let added = [], removed = [];
+    export async function submit() {
+      for (const tag of added) await add(tag);
+      for (const tag of removed) await remove(tag);
+      added = [];
+      removed = [];
+    }`;
+  expect([idsIn(branches), idsIn(lists)]).toEqual([["lostUpdate"], ["handledTwice"]]);
+});
+
+test("a test in another branch guards nothing", () => {
+  const code = `const calls = [];
+    function replace(old, next) { const at = calls.indexOf(old); if (at === -1) throw new Error("gone"); calls.splice(at, 1, next); }
+    export async function ring(id) {
+      const old = calls.find((call) => call.id === id);
+      const next = await place(id);
+      if (old) replace(old, next);
+      else calls.push(next);
+    }`;
+  expect(idsIn(code)).toEqual(["recordedLate"]);
+});
+
+test("a listener that removes an entry outlives the lock under which it was stored", () => {
+  const code = `import { Mutex } from "async-mutex";
+    const lock = new Mutex(), children = new Map();
+    export const start = (id) => lock.runExclusive(async () => {
+      const old = children.get(id);
+      if (old?.isRunning()) return old;
+      const child = await spawn(id);
+      children.set(id, child);
+      child.on("exit", () => children.delete(id));
+    });`;
+  expect(idsIn(code)).toEqual(["successorRemoved"]);
+});
