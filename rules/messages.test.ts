@@ -17,8 +17,10 @@ test("a message names the object that the code uses, and not the map inside it",
   expect(messageOf(code)).toContain("an entry of `known`");
 });
 
-test("an object that is a map itself goes by its class", () => {
-  const code = `export class Users extends Map { async find(id) { if (this.has(id)) return; const user = await load(id); this.set(id, user); } }`;
+test("an object that is a collection itself goes by its class", () => {
+  const code = `export class Users extends Store {
+    async find(id) { if (this.get(id)) return; const user = await load(id); this.add(user); }
+  }`;
   expect(messageOf(code)).toContain("in `Users`");
 });
 

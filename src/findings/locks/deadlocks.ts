@@ -18,7 +18,7 @@ import { contains, isFunction, lastName, type Node, propertyOf } from "../../syn
 import { descendants } from "../../syntax/traverse.ts";
 import { wordsOf } from "../../syntax/words.ts";
 import { buildsOnItself } from "../../tasks/accesses.ts";
-import { fills } from "../../tasks/claims.ts";
+import { fills, overturns } from "../../tasks/claims.ts";
 import type { Fact } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { Acquisition, Frame } from "../../tasks/steps.ts";
@@ -85,13 +85,11 @@ function mayAvoid(file: File, trace: Trace, outer: Acquisition, inner: Acquisiti
     outcome === "ordered" && Number(against?.constant?.value ?? 2) > 1;
   const isMarked = factsAt(inner, outer.before?.conditions)
     .filter((fact) => !isLimit(fact))
-    .some(({ read }) => {
-      // A mark of the holder is set before the test, and taken away again.
-      const marks = trace.writes.filter(({ place }) => place.collection.covers(read.place));
-      return (
-        marks.some(({ id }) => id < read.id) &&
-        marks.some((mark) => (!fills(mark) && mark.value.fresh === undefined) || buildsOnItself(mark))
-      );
+    .some((fact) => {
+      // A mark of the holder decides the test, or is taken away again afterwards.
+      const marks = trace.writes.filter(({ place }) => place.collection.covers(fact.read.place));
+      const isUndone = marks.some((mark) => (!fills(mark) && !mark.value.fresh) || buildsOnItself(mark));
+      return marks.some((mark) => mark.id < fact.read.id && (isUndone || (fact.certain && overturns(mark, fact))));
     });
   const mentionsHolding = ([frame, test]: readonly [Frame, Node]): boolean =>
     descendants(test).some((node) => {
