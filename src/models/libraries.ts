@@ -13,6 +13,7 @@ import { deno } from "./libraries/deno.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { electron } from "./libraries/electron.ts";
 import { expo } from "./libraries/expo.ts";
+import { ember } from "./libraries/ember.ts";
 import { express } from "./libraries/express.ts";
 import { fileLibraries } from "./libraries/file-libraries.ts";
 import { firestore } from "./libraries/firestore.ts";
@@ -68,6 +69,7 @@ export const MODELS: readonly Model[] = [
   durableObjects,
   electron,
   expo,
+  ember,
   express,
   fileLibraries,
   firestore,
