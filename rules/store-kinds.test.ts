@@ -251,6 +251,17 @@ testMarked("records in Redis", REDIS, {
       const missing = all.filter((month) => !known.includes(month));
       if (missing.length > 0) await a.sadd("months", ...missing);
     }
+    export async function n(k, pause) {
+      const account = await load(k);
+      await patch(k, { pause: (pause || parseInt(account.pause) || 60).toString() });
+    }
+    export async function o(k) {
+      const owner = await a.get(k);
+      if (owner) {
+        if (await isThere(owner)) return owner;
+        await a.del(k);
+      }
+    }
     export async function m(k) {
       if ((await a.get(k)) === "done") return;
       await fill();
@@ -337,6 +348,34 @@ testMarked("key-value stores", "", {
       await env.FILES.put(k, (await old.text()) + ".", { onlyIf: { etagMatches: old.etag } });
     }
     export async function j(env, k) { await env.API.put(k, { ...(await env.API.get(k)), seen: true }); }`,
+  "a name that is refused if it is taken": `export async function f(env, request) {
+      const { name, password } = await request.json();
+      if (await env.USERS.get(name)) return new Response("taken", { status: 409 });
+      await env.USERS.put(name, await hash(password)); // existsThenCreate
+    }
+    export async function g(env, name) {
+      if (await env.PAGES.get(name)) return;
+      await env.PAGES.put(name, await render(name));
+    }`,
+  localStorage: `export async function f() {
+      const outbox = JSON.parse(localStorage.getItem("outbox") ?? "[]");
+      for (const item of outbox) await send(item);
+      localStorage.removeItem("outbox"); // readThenRemove
+    }
+    export async function g(id) {
+      const all = JSON.parse(window.localStorage.getItem("all"));
+      all.push(await load(id));
+      window.localStorage.setItem("all", JSON.stringify(all)); // lostStoreUpdate
+    }
+    export async function h() {
+      const outbox = JSON.parse(localStorage.getItem("outbox") ?? "[]");
+      localStorage.removeItem("outbox");
+      for (const item of outbox) await send(item);
+    }
+    export async function i() {
+      const session = await check(localStorage.getItem("session"));
+      localStorage.setItem("session", session);
+    }`,
   "Deno KV": `const v = await Deno.openKv();
     export async function f(id) {
       const { value } = await v.get(["n", id]);
@@ -552,6 +591,25 @@ testMarked("tokens", `import axios from "axios"; import { vault, renewToken } fr
       await vault.refresh(); // renewedPerRequest?
       return fetch(url);
     }`,
+  "renewed in a hook, a link and a chain": `import ky from "ky"; import { session } from "sdk";
+    async function v1() {
+      const next = await session.exchange(vault.key);
+      vault.key = next.key;
+    }
+    export const client = ky.create({ hooks: { afterResponse: [async (request, options, response) => {
+      if (![401, 419].includes(response.status)) return response;
+      await v1(); // renewedPerRequest
+      return ky(request);
+    }] } });
+    const v2 = () => fetch("/session", { method: "POST" });
+    export const link = onError(({ code, operation, forward }) => {
+      switch (code) {
+        case "UNAUTHENTICATED": return fromPromise(v2()).flatMap(() => forward(operation)); // renewedPerRequest
+      }
+    });
+    const isRefused = (error) => error.response && error.response.status === 401;
+    axios.interceptors.response.use(null, (error) =>
+      isRefused(error) ? axios.post("/session").then(() => axios.request(error.config)) : Promise.reject(error)); // renewedPerRequest`,
   "renewed once for all": `import { Mutex } from "async-mutex";
     let pending, isBusy = false; const mutex = new Mutex();
     const renew = () => axios.post("/refresh");

@@ -239,5 +239,6 @@ export const FILLER_WORDS = words("item value data file one unique first by id p
 /** What a server's answer is compared with to see that it has refused the credentials. */
 export const REFUSAL = /\b(401|UNAUTHENTICATED|Unauthorized|UNAUTHORIZED)\b/g;
 export const isRenewalText = matching(/refresh|renew|token|grant|reauth/i);
+export const isTokenRenewalName = matching(/refresh|renew|reauth|exchange|rotate|new\w*token/i);
 export const isSendingMethod = matching(/^(post|put|patch|mutate)$/i);
 export const isRequestFunction = hasWord("fetch|axios|ofetch|ky|request|query");

@@ -12,8 +12,8 @@ import { couchdb } from "./libraries/couchdb.ts";
 import { deno } from "./libraries/deno.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { electron } from "./libraries/electron.ts";
-import { expo } from "./libraries/expo.ts";
 import { ember } from "./libraries/ember.ts";
+import { expo } from "./libraries/expo.ts";
 import { express } from "./libraries/express.ts";
 import { fileLibraries } from "./libraries/file-libraries.ts";
 import { firestore } from "./libraries/firestore.ts";
@@ -68,8 +68,8 @@ export const MODELS: readonly Model[] = [
   deno,
   durableObjects,
   electron,
-  expo,
   ember,
+  expo,
   express,
   fileLibraries,
   firestore,

@@ -1,7 +1,7 @@
 // What a call asks of a store, however it is spelled: as a method, in a batch, by a command's name, or promisified.
 
 import { isRemovalMethod } from "../models/conventions.ts";
-import { apiNamed, MODELS, namesWhere, within } from "../models/libraries.ts";
+import { apiNamed, MODELS, MODULES, namesWhere, within } from "../models/libraries.ts";
 import { verbOf } from "../models/store-verbs.ts";
 import type { Api, EntryUse } from "../models/vocabulary.ts";
 import { memoized } from "../syntax/lookups.ts";
@@ -51,10 +51,15 @@ const MAY_HAVE_OWN_VERBS = new RegExp(
   ]).join("|"),
 );
 
+/** The modules that are one such call, under whatever name a file imports them. */
+const MAY_IMPORT_VERB = new RegExp(
+  [...MODULES].flatMap(([name, { api }]) => (api.entry ? [`["']${name}["']`] : [])).join("|"),
+);
+
 /** Quick looks at the text, which spare most files the search for each spelling. */
 const spellingsIn = memoized(({ source: { text } }: File) => ({
   hasOwnVerbs: MAY_HAVE_OWN_VERBS.test(text),
-  hasAliases: /promisify|\b(get|set|del|readFile|writeFile) as /.test(text),
+  hasAliases: /promisify|\b(get|set|del|readFile|writeFile|rename) as /.test(text) || MAY_IMPORT_VERB.test(text),
   hasBatches: MAY_BATCH.test(text),
 }));
 
@@ -62,8 +67,7 @@ const spellingsIn = memoized(({ source: { text } }: File) => ({
 export function mayBeCommand(file: File, name: string): boolean {
   if (verbOf(name) || isRemovalMethod(name) || apiNamed(name).sends === "command") return true;
   const { hasOwnVerbs, hasAliases } = spellingsIn(file);
-  // A default export has whatever name the file gives it.
-  return hasAliases || (hasOwnVerbs && (MODELLED_NAMES.has(name) || !file.outline.members.has(name)));
+  return hasAliases || (hasOwnVerbs && MODELLED_NAMES.has(name));
 }
 
 /** An imported function goes by the name that it is exported under. */

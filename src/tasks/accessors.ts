@@ -1,7 +1,7 @@
 import { isSignalName, nounGotBy, nounSetBy } from "../models/conventions.ts";
-import { consumerOf, isWaitedFor, type CallNode } from "../syntax/nodes.ts";
+import { type CallNode, consumerOf, isWaitedFor } from "../syntax/nodes.ts";
 import type { Reference } from "./references.ts";
-import { amend, constant, derive, valueOfRead, type Value } from "./values.ts";
+import { amend, constant, derive, type Value, valueOfRead } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 /** Takes `x.getUser()` and `x.setUser(u)`, on an object that we cannot see into, for a read and a write of one field. */
@@ -14,6 +14,8 @@ export function callAccessor(
   const holder = walker.placeOf(object);
   if (!holder || holder.root.kind === "foreign" || isWaitedFor(call) || args.some(({ closure }) => closure))
     return undefined;
+
+  if (walker.storeCalls.get(call)?.type.knownBy === "model") return undefined;
 
   const written = nounSetBy(name);
   if (written && consumerOf(call)?.type === "ExpressionStatement") {

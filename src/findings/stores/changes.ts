@@ -103,7 +103,7 @@ export function isMadeUp(file: File, value: Node): boolean {
 }
 
 /** `row.name`, or a variable that a pattern takes from that field. */
-export function readsField(file: File, node: Node, name: string): boolean {
+function readsField(file: File, node: Node, name: string): boolean {
   if (node.type === "MemberExpression") return lastName(node) === name;
   const holder = file.variables.bindingOf(node)?.variable.identifiers[0]?.parent;
   const property = holder?.type === "AssignmentPattern" ? holder.parent : holder;
@@ -124,4 +124,15 @@ export function rewritesField(file: File, update: Node, reads: readonly Node[]):
     const name = path.slice(path.lastIndexOf(".") + 1);
     return ingredientsOf(file, field.value).some((node) => readsField(file, node, name));
   });
+}
+
+/** Whether a value is worked out from a field, where merely passing the field on does not count. */
+export function computesFromField(file: File, value: Node, name: string): boolean {
+  const computes = (node: Node): boolean =>
+    /^(Binary|Unary|Update)Expression$|^(SpreadElement|TemplateLiteral)$/.test(node.type) ||
+    (isCall(node) && !CONVERSIONS.test(lastName(node.callee) ?? "")) ||
+    (node.type === "Identifier" && mutationOf(file, node) === "accumulates");
+  return ingredientsOf(file, value).some(
+    (node) => computes(node) && ingredientsOf(file, node).some((part) => readsField(file, part, name)),
+  );
 }

@@ -168,17 +168,21 @@ function usedUp({ trace, step, write, facts, isOfEntry }: Change): Reliance | un
   const goesWithRemoval = ({ kind, node }: ResultUse): boolean =>
     kind !== "compared" &&
     !contains(node, removal) &&
-    (contains(branchOf(removal), node) || (isQueue && kind === "handled" && contains(branchOf(node), removal)));
+    (isQueue && kind === "handled"
+      ? contains(branchOf(removal), node) || contains(branchOf(node), removal)
+      : node.range[0] > removal.range[0]
+        ? contains(branchOf(removal), node)
+        : kind === "handled" && branchOf(node) === branchOf(removal));
   const used = outcome.uses.filter(goesWithRemoval);
   if (used.length === 0) return undefined;
-  // Code that deletes a record tidies up after it. A ticket is there to be used, and nothing else goes with it.
+  // Code that removes other entries too is tidying up after a record or a job.
   const removesMore = trace.storeWrites.some((other) => other.how === "delete" && other.place !== step.place);
   const spends = ({ kind, node, field }: ResultUse): boolean =>
     kind === "returned" ||
     (facts.some(({ outcome }) => outcome === "present") && (field === undefined || node.range[0] > removal.range[0]));
   const isOfServer = !write.type.isLocal && !write.type.writesFields;
-  const isTicket = isOfServer && write.action === "remove" && !removesMore && used.some(spends);
-  return { kind: "readThenRemove", earlier, isDoubtful: !isQueue && !isTicket };
+  const isTicket = isOfServer && write.action === "remove" && used.some(spends);
+  return { kind: "readThenRemove", earlier, isDoubtful: removesMore || (!isQueue && !isTicket) };
 }
 
 /** `[]`, also as text. */

@@ -6,20 +6,23 @@ import {
   contains,
   enclosingRoutine,
   isReturned,
+  keyName,
   literalOf,
   type Node,
   targetsIn,
   unwrap,
 } from "../../syntax/nodes.ts";
+import { ownNodes } from "../../syntax/traverse.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
+import { conditionsOf } from "../../tasks/order.ts";
 import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 import { accessAt, shareEntry } from "../../tasks/store-entries.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
-import { isComputed, isMadeUp, isUnchanged, mutationOf, readsField, rewritesField } from "./changes.ts";
+import { computesFromField, isComputed, isMadeUp, isUnchanged, mutationOf, rewritesField } from "./changes.ts";
 import { relianceOnCheck } from "./checks.ts";
-import { asCallerWrites } from "./sites.ts";
+import { asCallerWrites, siteOf } from "./sites.ts";
 
 /** The earlier read of its own entry that a write rests on. */
 export interface Reliance {
@@ -68,23 +71,41 @@ function fillsCache({ file, steps }: Trace, step: WriteStep, { value }: StoreCal
   );
 }
 
+/** Of a hash that was read whole, one field may be computed from another, which loses nothing. */
+function rewritesHash(file: File, field: Node | undefined, value: Node, reads: readonly Node[]): boolean {
+  const name = literalOf(field);
+  if (field) return typeof name !== "string" || computesFromField(file, value, name);
+  const made = file.variables.bindingOf(value)?.initial ?? value;
+  const isOld = (part: Node): boolean => ingredientsOf(file, part).some((node) => reads.includes(node));
+  if (made.type !== "ObjectExpression") return isOld(made);
+  return made.properties.some((each) => {
+    const key = each.type === "Property" ? keyName(each.key, each.computed) : undefined;
+    return each.type === "Property" && key !== undefined ? computesFromField(file, each.value, key) : isOld(each);
+  });
+}
+
+/** Whether the caller is turned away if the entry is there, with an error or `false`. A cache would serve it. */
+function refusesIfPresent(step: WriteStep, check: ReadStep): boolean {
+  const test = conditionsOf(step).find((each) => each.test.facts.some(({ read }) => read === check))?.test;
+  const branch = test && consumerOf(test.node);
+  const refuses = (node: Node): boolean =>
+    node.type === "ThrowStatement" ||
+    (node.type === "ReturnStatement" && literalOf(node.argument ?? undefined) === false) ||
+    (typeof literalOf(node) === "number" && /^4\d\d$/.test(String(literalOf(node))));
+  return (
+    branch?.type === "IfStatement" &&
+    !contains(branch, siteOf(step, check)) &&
+    ownNodes([branch.consequent]).some(refuses)
+  );
+}
+
 /** Whether a write stores a changed form of what `source` gave. */
 function writesBack(file: File, source: ReadStep, step: WriteStep, write: StoreCall): boolean {
   const { call, value, fields, keys, type } = write;
   const reads = [source.node, ...framesOf(source).flatMap(({ site }) => site ?? [])];
   if (!value || isUnchanged(file, value, reads) || refreshesCache(file, source.node, value)) return false;
-  // Of a hash that was read whole, one field may be computed from another.
-  if (fields.length > 0 && !type.writesFields && !accessAt(source)?.fields) {
-    const name = literalOf(keys[1]);
-    if (!keys[1]) {
-      const given = unwrap(asCallerWrites(value, step, source));
-      const made = file.variables.bindingOf(given)?.initial ?? given;
-      return made.type === "ObjectExpression"
-        ? rewritesField(file, made, reads)
-        : ingredientsOf(file, made).some((node) => reads.includes(node));
-    }
-    return typeof name !== "string" || ingredientsOf(file, value).some((node) => readsField(file, node, name));
-  }
+  if (fields.length > 0 && !type.writesFields && !accessAt(source)?.fields)
+    return rewritesHash(file, keys[1], unwrap(asCallerWrites(value, step, source)), reads);
   return !/^up(date|sert)/.test(methodNameOf(file, call)) || rewritesField(file, value, reads);
 }
 
@@ -122,14 +143,15 @@ function relianceOfWrite(
 ): Reliance | undefined {
   const { file, storeCalls: calls } = trace;
   const source = allReads(step.value).findLast((read) => read.how === "value" && isOfEntry(read));
-  // What was read may only have led to another entry, which the new value is made from.
+  // What was read may only have led to another entry, or have been sent to a server that then gave the new value.
   const { sources } = step.value;
-  if (source && !sources.includes(source) && sources.some((read) => calls.has(read.node) && !isOfEntry(read)))
-    return undefined;
+  const isOtherEntry = (read: ReadStep): boolean => calls.has(read.node) && !isOfEntry(read);
+  const isAnswer = write.isImmediate && !write.type.isFileSystem;
+  if (source && !sources.includes(source) && (isAnswer || sources.some(isOtherEntry))) return undefined;
   if (source) return writesBack(file, source, step, write) ? { kind: "lostStoreUpdate", earlier: source } : undefined;
-  // Storing what was fetched elsewhere is a cache fill, which is the same whoever does it.
+
   const isOwn = write.value !== undefined && isMadeUp(file, write.value);
-  if ((step.value.loaded && !isOwn) || methodNameOf(file, write.call).startsWith("upsert")) return undefined;
+  if (methodNameOf(file, write.call).startsWith("upsert")) return undefined;
 
   const check =
     factsSince(step.conditions).find(
@@ -143,6 +165,8 @@ function relianceOfWrite(
         isOfEntry(read) &&
         followsFailureOf(read, step),
     );
+  // Storing what was fetched elsewhere is a cache fill, which is the same whoever does it.
+  if (check && step.value.loaded && !isOwn && !refusesIfPresent(step, check)) return undefined;
   const lookup = check && calls.get(check.node);
   return lookup && (isOwn || (isOnlyTested(file, lookup) && !fillsCache(trace, step, write)))
     ? { kind: "existsThenCreate", earlier: check, isDoubtful: write.isImmediate && !isOwn && !step.value.constant }

@@ -1,7 +1,13 @@
 // A token that each refused request renews for itself. Requests that are under way together are refused together.
 
 import { isLogCall } from "../../lower/spellings.ts";
-import { isRenewalText, isRequestFunction, isSendingMethod, REFUSAL } from "../../models/conventions.ts";
+import {
+  isRenewalText,
+  isRequestFunction,
+  isSendingMethod,
+  isTokenRenewalName,
+  REFUSAL,
+} from "../../models/conventions.ts";
 import { verbOf } from "../../models/store-verbs.ts";
 import { calleeOf, callsNamed } from "../../project/callees.ts";
 import { File } from "../../project/file.ts";
@@ -10,6 +16,7 @@ import { ingredientsOf } from "../../project/origins.ts";
 import {
   argumentOf,
   type CallNode,
+  callOf,
   consumerOf,
   contains,
   enclosingRoutine,
@@ -21,6 +28,7 @@ import {
   type Node,
   propertyOf,
   receiverOf,
+  rootOf,
   type Routine,
   type SourceCode,
 } from "../../syntax/nodes.ts";
@@ -77,6 +85,8 @@ function findRefusals(file: File): (readonly [Node, Node[]])[] {
     let status = nodeAt(file.source as SourceCode, index);
     if (status.parent?.type === "MemberExpression") status = status.parent;
     const user = /^(Literal|MemberExpression)$/.test(status.type) ? consumerOf(status) : undefined;
+    const search = user?.type === "ArrayExpression" ? callOf(consumerOf(user) ?? user) : undefined;
+    if (search && lastName(search.callee) === "includes") return [[search, codeUnder(file, search, true)] as const];
     if (user?.type === "SwitchCase") return [[status, user.consequent] as const];
     if (user?.type !== "BinaryExpression" || !/^[!=]==?$/.test(user.operator)) return [];
     return testsOf(file, user).map((test) => [test, codeUnder(file, test, user.operator.startsWith("="))] as const);
@@ -115,11 +125,36 @@ function isRequest(file: File, call: CallNode): boolean {
   );
 }
 
+/** A wait for a function that we cannot see into, and that by its name renews a token. */
+function mayRenew(file: File, call: CallNode): boolean {
+  // What `once` or `memoize` has made is shared already.
+  return (
+    isWaitedFor(call) &&
+    isTokenRenewalName(lastName(call.callee)) &&
+    !calleeOf(file, call) &&
+    !makerOf(file, call.callee).call
+  );
+}
+
+/** Whether the caller stores what a call gives. The function that it calls then keeps no state, and shares no renewal. */
+function isResultStored(file: File, call: CallNode): boolean {
+  const routine = enclosingRoutine(call);
+  const storedBy = (node: Node): readonly Node[] => {
+    if (node.type === "CallExpression")
+      return verbOf(lastName(node.callee) ?? "")?.action === "write" ? node.arguments : [];
+    if (node.type !== "AssignmentExpression") return [];
+    return file.variables.bindingOf(rootOf(node.left))?.home === routine ? [] : [node.right];
+  };
+  return descendants(routine)
+    .flatMap(storedBy)
+    .some((value) => ingredientsOf(file, value).includes(call));
+}
+
 /** The request that a call makes, itself or through functions of the project. */
 function requestBehind(file: File, call: CallNode, depth = 0): CallNode | undefined {
   const callee = calleeOf(file, call);
   const inner = callee && depth < MAX_HELPERS ? callsIn([callee.body]) : [];
-  if (isRequest(file, call)) return call;
+  if (isRequest(file, call) || (mayRenew(file, call) && isResultStored(file, call))) return call;
   for (const each of inner) {
     const request = requestBehind(file, each, depth + 1);
     if (request) return request;
@@ -165,14 +200,6 @@ function isShared(file: File, handler: Routine, call: CallNode): boolean {
   return steps.every((step) => step.locks.length > 0 || claimsOf(trace, step).some(isOfAll));
 }
 
-/** Whether the handler itself keeps what a call gives, so that the function which it calls has no state of its own for it. */
-function storesResultOf(file: File, call: CallNode, later: readonly CallNode[]): boolean {
-  const isSetter = (each: CallNode): boolean => verbOf(lastName(each.callee) ?? "")?.action === "write";
-  return later.some(
-    (each) => isSetter(each) && each.arguments.some((argument) => ingredientsOf(file, argument).includes(call)),
-  );
-}
-
 function renewalIn(file: File, test: Node, code: readonly Node[]): Renewal | undefined {
   const handler = enclosingRoutine(test);
   if (handler.type === "Program") return undefined;
@@ -183,16 +210,15 @@ function renewalIn(file: File, test: Node, code: readonly Node[]): Renewal | und
     const later = after.filter((each) => each !== call && each.range[1] > call.range[1]);
     const isRetried = later.some((each) => !contains(each, call) && isRetry(file, each, test));
     const request = requestBehind(whole, call);
-    const isUnseen = !request && isWaitedFor(call) && !calleeOf(whole, call) && isRenewalText(lastName(call.callee));
+    const isUnseen = !request && mayRenew(whole, call);
     if (request ? !isRetried && !speaksOfTokens(whole, request) : !isUnseen || !isRetried) continue;
-    // What `once` or `memoize` has made is shared already.
-    if (isUnseen && makerOf(whole, call.callee).call) return undefined;
+
     if (isShared(whole, handler, request ?? call)) return undefined;
     // A server that renews the token that each caller has brought must not share that renewal.
     const isCallers = (argument: Node): boolean =>
       (request !== call || !file.variables.bindingOf(argument)) &&
       ingredientsOf(file, argument).some((node) => isParameterOf(file, node, handler));
-    const isSure = isRetried && !call.arguments.some(isCallers) && (!isUnseen || storesResultOf(file, call, later));
+    const isSure = isRetried && !call.arguments.some(isCallers) && !isUnseen;
     return {
       kind: "renewedPerRequest",
       certainty: isSure ? "sure" : "plausible",

@@ -13,11 +13,22 @@ const locks: Api = {
   },
 };
 
+/** Its calls are over at once, so only a wait between two of them lets another task in. */
+const storage: Api = {
+  store: { isLocal: true },
+  members: {
+    getItem: { entry: { action: "read", noun: "", isImmediate: true } },
+    setItem: { entry: { action: "write", noun: "", isImmediate: true } },
+    removeItem: { entry: { action: "remove", noun: "", isImmediate: true } },
+  },
+};
+
 export const web: Model = {
   docs: "https://developer.mozilla.org/en-US/docs/Web/API",
 
   globals: {
     navigator: { members: { locks } },
+    ...each("localStorage sessionStorage", storage),
     location: { members: each("assign replace reload href", { endsProgram: true }), endsProgram: true },
   },
   names: {
