@@ -18,8 +18,8 @@ test("a message names the object that the code uses, and not the map inside it",
 });
 
 test("an object that is a collection itself goes by its class", () => {
-  const code = `export class Users extends Store {
-    async find(id) { if (this.get(id)) return; const user = await load(id); this.add(user); }
+  const code = `export class Users {
+    async find(id) { if (this[id]) return; const user = await load(id); this[id] = user; }
   }`;
   expect(messageOf(code)).toContain("in `Users`");
 });

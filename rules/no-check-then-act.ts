@@ -32,7 +32,9 @@ export default createRule({
     replacedLate:
       "{{Gap}}, another call can replace {{state}} too, so {{act}} loses track of one that is still running. End the old one on line {{line}} and store the new one under one lock.",
     undoesSibling:
-      "{{Gap}}, line {{rivalLine}} can empty `{{name}}`, and {{act}} then fills it again. Repeat the check of {{checkedState}} from line {{line}} after the wait.",
+      "{{Gap}}, line {{rivalLine}} can clear `{{name}}` away, and {{act}} then fills it all the same. Repeat the check of {{checkedState}} from line {{line}} after the wait.",
+    usedAfterClose:
+      "{{Gap}}, line {{rivalLine}} can close {{state}}, and this call still uses it. Repeat the check of {{checkedState}} from line {{line}} after the wait.",
   },
   faults: {
     finders: [findOverruns],

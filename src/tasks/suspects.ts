@@ -4,18 +4,20 @@ import { mayBeShared } from "../lower/own-objects.ts";
 import type { Write } from "../lower/stored-names.ts";
 import type { Mention, Summary } from "../lower/survey.ts";
 import { isLate, mayWait } from "../lower/timing.ts";
-import { nounGotBy, nounSetBy } from "../models/conventions.ts";
+import { isTeardownName, nounGotBy, nounSetBy } from "../models/conventions.ts";
 import { ownCalleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
 import { actsElsewhere, mayChangeState } from "../project/following.ts";
 import { append, groupBy } from "../syntax/lookups.ts";
 import {
+  assignedBy,
   type CallNode,
   callOf,
   consumerOf,
   contains,
   isCall,
   lastName,
+  literalOf,
   nameOfRoutine,
   type Node,
   receiverOf,
@@ -40,6 +42,7 @@ export function findSuspects(file: File, wanted: "sure" | "plausible"): Set<Rout
     [
       ...seeds,
       ...lateUsersOfRemoved(file, least),
+      ...lateUsersOfClosed(file, least),
       ...file.leads.exposed,
       ...actsElsewhere(file).map(({ summary }) => summary),
     ],
@@ -84,6 +87,26 @@ function callsOfSetters({ outline }: File): Mention[] {
   const { setterCalls } = outline.survey;
   const nouns = new Set(setterCalls.length > 0 ? [...outline.members.keys()].map(nounGotBy) : []);
   return setterCalls.filter(([, call]) => nouns.has(nounSetBy(lastName(call.callee) ?? "")));
+}
+
+/** The routines that test something, wait, and then use an object that a routine with a flag closes. */
+function lateUsersOfClosed({ outline }: File, least: Delay): Summary[] {
+  const objectOf = (call: CallNode): string | undefined => lastName(receiverOf(call) ?? call);
+  const closers = new Set(
+    outline.writes.filter(({ act }) => typeof literalOf(assignedBy(act)) === "boolean").map(({ summary }) => summary),
+  );
+  const closed = new Set(
+    [...closers].flatMap(({ calls }) =>
+      calls.filter(({ callee }) => isTeardownName(lastName(callee))).flatMap((call) => objectOf(call) ?? []),
+    ),
+  );
+  return closed.size === 0
+    ? []
+    : outline.survey.summaries.filter(
+        (summary) =>
+          summary.looks.length > 0 &&
+          summary.calls.some((call) => closed.has(objectOf(call) ?? "") && isLate([summary, call], 0, least)),
+      );
 }
 
 /** Each search may cover the whole call graph. Beyond this many, names share one, which only adds suspects. */

@@ -1,88 +1,16 @@
-import { clearsHandle, rivalsPastLocks } from "../../guards/protection.ts";
+import { rivalsPastLocks } from "../../guards/protection.ts";
 import { looksAgain } from "../../guards/rechecks.ts";
-import { isEndedName, isGivenUpName, isTimerName } from "../../models/conventions.ts";
+import { isGivenUpName } from "../../models/conventions.ts";
 import { apiNamed, namesWhere } from "../../models/libraries.ts";
-import { File } from "../../project/file.ts";
-import { isSetToBoolean, storedNameOf } from "../../project/named-writes.ts";
-import { memoized } from "../../syntax/lookups.ts";
-import {
-  assignedBy,
-  consumerOf,
-  contains,
-  enclosingRoutine,
-  isCall,
-  isReturned,
-  lastName,
-  valueStoredBy,
-} from "../../syntax/nodes.ts";
+import { consumerOf, contains, enclosingRoutine, isCall, isReturned, lastName } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
-import { fills, overturns } from "../../tasks/claims.ts";
-import { type Fact, factsSince } from "../../tasks/facts.ts";
-import { conditionsOf, gapsBetween, inSameTurn } from "../../tasks/order.ts";
+import { gapsBetween } from "../../tasks/order.ts";
 import type { Frame, WriteStep } from "../../tasks/steps.ts";
 import type { Rival } from "../../tasks/trace.ts";
-import { isOneWayFlag } from "../one-way-flags.ts";
-import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
+import { ofGaps, sharing, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { invalidators } from "./invalidation.ts";
-import { stopsAnything, storesNewObject } from "./replacement.ts";
-
-function isTimer({ variables }: File, { node }: WriteStep): boolean {
-  const stored = valueStoredBy(node);
-  const made = (stored && variables.bindingOf(stored)?.initial) ?? stored;
-  const role = isCall(made) ? apiNamed(lastName(made.callee)).runs : undefined;
-  return role === "timer" || role === "interval" || (isCall(made) && isTimerName(lastName(made.callee)));
-}
-
-/** The flag was found down, and stays up once it is raised. */
-function meansEnded(file: File, { read: { place }, outcome }: Fact): boolean {
-  return isEndedName(place.field) || (outcome === "absent" && isOneWayFlag(file, storedNameOf(place)));
-}
-
-const isFlagOf = memoized(isSetToBoolean);
-
-/** A flag is tested, a gap follows, and then state is filled that a sibling empties when it flips that flag. */
-export function* findUndoneSiblings(scene: Scene): Iterable<Race> {
-  const { trace } = scene;
-  for (const act of trace.writes) {
-    const isFlagItself = act.value.constant !== undefined && !act.place.key;
-    const shared = act.gap && fills(act) && !isFlagItself && sharing(act.place);
-    if (!shared || !act.conditions) continue;
-    for (const { test, certain } of conditionsOf(act)) {
-      for (const fact of certain ? test.facts : []) {
-        const { read, outcome } = fact;
-        const isFlag = read.how === "value" && (outcome === "absent" || outcome === "present");
-        if (act.place.root.kind === "foreign" && act.place.root !== read.place.root) continue;
-        if (!isFlag || read.gap === act.gap || act.place.collection.covers(read.place)) continue;
-        if (writesOf(trace, read.place).length > 0) continue;
-        if (!isFlagOf(scene.file, read.place.family)) continue;
-        const rival = invalidators(scene, act).find((each) =>
-          each.trace.writes.some(
-            (flip) =>
-              typeof flip.value.constant?.value === "boolean" &&
-              !each.write.gap &&
-              overturns(flip, fact, true) &&
-              inSameTurn(flip, each.write),
-          ),
-        );
-        const gaps = rival ? gapsBetween(read, act) : [];
-        if (!rival || gaps.length === 0 || looksAgain(trace, read, act)) continue;
-        const certainty = weakest(
-          // The rival has this very flag and this very field, so its object is of the same kind.
-          act.place.root.kind === "foreign" && !act.place.isGuessed ? "sure" : shared,
-          ofGaps(read, gaps),
-          sureIf(
-            act.value.loaded === true ||
-              (meansEnded(scene.file, fact) && (storesNewObject(scene.file, act) || isTimer(scene.file, act))) ||
-              (act.value.opaque === true && !isTimer(scene.file, act)) ||
-              act.place.key?.origin === "listed",
-          ),
-        );
-        yield { kind: "undoesSibling", certainty, trace, earlier: read, gaps, act, rival: rival.write };
-      }
-    }
-  }
-}
+import { stopsAnything } from "./replacement.ts";
 
 const EFFECTS = [...namesWhere(({ cleanup }) => cleanup === "returned")];
 
@@ -109,33 +37,6 @@ export function* findArrivalsAfterCleanup(scene: Scene): Iterable<Race> {
     const rival = invalidators(scene, act).find(({ write }) => isCleanupAround(write.frame, act))?.write;
     if (rival)
       yield { kind: "storedAfterInvalidation", certainty: shared, trace, earlier: act, gaps: [gap], act, rival };
-  }
-}
-
-/** A start tests its flag, waits, and then sets a timer, although a stop may have come and found none to clear. */
-export function* findTimersAfterStop({ trace, traces }: Scene): Iterable<Race> {
-  for (const act of trace.writes) {
-    const timer = act.gap && assignedBy(act.node);
-    const shared = isCall(timer) && apiNamed(lastName(timer.callee)).runs === "interval" && sharing(act.place);
-    const stops = ({ trace: other, write }: Rival): boolean =>
-      other !== trace && !write.gap && clearsHandle(other, act.place, write);
-    for (const { read: earlier } of shared ? factsSince(act.conditions) : []) {
-      const isFlag = earlier.how === "value" && earlier.place !== act.place;
-      const rival = isFlag
-        ? rivalsPastLocks(trace, act, traces.writersOf(earlier.place)).find(stops)?.write
-        : undefined;
-      const gaps = rival ? gapsBetween(earlier, act) : [];
-      if (!shared || gaps.length === 0 || looksAgain(trace, earlier, act)) continue;
-      yield {
-        kind: "undoesSibling",
-        certainty: weakest(shared, ofGaps(earlier, gaps)),
-        trace,
-        earlier,
-        gaps,
-        act,
-        rival,
-      };
-    }
   }
 }
 

@@ -1,9 +1,4 @@
-import {
-  findArrivalsAfterCleanup,
-  findOverwrittenCancellations,
-  findTimersAfterStop,
-  findUndoneSiblings,
-} from "./after-stop.ts";
+import { findArrivalsAfterCleanup, findOverwrittenCancellations } from "./after-stop.ts";
 import { findCheckThenAct } from "./check-then-act.ts";
 import { findClearedDirtyFlags } from "./dirty-flag.ts";
 import { findEarlyFlags } from "./early-flag.ts";
@@ -20,6 +15,7 @@ import { findOverwritingLoads, findRefills } from "./reload.ts";
 import { findLateReplacements } from "./replacement.ts";
 import { findStaleEnds } from "./stale-end.ts";
 import { findStalePositions } from "./stale-position.ts";
+import { findStalePreconditions } from "./stale-precondition.ts";
 import { findRemovedReplacements, findRemovedSuccessors } from "./successor.ts";
 import { findVanished } from "./vanished.ts";
 import { findWokenWaiters } from "./woken-waiters.ts";
@@ -34,11 +30,10 @@ const DETECTORS: readonly Detector[] = [
   findStalePositions,
   findVanished,
   findLateReplacements,
-  findUndoneSiblings,
+  findStalePreconditions,
   findLoadsAfterInvalidation,
   findArrivalsAfterCleanup,
   findResultsForOldChoice,
-  findTimersAfterStop,
   findEarlyFlags,
   findClearedBuffers,
   findClearedDirtyFlags,
@@ -54,7 +49,7 @@ const DETECTORS: readonly Detector[] = [
 ];
 
 /** The others all start from a write that follows a gap. */
-const DETECTORS_OF_READS: readonly Detector[] = [findVanished, findLiveIterations];
+const DETECTORS_OF_READS: readonly Detector[] = [findVanished, findStalePreconditions, findLiveIterations];
 
 export function racesIn(scene: Scene): Race[] {
   const writesLate = scene.trace.writes.some(({ gap }) => gap);

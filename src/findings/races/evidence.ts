@@ -78,6 +78,8 @@ export function isRuledOutByCallers(race: Race, traces: Traces): boolean {
   const { trace, act, rival, gaps } = race;
   if (gaps.length === 0) return false;
   const other = rival && traceOf(rival);
+  // A sibling that only closes something is not followed to its callers.
+  if (other && other !== trace && rival.kind === "read") return false;
   if (!other || other === trace || rival.kind !== "write")
     return areKeptApart(trace, act, act.place) && !losesOtherUpdate(race, traces);
   return isRivalKeptApart(trace, act, act.place, { trace: other, write: rival });

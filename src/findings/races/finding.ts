@@ -27,6 +27,7 @@ export const KINDS = [
   "usedBeforeLoaded",
   "replacedLate",
   "undoesSibling",
+  "usedAfterClose",
   "cancellationLost",
   "successorRemoved",
   "replacementRemoved",
