@@ -195,6 +195,21 @@ testMarked("Redis", REDIS, {
       await save(counts);
       await a.del("views"); // readThenRemove
     }`,
+  "a ticket that is only tested for, and a list that is counted": `export async function f(code, user) {
+      if (!(await c.exists(code))) throw new Error("used");
+      await c.del(code); // checkThenChange
+      await admit(user);
+    }
+    app.delete("/:id", async (id) => {
+      if (!(await c.exists(id))) throw new Error("unknown");
+      await c.del(id); // checkThenChange?
+      await audit(id);
+    });
+    export async function g(room, user) {
+      const members = await a.smembers(room);
+      if (members.length >= 4) throw new Error("full");
+      await a.sadd(room, user); // checkThenChange
+    }`,
   "but not one that has expired, is damaged, or is only tidied away": `export async function f(k) {
       const raw = await a.get(k);
       if (!raw) return null;
@@ -452,6 +467,9 @@ testMarked("callbacks in promises", "", {
       all.push(x);
       await save(all); // lostStoreUpdate
     }`,
+  "of a library": `import forage from "localforage";
+    const read = (k) => new Promise((ok, no) => forage.getItem(k, (e, v) => (e ? no(e) : ok(v))));
+    export async function f(x) { await forage.setItem("all", [...(await read("all")), x]); } // lostStoreUpdate`,
   promisified: `import { promisify } from "util"; import { createClient } from "redis";
     const client = createClient();
     const v1 = promisify(client.get).bind(client), v2 = promisify(client.set.bind(client));

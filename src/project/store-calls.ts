@@ -97,7 +97,10 @@ export function answersPlainly({ type, command }: Pick<StoreCall, "type" | "comm
 
 /** The same for a call that is known to go to a store: the callbacks of files and of Redis are all of that kind. */
 export function answersWithError(file: File, { type, call }: Pick<StoreCall, "type" | "call">): boolean {
-  return type.isFileSystem || type.commands ? isFunction(argumentOf(call, -1)) : callsBackWithError(file, call);
+  const callback = argumentOf(call, -1);
+  if (!isFunction(callback)) return false;
+  const isEvident = type.isFileSystem || type.commands || (type.knownBy === "model" && callback.params.length === 2);
+  return Boolean(isEvident) || callsBackWithError(file, call);
 }
 
 export function isImmediate({ name, verb }: Command): boolean {

@@ -1,7 +1,7 @@
 // The changes of an entry that rest on a check of it, or on having read it, though they store nothing made from it.
 
 import { isLogCall } from "../../lower/spellings.ts";
-import { isTicketName } from "../../models/conventions.ts";
+import { isRemovalName, isTicketName } from "../../models/conventions.ts";
 import { File } from "../../project/file.ts";
 import type { StoreCall } from "../../project/store-calls.ts";
 import { commandOf } from "../../project/store-commands.ts";
@@ -13,6 +13,7 @@ import {
   isFunction,
   lastName,
   literalOf,
+  nameOfRoutine,
   type Node,
   propertyOf,
   unwrap,
@@ -28,7 +29,7 @@ import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
 import { isComputed } from "./changes.ts";
 import type { Reliance } from "./reliance.ts";
-import { outcomeOf, type ResultUse } from "./result-uses.ts";
+import { isWork, outcomeOf, type ResultUse } from "./result-uses.ts";
 import { siteOf } from "./sites.ts";
 
 interface Change {
@@ -80,8 +81,10 @@ function decidesMore({ trace: { steps }, step }: Change, { read }: Fact): boolea
 /** Whether a check compares the very number or state that is then changed, and not some other field of a record. */
 function comparesEntry({ trace, step, write }: Change, { read }: Fact): boolean {
   const { uses, isList } = outcomeOf(trace.file, siteOf(read, step), write);
-  const changed = accessAt(read)?.fields ? undefined : literalOf(write.keys[1]);
-  return !isList && uses.some(({ kind, field }) => kind === "compared" && field === changed);
+  const changed = isList ? "length" : accessAt(read)?.fields ? undefined : literalOf(write.keys[1]);
+  return (
+    (!isList || write.action === "add") && uses.some(({ kind, field }) => kind === "compared" && field === changed)
+  );
 }
 
 /** A limit or a balance is checked and then moved. */
@@ -185,6 +188,34 @@ function usedUp({ trace, step, write, facts, isOfEntry }: Change): Reliance | un
   return { kind: "readThenRemove", earlier, isDoubtful: removesMore || (!isQueue && !isTicket) };
 }
 
+/** A ticket is only tested for, and is removed along with the work that it permits. */
+function passedPresence({ trace, step, write, facts }: Change): Reliance | undefined {
+  const { file, steps, storeWrites, entry } = trace;
+  const fact = facts.find(({ outcome, certain }) => outcome === "present" && certain);
+  const { test } = conditionsOf(step).find((each) => fact && each.test.facts.includes(fact)) ?? {};
+  const isOnlyAsked = fact && outcomeOf(file, siteOf(fact.read, step), write).uses.length === 0;
+  if (!fact || !test || !isOnlyAsked || step.conditions?.test !== test) return undefined;
+  const isPermitted = (each: Step): boolean => {
+    const work =
+      each.kind === "suspend" && each.node.type === "AwaitExpression" ? unwrap(each.node.argument) : undefined;
+    return (
+      isCall(work) &&
+      each.frame === test.frame &&
+      !contains(work, siteOf(step, fact.read)) &&
+      dependsOn(each, test) &&
+      isWork(file, work, write)
+    );
+  };
+  if (!steps.some(isPermitted)) return undefined;
+  // What is there to delete something does no harm if it runs twice.
+  const route = consumerOf(entry);
+  const isDeletion =
+    isRemovalName(isCall(route) ? lastName(route.callee) : nameOfRoutine(entry)) ||
+    storeWrites.some((other) => other.how === "delete" && other.place !== step.place);
+  const isLocal = write.type.isLocal === true || write.type.writesFields === true;
+  return { kind: "checkThenChange", earlier: fact.read, isDoubtful: isDeletion || isLocal };
+}
+
 /** `[]`, also as text. */
 function isEmptyList(file: File, value: Node | undefined): boolean {
   const node = value && unwrap(value);
@@ -239,7 +270,9 @@ export function relianceOnCheck(
     case "create":
       return foundNone(change);
     case "remove":
-      return isAnswerTested(change) ? undefined : (passedComparison(change) ?? usedUp(change));
+      return isAnswerTested(change)
+        ? undefined
+        : (passedComparison(change) ?? usedUp(change) ?? passedPresence(change));
     case "prolong":
       return passedComparison(change);
     default:

@@ -218,7 +218,10 @@ function renewalIn(file: File, test: Node, code: readonly Node[]): Renewal | und
     const isCallers = (argument: Node): boolean =>
       (request !== call || !file.variables.bindingOf(argument)) &&
       ingredientsOf(file, argument).some((node) => isParameterOf(file, node, handler));
-    const isSure = isRetried && !call.arguments.some(isCallers) && !isUnseen;
+    const isSure =
+      isRetried &&
+      !call.arguments.slice(Number(request === call && call.arguments.length > 1)).some(isCallers) &&
+      !isUnseen;
     return {
       kind: "renewedPerRequest",
       certainty: isSure ? "sure" : "plausible",

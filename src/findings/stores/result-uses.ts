@@ -50,7 +50,7 @@ function variablesIn(pattern: Node, field: string | undefined): (readonly [Node,
   });
 }
 
-function isWork(file: File, call: CallNode, { command: { holder } }: StoreCall): boolean {
+export function isWork(file: File, call: CallNode, { command: { holder } }: StoreCall): boolean {
   const other = commandOf(file, call);
   const isOfStore = holder && other?.holder && plainTextOf(holder) === plainTextOf(other.holder);
   const isTidying = isOfStore || other?.verb.action === "remove" || isRemovalName(lastName(call.callee));
@@ -104,8 +104,12 @@ export function outcomeOf(file: File, call: Node, store: StoreCall): Outcome {
       case "MemberExpression": {
         const method = callOf(user);
         if (method) followMethod(user, method, field);
-        else if (lastName(user) === "length") isList = true;
-        else pending.set(user, isWrapping(node) ? undefined : (lastName(user) ?? field));
+        else if (lastName(user) === "length") {
+          isList = true;
+          // A comparison with 0 only asks whether there is anything.
+          const test = consumerOf(user);
+          if (test?.type === "BinaryExpression" && literalOf(test.right) !== 0) pending.set(user, "length");
+        } else pending.set(user, isWrapping(node) ? undefined : (lastName(user) ?? field));
         break;
       }
       case "CallExpression":
