@@ -6,8 +6,7 @@ import type { LintedFile } from "../src/project/file.ts";
 import type { Place } from "../src/project/place.ts";
 import { callOf, contains, isCall, lastName, type Node, receiverOf, unwrap } from "../src/syntax/nodes.ts";
 import { lineNumberOf, textOf } from "../src/syntax/sources.ts";
-import type { Step, SuspendStep } from "../src/tasks/steps.ts";
-import type { Frame } from "../src/tasks/steps.ts";
+import type { Frame, Step, SuspendStep } from "../src/tasks/steps.ts";
 
 const MAX_NAME_LENGTH = 60;
 const MAX_KEY_LENGTH = 24;
@@ -60,6 +59,7 @@ function nameOf(file: LintedFile, step: Finding["act"], { site }: Finding): stri
 function describeState(file: LintedFile, step: Finding["act"], finding: Finding): string {
   const name = `\`${nameOf(file, step, finding)}\``;
   const { node, place, frame } = step;
+  if (step.kind === "read" && step.how === "search") return `an entry of ${name}`;
   if (!place.key || step.kind === "loop") return name;
   const access =
     node.type === "AssignmentExpression"

@@ -25,6 +25,7 @@ import {
 import { resultsOf } from "../../syntax/routines.ts";
 import { type Claim, empties, fills } from "../../tasks/claims.ts";
 import type { Fact } from "../../tasks/facts.ts";
+import { factsSince } from "../../tasks/facts.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { conditionsOf, gapsBetween, reaches } from "../../tasks/order.ts";
@@ -74,6 +75,14 @@ function isRenewedAtOnce({ node, value, place, gap }: WriteStep): boolean {
   return filtersCurrent || (isClockRead(stored) && place.field !== undefined && place.parent?.key !== undefined);
 }
 
+/** `if (api === "a") { await more(); api = "a" }` */
+function storesWhatWasFound({ conditions, place, value: { constant } }: WriteStep): boolean {
+  return factsSince(conditions).some(
+    ({ read, outcome, against, certain }) =>
+      certain && outcome === "equal" && read.place === place && constant && against?.constant?.value === constant.value,
+  );
+}
+
 function judgeFill(trace: Trace, fact: Fact, act: WriteStep, gaps: readonly SuspendStep[]): Verdict {
   const { read, outcome, against } = fact;
   const isWhole = act.place.covers(read.place) && act.how === "assign";
@@ -96,8 +105,7 @@ function judgeFill(trace: Trace, fact: Fact, act: WriteStep, gaps: readonly Susp
       return act.value.loaded && read.place === act.place ? [kindOfFill(act, gaps), "plausible"] : undefined;
     case "equal":
     case "unequal":
-      if (outcome === "equal" && against?.constant && against.constant.value === act.value.constant?.value)
-        return undefined;
+      if (storesWhatWasFound(act)) return undefined;
       // `if (x !== wanted) { await apply(wanted); x = wanted }` at worst applies it twice.
       return [
         "outdatedComparison",

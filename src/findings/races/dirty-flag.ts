@@ -33,11 +33,11 @@ function isAllOfFunction({ node, frame: { routine } }: WriteStep): boolean {
 /** A flag for a spinner or a dialog is lowered with the result of a load, or whether or not the work has failed. */
 function endsSave({ writes, steps }: Trace, act: WriteStep): boolean {
   const storesResult = writes.some(({ value, gap }) => value.loaded && gap?.node === act.gap?.node);
-  const hasBranchedOnAnswer = conditionsOf(act).some(({ test }) => test.gap === act.gap);
+  const usesAnswer = act.gap?.via === "await" && consumerOf(act.gap.node)?.type === "VariableDeclarator";
   const followsFailure = steps.some((step) => step.id <= act.id && handlesFailure(step) && reaches(step, act));
   return (
     !storesResult &&
-    !hasBranchedOnAnswer &&
+    !usesAnswer &&
     !followsFailure &&
     !framesOf(act).some(({ site }) => isInFinalizer(site)) &&
     !isInFinalizer(act.node)

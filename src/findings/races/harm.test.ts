@@ -48,6 +48,13 @@ test.each([
   expect(rankOf(code)).toEqual(["duplicateObject", true, false]);
 });
 
+test("a late time stamp is essential for a cooldown, and not for an expiry", () => {
+  const timed = (work) => `let until = 0;
+    export async function run() { const now = Date.now(); if (until > now) return; ${work} until = now + 60; }`;
+  expect(rankOf(timed("await sendCode();"))).toEqual(["outdatedComparison", true, true]);
+  expect(rankOf(timed("show(await fetchNews());"))).toEqual(["outdatedComparison", true, false]);
+});
+
 test("work behind a late flag is essential if it has an effect, and not if it sets something up", () => {
   expect(rankOf(once("await sendInvoice();"))).toEqual(["flagRaisedLate", true, true]);
   expect(rankOf(once("await initEngine();"))).toEqual(["flagRaisedLate", true, false]);

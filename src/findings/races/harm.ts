@@ -1,9 +1,9 @@
 // What comes of a race in which two calls both do the same work. Any other race gives a wrong result as it is.
 
-import { isMadeForEffect } from "../../lower/leads.ts";
+import { isClockRead } from "../../lower/spellings.ts";
 import { isRandomName, isRepeatableName, isTeardownName, makesResource } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
-import { assignedTo } from "../../project/origins.ts";
+import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 import { NONE } from "../../syntax/lookups.ts";
 import {
   type CallNode,
@@ -123,18 +123,30 @@ function accumulates({ trace, earlier, act }: Race): boolean {
   return trace.writes.some((write) => addsUp(write) && isOfWork(write));
 }
 
+function isStatement(call: CallNode): boolean {
+  const wait = consumerOf(call);
+  return wait !== undefined && consumerOf(wait)?.type === "ExpressionStatement";
+}
+
 /** Whether the work is a call that is made for its effect, such as a payment, and not one that sets something up. */
 function hasEffect({ gaps }: Race): boolean {
   return gaps
     .filter(({ resumes, via }) => !resumes && via === "await")
     .map(workOf)
-    .some((work) => isCall(work) && isMadeForEffect(work) && !isRepeatableName(lastName(work.callee)));
+    .some((work) => isCall(work) && isStatement(work) && !isRepeatableName(lastName(work.callee)));
+}
+
+/** An expiry or a cooldown that is renewed too late lets the work be done twice, and no more. */
+function stampsTime({ node, frame }: WriteStep): boolean {
+  const stored = valueStoredBy(node);
+  return stored !== undefined && ingredientsOf(frame.file, stored).some(isClockRead);
 }
 
 export function outcomeOf(race: Race): Outcome {
   const { kind, trace, act, gaps } = race;
   const isRepeat = kind === "duplicateLoad" || kind === "flagRaisedLate" || kind === "recordedLate";
-  if (act.kind !== "write" || !isRepeat) return { topic: kind, harm: "wrong" };
+  if (act.kind !== "write" || !(isRepeat || (kind === "outdatedComparison" && stampsTime(act))))
+    return { topic: kind, harm: "wrong" };
   const creates = [...gaps.flatMap(callsIn), ...makersOf(act)].some(startsSomething);
   const doesMore = hasEffect(race) || accumulates(race);
   if (kind !== "duplicateLoad") return { topic: kind, harm: doesMore || creates ? "wrong" : "unknown" };

@@ -89,7 +89,8 @@ export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly Susp
 
   if (works.length === 0) return "sure";
   // The module loader shares one load.
-  if (works.every(({ type }) => type === "ImportExpression")) return isMadeAnew(act.value) ? "sure" : "guarded";
+  if (works.every(({ type }) => type === "ImportExpression"))
+    return isMadeAnew(act.value) ? sureIf(act.value.parts !== undefined || act.value.fresh !== undefined) : "guarded";
   // Whatever is then made from the result is made twice.
   if (act.value.fresh || act.value.parts) return "sure";
   return sureIf(!works.every((work) => isCheapFileAccess(work, act)));

@@ -18,7 +18,7 @@ import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
 import type { ReadStep, Step, WriteStep } from "../../tasks/steps.ts";
 import type { Rival } from "../../tasks/trace.ts";
 import { isOneWayFlag } from "../one-way-flags.ts";
-import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
+import { ofDistance, ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 import { invalidators } from "./invalidation.ts";
 import { methodCalledOn, storesNewObject } from "./replacement.ts";
@@ -131,6 +131,7 @@ export function* findStalePreconditions(scene: Scene): Iterable<Race> {
         // The sibling has this very flag and this very field, so its object is of the same kind.
         root.kind === "foreign" && !isGuessed ? "sure" : shared,
         ofGaps(earlier, gaps),
+        act.kind === "read" ? ofDistance(scene, earlier, act) : "sure",
         sureIf(conflict.isHarmful),
       );
       const kind = act.kind === "write" ? "undoesSibling" : "usedAfterClose";
