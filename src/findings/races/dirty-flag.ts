@@ -1,12 +1,12 @@
 import { isKeptOut } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
 import { isDirtyName, isTeardownName } from "../../models/conventions.ts";
-import { consumerOf, isFunction, lastName, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
+import { consumerOf, contains, isFunction, lastName, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { claimsOf } from "../../tasks/claims.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { framesOf } from "../../tasks/frames.ts";
-import { conditionsOf, gapsBetween, inSameTurn, reaches } from "../../tasks/order.ts";
+import { conditionsOf, gapsBetween, inSameTurn } from "../../tasks/order.ts";
 import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 import type { Rival, Trace } from "../../tasks/trace.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
@@ -31,17 +31,19 @@ function isAllOfFunction({ node, frame: { routine } }: WriteStep): boolean {
 }
 
 /** A flag for a spinner or a dialog is lowered with the result of a load, or whether or not the work has failed. */
-function endsSave({ writes, steps }: Trace, act: WriteStep): boolean {
+function endsSave({ writes }: Trace, act: WriteStep): boolean {
   const storesResult = writes.some(({ value, gap }) => value.loaded && gap?.node === act.gap?.node);
   const usesAnswer = act.gap?.via === "await" && consumerOf(act.gap.node)?.type === "VariableDeclarator";
-  const followsFailure = steps.some((step) => step.id <= act.id && handlesFailure(step) && reaches(step, act));
-  return (
-    !storesResult &&
-    !usesAnswer &&
-    !followsFailure &&
-    !framesOf(act).some(({ site }) => isInFinalizer(site)) &&
-    !isInFinalizer(act.node)
-  );
+  const positions = [act.node, ...framesOf(act).map(({ site }) => site)];
+  const ignoresFailure = handlesFailure(act) || positions.some(isInFinalizer) || followsCatch(act);
+  return !storesResult && !usesAnswer && !ignoresFailure;
+}
+
+/** The wait stands in a `try` with a `catch`, and the act after it. */
+function followsCatch({ gap, node: act }: WriteStep): boolean {
+  for (let node = gap?.node; node && !contains(node, act); node = node.parent)
+    if (node.type === "TryStatement" && node.handler) return true;
+  return false;
 }
 
 function isInFinalizer(inner: Node | undefined): boolean {

@@ -147,10 +147,12 @@ export function outcomeOf(race: Race): Outcome {
   const isRepeat = kind === "duplicateLoad" || kind === "flagRaisedLate" || kind === "recordedLate";
   if (act.kind !== "write" || !(isRepeat || (kind === "outdatedComparison" && stampsTime(act))))
     return { topic: kind, harm: "wrong" };
-  const creates = [...gaps.flatMap(callsIn), ...makersOf(act)].some(startsSomething);
+  const starts = [...gaps.flatMap(callsIn), ...makersOf(act)].filter(startsSomething);
   const doesMore = hasEffect(race) || accumulates(race);
-  if (kind !== "duplicateLoad") return { topic: kind, harm: doesMore || creates ? "wrong" : "unknown" };
-  if (creates || makesWhatIsMissing(act) || isResource(act)) return { topic: "duplicateCreate", harm: "wrong" };
+  const isSetUp = starts.every(({ callee }) => isRepeatableName(lastName(callee)));
+  if (kind !== "duplicateLoad") return { topic: kind, harm: doesMore || !isSetUp ? "wrong" : "unknown" };
+  if (starts.length > 0 || makesWhatIsMissing(act) || isResource(act))
+    return { topic: "duplicateCreate", harm: "wrong" };
   if (doesMore) return { topic: "recordedLate", harm: "wrong" };
   return isChanged(trace, act) ? { topic: "duplicateObject", harm: "unknown" } : { topic: kind, harm: "repeats" };
 }

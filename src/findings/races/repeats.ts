@@ -15,9 +15,11 @@ import {
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
 import { readsOf } from "../../tasks/accesses.ts";
+import { framesOf } from "../../tasks/frames.ts";
 import type { SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import type { Value } from "../../tasks/values.ts";
+import { isMadeUp } from "../stores/changes.ts";
 import { sureIf } from "./certainty.ts";
 import type { Certainty } from "./finding.ts";
 
@@ -80,6 +82,11 @@ function isMadeAnew({ fresh, opaque, parts = [] }: Value): boolean {
   return fresh !== undefined || opaque === true || (typeof holder === "object" && isMadeAnew(holder));
 }
 
+/** A random name is as good as the one that it replaces. */
+function isMadeUpValue(act: WriteStep): boolean {
+  return [act.node, ...framesOf(act).flatMap(({ site }) => site ?? [])].some((node) => isMadeUp(act.frame.file, node));
+}
+
 /** How surely it does harm to load twice what `act` stores. */
 export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly SuspendStep[]): Certainty {
   const works = gaps.filter(({ resumes }) => !resumes).map(workOf);
@@ -90,7 +97,7 @@ export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly Susp
   if (works.length === 0) return "sure";
   // The module loader shares one load.
   if (works.every(({ type }) => type === "ImportExpression"))
-    return isMadeAnew(act.value) ? sureIf(act.value.parts !== undefined || act.value.fresh !== undefined) : "guarded";
+    return isMadeAnew(act.value) ? sureIf(!isMadeUpValue(act)) : "guarded";
   // Whatever is then made from the result is made twice.
   if (act.value.fresh || act.value.parts) return "sure";
   return sureIf(!works.every((work) => isCheapFileAccess(work, act)));
