@@ -2,6 +2,7 @@
 import { isEventPropertyName, isLoggerName, isLoggingMethod, isLogLevel, isPatchName } from "../models/conventions.ts";
 import { apiNamed } from "../models/libraries.ts";
 import type { Api } from "../models/vocabulary.ts";
+import { NONE } from "../syntax/lookups.ts";
 import {
   argumentOf,
   type CallNode,
@@ -78,9 +79,23 @@ export function storeCreatorOf(call: CallNode, parameter: "set" | "get"): Functi
   return creator && isChosen && !creator.async && givesObject(creator) ? creator : undefined;
 }
 
+/** What a name starts as, if a block around it declares it. */
+function declaredBefore(name: Node): Node | undefined {
+  for (let node = name.parent; node; node = node.parent) {
+    const declarators =
+      node.type === "BlockStatement"
+        ? node.body.flatMap((each) => (each.type === "VariableDeclaration" ? each.declarations : []))
+        : NONE;
+    const init = declarators.find(({ id }) => lastName(id) === lastName(name))?.init;
+    if (init) return unwrap(init);
+  }
+  return undefined;
+}
+
 /** Whether a call patches the state of a container: `x.setState({…})`, `this.update({…})`, or a store's `set({…})`. */
 export function mayPatchState(call: CallNode, name: string | undefined = lastName(call.callee)): boolean {
-  const patch = argumentOf(call, 0);
+  const given = argumentOf(call, 0);
+  const patch = given?.type === "Identifier" && apiNamed(name).patchesState ? declaredBefore(given) : given;
   if (patch?.type !== "ObjectExpression" && !isFunction(patch)) return false;
   const receiver = receiverOf(call);
   if (!receiver) return storeCreatorOf(call, "set") !== undefined;

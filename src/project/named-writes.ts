@@ -31,7 +31,6 @@ export function isThroughLocal({ summary, target }: Write): boolean {
 export function writesTo({ outline: { writesByName } }: File, place: Place): Write[] {
   const named = writesByName.get(storedNameOf(place)) ?? [];
   const patches = (place.parent && writesByName.get(storedNameOf(place.parent))) ?? [];
-  const isPatch = ({ act }: Write): boolean => isCall(act) && lastName(act.callee) === "assign";
   const hidden = writesByName.get(ANY) ?? [];
   return [...named, ...patches.filter(isPatch), ...hidden.filter((write) => isPatch(write) || isFromOwnCall(write))];
 }
@@ -39,4 +38,17 @@ export function writesTo({ outline: { writesByName } }: File, place: Place): Wri
 /** Whether the file assigns `true` or `false` to something of this name. It costs no tracing. */
 export function isSetToBoolean(file: File, place: Place): boolean {
   return writesTo(file, place).some(({ act }) => typeof literalOf(assignedBy(act)) === "boolean");
+}
+
+/** `Object.assign(state, patch)` */
+export function isPatch({ act }: Write): boolean {
+  return isCall(act) && lastName(act.callee) === "assign";
+}
+
+/** Whether the file may store some constant under the name of a place. It costs no tracing. */
+export function mayBeSetTo(file: File, place: Place, constant: unknown): boolean {
+  return writesTo(file, place).some(({ act }) => {
+    const stored = assignedBy(act);
+    return stored?.type !== "Literal" || stored.value === constant;
+  });
 }

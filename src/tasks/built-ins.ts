@@ -5,7 +5,7 @@ import { readContents } from "./collections.ts";
 import { readPresence } from "./expressions.ts";
 import { factsOf, proving } from "./facts.ts";
 import { writeMember } from "./references.ts";
-import { derive, described, UNDEFINED, type Value } from "./values.ts";
+import { amend, derive, described, UNDEFINED, type Value } from "./values.ts";
 import type { Walker } from "./walker.ts";
 
 const PURE = /^(Math\.\w+|Number(\.\w+)?|String|BigInt|parseInt|parseFloat|isNaN|JSON\.parse|Array\.isArray)$/;
@@ -42,8 +42,13 @@ export function callBuiltIn(walker: Walker, call: CallNode, args: readonly Value
       return proving([first], factsOf(first, true), factsOf(first, false));
     case "Array.from":
     case "structuredClone":
-    case "JSON.stringify":
       return readContents(walker, call, subject, first);
+    case "JSON.stringify": {
+      const text = readContents(walker, call, subject, first);
+      // The text of equal literals is one key.
+      const parts = first.fields?.size ? [name, ...[...first.fields].flat()] : first.parameter && [name, first];
+      return parts ? amend(text, { parts, fresh: undefined }) : text;
+    }
     case "Object.keys":
     case "Object.values":
     case "Object.entries":

@@ -237,7 +237,8 @@ function callOutside(walker: Walker, { node: call, name }: Invocation, target: V
     /^(If|Unary)/.test(consumerOf(call)?.type ?? "");
   const isSignal = isSignalName(name) || target.isSignal === true || asksCaller;
   // Without arguments a function can only make its result up, while a method takes it from its object.
-  const parts = args.length > 0 || target.place?.parent || target.parameter ? [target, name ?? "", ...args] : undefined;
+  const isTaken = target.place?.parent || target.parameter || (target.opaque && target.parts && receiverOf(call));
+  const parts = args.length > 0 || isTaken ? [target, name ?? "", ...args] : undefined;
   const result = derive([target, ...args]);
   result.opaque = true;
   result.isSignal = isSignal;

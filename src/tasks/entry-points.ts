@@ -189,6 +189,7 @@ function overlapOfUse(file: File, use: Node, fn: FunctionNode): Overlap | undefi
     case "listener":
       return isForLastEvent(consumer) || pausesSource(file, consumer, fn) ? "possible" : "likely";
     case "interval":
+      return (numberOf(file, argumentOf(consumer, 1)) ?? 0) >= LONG_INTERVAL ? "possible" : "likely";
     case "forwarded":
       return "likely";
     case "test":
@@ -200,6 +201,19 @@ function overlapOfUse(file: File, use: Node, fn: FunctionNode): Overlap | undefi
     default:
       return undefined;
   }
+}
+
+/** In milliseconds. Hardly any work lasts until the next run of such a timer. */
+const LONG_INTERVAL = 10 * 60_000;
+
+/** `5 * MINUTE`, if the file shows all its factors. */
+function numberOf(file: File, expression: Node | undefined, hops = 8): number | undefined {
+  const node = expression && hops > 0 ? unwrap(expression) : undefined;
+  if (node?.type === "BinaryExpression" && node.operator === "*")
+    return (numberOf(file, node.left, hops - 1) ?? NaN) * (numberOf(file, node.right, hops - 1) ?? NaN);
+  const binding = node && file.variables.bindingOf(node);
+  if (binding) return binding.reassigned ? undefined : numberOf(file, binding.initial, hops - 1);
+  return node?.type === "Literal" && typeof node.value === "number" ? node.value : undefined;
 }
 
 function isForLastEvent(call: CallNode): boolean {

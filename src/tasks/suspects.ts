@@ -93,7 +93,9 @@ function callsOfSetters({ outline }: File): Mention[] {
 function lateUsersOfClosed({ outline }: File, least: Delay): Summary[] {
   const objectOf = (call: CallNode): string | undefined => lastName(receiverOf(call) ?? call);
   const closers = new Set(
-    outline.writes.filter(({ act }) => typeof literalOf(assignedBy(act)) === "boolean").map(({ summary }) => summary),
+    outline.writes
+      .filter(({ act }) => /boolean|string/.test(typeof literalOf(assignedBy(act))))
+      .map(({ summary }) => summary),
   );
   const closed = new Set(
     [...closers].flatMap(({ calls }) =>

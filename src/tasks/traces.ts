@@ -1,7 +1,7 @@
 import { inSourceOrder } from "../lower/outline.ts";
 import { mayRemove, type Write } from "../lower/stored-names.ts";
 import type { File } from "../project/file.ts";
-import { isThroughArgument, isThroughLocal, writesTo } from "../project/named-writes.ts";
+import { isPatch, isThroughArgument, isThroughLocal, writesTo } from "../project/named-writes.ts";
 import { otherWritersOf } from "../project/other-writers.ts";
 import type { Place } from "../project/place.ts";
 import { append, cached } from "../syntax/lookups.ts";
@@ -110,8 +110,10 @@ export class Traces {
 
   #findWriters(family: Place, writes: readonly Write[]): Rival[] {
     if (writes.length === 0) return [];
-    // A write to an argument is only known for what it is from the caller.
-    const needCallers = new Set(writes.filter(isThroughArgument).map(({ summary }) => summary.routine));
+    // A write to an argument, or a patch, is only known for what it is from the caller.
+    const needCallers = new Set(
+      writes.filter((write) => isThroughArgument(write) || isPatch(write)).map(({ summary }) => summary.routine),
+    );
     const candidates = this.#file.outline.running(
       writes.map(({ summary }) => summary),
       (routine) => this.#overlapOf(routine) === "likely" && !needCallers.has(routine),

@@ -1,3 +1,4 @@
+import { isClearedBySibling } from "../../guards/cleared-claims.ts";
 import { isKeptOut, protectionFromItself, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
 import { isIdentifierName, isOwnKeyField } from "../../models/conventions.ts";
@@ -136,7 +137,13 @@ export function* findLostUpdates(scene: Scene): Iterable<Race> {
       sureIf(!undone || !keepsCurrent(trace, act)),
       sureIf(undone ? !stampsTime(undone) : !isSameValue && isBuiltOn(read, act)),
     );
-    const protection = protectionFromItself(trace, read, act, act.place);
+    const protection = protectionFromItself(
+      trace,
+      read,
+      act,
+      act.place,
+      (claim) => !isClearedBySibling(traces, trace, claim, act),
+    );
     yield { kind, certainty: weakest(base, despite(protection)), trace, earlier: read, gaps, act };
 
     // A batch that was taken out and is put back whole covers what has been added since.

@@ -3,6 +3,7 @@ import { apiNamed } from "../../models/libraries.ts";
 import {
   argumentOf,
   argumentsOf,
+  assignedBy,
   type CallNode,
   isCall,
   isFunction,
@@ -61,11 +62,16 @@ export function ofRepeatedWork({ value }: WriteStep, gaps: readonly SuspendStep[
   return value.constant && works.length > 0 && works.every(isIdempotent) ? "guarded" : "sure";
 }
 
+function readsFile(work: Node): boolean {
+  return isCall(work) && apiNamed(lastName(work.callee)).isCheap !== undefined;
+}
+
 function storesFact({ place, node, value }: WriteStep, works: readonly Node[]): boolean {
   const stored = isCall(node) ? argumentOf(node, -1) : undefined;
   const givesFact = (work: Node): boolean => isCall(work) && isFactLookupName(lastName(work.callee));
   return (
     isFactName(stored ? lastName(stored) : place.field) ||
+    (place.key === undefined && works.every(readsFile) && assignedBy(node)?.type === "MemberExpression") ||
     (value.opaque === true && works.length > 0 && works.every(givesFact))
   );
 }

@@ -1,4 +1,4 @@
-// A flag is tested, a sibling flips it during the gap, and an effect goes ahead all the same. That alone is common and
+// Some state is tested, a sibling changes it during the gap, and an effect goes ahead all the same. That alone is common and
 // often harmless, so the sibling must also be seen to do away with the very thing that the effect fills or uses.
 
 import { clearsHandle, rivalsPastLocks } from "../../guards/protection.ts";
@@ -11,7 +11,7 @@ import { isSetToBoolean, storedNameOf } from "../../project/named-writes.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import { assignedBy, callOf, consumerOf, isCall, lastName, valueStoredBy } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
-import { fills, overturns } from "../../tasks/claims.ts";
+import { empties, fills } from "../../tasks/claims.ts";
 import { type Fact, factsSince } from "../../tasks/facts.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
@@ -39,20 +39,34 @@ function isTimer({ variables }: File, { node }: WriteStep): boolean {
 }
 
 /** The flag was found down, and stays up once it is raised. */
-function meansEnded(file: File, { read: { place }, outcome }: Fact): boolean {
-  return isEndedName(place.field) || (outcome === "absent" && isOneWayFlag(file, storedNameOf(place)));
+function meansEnded(file: File, { read: { place }, outcome, against }: Fact): boolean {
+  return (
+    isEndedName(place.field) ||
+    (outcome === "unequal" && isEndedName(String(against?.constant?.value))) ||
+    (outcome === "absent" && isOneWayFlag(file, storedNameOf(place)))
+  );
 }
 
 const isFlagOf = memoized(isSetToBoolean);
 
+/** A flag or a state is set to what the test turns away, or what the test found there is removed. */
+function undoes(flip: WriteStep, fact: Fact): boolean {
+  const { outcome, against, read } = fact;
+  const { constant } = flip.value;
+  if (
+    flip.place.family !== read.place.family &&
+    !(flip.how === "clear" && flip.place.family === read.place.collection.family)
+  )
+    return false;
+  if (outcome === "equal" || outcome === "unequal")
+    return constant !== undefined && (constant.value === against?.constant?.value) === (outcome === "unequal");
+  return outcome === "present" ? empties(flip) : constant?.value === true;
+}
+
 function emptying(scene: Scene, act: WriteStep, fact: Fact): Conflict | undefined {
   const { file } = scene;
   const flips = ({ trace, write }: Rival): boolean =>
-    !write.gap &&
-    trace.writes.some(
-      (flip) =>
-        typeof flip.value.constant?.value === "boolean" && overturns(flip, fact, true) && inSameTurn(flip, write),
-    );
+    !write.gap && trace.writes.some((flip) => flip !== write && undoes(flip, fact) && inSameTurn(flip, write));
   const rival = invalidators(scene, act).find(flips)?.write;
   const isHarmful =
     act.value.loaded === true ||
@@ -84,7 +98,7 @@ function closing(scene: Scene, act: Effect, fact: Fact): Conflict | undefined {
     isTeardownName(methodCalledOn(step)) &&
     inSameTurn(step, flip);
   for (const { trace, write } of siblingsWriting(scene, act, fact)) {
-    const rival = overturns(write, fact, true) ? trace.steps.find((step) => closes(write, step)) : undefined;
+    const rival = undoes(write, fact) ? trace.steps.find((step) => closes(write, step)) : undefined;
     if (!rival) continue;
     const isNew = act.kind === "write" && (act.value.loaded === true || storesNewObject(scene.file, act));
     return { rival, isHarmful: meansEnded(scene.file, fact) && (isNew || act.kind === "read") };
@@ -93,11 +107,23 @@ function closing(scene: Scene, act: Effect, fact: Fact): Conflict | undefined {
 }
 
 function conflictOf(scene: Scene, act: Effect, fact: Fact): Conflict | undefined {
-  const { read, outcome, certain } = fact;
+  const { read, outcome, certain, against } = fact;
   const cleared = act.kind === "write" ? clearing(scene, act, fact) : undefined;
-  const isFlag = certain && (outcome === "absent" || outcome === "present") && isFlagOf(scene.file, read.place.family);
-  if (cleared || !isFlag || writesOf(scene.trace, read.place).length > 0) return cleared;
-  return (act.kind === "write" ? emptying(scene, act, fact) : undefined) ?? closing(scene, act, fact);
+  if (cleared || !certain || writesOf(scene.trace, read.place).length > 0) return cleared;
+  const isState = (outcome === "equal" || outcome === "unequal") && typeof against?.constant?.value === "string";
+  const isFlag =
+    isState || ((outcome === "absent" || outcome === "present") && isFlagOf(scene.file, read.place.family));
+  // What is there may be taken away. Only what depends on it is then stored in vain.
+  const isPresence = outcome === "present" && act.kind === "write" && act.value.loaded === true && isAbout(act, read);
+  const emptied = act.kind === "write" && (isFlag || isPresence) ? emptying(scene, act, fact) : undefined;
+  return emptied ?? (isFlag ? closing(scene, act, fact) : undefined);
+}
+
+/** The act stores under the key that was tested, or stores what was loaded for the tested value. */
+function isAbout({ place, value }: WriteStep, { place: tested }: ReadStep): boolean {
+  return tested.key
+    ? place.key?.identity === tested.key.identity
+    : value.inputs.some((read) => tested.covers(read.place));
 }
 
 function isEffect(step: Step): step is Effect {
@@ -122,7 +148,12 @@ export function* findStalePreconditions(scene: Scene): Iterable<Race> {
     if (!shared) continue;
     for (const fact of factsSince(act.conditions)) {
       const { read: earlier } = fact;
-      if (earlier.how !== "value" || earlier.gap === act.gap || collection.covers(earlier.place)) continue;
+      if (
+        (earlier.how !== "value" && earlier.how !== "has") ||
+        earlier.gap === act.gap ||
+        collection.covers(earlier.place)
+      )
+        continue;
       if (root.kind === "foreign" && root !== earlier.place.root) continue;
       const conflict = conflictOf(scene, act, fact);
       const gaps = conflict ? gapsBetween(earlier, act) : [];
