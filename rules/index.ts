@@ -6,6 +6,7 @@ import noDeadlock from "./no-deadlock.ts";
 import noIneffectiveLock from "./no-ineffective-lock.ts";
 import noNonAtomicStoreUpdate from "./no-non-atomic-store-update.ts";
 import noNonAtomicUpdate from "./no-non-atomic-update.ts";
+import noSharedRequestState from "./no-shared-request-state.ts";
 import noStaleOverwrite from "./no-stale-overwrite.ts";
 import noUnlockedIteration from "./no-unlocked-iteration.ts";
 import noUnsafeSharedMemory from "./no-unsafe-shared-memory.ts";
@@ -28,6 +29,7 @@ const plugin: Plugin = {
     "no-ineffective-lock": noIneffectiveLock,
     "no-non-atomic-store-update": noNonAtomicStoreUpdate,
     "no-non-atomic-update": noNonAtomicUpdate,
+    "no-shared-request-state": noSharedRequestState,
     "no-stale-overwrite": noStaleOverwrite,
     "no-unlocked-iteration": noUnlockedIteration,
     "no-unsafe-shared-memory": noUnsafeSharedMemory,

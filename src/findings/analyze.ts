@@ -14,6 +14,7 @@ import { racesIn } from "./races/detectors.ts";
 import type { Finding, Race } from "./races/finding.ts";
 import { selectFindings } from "./races/select.ts";
 import { blameLock } from "./races/under-locks.ts";
+import { withoutRequestState } from "./requests/request-state.ts";
 
 export interface Analysis {
   readonly file: LintedFile;
@@ -49,6 +50,7 @@ export function analyze(source: SourceCode, given: unknown, wanted: Fault["certa
     const traces = new Traces(file);
     // Found before any rule's own search makes traces, so that the races do not depend on which rules are on.
     const races = findRaces(file, traces, wanted);
-    return { file, traces, findings: withoutSharedMemory(file, selectFindings(races, traces, wanted)).map(blameLock) };
+    const findings = withoutSharedMemory(file, selectFindings(races, traces, wanted));
+    return { file, traces, findings: withoutRequestState(file, findings, wanted).map(blameLock) };
   });
 }

@@ -5,7 +5,7 @@ import { apiNamed } from "../models/libraries.ts";
 import type { LintedFile } from "../project/file.ts";
 import { memoized } from "../syntax/lookups.ts";
 import { isCall, lastName } from "../syntax/nodes.ts";
-import { Draft, type Dialect, type Edit } from "./draft.ts";
+import { type Dialect, Draft, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";
 import type { FaultFixer, Fixer } from "./fixer.ts";
 import { addAwait } from "./remedies/add-await.ts";
@@ -16,6 +16,7 @@ import { dropOvertaken } from "./remedies/drop-overtaken.ts";
 import { exitAgain } from "./remedies/exit-again.ts";
 import { exitBeforeWork } from "./remedies/exit-before-work.ts";
 import { hoistLock } from "./remedies/hoist-lock.ts";
+import { keepLocal } from "./remedies/keep-local.ts";
 import { keyedMutex } from "./remedies/keyed-mutex.ts";
 import { lazy } from "./remedies/lazy.ts";
 import { loadThenSwap } from "./remedies/load-then-swap.ts";
@@ -76,6 +77,7 @@ const FAULT_FIXERS = {
   lockInProcess,
   setIfAbsent,
   hoistLock,
+  keepLocal,
   keyedMutex,
   releaseInFinally,
   swapLocks,
@@ -202,6 +204,7 @@ const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXER
   checkThenWrite: ["compareExchange"],
   getThenSet: ["sharedAdd", "sharedCompute"],
   checkThenSet: ["sharedPutIfAbsent"],
+  readBack: ["keepLocal"],
   lostStoreUpdate: ["increment", "lockInProcess"],
   existsThenCreate: ["setIfAbsent", "createExclusively"],
 };

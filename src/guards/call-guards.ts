@@ -3,20 +3,20 @@ import type { CallbackRole } from "../models/vocabulary.ts";
 import { roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
 import { initialValueOf } from "../project/imports.ts";
-import { textOf } from "../syntax/sources.ts";
-import { descendants } from "../syntax/traverse.ts";
 import { memoized } from "../syntax/lookups.ts";
 import {
   argumentsOf,
-  receiverOf,
   type CallNode,
   consumerOf,
   contains,
   enclosingRoutine,
   isCall,
   type Node,
+  receiverOf,
   type Routine,
 } from "../syntax/nodes.ts";
+import { textOf } from "../syntax/sources.ts";
+import { descendants } from "../syntax/traverse.ts";
 import { writesOf } from "../tasks/accesses.ts";
 import { type Claim, claimsOf } from "../tasks/claims.ts";
 import { locksOf } from "../tasks/held-locks.ts";
@@ -83,7 +83,7 @@ function claimAt(trace: Trace, step: Step, end: number): Guard | undefined {
 /** Nothing unless the guard is held until the work of the call is done. */
 export const guardAt = memoized((file: File, call: Node): Guard | undefined => {
   const end = endOfWait(file, call);
-  const trace = traceEntry(file, entryAround(file, call), "likely", call);
+  const trace = traceEntry(file, entryAround(file, call), "likely", (each) => each === call);
   const [guard, ...others] = trace.steps
     .filter((step) => step.kind === "join" && step.node === call)
     .map((step) => (end < Infinity ? lockAt(trace, step) : undefined) ?? claimAt(trace, step, end));

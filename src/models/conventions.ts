@@ -174,6 +174,16 @@ export const isHostName = matching(/^(client|app|server|bot)$/);
 export const isOwnKeyField = matching(/^(_?id|key)$/);
 export const isTimerName = matching(/time|interval|frame/i);
 
+// The settings of a client
+
+/** What tells a client on whose behalf it acts. */
+export const isCredentialName = hasWord("token|credentials?|auth|authorization|bearer|jwt|(api|secret|access) key");
+/** The same, or something else that differs between users. A request's own context has such members too. */
+export const isUserSettingName = hasWord(
+  "token|credentials?|auth|authorization|bearer|jwt|(api|secret|access) key|session|cookies?|headers?|user|tenant|account|org|organi[sz]ation|workspace|locale|language|currency|timezone|time zone|schema|database|db|namespace|base url|endpoint|region",
+);
+export const isSetterName = hasWord("^(set|use|switch|select|change) .+|^authenticate$");
+
 // Files
 
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);

@@ -1,27 +1,40 @@
+import { agenda } from "./libraries/agenda.ts";
 import { angular } from "./libraries/angular.ts";
 import { asyncLock } from "./libraries/async-lock.ts";
 import { asyncMutex } from "./libraries/async-mutex.ts";
 import { asyncSema } from "./libraries/async-sema.ts";
 import { asyncStorage } from "./libraries/async-storage.ts";
 import { awaitLock } from "./libraries/await-lock.ts";
+import { awsLambda } from "./libraries/aws-lambda.ts";
+import { axios } from "./libraries/axios.ts";
 import { bottleneck } from "./libraries/bottleneck.ts";
+import { bull } from "./libraries/bull.ts";
+import { bullmq } from "./libraries/bullmq.ts";
 import { cacheManager } from "./libraries/cache-manager.ts";
+import { cloudflareWorkers } from "./libraries/cloudflare-workers.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { express } from "./libraries/express.ts";
+import { fastify } from "./libraries/fastify.ts";
 import { firestore } from "./libraries/firestore.ts";
+import { hono } from "./libraries/hono.ts";
+import { i18next } from "./libraries/i18next.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
 import { invariant } from "./libraries/invariant.ts";
 import { ioredis } from "./libraries/ioredis.ts";
 import { javascript } from "./libraries/javascript.ts";
+import { kafkajs } from "./libraries/kafkajs.ts";
 import { keyv } from "./libraries/keyv.ts";
+import { koa } from "./libraries/koa.ts";
 import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
+import { moment } from "./libraries/moment.ts";
 import { mongodb } from "./libraries/mongodb.ts";
 import { nest } from "./libraries/nest.ts";
+import { next } from "./libraries/next.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
 import { pLimit } from "./libraries/p-limit.ts";
@@ -31,6 +44,7 @@ import { promiseLibraries } from "./libraries/promise-libraries.ts";
 import { quickLru } from "./libraries/quick-lru.ts";
 import { react } from "./libraries/react.ts";
 import { redisCommands } from "./libraries/redis-commands.ts";
+import { requestContexts } from "./libraries/request-contexts.ts";
 import { runtime } from "./libraries/runtime.ts";
 import { rxjs } from "./libraries/rxjs.ts";
 import { sequelize } from "./libraries/sequelize.ts";
@@ -43,33 +57,47 @@ import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
 import { zustand } from "./libraries/zustand.ts";
+import type { Client, Server } from "./serving.ts";
 import type { Api, Model } from "./vocabulary.ts";
 
 const MODELS: readonly Model[] = [
+  agenda,
   angular,
   asyncLock,
   asyncMutex,
   asyncSema,
   asyncStorage,
   awaitLock,
+  awsLambda,
+  axios,
   bottleneck,
+  bull,
+  bullmq,
   cacheManager,
+  cloudflareWorkers,
   compilers,
   couchdb,
   durableObjects,
   express,
+  fastify,
   firestore,
+  hono,
+  i18next,
   idbKeyval,
   invariant,
   ioredis,
   javascript,
+  kafkajs,
   keyv,
+  koa,
   localforage,
   lodash,
   lruCache,
   mobx,
+  moment,
   mongodb,
   nest,
+  next,
   node,
   nodeRedis,
   pLimit,
@@ -79,6 +107,7 @@ const MODELS: readonly Model[] = [
   quickLru,
   react,
   redisCommands,
+  requestContexts,
   runtime,
   rxjs,
   sequelize,
@@ -119,6 +148,8 @@ export const FIELD_OPERATORS: readonly string[] = MODELS.flatMap(({ fieldOperato
 export const FIELD_SETTERS: readonly string[] = MODELS.flatMap(({ fieldSetters = [] }) => fieldSetters);
 export const REVISION_FIELDS: readonly string[] = MODELS.flatMap(({ revisionFields = [] }) => revisionFields);
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);
+export const SERVERS: readonly Server[] = MODELS.flatMap(({ serves }) => serves ?? []);
+export const CLIENTS: readonly Client[] = MODELS.flatMap(({ client }) => client ?? []);
 
 /** What is known of any function or method of this name. */
 export function apiNamed(name: string | undefined): Api {

@@ -1,5 +1,7 @@
 // All that a model can say of a library. The rest of the analysis knows these words, and no library by name.
 
+import type { Client, Server } from "./serving.ts";
+
 export type CollectionKind = "map" | "set" | "array";
 
 /** When, and how often, a call runs a function that it is given. */
@@ -156,6 +158,8 @@ export interface Model {
   readonly names?: Members;
   /** The objects that are known by the name of their type alone. */
   readonly types?: Members;
+  readonly serves?: Server;
+  readonly client?: Client;
   /** The keys under which an update asks the database itself to work out a field. */
   readonly fieldOperators?: readonly string[];
   /** The keys under which an update lists the fields that it overwrites. */

@@ -1,7 +1,7 @@
 import { LimitReached } from "../lower/limits.ts";
 import type { File } from "../project/file.ts";
 import type { StoreCall } from "../project/store-calls.ts";
-import { lastName, type Node, type Routine } from "../syntax/nodes.ts";
+import { type CallNode, lastName, type Node, type Routine } from "../syntax/nodes.ts";
 import { parametersOf } from "../syntax/routines.ts";
 import type { Overlap } from "./entry-points.ts";
 import { framesOf } from "./frames.ts";
@@ -57,8 +57,13 @@ function emptyTrace(file: File, entry: Routine, overlap: Overlap, entered: Reado
   };
 }
 
-/** `watched` is a call that gets a step of its own, to show what holds where it is made. */
-export function traceEntry(file: File, entry: Routine, overlap: Overlap, watched?: Node): Trace {
+/** A call that `isWatched` gets a step of its own, to show what holds where it is made. */
+export function traceEntry(
+  file: File,
+  entry: Routine,
+  overlap: Overlap,
+  isWatched?: (call: CallNode) => boolean,
+): Trace {
   if (file.isOverworked) {
     file.overruns.set(file.source.ast, "tooManyCalls");
     return emptyTrace(file, entry, overlap, new Set([entry]));
@@ -76,7 +81,7 @@ export function traceEntry(file: File, entry: Routine, overlap: Overlap, watched
     depth: 0,
   };
   const parameters = entry.type === "Program" ? [] : parametersOf(entry);
-  const walker = new Walker(frame, watched);
+  const walker = new Walker(frame, isWatched);
   try {
     runFrame(walker, (index) => {
       const node = parameters[index];

@@ -5,13 +5,13 @@ import type { File } from "../project/file.ts";
 import type { Place } from "../project/place.ts";
 import type { StoreCall } from "../project/store-calls.ts";
 import { NONE } from "../syntax/lookups.ts";
-import type { Node, Routine } from "../syntax/nodes.ts";
-import { factsOf, type Fact } from "./facts.ts";
+import type { CallNode, Node, Routine } from "../syntax/nodes.ts";
+import { type Fact, factsOf } from "./facts.ts";
 import { withValue } from "./locals.ts";
 import { commonCondition, joinLocals, keepConditions, type Path } from "./paths.ts";
 import {
-  blankStep,
   type Acquisition,
+  blankStep,
   type Call,
   type Frame,
   type JoinStep,
@@ -23,7 +23,7 @@ import {
   type TestStep,
   type WriteStep,
 } from "./steps.ts";
-import { allReads, distinct, truthOf, UNDEFINED, union, type Mutable, type Value } from "./values.ts";
+import { allReads, distinct, type Mutable, truthOf, UNDEFINED, union, type Value } from "./values.ts";
 
 /** A path that left the statement it was in, and waits for the construct that takes it. */
 export interface Exit {
@@ -68,14 +68,14 @@ export class Walker {
   nesting = 0;
   #visits = 0;
   readonly #start: Step;
-  readonly #watched: Node | undefined;
+  readonly #isWatched: ((call: CallNode) => boolean) | undefined;
   readonly #slots = new Map<Binding, number>();
   /** The locks that only some of the paths into a join have held. */
   readonly #partlyHeld = new Set<Lock>();
   readonly #replacements = new Map<Place, WriteStep>();
 
-  constructor(frame: Frame, watched: Node | undefined) {
-    this.#watched = watched;
+  constructor(frame: Frame, isWatched: ((call: CallNode) => boolean) | undefined) {
+    this.#isWatched = isWatched;
     this.home = frame.file;
     this.sharesMemory = mayShareMemory(frame.file);
     this.frame = frame;
@@ -114,8 +114,8 @@ export class Walker {
     return step;
   }
 
-  pass(call: Node): void {
-    if (call === this.#watched) this.#emit<JoinStep>("join", call);
+  pass(call: CallNode): void {
+    if (this.#isWatched?.(call)) this.#emit<JoinStep>("join", call);
   }
 
   read(node: Node, subject: Node, place: Place, how: ReadStep["how"]): ReadStep {

@@ -1,3 +1,4 @@
+import { handlers } from "../serving.ts";
 import { type Api, each, type Model } from "../vocabulary.ts";
 
 const files: Api = { store: { isFileSystem: true, isLocal: true } };
@@ -24,4 +25,11 @@ export const node: Model = {
     callsInTurn: ["_construct", "_read", "_write", "_writev", "_transform", "_flush", "_final", "_destroy"],
   }),
   conditions: ["wx", "ax"],
+  serves: {
+    packages: ["http", "https", "http2"],
+    types: ["IncomingMessage", "ServerResponse", "Http2ServerRequest"],
+    handlerTypes: ["RequestListener"],
+    registers: handlers("createServer createSecureServer", {}),
+    answers: ["writeHead", "statusCode"],
+  },
 };

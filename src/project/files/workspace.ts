@@ -1,13 +1,20 @@
+import { dirname, join } from "node:path";
 import { MODULES } from "../../models/libraries.ts";
 import { groupBy, memoized } from "../../syntax/lookups.ts";
 import type { Disk } from "./disk.ts";
 import { listingOf } from "./listing.ts";
-import { packageAt, workspaceOf, type Package } from "./manifests.ts";
+import { type Package, packageAt, workspaceOf } from "./manifests.ts";
 
-/** The folder that holds the whole project: the workspace, or else the package. */
+/** The folder that holds the whole project: the workspace, or else the package. A Deno project has only its config. */
 export function rootAt(disk: Disk, folder: string): string | undefined {
   const home = packageAt(disk, folder);
-  return home && (workspaceOf(disk, home) ?? home).folder;
+  return home ? (workspaceOf(disk, home) ?? home).folder : configuredFolderAt(disk, folder);
+}
+
+function configuredFolderAt(disk: Disk, folder: string): string | undefined {
+  if (["deno.json", "deno.jsonc", "tsconfig.json"].some((name) => disk.isFile(join(folder, name)))) return folder;
+  const above = dirname(folder);
+  return above === folder || disk.exists(join(folder, ".git")) ? undefined : configuredFolderAt(disk, above);
 }
 
 export function isRelative(specifier: string): boolean {

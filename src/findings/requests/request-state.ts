@@ -1,0 +1,86 @@
+// One request's data is left in shared state, and is read back after another request has had the time to replace it.
+
+import type { File } from "../../project/file.ts";
+import { cached, memoized } from "../../syntax/lookups.ts";
+import { enclosingRoutine, type FunctionNode, isCall, type Node } from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
+import type { Fault, FaultFinder } from "../fault.ts";
+import type { Finding } from "../races/finding.ts";
+import { depositsIn } from "./deposits.ts";
+import { readByLaterHandler } from "./later-handlers.ts";
+import { lifetimeOf } from "./lifetimes.ts";
+import { type ReadBack, Run } from "./read-back.ts";
+import { suppliesOf } from "./request-data.ts";
+import { type State, stateOf } from "./state.ts";
+
+export interface SharedRequestState extends Fault<"readBack" | "readByLaterHandler" | "sharedSetting"> {
+  readonly related: Node;
+}
+
+function faultOf(state: State, found: ReadBack, isSure: boolean, isLater: boolean): SharedRequestState {
+  const { act, target } = state.deposit;
+  return {
+    kind: state.kind === "setting" ? "sharedSetting" : isLater ? "readByLaterHandler" : "readBack",
+    certainty: isSure && found.isSure ? "sure" : "plausible",
+    site: act,
+    subject: state.kind === "setting" ? state.client : target,
+    related: found.read,
+    gap: found.gap,
+  };
+}
+
+function judge(file: File, state: State, wanted: Fault["certainty"]): SharedRequestState | undefined {
+  const { act, target, values } = state.deposit;
+  const isSureState = state.kind === "memory" || state.isSure;
+  if (!isSureState && wanted === "sure") return undefined;
+  const runs = new Map<FunctionNode, ReadBack | undefined>();
+  const readBackIn = (fn: FunctionNode): ReadBack | undefined =>
+    cached(runs, fn, () => {
+      const run = new Run(file, state, fn);
+      return run.writes.map((write) => (run.isForAll(write) ? undefined : run.readBack(write))).find(Boolean);
+    });
+
+  let doubtful: SharedRequestState | undefined;
+  for (const supply of suppliesOf(file, act, values)) {
+    const lifetime =
+      state.kind === "setting"
+        ? lifetimeOf(file, supply, state.client, ["setting"])
+        : lifetimeOf(file, supply, target, isCall(act) ? ["entry"] : []);
+    if (lifetime === "own") continue;
+    const own = supply.functions.map(readBackIn).find(Boolean);
+    const found = own ?? readByLaterHandler(file, state, supply);
+    if (!found) continue;
+    const isSure = isSureState && lifetime === "shared" && supply.handler.overlaps === "yes";
+    const fault = faultOf(state, found, isSure, !own);
+    if (fault.certainty === "sure") return fault;
+    doubtful ??= fault;
+  }
+  return doubtful;
+}
+
+const faultsIn = memoized((linted: File, wanted: Fault["certainty"]): readonly SharedRequestState[] => {
+  const faults = depositsIn(linted).flatMap((deposit) => {
+    const file = linted.project.whole.linted;
+    const state = stateOf(file, deposit);
+    return (state && judge(file, state, wanted)) ?? [];
+  });
+  // One function may set the same thing on several branches, or several settings of one client.
+  const reported = new Map<Node, Set<string>>();
+  return faults
+    .sort(
+      (a, b) => Number(b.certainty === "sure") - Number(a.certainty === "sure") || a.site.range[0] - b.site.range[0],
+    )
+    .filter(({ site, subject, certainty }) => {
+      const names = cached(reported, enclosingRoutine(site), () => new Set<string>());
+      return (certainty === "sure" || certainty === wanted) && names.size < names.add(plainTextOf(subject)).size;
+    });
+});
+
+export const findSharedRequestState: FaultFinder<SharedRequestState> = (file, _, wanted) => faultsIn(file, wanted);
+
+/** The other races that start or end at such a write are the same mistake, under a name that says less. */
+export function withoutRequestState(file: File, findings: readonly Finding[], wanted: Fault["certainty"]): Finding[] {
+  return findings.filter(
+    ({ earlier, act }) => !faultsIn(file, wanted).some(({ site }) => site === earlier.node || site === act.node),
+  );
+}
