@@ -15,6 +15,7 @@ import { cloudflareWorkers } from "./libraries/cloudflare-workers.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
+import { electron } from "./libraries/electron.ts";
 import { express } from "./libraries/express.ts";
 import { fastify } from "./libraries/fastify.ts";
 import { firestore } from "./libraries/firestore.ts";
@@ -78,6 +79,7 @@ const MODELS: readonly Model[] = [
   compilers,
   couchdb,
   durableObjects,
+  electron,
   express,
   fastify,
   firestore,

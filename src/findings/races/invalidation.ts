@@ -25,9 +25,13 @@ export function invalidators({ trace, traces }: Scene, act: WriteStep): Rival[] 
   // A collection that was picked up before the wait is left behind by a rival that puts a new one in its place.
   const isPickedUpEarly = key !== undefined && !readsOf(trace, collection).some(({ gap }) => gap === act.gap);
   const leavesBehind = ({ write }: Rival): boolean => isPickedUpEarly && write.how === "assign" && !write.place.key;
+  // One handler may take several kinds of message, each in a branch of its own.
+  const isOtherMessage = ({ trace: other, write }: Rival): boolean =>
+    key !== undefined && other === trace && write.place !== act.place && !reaches(act, write) && !reaches(write, act);
   const found: Rival[] = [];
   for (const rival of passing(rivalsPastLocks(trace, act, traces.removersOf(collection)), isEmptying)) {
-    if (leavesBehind(rival) || isOwnLateWrite(trace, rival) || isKeptOut(trace, act, rival)) continue;
+    if (leavesBehind(rival) || (isOwnLateWrite(trace, rival) && !isOtherMessage(rival)) || isKeptOut(trace, act, rival))
+      continue;
     if (found.push(rival) === MAX_INVALIDATORS) break;
   }
   return found;
