@@ -49,6 +49,29 @@ testTwins("what is shared", EXPRESS, {
       await audit();
       b.json([[a.app ~ b]].locals.user);
     });`,
+  "a variable of a factory": `function createContext() {
+      let user;
+      return {
+        enter(given) {
+          user = given; // racy
+        },
+        current: () => user,
+      };
+    }
+    [[const context = createContext(); ~]]
+    app.get("/me", async (a, b) => {
+      [[~ const context = createContext();]]
+      context.enter(a.user);
+      await audit();
+      b.json(context.current());
+    });`,
+  "an object that is looked up for the request": `const scope = { user: undefined };
+    const current = () => [[scope ~ storage.getStore() ?? scope]];
+    app.get("/me", async (a, b) => {
+      current().user = a.user; // racy
+      await audit();
+      b.json(current().user);
+    });`,
   "a static field": `class Context { static user; }
     app.get("/me", async (a, b) => {
       Context.user = a.user; // racy
@@ -156,6 +179,20 @@ testTwins("whose data it is", EXPRESS, {
       await audit();
       b.json(client.status);
     });`,
+  "a list that each request empties and fills": `let rows = [];
+    app.get("/rows", async (a, b) => {
+      [[~ const batch = rows;]]
+      rows = []; // racy
+      for (const id of a.query.ids) rows.push(await load(id));
+      b.json(rows);
+    });`,
+  "settings that other handlers read": `let settings;
+    app.put("/settings", async (a, b) => {
+      settings = a.body; // racy
+      await save(settings);
+      b.json(settings);
+    });
+    [[~ app.get("/settings", (a, b) => b.json(settings));]]`,
   "a total": `let bytes = 0;
     app.post("/upload", async (a, b) => {
       bytes = [[~ bytes +]] a.body.length; // racy
@@ -383,6 +420,12 @@ testTwins("the scopes of NestJS", NEST, {
     @Injectable() export class Rows {
       constructor(private tenant: Tenant) {}
       async list() { await audit(); return query(this.tenant.id); }
+    }`,
+  "an interceptor": `@Injectable() export class Stamp {
+      intercept(context: ExecutionContext, next) {
+        [[this.~const ]]path = context.switchToHttp().getRequest().path; // racy
+        return next.handle().pipe(map((data) => ({ data, path: [[this.~]]path })));
+      }
     }`,
   "a processor": `import { Processor, WorkerHost } from "@nestjs/bullmq";
     @Processor("mail" [[, { concurrency: 5 } ~]]) export class Mail extends WorkerHost {

@@ -6,6 +6,8 @@ export interface Handling {
   readonly parameters?: number;
   /** The framework goes on to other handlers of the same request when it is done. */
   readonly comesFirst?: boolean;
+  /** The functions that it gives to a method of this name run when those other handlers have answered. */
+  readonly resumesIn?: string;
   /** How many runs are under way at once: an option, or the argument before the handler. Unlimited if left out. */
   readonly concurrency?: { readonly option?: string; readonly isArgument?: boolean; readonly byDefault: number };
   /** The first argument is a path, by which the call is known even where its receiver is not. */

@@ -1,28 +1,36 @@
 // The writes of a file that may leave a request's data in shared state. Most files have none, and are spared the rest.
 import { declarerOf, type Write } from "../../lower/stored-names.ts";
+import type { Summary } from "../../lower/survey.ts";
+import { mayWait } from "../../lower/timing.ts";
 import { isSetterName, isUserSettingName } from "../../models/conventions.ts";
 import { CLIENTS, SERVERS } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
+import { ingredientsOf } from "../../project/origins.ts";
 import { isClass } from "../../project/owners.ts";
+import { isAssigned } from "../../project/routes.ts";
 import { memoized, NONE } from "../../syntax/lookups.ts";
 import {
   argumentsOf,
   callOf,
   consumerOf,
+  contains,
   headOf,
   isCall,
+  isReturned,
   lastName,
   literalOf,
-  nameOfRoutine,
   type Node,
+  receiverOf,
   unwrap,
 } from "../../syntax/nodes.ts";
 import { functionsAround } from "../../syntax/routines.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { declaredHandler } from "./handlers.ts";
+import { isKept } from "./lifetimes.ts";
 import { importersWith } from "./mentions.ts";
 import { namesUnder } from "./packages.ts";
-import { membersAfter } from "./parameters.ts";
-import { type Inputs, inputsOf, isLasting } from "./request-data.ts";
+import { membersAfter, type Parameter } from "./parameters.ts";
+import { inputsOf, isLasting } from "./request-data.ts";
 
 export interface Deposit {
   readonly act: Node;
@@ -33,6 +41,7 @@ export interface Deposit {
 
 const SETTERS = new Set(CLIENTS.flatMap(({ setters = [] }) => setters));
 const MAX_IMPORTERS = 40;
+const MAX_ALIASES = 3;
 
 const SIGN_OF_SERVER = new RegExp(
   SERVERS.flatMap(({ packages, globalTypes = [], exports = {}, defaultExport = {}, directive, signs = [] }) => [
@@ -45,6 +54,7 @@ const SIGN_OF_SERVER = new RegExp(
   ])
     // A route or a hook, and the members of an untyped request.
     .concat(`\\(\\s*["'](/[^"']*|\\w+)["'],\\s*async\\b`, `\\.(${[...namesUnder("parts")].join("|")})[.[]`)
+    .concat(`\\.(${[...namesUnder("answers")].join("|")})\\([^)]`)
     .join("|"),
 );
 
@@ -52,24 +62,47 @@ function isSettingCall(name: string): boolean {
   return SETTERS.has(name) || (isSetterName(name) && (isUserSettingName(name) || name === "authenticate"));
 }
 
-function depositOf({ act, target }: Write): Deposit | undefined {
-  if (act.type === "AssignmentExpression")
-    return act.operator === "=" ? { act, target, values: [act.right] } : undefined;
+/** A list that a function empties holds what that function then puts in it. */
+function addedAfter({ outline }: File, { act, target, summary }: Write): Node[] {
+  const additions = (outline.members.get("push") ?? []).filter(
+    (use) => use.range[0] > act.range[1] && contains(summary.routine, use) && isSame(use.object, target),
+  );
+  return additions.flatMap((use) => callOf(use)?.arguments ?? []);
+}
+
+function isSame(a: Node, b: Node): boolean {
+  return lastName(a) === lastName(b) && plainTextOf(a) === plainTextOf(b);
+}
+
+function depositOf(file: File, write: Write): Deposit | undefined {
+  const { act, target } = write;
+  if (act.type === "AssignmentExpression") {
+    const value = unwrap(act.right);
+    const receiver = isCall(value) ? receiverOf(value) : undefined;
+    // `list = list.filter(…)` belongs to all who have added to it.
+    if (act.operator !== "=" || (receiver && isSame(receiver, target))) return undefined;
+    const isEmptied = value.type === "ArrayExpression" && value.elements.length === 0;
+    return { act, target, values: isEmptied ? addedAfter(file, write) : [value] };
+  }
   if (!isCall(act)) return undefined;
   const [name, [first, ...rest]] = [lastName(act.callee), argumentsOf(act)];
   const isFixedEntry = name === "set" && rest.length === 1 && literalOf(first) !== undefined;
   return isFixedEntry || name === "assign" ? { act, target, values: rest } : undefined;
 }
 
-function writesIn({ outline }: File): Deposit[] {
-  const deposits = outline.writes.flatMap((write) => depositOf(write) ?? []);
+function writesIn(file: File): Deposit[] {
+  const { outline } = file;
+  const deposits = outline.writes.flatMap((write) => depositOf(file, write) ?? []);
   for (const [name, members] of outline.members) {
     for (const member of isSettingCall(name) ? members : NONE) {
       const act = callOf(member);
       const fate = act && consumerOf(act);
       const statement = fate?.type === "AwaitExpression" ? consumerOf(fate) : fate;
       const isForEffect = statement?.type === "ExpressionStatement" || statement?.type === "ArrowFunctionExpression";
-      if (act && isForEffect) deposits.push({ act, target: unwrap(member.object), values: argumentsOf(act) });
+      // With a key before the value, it stores an entry for each user.
+      const isOneValue = act?.arguments.length === 1 || literalOf(act?.arguments[0]) !== undefined;
+      if (act && isForEffect && isOneValue && unwrap(member.object).type !== "ThisExpression")
+        deposits.push({ act, target: unwrap(member.object), values: argumentsOf(act) });
     }
   }
   return deposits;
@@ -83,62 +116,76 @@ const mayBeServed = memoized((file: File): boolean => {
   return near.some(shows) || near.some((path) => neighbours.importersOf(path)?.slice(0, MAX_IMPORTERS).some(shows));
 });
 
-/** Whether the text shows that some instance of a class may be there for all. */
-const mayHaveSingleton = memoized((file: File, declaration: Node): boolean => {
+/** Whether the text shows an instance of a class that is made as a module loads, or is kept for the next caller. */
+const showsSingleton = memoized((file: File, declaration: Node): boolean => {
   if (!isClass(declaration) || !declaration.id || declaration.decorators?.length) return true;
   const { name } = declaration.id;
-  const { neighbours } = file.project;
-  const kept = new RegExp(`^(\\S.*|.*(static|[iI]nstance|this\\.).*)\\bnew ${name.replaceAll("$", "\\$")}\\b`, "m");
-  const shows = (text: string): boolean =>
-    kept.test(text) || (text.includes(`new ${name}`) && SIGN_OF_SERVER.test(text));
-  return (
-    file.source.text.includes(`new ${name}`) || importersWith(file, name).some((path) => shows(neighbours.textAt(path)))
-  );
+  const made = (file.outline.survey.callers.get(name) ?? []).map(([, use]) => use);
+  if (made.some((use) => use.type === "NewExpression" && isKept(file, use))) return true;
+  const atTop = new RegExp(`^(\\S.*|.*\\b(export|static) .*)\\bnew ${name.replaceAll("$", "\\$")}\\b`, "m");
+  return importersWith(file, name).some((path) => atTop.test(file.project.neighbours.textAt(path)));
 });
 
-/** By the text alone: the state may outlive the call, and the value may be that call's. */
-function mayBeShared(file: File, { act, target }: Deposit): boolean {
-  const summary = file.outline.summaryAt(act);
-  if (!summary?.parent || nameOfRoutine(summary.routine) === "constructor") return false;
-  const root = headOf(target);
-  if (root.type !== "Identifier") return root.type === "ThisExpression";
+/** Whether a function of the file that waits may lead to a read of some field. */
+const mayBeReadLate = memoized(({ outline }: File, field: string | undefined): boolean => {
+  const reads = (outline.members.get(field ?? "") ?? []).filter((use) => !isAssigned(use));
+  const routines = outline.running(reads.flatMap((use) => outline.summaryAt(use) ?? []));
+  return [...routines].some((routine) => mayWait(outline.summaryOf(routine)));
+});
+
+/** Where the object that an expression is a part of is declared, looking through local names for it. */
+type Home = "module" | "this" | Summary;
+
+function homeOfState(summary: Summary, expression: Node, isRebound: boolean, hops = MAX_ALIASES): Home | undefined {
+  const root = headOf(expression);
+  if (root.type !== "Identifier") return root.type === "ThisExpression" ? "this" : undefined;
   const scope = declarerOf(summary, root.name);
-  if (scope !== summary) return true;
-  if (root === target && !isCall(act)) return false;
-  // A local name for something else, or what all requests have in common.
+  if (!scope?.parent) return "module";
   const initial = scope.locals.get(root.name);
-  const isAlias = initial?.type === "MemberExpression" || (initial?.type === "CallExpression" && !initial.arguments[0]);
-  const isClient = isCall(act) && lastName(act.callee) !== "set" && initial?.type === "Identifier";
-  return isAlias || isClient || isLasting(membersAfter(root).names);
+  if (isRebound || !initial || hops === 0) return scope;
+  if (initial.type === "Identifier" && initial.name === root.name)
+    return isLasting(membersAfter(root).names) ? "module" : scope;
+  const isAlias = /^(Identifier|MemberExpression)$/.test(initial.type);
+  const isLookup = initial.type === "CallExpression" && initial.arguments.length === 0;
+  return isAlias || isLookup ? homeOfState(scope, initial, false, hops - 1) : scope;
 }
 
-/** A function of this file that is given a request, by its own declaration. */
-function takesRequest(file: File, { parameters, isCurrent }: Inputs): boolean {
-  return isCurrent || parameters.some(({ fn }) => declaredHandler(file, fn));
+/** `a[key]`, or `a[key].b`: each key has a value of its own. */
+function isKeyed(target: Node): boolean {
+  return target.type === "MemberExpression" && (lastName(target) === undefined || isKeyed(unwrap(target.object)));
 }
 
+/** A variable of a function is shared by the handlers, or the methods of an object, that the function makes. */
+function outlivesCall(file: File, home: Summary, { fn }: Parameter): boolean {
+  if (fn === home.routine || !contains(home.routine, fn)) return false;
+  return consumerOf(fn)?.type === "Property" || isReturned(fn) || declaredHandler(file, fn) !== undefined;
+}
+
+/** The writes that, by the text alone, may put what one call was given where the next call finds it. */
 export function depositsIn(file: File): Deposit[] {
   let showsServer: boolean | undefined;
-  return writesIn(file).filter((deposit) => {
-    const { values, target, act } = deposit;
-    if (values.every(({ type }) => type === "Literal") || !mayBeShared(file, deposit)) return false;
+  return writesIn(file).filter(({ act, target, values }) => {
+    const summary = file.outline.summaryAt(act);
+    if (!summary?.parent || summary.name === "constructor" || isKeyed(target)) return false;
+    if (values.every(({ type }) => type === "Literal")) return false;
+    const home = homeOfState(summary, target, target.type === "Identifier" && !isCall(act));
+    if (home === undefined || home === summary) return false;
     showsServer ??= SIGN_OF_SERVER.test(file.source.text);
-    const root = headOf(target);
-    // Away from a server's own files, only what an exported function stores in the module or in a singleton counts.
-    if (
-      !showsServer &&
-      (!file.project.neighbours.exist || (file.variables.bindingOf(root)?.home.type ?? "Program") !== "Program")
-    )
-      return false;
-    const inputs = inputsOf(file, values);
-    if (inputs.parameters.length === 0 && !inputs.isCurrent) return showsServer && mayAskForRequest(file, act);
-    if (showsServer && takesRequest(file, inputs)) return true;
-    const owner = root.type === "ThisExpression" ? file.owners.ofThisAt(root) : undefined;
-    return (showsServer || mayBeServed(file)) && (!owner?.isInstance || mayHaveSingleton(file, owner.node));
+
+    const { parameters, isCurrent } = inputsOf(file, values);
+    const isServed = (): boolean => showsServer === true || mayBeServed(file);
+    if (typeof home === "object") return parameters.some((each) => outlivesCall(file, home, each)) && isServed();
+    if (parameters.length === 0 && !isCurrent) return showsServer && mayAskForRequest(file, act, values);
+    if (isCurrent || parameters.some(({ fn }) => declaredHandler(file, fn))) return true;
+    const owner = home === "this" ? file.owners.ofThisAt(act) : undefined;
+    if (!owner?.isInstance) return isServed();
+    const [field] = membersAfter(headOf(target)).names;
+    return (mayBeReadLate(file, field) || showsSingleton(file, owner.node)) && isServed();
   });
 }
 
 /** `user = await currentUser()`, in a handler that may learn of its request through such a call. */
-function mayAskForRequest(file: File, act: Node): boolean {
-  return functionsAround(act).some((fn) => declaredHandler(file, fn)?.isRegistered);
+function mayAskForRequest(file: File, act: Node, values: readonly Node[]): boolean {
+  const asks = values.some((value) => ingredientsOf(file, value).some((node) => isCall(node) && !node.arguments[0]));
+  return asks && functionsAround(act).some((fn) => declaredHandler(file, fn)?.isRegistered);
 }

@@ -36,6 +36,7 @@ export interface Handler {
   /** Whether two runs can be under way at once. */
   readonly overlaps: "yes" | "maybe" | "no";
   readonly comesFirst: boolean;
+  readonly resumesIn?: string | undefined;
   /** A framework calls it. A function that is only known to take a request may have callers that say more. */
   readonly isRegistered: boolean;
 }
@@ -73,6 +74,7 @@ function registered(file: File, fn: FunctionNode, handling: Handling, args: read
     parameters: [...parametersOf(fn).keys()].slice(0, handling.parameters),
     overlaps: overlapsUnder(file, handling, args),
     comesFirst: handling.comesFirst === true,
+    resumesIn: handling.resumesIn,
     isRegistered: true,
   };
 }

@@ -1,5 +1,7 @@
 // A middleware, or the function at the top of a server, deposits for code that no trace can reach from it.
+import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
+import { isFunction } from "../../syntax/nodes.ts";
 
 import { definitionOf } from "../../project/imports.ts";
 import { assignedTo } from "../../project/origins.ts";
@@ -79,9 +81,31 @@ function findReader(file: File, state: State, write: Step, needsWait: boolean): 
   return early && { read: early };
 }
 
+/** `settings = req.body`, where other code reads the settings: they are stored for all, and the last request is meant to win. */
+export function isStoredForAll(file: File, state: State, { isWholePayload }: Supply, near: Run): boolean {
+  const [write] = near.writes;
+  if (!isWholePayload || !write) return false;
+  const others = readersOf(file, state).filter((fn) => !near.trace.entered.has(fn) && !contains(fn, write.node));
+  return others.slice(0, MAX_READERS).some((fn) => {
+    const run = new Run(file, state, fn);
+    return run.readsOf(write).some((read) => run.isReachedUnset(write, read));
+  });
+}
+
 function* entriesOf<T>(items: Iterable<T>): Iterable<readonly [number, T]> {
   let index = 0;
   for (const item of items) yield [index++, item];
+}
+
+/** An interceptor's `next.handle().pipe(map(() => this.user))`. */
+function readOnResuming(file: File, state: State, { handler }: Supply, write: Step): ReadBack | undefined {
+  const calls = handler.resumesIn === undefined ? [] : callsNamed(file.at(handler.fn), handler.resumesIn);
+  for (const call of calls.filter((each) => contains(handler.fn, each))) {
+    const callbacks = argumentsOf(call).flatMap((node) => ownNodes([node]).filter(isFunction));
+    const [read] = callbacks.flatMap((fn) => new Run(file, state, fn).readsOf(write));
+    if (read) return { read: read.node, gap: call.callee, isSure: true };
+  }
+  return undefined;
 }
 
 export function readByLaterHandler(file: File, state: State, supply: Supply): ReadBack | undefined {
@@ -91,6 +115,8 @@ export function readByLaterHandler(file: File, state: State, supply: Supply): Re
   const run = new Run(file, state, fn, handOvers);
   const write = run.writes.find((step) => !run.isForAll(step));
   if (!write) return undefined;
+  const resumed = readOnResuming(file, state, supply, write);
+  if (resumed) return resumed;
   const exits = run.trace.steps.filter(
     (step) => isCall(step.node) && step.kind === "join" && handOvers.includes(step.node) && step.id > write.id,
   );

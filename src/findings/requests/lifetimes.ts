@@ -101,7 +101,7 @@ function isWithinHandler(file: File, node: Node): boolean {
 }
 
 /** It is made as its module loads, or is kept in a variable of that or in a static field. */
-function isKept(file: File, made: Node): boolean {
+export function isKept(file: File, made: Node): boolean {
   const user = consumerOf(made);
   if (enclosingRoutine(made).type === "Program") return user?.type !== "PropertyDefinition" || user.static;
   if (user?.type !== "AssignmentExpression") return false;
@@ -169,7 +169,9 @@ class Ascent {
         return "own";
       case "CallExpression": {
         const callee = node.arguments.length === 0 ? calleeOf(this.#file, node) : undefined;
-        return callee ? agreed(resultsOf(callee).map((result) => this.of(result, path))) : "own";
+        // Anything but a getter of one lasting object may well look the request's own up.
+        const results = callee ? resultsOf(callee).map((result) => this.of(result, path)) : [];
+        return agreed(results) === "shared" ? "shared" : "own";
       }
       case "ThisExpression":
       case "Super":

@@ -23,6 +23,7 @@ import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import { conditionsOf, gapsBetween, reaches } from "../../tasks/order.ts";
 import { placeAt, type Step, type SuspendStep } from "../../tasks/steps.ts";
 import { type Trace, traceEntry } from "../../tasks/trace.ts";
+import { isEmpty } from "../../tasks/values.ts";
 import type { Deposit } from "./deposits.ts";
 import { exportOfServer } from "./packages.ts";
 import { inputsOf } from "./request-data.ts";
@@ -70,7 +71,9 @@ export class Run {
   isForAll(write: Step): boolean {
     if (write.kind === "write") {
       const isKeyed = write.place.keys.some(({ origin }) => origin !== "constant");
-      if (isKeyed || buildsOnItself(write)) return true;
+      // A list that was read before it is emptied is a queue, of which this run takes a batch.
+      const takesBatch = isEmpty(write.value) && this.readsOf(write).some(({ id }) => id < write.id);
+      if (isKeyed || takesBatch || buildsOnItself(write)) return true;
     }
     const filled = new Set(this.trace.writes.map(({ place }) => place));
     return conditionsOf(write).some(({ test }) => {

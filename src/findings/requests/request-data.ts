@@ -1,4 +1,6 @@
 // Follows a stored value back, through variables and callers, to the request that it comes from.
+import { SERVERS } from "../../models/libraries.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import { isPrivateMember } from "../../syntax/routines.ts";
 
 import { isLifecycleName } from "../../models/conventions.ts";
@@ -41,12 +43,16 @@ export interface Supply {
   readonly functions: readonly FunctionNode[];
   /** All of it is what the client has sent to be stored, and none says who asks. */
   readonly isPayload: boolean;
+  /** It is all that the client has sent, as it came. */
+  readonly isWholePayload: boolean;
 }
 
 /** What an expression is computed from: parameters, each with the members taken, and the request under way. */
 export interface Inputs {
   readonly parameters: Parameter[];
   isCurrent: boolean;
+  /** Some of it comes through a member of a local variable, or through a pattern. */
+  isTakenApart: boolean;
 }
 
 const LASTING = namesUnder("lasting");
@@ -55,9 +61,15 @@ const MAX_CALLS = 4;
 const MAX_FUNCTIONS = 24;
 const MAX_LOOKUPS = 2;
 
+const namesCurrent = memoized(({ source: { text } }: File): boolean =>
+  SERVERS.some(
+    ({ packages, current }) => current && packages.some((name) => name.includes("/") && text.includes(name)),
+  ),
+);
+
 /** `cookies()`, or a function of the project whose result is computed from that. */
 function givesCurrent(file: File, call: CallNode, lookups: number): boolean {
-  const known = exportOfServer(file, call.callee);
+  const known = namesCurrent(file.at(call)) ? exportOfServer(file, call.callee) : undefined;
   if (known) return known.server.current?.includes(known.name) === true;
   const callee = lookups > 0 && call.arguments.length === 0 ? calleeOf(file, call) : undefined;
   return callee !== undefined && inputsOf(file, resultsOf(callee), lookups - 1).isCurrent;
@@ -81,7 +93,7 @@ function storedBefore(file: File, read: Node): Node[] {
 
 /** With no `lookups`, it stays within the file. */
 export function inputsOf(file: File, expressions: readonly Node[], lookups = 0): Inputs {
-  const inputs: Inputs = { parameters: [], isCurrent: false };
+  const inputs: Inputs = { parameters: [], isCurrent: false, isTakenApart: false };
   const pending = new Set(expressions);
   for (const expression of pending) {
     for (const node of descendants(expression)) {
@@ -94,6 +106,7 @@ export function inputsOf(file: File, expressions: readonly Node[], lookups = 0):
       const [taken] = keysAbove(binding.variable.identifiers[0] ?? node);
       if (parameter) inputs.parameters.push({ ...parameter, path: [...parameter.path, ...membersAfter(node).names] });
       else if (LASTING.has(taken ?? "")) continue;
+      else inputs.isTakenApart ||= taken !== undefined || membersAfter(node).names.length > 0;
       for (const value of parameter ? sourcesOfCallback(parameter.fn) : assignedTo(file, node)) pending.add(value);
     }
   }
@@ -140,7 +153,8 @@ export function* suppliesOf(file: File, site: Node, values: readonly Node[]): It
   for (const lead of leads) {
     const { calls } = lead;
     const around = functionsAround(lead.site);
-    const inputs = inputsOf(file, lead.values, MAX_LOOKUPS);
+    const near = inputsOf(file, lead.values);
+    const inputs = near.parameters.length > 0 ? near : inputsOf(file, lead.values, MAX_LOOKUPS);
     const isCurrent = inputs.isCurrent || knowing.has(lead);
     const byFunction = groupBy(inputs.parameters, ({ fn }) => fn);
     for (const [depth, fn] of around.entries()) {
@@ -152,12 +166,14 @@ export function* suppliesOf(file: File, site: Node, values: readonly Node[]): It
       const own = parameters.filter(({ index, path }) => handler?.parameters.includes(index) && !isLasting(path));
       if (handler && handler.overlaps !== "no" && (asks || own.length > 0)) {
         const isPayload = !asks && own.every(({ path }) => path.slice(0, 2).some((name) => PAYLOAD.has(name)));
-        yield { handler, calls, functions, isPayload };
+        const isWholePayload =
+          isPayload && own.every(({ path }) => PAYLOAD.has(path.at(-1) ?? "")) && !inputs.isTakenApart;
+        yield { handler, calls, functions, isPayload, isWholePayload };
       }
       if (handler?.isRegistered || calls.length >= MAX_CALLS || leads.length > MAX_FUNCTIONS) continue;
       const mentions = someUsesOf(file, fn);
       if (!handler && mentions.length === 0 && isOpenService(file, fn))
-        yield { handler: standIn(fn, "yes"), calls, functions, isPayload: false };
+        yield { handler: standIn(fn, "yes"), calls, functions, isPayload: false, isWholePayload: false };
       for (const call of mentions.flatMap((use) => callOf(use) ?? [])) {
         if (seen.has(call)) continue;
         seen.add(call);

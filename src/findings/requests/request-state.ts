@@ -7,7 +7,7 @@ import { plainTextOf } from "../../syntax/sources.ts";
 import type { Fault, FaultFinder } from "../fault.ts";
 import type { Finding } from "../races/finding.ts";
 import { depositsIn } from "./deposits.ts";
-import { readByLaterHandler } from "./later-handlers.ts";
+import { isStoredForAll, readByLaterHandler } from "./later-handlers.ts";
 import { lifetimeOf } from "./lifetimes.ts";
 import { type ReadBack, Run } from "./read-back.ts";
 import { suppliesOf } from "./request-data.ts";
@@ -40,6 +40,10 @@ function judge(file: File, state: State, wanted: Fault["certainty"]): SharedRequ
       return run.writes.map((write) => (run.isForAll(write) ? undefined : run.readBack(write))).find(Boolean);
     });
 
+  // What the write itself shows spares the search for its callers.
+  const near = new Run(file, state, enclosingRoutine(act) as FunctionNode);
+  if (near.writes.every((write) => near.isForAll(write))) return undefined;
+
   let doubtful: SharedRequestState | undefined;
   for (const supply of suppliesOf(file, act, values)) {
     const lifetime =
@@ -50,7 +54,8 @@ function judge(file: File, state: State, wanted: Fault["certainty"]): SharedRequ
     const own = supply.functions.map(readBackIn).find(Boolean);
     const found = own ?? readByLaterHandler(file, state, supply);
     if (!found) continue;
-    const isSure = isSureState && lifetime === "shared" && supply.handler.overlaps === "yes";
+    const isMeant = own !== undefined && isStoredForAll(file, state, supply, near);
+    const isSure = isSureState && lifetime === "shared" && supply.handler.overlaps === "yes" && !isMeant;
     const fault = faultOf(state, found, isSure, !own);
     if (fault.certainty === "sure") return fault;
     doubtful ??= fault;

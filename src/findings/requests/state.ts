@@ -17,7 +17,6 @@ import {
   isCall,
   isWaitedFor,
   lastName,
-  literalOf,
   type Node,
   receiverOf,
   unwrap,
@@ -79,18 +78,16 @@ function settingOfAssignment(file: File, deposit: Deposit): Setting | undefined 
 function settingOfCall(file: File, deposit: Deposit, call: CallNode): Setting | undefined {
   const { target: client } = deposit;
   // A method of the project is followed to what it stores.
-  if (calleeOf(file, call) || client.type === "ThisExpression" || identityOf(file, client) === undefined)
-    return undefined;
+  if (calleeOf(file, call) || identityOf(file, client) === undefined) return undefined;
   const from = packageBehind(file, client);
   const [model, name = ""] = [clientIn(from), lastName(call.callee)];
   if (model?.setters?.includes(name)) return { kind: "setting", deposit, client, model, isSure: true };
   if (serverIn(from) || !isSetterName(name)) return undefined;
-  // With a key before the value, it stores an entry for each user.
-  const isKeyed = call.arguments.length > 1 && literalOf(call.arguments[0]) === undefined;
+
   // What has to be waited for is mostly a request to a server, and no setting.
   const isMade = makerOf(file, client).call !== undefined || (from !== undefined && /^(?![.~#]|@\/|src\/)/.test(from));
   const isSure = isWaitedFor(call) ? isMade && name === "setSession" : isMade || isCredentialName(name);
-  return isKeyed ? undefined : { kind: "setting", deposit, client, model, isSure };
+  return { kind: "setting", deposit, client, model, isSure };
 }
 
 export function stateOf(file: File, deposit: Deposit): State | undefined {

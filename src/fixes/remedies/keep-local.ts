@@ -102,11 +102,20 @@ export const keepLocal: FaultFixer<SharedRequestState> = (draft, { site, subject
   const type = declared.type ?? (/^(string|number|boolean)$/.test(typeof literal) ? typeof literal : undefined);
   if (draft.dialect.isTypeScript ? type === undefined : draft.dialect.ecmaVersion < 2015) return false;
   const name = subject.type === "Identifier" ? subject.name : localName(draft, subject, statement);
-  removeStatement(draft, declaration);
+  removeDeclaration(draft, declaration);
   draft.replace(subject.range, `const ${name}${draft.dialect.isTypeScript ? `: ${type}` : ""}`);
   if (subject.type !== "Identifier") for (const use of reads) draft.replace(use.range, name);
   return true;
 };
+
+/** The first of a block takes the blank line after it along. */
+function removeDeclaration(draft: Draft, declaration: Node): void {
+  const { source } = draft;
+  const next = source.getTokenAfter(declaration, { includeComments: true });
+  const isFirst = (source.getTokenBefore(declaration, { includeComments: true })?.value ?? "{") === "{";
+  if (isFirst && next) draft.replace([declaration.range[0], next.range[0]], "");
+  else removeStatement(draft, declaration);
+}
 
 /** The name of the field, unless some variable in or around the block has it. */
 function localName(draft: Draft, field: Node, statement: Node): string {

@@ -18,7 +18,10 @@ export const nest: Model = {
       "Get Post Put Patch Delete All Sse Query Mutation ResolveField MessagePattern EventPattern SubscribeMessage",
       {},
     ),
-    methods: handlers("canActivate intercept", { parameters: 1, comesFirst: true }),
+    methods: {
+      canActivate: { parameters: 1, comesFirst: true },
+      intercept: { parameters: 1, comesFirst: true, resumesIn: "pipe" },
+    },
     injection: {
       providers: [
         "Injectable",
