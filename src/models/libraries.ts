@@ -16,6 +16,7 @@ import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { electron } from "./libraries/electron.ts";
+import { ember } from "./libraries/ember.ts";
 import { express } from "./libraries/express.ts";
 import { fastify } from "./libraries/fastify.ts";
 import { firestore } from "./libraries/firestore.ts";
@@ -80,6 +81,7 @@ const MODELS: readonly Model[] = [
   couchdb,
   durableObjects,
   electron,
+  ember,
   express,
   fastify,
   firestore,
