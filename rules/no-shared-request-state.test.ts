@@ -476,6 +476,15 @@ testTwins("across files", "", {
       api.defaults.headers.Authorization = a.headers.get("authorization"); // racy
       return Response.json(await orders());
     }`,
+  "a session with another server, that is renewed on the way": `--- proxy.ts
+    let session;
+    const status = () => fetch(ROUTER, { headers: { session } });
+    export async function serve(a: Request) {
+      [[~ await status();]]
+      session = sessionFor(a.url); // racy
+      await migrate();
+      return forward(a);
+    }`,
   "a processor that is registered elsewhere": `--- work.js
     let customer;
     export default async function (job) {

@@ -28,7 +28,7 @@ import { plainTextOf } from "../../syntax/sources.ts";
 import { declaredHandler } from "./handlers.ts";
 import { isKept } from "./lifetimes.ts";
 import { importersWith } from "./mentions.ts";
-import { namesUnder } from "./packages.ts";
+import { decoratorsOn, namesUnder } from "./packages.ts";
 import { membersAfter, type Parameter } from "./parameters.ts";
 import { inputsOf, isLasting } from "./request-data.ts";
 
@@ -118,7 +118,7 @@ const mayBeServed = memoized((file: File): boolean => {
 
 /** Whether the text shows an instance of a class that is made as a module loads, or is kept for the next caller. */
 const showsSingleton = memoized((file: File, declaration: Node): boolean => {
-  if (!isClass(declaration) || !declaration.id || declaration.decorators?.length) return true;
+  if (!isClass(declaration) || !declaration.id || decoratorsOn(file, declaration).length > 0) return true;
   const { name } = declaration.id;
   const made = (file.outline.survey.callers.get(name) ?? []).map(([, use]) => use);
   if (made.some((use) => use.type === "NewExpression" && isKept(file, use))) return true;
@@ -180,7 +180,9 @@ export function depositsIn(file: File): Deposit[] {
     const owner = home === "this" ? file.owners.ofThisAt(act) : undefined;
     if (!owner?.isInstance) return isServed();
     const [field] = membersAfter(headOf(target)).names;
-    return (mayBeReadLate(file, field) || showsSingleton(file, owner.node)) && isServed();
+    // A subclass that nothing shows to be a singleton is mostly a database row.
+    const mayBeService = !(isClass(owner.node) && owner.node.superClass);
+    return ((mayBeService && mayBeReadLate(file, field)) || showsSingleton(file, owner.node)) && isServed();
   });
 }
 

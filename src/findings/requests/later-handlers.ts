@@ -113,7 +113,9 @@ export function readByLaterHandler(file: File, state: State, supply: Supply): Re
   const handOvers = handOversOf(file, supply);
   if (!comesFirst && handOvers.length === 0) return undefined;
   const run = new Run(file, state, fn, handOvers);
-  const write = run.writes.find((step) => !run.isForAll(step));
+  // A function that only may be a dispatcher is one if it starts with the write. A later one is part of its own work.
+  const isMiddleware = comesFirst || callsOfNext(file, fn).length > 0;
+  const write = run.writes.find((step) => !run.isForAll(step) && (isMiddleware || !step.gap));
   if (!write) return undefined;
   const resumed = readOnResuming(file, state, supply, write);
   if (resumed) return resumed;
