@@ -149,6 +149,17 @@ testTwins("what lies between the write and the read", `${EXPRESS}\nlet user;`, {
       b.json(user);
       [[~ });]]
     });`,
+  "a chain of promises in the caller": `let tail = Promise.resolve();
+    async function print(owner) {
+      user = owner; // racy
+      await warmUp();
+      return render(user);
+    }
+    app.get("/me", async (a, b) => {
+      const page = [[Promise.resolve() ~ tail]].then(() => print(a.user));
+      tail = page.catch(() => {});
+      b.send(await page);
+    });`,
   "a lock in the caller": `import { Mutex } from "async-mutex";
     const mutex = new Mutex();
     async function print(owner) {
@@ -193,6 +204,14 @@ testTwins("whose data it is", EXPRESS, {
       b.json(settings);
     });
     [[~ app.get("/settings", (a, b) => b.json(settings));]]`,
+  "a constant that the request chooses": `let plan;
+    app.get("/plan", async (a, b) => {
+      if ([[a.user.hasPaid ~ IS_FREE_WEEK]])
+        plan = "gold"; // racy
+      else plan = "plain";
+      await audit();
+      b.json(plan);
+    });`,
   "a total": `let bytes = 0;
     app.post("/upload", async (a, b) => {
       bytes = [[~ bytes +]] a.body.length; // racy
@@ -260,6 +279,44 @@ testTwins("a shared client", EXPRESS, {
       const drive = google.drive({ version: "v3", auth });
       const { data } = await drive.files.list();
       b.json(await drive.files.get(data.files[0]));
+    });`,
+  "credentials, set by a helper that gives another object": `import { google } from "googleapis";
+    [[const auth = new google.auth.OAuth2(); ~]]
+    async function mailOf(id) {
+      [[~ const auth = new google.auth.OAuth2();]]
+      auth.setCredentials(await tokensOf(id)); // racy
+      return google.gmail({ version: "v1", auth });
+    }
+    app.get("/mail", async (a, b) => {
+      const gmail = await mailOf(a.user.id);
+      const { data } = await gmail.users.messages.list();
+      b.json(await gmail.users.messages.get(data.messages[0]));
+    });`,
+  "an option among others": `import { mailer } from "some-mailer";
+    app.post("/mail", async (a, b) => {
+      mailer.configure({ [[apiKey ~ retries]]: a.user.setting }); // racy
+      const page = await render();
+      b.json(await mailer.send(page));
+    });`,
+  "a header": `import { createClient } from "some-api";
+    const api = createClient();
+    app.get("/rows", async (a, b) => {
+      api.[[headers ~ cache]].set("tenant", a.hostname); // racy
+      await audit();
+      b.json(await api.rows());
+    });`,
+  "a session of Supabase": `import { createClient } from "@supabase/supabase-js";
+    const supabase = createClient(URL, KEY);
+    app.get("/rows", async (a, b) => {
+      await supabase.auth.setSession(a.session.tokens); // racy
+      [[await audit(); ~]]
+      b.json(await supabase.from("rows").select());
+    });`,
+  "options that are given to fetch": `const options = { headers: {} };
+    app.get("/rows", async (a, b) => {
+      options.headers.authorization = a.headers.authorization; // racy
+      const url = await discover();
+      b.json(await fetch(url, [[options ~ { headers: a.headers }]]));
     });`,
   "a token, used by a helper": `import Spotify from "spotify-web-api-node";
     const spotify = new Spotify();
@@ -345,6 +402,17 @@ testTwins("the handlers of each framework", "--- main.ts\nlet current: unknown;"
       current = await who(); // racy
       ${BODY}
     }`,
+  "the user of a server action": `export async function rename() {
+      "use server";
+      current = await [[getServerSession ~ getSettings]](); // racy
+      ${BODY}
+    }`,
+  Bun: `[[Bun.serve ~ register]]({
+      async fetch(a) {
+        current = a.url; // racy
+        ${BODY}
+      },
+    });`,
   Workers: `export default {
       async fetch(a, b) {
         current = [[a.url ~ b.DB]]; // racy
@@ -420,6 +488,15 @@ testTwins("the scopes of NestJS", NEST, {
     @Injectable() export class Rows {
       constructor(private tenant: Tenant) {}
       async list() { await audit(); return query(this.tenant.id); }
+    }`,
+  "an injected client": `import { Ledger } from "some-ledger";
+    @Controller() export class Rows {
+      constructor(private ledger: Ledger) {}
+      @Get() async list(@Param("tenant") tenant: string) {
+        this.ledger.setTenant(tenant); // racy
+        [[await audit(); ~]]
+        return this.ledger.list();
+      }
     }`,
   "an interceptor": `@Injectable() export class Stamp {
       intercept(context: ExecutionContext, next) {

@@ -15,6 +15,8 @@ export interface Fault<Kind extends string = string> {
   readonly related?: Node | undefined;
   /** For a race between two runs: the wait, between `related` and `site`, during which the other run gets in. */
   readonly gap?: Node | undefined;
+  /** The order is the other way round: `site` comes before the wait, and `related` after it. */
+  readonly isSiteFirst?: boolean;
 }
 
 /** `wanted` is the least certainty that will be reported. A search may spare itself the work on the rest. */

@@ -186,6 +186,9 @@ export const isCredentialName = hasWord("token|credentials?|auth|authorization|b
 export const isUserSettingName = hasWord(
   "token|credentials?|auth|authorization|bearer|jwt|(api|secret|access) key|session|cookies?|headers?|user|tenant|account|org|organi[sz]ation|workspace|locale|language|currency|timezone|time zone|schema|database|db|namespace|base url|endpoint|region",
 );
+export const isConfigureName = hasWord("^configure$|^(set|update) (config|configuration|options|defaults)$");
+/** Without arguments, such a function can only ask the request under way. */
+export const isCurrentUserName = hasWord("^auth$|^(get )?(current user|(server )?session)$");
 export const isSetterName = hasWord("^(set|use|switch|select|change) .+|^authenticate$");
 
 // Files

@@ -10,6 +10,7 @@ import { axios } from "./libraries/axios.ts";
 import { bottleneck } from "./libraries/bottleneck.ts";
 import { bull } from "./libraries/bull.ts";
 import { bullmq } from "./libraries/bullmq.ts";
+import { bun } from "./libraries/bun.ts";
 import { cacheManager } from "./libraries/cache-manager.ts";
 import { cloudflareWorkers } from "./libraries/cloudflare-workers.ts";
 import { compilers } from "./libraries/compilers.ts";
@@ -20,6 +21,7 @@ import { ember } from "./libraries/ember.ts";
 import { express } from "./libraries/express.ts";
 import { fastify } from "./libraries/fastify.ts";
 import { firestore } from "./libraries/firestore.ts";
+import { googleAuth } from "./libraries/google-auth.ts";
 import { hono } from "./libraries/hono.ts";
 import { i18next } from "./libraries/i18next.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
@@ -51,6 +53,7 @@ import { runtime } from "./libraries/runtime.ts";
 import { rxjs } from "./libraries/rxjs.ts";
 import { sequelize } from "./libraries/sequelize.ts";
 import { solid } from "./libraries/solid.ts";
+import { supabase } from "./libraries/supabase.ts";
 import { svelte } from "./libraries/svelte.ts";
 import { testRunners } from "./libraries/test-runners.ts";
 import { typeorm } from "./libraries/typeorm.ts";
@@ -75,6 +78,7 @@ const MODELS: readonly Model[] = [
   bottleneck,
   bull,
   bullmq,
+  bun,
   cacheManager,
   cloudflareWorkers,
   compilers,
@@ -85,6 +89,7 @@ const MODELS: readonly Model[] = [
   express,
   fastify,
   firestore,
+  googleAuth,
   hono,
   i18next,
   idbKeyval,
@@ -116,6 +121,7 @@ const MODELS: readonly Model[] = [
   rxjs,
   sequelize,
   solid,
+  supabase,
   svelte,
   testRunners,
   typeorm,

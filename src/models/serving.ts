@@ -36,6 +36,9 @@ export interface Injection {
 export interface Server {
   readonly packages: readonly string[];
 
+  /** The objects by which it is reached without an import. */
+  readonly globals?: readonly string[];
+
   // How a handler is known.
   /** The types of a parameter that stands for one request, and those of them that need no import. */
   readonly types?: readonly string[];

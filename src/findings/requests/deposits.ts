@@ -2,7 +2,7 @@
 import { declarerOf, type Write } from "../../lower/stored-names.ts";
 import type { Summary } from "../../lower/survey.ts";
 import { mayWait } from "../../lower/timing.ts";
-import { isSetterName, isUserSettingName } from "../../models/conventions.ts";
+import { isConfigureName, isSetterName, isUserSettingName } from "../../models/conventions.ts";
 import { CLIENTS, SERVERS } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { ingredientsOf } from "../../project/origins.ts";
@@ -59,7 +59,11 @@ const SIGN_OF_SERVER = new RegExp(
 );
 
 function isSettingCall(name: string): boolean {
-  return SETTERS.has(name) || (isSetterName(name) && (isUserSettingName(name) || name === "authenticate"));
+  return (
+    SETTERS.has(name) ||
+    isConfigureName(name) ||
+    (isSetterName(name) && (isUserSettingName(name) || name === "authenticate"))
+  );
 }
 
 /** A list that a function empties holds what that function then puts in it. */
@@ -68,6 +72,16 @@ function addedAfter({ outline }: File, { act, target, summary }: Write): Node[] 
     (use) => use.range[0] > act.range[1] && contains(summary.routine, use) && isSame(use.object, target),
   );
   return additions.flatMap((use) => callOf(use)?.arguments ?? []);
+}
+
+/** In `if (test) mode = "a"; else mode = "b"`, it is the test that is stored. */
+function choosingOf({ act, target, summary }: Write): Node[] {
+  const statement = consumerOf(act);
+  const branch = statement?.parent?.type === "BlockStatement" ? statement.parent : statement;
+  const choice = branch?.parent;
+  if (choice?.type !== "IfStatement" || choice.consequent !== branch || !choice.alternate) return [];
+  const { alternate, test } = choice;
+  return summary.writes.some(([other, name]) => contains(alternate, other) && isSame(name, target)) ? [test] : [];
 }
 
 function isSame(a: Node, b: Node): boolean {
@@ -82,6 +96,7 @@ function depositOf(file: File, write: Write): Deposit | undefined {
     // `list = list.filter(…)` belongs to all who have added to it.
     if (act.operator !== "=" || (receiver && isSame(receiver, target))) return undefined;
     const isEmptied = value.type === "ArrayExpression" && value.elements.length === 0;
+    if (value.type === "Literal") return { act, target, values: choosingOf(write) };
     return { act, target, values: isEmptied ? addedAfter(file, write) : [value] };
   }
   if (!isCall(act)) return undefined;

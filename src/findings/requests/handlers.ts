@@ -94,7 +94,9 @@ function handlingOfUnknown(file: File, call: CallNode, fn: FunctionNode): Handli
 
 function handlingOfCall(file: File, call: CallNode, fn: FunctionNode, option?: string): Handling | undefined {
   const from = packageBehind(file, call.callee);
-  const server = serverIn(from);
+  const root = headOf(call.callee);
+  const global = file.variables.bindingOf(root) ? "" : (lastName(root) ?? "");
+  const server = serverIn(from) ?? SERVERS.find(({ globals }) => globals?.includes(global));
   if (!server) return from === undefined || isRelative(from) ? handlingOfUnknown(file, call, fn) : undefined;
   const handling = listed(server.registers, exportOfServer(file, call.callee)?.name ?? lastName(call.callee));
   if (handling?.option !== undefined && handling.option !== option) return undefined;

@@ -55,6 +55,7 @@ export class Run {
   readonly writes: readonly Step[];
   readonly #file: File;
   readonly #state: State;
+  #readBacks: readonly (ReadBack | undefined)[] | undefined;
 
   constructor(file: File, state: State, fn: FunctionNode, watched: readonly Node[] = []) {
     this.#file = file;
@@ -113,8 +114,18 @@ export class Run {
     return protectionFromItself(this.trace, write, later, place);
   }
 
+  get firstReadBack(): ReadBack | undefined {
+    this.#readBacks ??= this.writes.map((write) => (this.isForAll(write) ? undefined : this.#readBack(write)));
+    return this.#readBacks.find(Boolean);
+  }
+
+  /** Whether this run comes to a write and a read that a function within it has shown, and finds them safe. */
+  clears({ read }: ReadBack): boolean {
+    return !this.firstReadBack && this.writes.length > 0 && this.trace.steps.some(({ node }) => node === read);
+  }
+
   /** The first read, in this run, that a wait parts from the write. */
-  readBack(write: Step): ReadBack | undefined {
+  #readBack(write: Step): ReadBack | undefined {
     for (const read of this.readsOf(write)) {
       const gap = this.gapBetween(write, write, read);
       if (!gap || onlyPutsBack(read)) continue;

@@ -1,7 +1,10 @@
 // Follows a stored value back, through variables and callers, to the request that it comes from.
+import { isCurrentUserName } from "../../models/conventions.ts";
 import { SERVERS } from "../../models/libraries.ts";
 import { memoized } from "../../syntax/lookups.ts";
+import { receiverOf } from "../../syntax/nodes.ts";
 import { isPrivateMember } from "../../syntax/routines.ts";
+import { declaredHandler } from "./handlers.ts";
 
 import { isLifecycleName } from "../../models/conventions.ts";
 import { calleeOf } from "../../project/callees.ts";
@@ -72,7 +75,9 @@ function givesCurrent(file: File, call: CallNode, lookups: number): boolean {
   const known = namesCurrent(file.at(call)) ? exportOfServer(file, call.callee) : undefined;
   if (known) return known.server.current?.includes(known.name) === true;
   const callee = lookups > 0 && call.arguments.length === 0 ? calleeOf(file, call) : undefined;
-  return callee !== undefined && inputsOf(file, resultsOf(callee), lookups - 1).isCurrent;
+  if (callee) return inputsOf(file, resultsOf(callee), lookups - 1).isCurrent;
+  const isNamedSo = lookups > 0 && !receiverOf(call) && isCurrentUserName(lastName(call.callee));
+  return isNamedSo && functionsAround(call).some((fn) => declaredHandler(file, fn)?.isRegistered);
 }
 
 /** The callback of `load(id).then(…)` or `verify(token, …)` is given what comes of the rest of that call. */

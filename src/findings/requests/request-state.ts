@@ -26,6 +26,7 @@ function faultOf(state: State, found: ReadBack, isSure: boolean, isLater: boolea
     subject: state.kind === "setting" ? state.client : target,
     related: found.read,
     gap: found.gap,
+    isSiteFirst: true,
   };
 }
 
@@ -33,15 +34,11 @@ function judge(file: File, state: State, wanted: Fault["certainty"]): SharedRequ
   const { act, target, values } = state.deposit;
   const isSureState = state.kind === "memory" || state.isSure;
   if (!isSureState && wanted === "sure") return undefined;
-  const runs = new Map<FunctionNode, ReadBack | undefined>();
-  const readBackIn = (fn: FunctionNode): ReadBack | undefined =>
-    cached(runs, fn, () => {
-      const run = new Run(file, state, fn);
-      return run.writes.map((write) => (run.isForAll(write) ? undefined : run.readBack(write))).find(Boolean);
-    });
+  const runs = new Map<FunctionNode, Run>();
+  const runOf = (fn: FunctionNode): Run => cached(runs, fn, () => new Run(file, state, fn));
 
   // What the write itself shows spares the search for its callers.
-  const near = new Run(file, state, enclosingRoutine(act) as FunctionNode);
+  const near = runOf(enclosingRoutine(act) as FunctionNode);
   if (near.writes.every((write) => near.isForAll(write))) return undefined;
 
   let doubtful: SharedRequestState | undefined;
@@ -51,7 +48,9 @@ function judge(file: File, state: State, wanted: Fault["certainty"]): SharedRequ
         ? lifetimeOf(file, supply, state.client, ["setting"])
         : lifetimeOf(file, supply, target, isCall(act) ? ["entry"] : []);
     if (lifetime === "own") continue;
-    const own = supply.functions.map(readBackIn).find(Boolean);
+    const own = supply.functions.map((fn) => runOf(fn).firstReadBack).find(Boolean);
+    // Only the handler's own run shows a guard or a test that stands around the call.
+    if (own && runOf(supply.handler.fn).clears(own)) continue;
     const found = own ?? readByLaterHandler(file, state, supply);
     if (!found) continue;
     const isMeant = own !== undefined && isStoredForAll(file, state, supply, near);

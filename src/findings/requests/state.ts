@@ -1,5 +1,6 @@
 // What a deposit changes, and which steps of a trace rely on that.
 import {
+  isConfigureName,
   isCredentialName,
   isResetName,
   isSetterName,
@@ -12,15 +13,18 @@ import type { File } from "../../project/file.ts";
 import { importOf } from "../../project/imports.ts";
 import { makerOf } from "../../project/makers.ts";
 import {
+  argumentOf,
   argumentsOf,
   type CallNode,
   isCall,
   isWaitedFor,
+  keyName,
   lastName,
   type Node,
   receiverOf,
   unwrap,
 } from "../../syntax/nodes.ts";
+import { resultsOf } from "../../syntax/routines.ts";
 import type { Step } from "../../tasks/steps.ts";
 import type { Deposit } from "./deposits.ts";
 import { clientIn, packageBehind, serverIn } from "./packages.ts";
@@ -43,6 +47,8 @@ interface Setting {
 
 export type State = Memory | Setting;
 
+const MAX_HOPS = 4;
+
 /** The same for all the expressions, in any file, that name one object. */
 function identityOf(file: File, expression: Node): unknown {
   const from = importOf(file, expression);
@@ -60,6 +66,21 @@ function holdersOf(expression: Node): Node[] {
   return node.type === "MemberExpression" ? [...holdersOf(node.object), node] : [node];
 }
 
+/** A package has made it, for the project or for all its users. A file of the project that is out of sight is none. */
+function isMade(file: File, client: Node, from: string | undefined): boolean {
+  return makerOf(file, client).call !== undefined || (from !== undefined && !/^([.~#]|@\/|src\/)/.test(from));
+}
+
+/** `configure({ apiKey })` is as good as `setApiKey`. */
+function namesSetBy(call: CallNode): string[] {
+  const [name = "", options] = [lastName(call.callee), argumentOf(call, 0)];
+  if (!isConfigureName(name)) return isSetterName(name) ? [name] : [];
+  const items = options?.type === "ObjectExpression" ? options.properties : [];
+  return items
+    .flatMap((item) => (item.type === "Property" && keyName(item.key, item.computed)) || [])
+    .filter(isUserSettingName);
+}
+
 function settingOfAssignment(file: File, deposit: Deposit): Setting | undefined {
   const holders = holdersOf(deposit.target);
   for (const [index, client] of holders.slice(0, -1).entries()) {
@@ -69,33 +90,41 @@ function settingOfAssignment(file: File, deposit: Deposit): Setting | undefined 
     const names = holders.slice(index + 1).map((node) => lastName(node) ?? "");
     const isSure = names.some((name) => model?.settings?.includes(name) === true || isCredentialName(name));
     // A field that is only declared with a library's type may be plain data.
-    const isClient = isSure || (names.some(isUserSettingName) && makerOf(file, client).call?.type === "NewExpression");
+    const isClient = isSure || (names.some(isUserSettingName) && isMade(file, client, importOf(file, client)?.module));
     if (isClient) return { kind: "setting", deposit, client, model, isSure: true };
   }
   return undefined;
 }
 
 function settingOfCall(file: File, deposit: Deposit, call: CallNode): Setting | undefined {
-  const { target: client } = deposit;
+  // In `client.auth.setSession(…)`, it is `client` that applies the setting.
+  const client =
+    holdersOf(deposit.target).find((node) => makerOf(file, node).call && !file.places.ownerOfValue(node)) ??
+    deposit.target;
   // A method of the project is followed to what it stores.
   if (calleeOf(file, call) || identityOf(file, client) === undefined) return undefined;
   const from = packageBehind(file, client);
   const [model, name = ""] = [clientIn(from), lastName(call.callee)];
   if (model?.setters?.includes(name)) return { kind: "setting", deposit, client, model, isSure: true };
-  if (serverIn(from) || !isSetterName(name)) return undefined;
+  const names = namesSetBy(call);
+  if (serverIn(from) || names.length === 0) return undefined;
 
   // What has to be waited for is mostly a request to a server, and no setting.
-  const isMade = makerOf(file, client).call !== undefined || (from !== undefined && /^(?![.~#]|@\/|src\/)/.test(from));
-  const isSure = isWaitedFor(call) ? isMade && name === "setSession" : isMade || isCredentialName(name);
+
+  const isSure = !isWaitedFor(call) && (isMade(file, client, from) || names.some(isCredentialName));
   return { kind: "setting", deposit, client, model, isSure };
 }
 
 export function stateOf(file: File, deposit: Deposit): State | undefined {
   const { act, target } = deposit;
   const memory: Memory = { kind: "memory", deposit };
-  if (isCall(act) && lastName(act.callee) === "set") return makerOf(file, target).name === "Map" ? memory : undefined;
-  const isPlain = !isCall(act) || lastName(act.callee) === "assign";
-  const setting = isPlain ? settingOfAssignment(file, deposit) : settingOfCall(file, deposit, act);
+  const method = isCall(act) ? lastName(act.callee) : undefined;
+  if (method === "set" && makerOf(file, target).name === "Map") return memory;
+  const isPlain = !isCall(act) || method === "assign";
+  const setting =
+    !isCall(act) || isPlain || method === "set"
+      ? settingOfAssignment(file, deposit)
+      : settingOfCall(file, deposit, act);
   return setting?.model?.isPerRequest ? undefined : (setting ?? (isPlain ? memory : undefined));
 }
 
@@ -108,31 +137,41 @@ function valuesGivenTo(call: CallNode): Node[] {
 }
 
 /** Whether an expression gives the client, or an object that was made with it, as by `drive({ auth: client })`. */
-function leadsTo(file: File, expression: Node, wanted: unknown): boolean {
-  return holdersOf(expression).some((holder) => {
-    if (identityOf(file, holder) === wanted) return true;
-    const { call } = holder.type === "ThisExpression" ? { call: undefined } : makerOf(file, holder);
-    const isWrapper = call !== undefined && !isWaitedFor(call);
-    return isWrapper && valuesGivenTo(call).some((node) => identityOf(file, node) === wanted);
-  });
+function leadsTo(file: File, expression: Node, wanted: unknown, hops = MAX_HOPS): boolean {
+  const node = unwrap(expression);
+  const anyLeads = (nodes: readonly Node[]): boolean =>
+    hops > 0 && nodes.some((each) => leadsTo(file, each, wanted, hops - 1));
+  if (identityOf(file, node) === wanted) return true;
+  if (node.type === "AwaitExpression" || isCall(node)) {
+    const call = node.type === "AwaitExpression" ? unwrap(node.argument) : node;
+    const callee = isCall(call) ? calleeOf(file, call) : undefined;
+    if (callee) return anyLeads(resultsOf(callee));
+    // What a library is waited for is an answer, and no client.
+    return isCall(node) && valuesGivenTo(node).some((each) => identityOf(file, each) === wanted);
+  }
+  if (node.type === "MemberExpression" && leadsTo(file, node.object, wanted, hops)) return true;
+  const place = node.type === "ThisExpression" ? undefined : file.places.ofExpression(node);
+  return place !== undefined && anyLeads(file.places.declarationOf(place).values);
 }
 
 /** Whether a call applies a setting, or hands the whole of some state to code that cannot be seen. */
 export function usesWhole(file: File, state: State, call: CallNode): boolean {
   const { act, target } = state.deposit;
-  const holder = state.kind === "setting" ? state.client : isCall(act) ? target : holdersOf(target).at(-2);
-  const wanted = holder && holder.type !== "ThisExpression" ? identityOf(file, holder) : undefined;
+  const holders = state.kind === "setting" ? [state.client] : holdersOf(target).slice(0, isCall(act) ? undefined : -1);
+  const identities = holders.flatMap((node) => (node.type === "ThisExpression" ? [] : (identityOf(file, node) ?? [])));
+  const [wanted] = identities;
   if (wanted === undefined || call === act) return false;
-  if (valuesGivenTo(call).some((node) => identityOf(file, node) === wanted))
+  if (valuesGivenTo(call).some((node) => identities.includes(identityOf(file, node) ?? call)))
     return state.kind === "setting" || (!calleeOf(file, call) && lastName(call.callee) !== "assign");
   if (state.kind === "memory") return false;
   const name = lastName(call.callee);
   const isInert = holdersOf(call.callee).some((node) => state.model?.inert?.includes(lastName(node) ?? ""));
-  return !isInert && !isUndoingSetting(name) && leadsTo(file, call.callee, wanted);
+  // A function of the project is followed to the calls that it makes.
+  return !isInert && !isUndoingSetting(name) && !calleeOf(file, call) && leadsTo(file, call.callee, wanted);
 }
 
 function isUndoingSetting(name: string | undefined): boolean {
-  return isSetterName(name) || isResetName(name) || isUndoingName(name);
+  return isSetterName(name) || isConfigureName(name) || name === "set" || isResetName(name) || isUndoingName(name);
 }
 
 /** Whether a step sets the same state anew. */
@@ -143,6 +182,9 @@ export function setsAgain(file: File, state: State, first: Step, step: Step): bo
 }
 
 export function isSameSetter(file: File, { deposit: { act, target } }: State, node: Node): boolean {
-  const receiver = isCall(node) && isCall(act) && lastName(node.callee) === lastName(act.callee) && receiverOf(node);
-  return receiver ? identityOf(file, receiver) === identityOf(file, target) : false;
+  if (!isCall(node) || !isCall(act)) return false;
+  const [names, receiver] = [[lastName(node.callee), lastName(act.callee)], receiverOf(node)];
+  // A client acts for whoever has last given it a credential of any kind.
+  const isSame = names[0] === names[1] || names.every((name) => isSetterName(name) && isCredentialName(name));
+  return isSame && receiver !== undefined && identityOf(file, receiver) === identityOf(file, target);
 }

@@ -15,6 +15,7 @@ export const next: Model = {
     directive: "use server",
     current: ["headers", "cookies"],
     signs: ["nextUrl", "req.headers", "req.cookies"],
+    parts: ["searchParams"],
     payload: ["json", "formData"],
   },
 };
