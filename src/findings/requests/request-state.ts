@@ -30,7 +30,8 @@ function faultOf(state: State, found: ReadBack, isSure: boolean, isLater: boolea
   };
 }
 
-function judge(file: File, state: State, wanted: Fault["certainty"]): SharedRequestState | undefined {
+function judge(linted: File, state: State, wanted: Fault["certainty"]): SharedRequestState | undefined {
+const file = linted.project.whole.linted;
   const { act, target, values } = state.deposit;
   const isSureState = state.kind === "memory" || state.isSure;
   if (!isSureState && wanted === "sure") return undefined;
@@ -38,8 +39,9 @@ function judge(file: File, state: State, wanted: Fault["certainty"]): SharedRequ
   const runOf = (fn: FunctionNode): Run => cached(runs, fn, () => new Run(file, state, fn));
 
   // What the write itself shows spares the search for its callers.
-  const near = runOf(enclosingRoutine(act) as FunctionNode);
-  if (near.writes.every((write) => near.isForAll(write))) return undefined;
+  const writer = enclosingRoutine(act) as FunctionNode;
+const near = state.kind === "memory" ? new Run(linted, state, writer) : runOf(writer);
+  if (near.writes.length > 0 && near.writes.every((write) => near.isForAll(write))) return undefined;
 
   let doubtful: SharedRequestState | undefined;
   for (const supply of suppliesOf(file, act, values)) {
@@ -53,7 +55,7 @@ function judge(file: File, state: State, wanted: Fault["certainty"]): SharedRequ
     if (own && runOf(supply.handler.fn).clears(own)) continue;
     const found = own ?? readByLaterHandler(file, state, supply);
     if (!found) continue;
-    const isMeant = own !== undefined && isStoredForAll(file, state, supply, near);
+    const isMeant = own !== undefined && isStoredForAll(file, state, supply, runOf(writer));
     const isSure = isSureState && lifetime === "shared" && supply.handler.overlaps === "yes" && !isMeant;
     const fault = faultOf(state, found, isSure, !own);
     if (fault.certainty === "sure") return fault;
@@ -64,9 +66,8 @@ function judge(file: File, state: State, wanted: Fault["certainty"]): SharedRequ
 
 const faultsIn = memoized((linted: File, wanted: Fault["certainty"]): readonly SharedRequestState[] => {
   const faults = depositsIn(linted).flatMap((deposit) => {
-    const file = linted.project.whole.linted;
-    const state = stateOf(file, deposit);
-    return (state && judge(file, state, wanted)) ?? [];
+    const state = stateOf(linted.project.whole.linted, deposit);
+    return (state && judge(linted, state, wanted)) ?? [];
   });
   // One function may set the same thing on several branches, or several settings of one client.
   const reported = new Map<Node, Set<string>>();
