@@ -31,7 +31,7 @@ function faultOf(state: State, found: ReadBack, isSure: boolean, isLater: boolea
 }
 
 function judge(linted: File, state: State, wanted: Fault["certainty"]): SharedRequestState | undefined {
-const file = linted.project.whole.linted;
+  const file = linted.project.whole.linted;
   const { act, target, values } = state.deposit;
   const isSureState = state.kind === "memory" || state.isSure;
   if (!isSureState && wanted === "sure") return undefined;
@@ -40,7 +40,7 @@ const file = linted.project.whole.linted;
 
   // What the write itself shows spares the search for its callers.
   const writer = enclosingRoutine(act) as FunctionNode;
-const near = state.kind === "memory" ? new Run(linted, state, writer) : runOf(writer);
+  const near = state.kind === "memory" ? new Run(linted, state, writer) : runOf(writer);
   if (near.writes.length > 0 && near.writes.every((write) => near.isForAll(write))) return undefined;
 
   let doubtful: SharedRequestState | undefined;
