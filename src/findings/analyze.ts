@@ -15,6 +15,7 @@ import type { Finding, Race } from "./races/finding.ts";
 import { type Outcome, outcomeOf } from "./races/harm.ts";
 import { selectFindings } from "./races/select.ts";
 import { blameLock } from "./races/under-locks.ts";
+import { withoutRequestState } from "./requests/request-state.ts";
 
 export interface Analysis {
   readonly file: LintedFile;
@@ -53,7 +54,7 @@ export function analyze(source: SourceCode, given: unknown, wanted: Fault["certa
     return {
       file,
       traces,
-      findings: withoutSharedMemory(file, selectFindings(races, traces, wanted))
+      findings: withoutRequestState(file, withoutSharedMemory(file, selectFindings(races, traces, wanted)), wanted)
         .map(blameLock)
         .map((finding) => ({ ...finding, ...outcomeOf(finding) })),
     };

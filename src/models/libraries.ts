@@ -1,12 +1,19 @@
+import { agenda } from "./libraries/agenda.ts";
 import { angular } from "./libraries/angular.ts";
 import { asyncLock } from "./libraries/async-lock.ts";
 import { asyncMutex } from "./libraries/async-mutex.ts";
 import { asyncSema } from "./libraries/async-sema.ts";
 import { asyncStorage } from "./libraries/async-storage.ts";
 import { awaitLock } from "./libraries/await-lock.ts";
+import { awsLambda } from "./libraries/aws-lambda.ts";
+import { axios } from "./libraries/axios.ts";
 import { bottleneck } from "./libraries/bottleneck.ts";
+import { bull } from "./libraries/bull.ts";
+import { bullmq } from "./libraries/bullmq.ts";
+import { bun } from "./libraries/bun.ts";
 import { bun } from "./libraries/bun.ts";
 import { cacheManager } from "./libraries/cache-manager.ts";
+import { cloudflareWorkers } from "./libraries/cloudflare-workers.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { deno } from "./libraries/deno.ts";
@@ -15,19 +22,27 @@ import { electron } from "./libraries/electron.ts";
 import { ember } from "./libraries/ember.ts";
 import { expo } from "./libraries/expo.ts";
 import { express } from "./libraries/express.ts";
+import { fastify } from "./libraries/fastify.ts";
 import { fileLibraries } from "./libraries/file-libraries.ts";
 import { firestore } from "./libraries/firestore.ts";
+import { googleAuth } from "./libraries/google-auth.ts";
+import { hono } from "./libraries/hono.ts";
+import { i18next } from "./libraries/i18next.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
 import { invariant } from "./libraries/invariant.ts";
 import { ioredis } from "./libraries/ioredis.ts";
 import { javascript } from "./libraries/javascript.ts";
+import { kafkajs } from "./libraries/kafkajs.ts";
 import { keyv } from "./libraries/keyv.ts";
+import { koa } from "./libraries/koa.ts";
 import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
+import { moment } from "./libraries/moment.ts";
 import { mongodb } from "./libraries/mongodb.ts";
 import { nest } from "./libraries/nest.ts";
+import { next } from "./libraries/next.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
 import { pLimit } from "./libraries/p-limit.ts";
@@ -37,10 +52,12 @@ import { promiseLibraries } from "./libraries/promise-libraries.ts";
 import { quickLru } from "./libraries/quick-lru.ts";
 import { react } from "./libraries/react.ts";
 import { redisCommands } from "./libraries/redis-commands.ts";
+import { requestContexts } from "./libraries/request-contexts.ts";
 import { runtime } from "./libraries/runtime.ts";
 import { rxjs } from "./libraries/rxjs.ts";
 import { sequelize } from "./libraries/sequelize.ts";
 import { solid } from "./libraries/solid.ts";
+import { supabase } from "./libraries/supabase.ts";
 import { svelte } from "./libraries/svelte.ts";
 import { testRunners } from "./libraries/test-runners.ts";
 import { typeorm } from "./libraries/typeorm.ts";
@@ -51,18 +68,26 @@ import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
 import { workersKv } from "./libraries/workers-kv.ts";
 import { zustand } from "./libraries/zustand.ts";
+import type { Client, Server } from "./serving.ts";
 import type { Api, Model } from "./vocabulary.ts";
 
 export const MODELS: readonly Model[] = [
+  agenda,
   angular,
   asyncLock,
   asyncMutex,
   asyncSema,
   asyncStorage,
   awaitLock,
+  awsLambda,
+  axios,
   bottleneck,
+  bull,
+  bullmq,
+  bun,
   bun,
   cacheManager,
+  cloudflareWorkers,
   compilers,
   couchdb,
   deno,
@@ -71,19 +96,27 @@ export const MODELS: readonly Model[] = [
   ember,
   expo,
   express,
+  fastify,
   fileLibraries,
   firestore,
+  googleAuth,
+  hono,
+  i18next,
   idbKeyval,
   invariant,
   ioredis,
   javascript,
+  kafkajs,
   keyv,
+  koa,
   localforage,
   lodash,
   lruCache,
   mobx,
+  moment,
   mongodb,
   nest,
+  next,
   node,
   nodeRedis,
   pLimit,
@@ -93,10 +126,12 @@ export const MODELS: readonly Model[] = [
   quickLru,
   react,
   redisCommands,
+  requestContexts,
   runtime,
   rxjs,
   sequelize,
   solid,
+  supabase,
   svelte,
   testRunners,
   typeorm,
@@ -135,6 +170,8 @@ export const FIELD_OPERATORS: readonly string[] = MODELS.flatMap(({ fieldOperato
 export const FIELD_SETTERS: readonly string[] = MODELS.flatMap(({ fieldSetters = [] }) => fieldSetters);
 export const REVISION_FIELDS: readonly string[] = MODELS.flatMap(({ revisionFields = [] }) => revisionFields);
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);
+export const SERVERS: readonly Server[] = MODELS.flatMap(({ serves }) => serves ?? []);
+export const CLIENTS: readonly Client[] = MODELS.flatMap(({ client }) => client ?? []);
 
 /** What is known of any function or method of this name. */
 export function apiNamed(name: string | undefined): Api {

@@ -69,14 +69,14 @@ export class Walker {
   nesting = 0;
   #visits = 0;
   readonly #start: Step;
-  readonly #watched: Node | undefined;
+  readonly #isWatched: ((call: CallNode) => boolean) | undefined;
   readonly #slots = new Map<Binding, number>();
   /** The locks that only some of the paths into a join have held. */
   readonly #partlyHeld = new Set<Lock>();
   readonly #replacements = new Map<Place, WriteStep>();
 
-  constructor(frame: Frame, watched: Node | undefined) {
-    this.#watched = watched;
+  constructor(frame: Frame, isWatched: ((call: CallNode) => boolean) | undefined) {
+    this.#isWatched = isWatched;
     this.home = frame.file;
     this.sharesMemory = mayShareMemory(frame.file);
     this.frame = frame;
@@ -115,8 +115,8 @@ export class Walker {
     return step;
   }
 
-  pass(call: Node): void {
-    if (call === this.#watched) this.#emit<JoinStep>("join", call);
+  pass(call: CallNode): void {
+    if (this.#isWatched?.(call)) this.#emit<JoinStep>("join", call);
   }
 
   read(node: Node, subject: Node, place: Place, how: ReadStep["how"]): ReadStep {

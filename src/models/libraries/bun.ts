@@ -13,8 +13,10 @@ const members: Members = {
 };
 
 export const bun: Model = {
-  docs: "https://bun.sh/docs/api/file-io",
+  docs: "https://bun.sh/docs",
 
   modules: { bun: { members } },
   globals: { Bun: { members } },
+  // `Deno.serve` takes the same handler.
+  serves: { packages: ["bun"], globals: ["Bun", "Deno"], registers: { serve: { parameters: 1 } } },
 };
