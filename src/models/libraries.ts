@@ -11,7 +11,6 @@ import { bottleneck } from "./libraries/bottleneck.ts";
 import { bull } from "./libraries/bull.ts";
 import { bullmq } from "./libraries/bullmq.ts";
 import { bun } from "./libraries/bun.ts";
-import { bun } from "./libraries/bun.ts";
 import { cacheManager } from "./libraries/cache-manager.ts";
 import { cloudflareWorkers } from "./libraries/cloudflare-workers.ts";
 import { compilers } from "./libraries/compilers.ts";
@@ -84,7 +83,6 @@ export const MODELS: readonly Model[] = [
   bottleneck,
   bull,
   bullmq,
-  bun,
   bun,
   cacheManager,
   cloudflareWorkers,

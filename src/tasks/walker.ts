@@ -7,6 +7,7 @@ import type { StoreCall } from "../project/store-calls.ts";
 import { holdsEvents } from "../project/store-waits.ts";
 import { NONE } from "../syntax/lookups.ts";
 import type { Node, Routine } from "../syntax/nodes.ts";
+import type { CallNode } from "../syntax/nodes.ts";
 import { type Fact, factsOf } from "./facts.ts";
 import { withValue } from "./locals.ts";
 import { commonCondition, joinLocals, keepConditions, type Path } from "./paths.ts";

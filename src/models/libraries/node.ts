@@ -1,3 +1,4 @@
+import { handlers } from "../serving.ts";
 import { type Api, each, type Members, type Model, type StoreTraits } from "../vocabulary.ts";
 
 /** The calls whose names do not say what they do to a file. */
