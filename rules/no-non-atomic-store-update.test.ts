@@ -59,7 +59,7 @@ testMarked("wrappers and injected objects", "", {
   "a record that is raised and saved": `export async function f(repository, id) {
       const user = await repository.findOne({ where: { id } });
       user.credits += 1;
-      await repository.save(user); // lostStoreUpdate
+      await repository.save(user); // lostRowUpdate
     }
     export async function g(repository, id, name) {
       const user = await repository.findOne({ where: { id } });
@@ -142,12 +142,12 @@ testMarked("silent", `import Redis from "ioredis"; const redis = new Redis();`, 
 testMarked("records", "", {
   "a field that is computed from itself": `export async function f(db, id, tag) {
       const { tags } = await db.post.findUnique({ where: { id } });
-      await db.post.update({ where: { id }, data: { tags: [...tags, tag] } }); // lostStoreUpdate
+      await db.post.update({ where: { id }, data: { tags: [...tags, tag] } }); // lostRowUpdate
     }
     export async function g(client, _id) {
       const posts = client.collection("posts");
       const post = await posts.findOne({ _id });
-      await posts.updateOne({ _id }, { $set: { "stats.likes": post.stats.likes + 1 } }); // lostStoreUpdate
+      await posts.updateOne({ _id }, { $set: { "stats.likes": post.stats.likes + 1 } }); // lostRowUpdate
     }`,
   "but not from another field, or by the database": `export async function f(db, id) {
       const post = await db.post.findUnique({ where: { id } });

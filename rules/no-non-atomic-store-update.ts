@@ -1,12 +1,16 @@
-import { findStoreUpdates } from "../src/findings/stores/store-updates.ts";
+import { findDatabaseRaces } from "../src/findings/databases/database-races.ts";
+import type { DatabaseRace } from "../src/findings/databases/race.ts";
+import { findStoreUpdates, type StoreUpdate } from "../src/findings/stores/store-updates.ts";
 import { createRule } from "./create-rule.ts";
+import { DATABASE_MESSAGES } from "./database-messages.ts";
 
-export default createRule({
+export default createRule<StoreUpdate | DatabaseRace>({
   name: "no-non-atomic-store-update",
   description: "Disallow a write to an async store that rests on an earlier read of the same key",
   faults: {
-    finders: [findStoreUpdates],
+    finders: [findStoreUpdates, findDatabaseRaces],
     messages: {
+      ...DATABASE_MESSAGES,
       lostStoreUpdate:
         "`{{name}}` is read from the store on line {{line}}, but another call or process can write it before this call does: that change is lost.",
       existsThenCreate:

@@ -100,7 +100,10 @@ function describeExit(file: LintedFile, node: Node | undefined): string {
 }
 
 /** What a message can say about a fault. */
-export function placeholdersOfFault(file: LintedFile, { subject, other, related }: Fault): Record<string, string> {
+export function placeholdersOfFault(
+  file: LintedFile,
+  { subject, other, related, words }: Fault,
+): Record<string, string> {
   const spell = (part: Node | string | undefined): string =>
     shorten(typeof part === "object" ? codeOf(file, part) : (part ?? ""));
   return {
@@ -108,6 +111,7 @@ export function placeholdersOfFault(file: LintedFile, { subject, other, related 
     other: spell(other),
     line: lineAt(file, related),
     exit: describeExit(file, related),
+    ...words,
   };
 }
 

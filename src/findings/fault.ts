@@ -11,6 +11,8 @@ export interface Fault<Kind extends string = string> {
   readonly subject: Node;
   /** A second thing to name. */
   readonly other?: Node | string | undefined;
+  /** Further placeholders of the message. */
+  readonly words?: Readonly<Record<string, string>>;
   /** The code whose line the message gives. */
   readonly related?: Node | undefined;
   /** For a race between two runs: the wait, between `related` and `site`, during which the other run gets in. */

@@ -174,6 +174,22 @@ export const isHostName = matching(/^(client|app|server|bot)$/);
 export const isOwnKeyField = matching(/^(_?id|key)$/);
 export const isTimerName = matching(/time|interval|frame/i);
 
+// Databases
+
+export const isPrimaryKeyName = matching(/^_?id$/);
+export const isVersionName = hasWord("version|revision|^rev$|^v$|etag|^updated at$|^modified at$");
+/** Two rows with the same such number are only listed in either order. */
+export const isPositionName = hasWord("(order|position|pos|index|idx|rank|priority|sort|weight)$");
+export const isUsedUpName = hasWord("used|redeemed|consumed|claimed|spent");
+export const isSeedName = hasWord("seeds?|seeders?|migrate|migrations?|backfill");
+export const isScriptFolderName = matching(/^(scripts?|seeds?|seeders?|migrations?)$/);
+export const namesViolation = matching(/unique|duplicate|dup_?key|conflict|already.?exists/i);
+export const isArithmeticMethod = matching(/^(plus|add|minus|sub|subtract|times|mul|concat|filter|toSpliced)$/);
+export const isMergeName = hasWord("merge|assign|union|uniq|append|concat|without");
+/** The names under which a project wraps a query. */
+export const mayWrapRead = matching(/^(find|get|load|fetch|count|exists|has|is)/);
+export const mayWrapWrite = matching(/^(create|insert|add|save|update|mark|set)/);
+
 // Files
 
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);

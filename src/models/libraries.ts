@@ -8,6 +8,7 @@ import { bottleneck } from "./libraries/bottleneck.ts";
 import { cacheManager } from "./libraries/cache-manager.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
+import { drizzle } from "./libraries/drizzle.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { express } from "./libraries/express.ts";
 import { firestore } from "./libraries/firestore.ts";
@@ -15,10 +16,14 @@ import { idbKeyval } from "./libraries/idb-keyval.ts";
 import { ioredis } from "./libraries/ioredis.ts";
 import { javascript } from "./libraries/javascript.ts";
 import { keyv } from "./libraries/keyv.ts";
+import { knex } from "./libraries/knex.ts";
+import { kysely } from "./libraries/kysely.ts";
 import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
+import { mongodb } from "./libraries/mongodb.ts";
+import { mongoose } from "./libraries/mongoose.ts";
 import { nest } from "./libraries/nest.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
@@ -53,6 +58,7 @@ const MODELS: readonly Model[] = [
   cacheManager,
   compilers,
   couchdb,
+  drizzle,
   durableObjects,
   express,
   firestore,
@@ -60,10 +66,14 @@ const MODELS: readonly Model[] = [
   ioredis,
   javascript,
   keyv,
+  knex,
+  kysely,
   localforage,
   lodash,
   lruCache,
   mobx,
+  mongodb,
+  mongoose,
   nest,
   node,
   nodeRedis,
@@ -110,6 +120,7 @@ const NAMES = tableOf("names");
 const NOTHING: Api = {};
 
 export const FIELD_OPERATORS: readonly string[] = MODELS.flatMap(({ fieldOperators = [] }) => fieldOperators);
+export const DATABASES: readonly Model[] = MODELS.filter(({ queries }) => queries);
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);
 
 /** What is known of any function or method of this name. */

@@ -1,4 +1,5 @@
 // All that a model can say of a library. The rest of the analysis knows these words, and no library by name.
+import type { QueryLanguage } from "./queries.ts";
 
 export type CollectionKind = "map" | "set" | "array";
 
@@ -147,6 +148,8 @@ export interface Model {
   readonly names?: Members;
   /** The objects that are known by the name of their type alone. */
   readonly types?: Members;
+  /** How it spells the queries of a database. */
+  readonly queries?: QueryLanguage;
   /** The keys under which an update asks the database itself to work out a field. */
   readonly fieldOperators?: readonly string[];
   /** The options and flags that make a write conditional, or a part of a transaction. */

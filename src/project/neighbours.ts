@@ -3,6 +3,7 @@ import type { Module } from "../lower/module.ts";
 import { cached } from "../syntax/lookups.ts";
 import type { Disk } from "./files/disk.ts";
 import { filesWithWord, importersOf, specifiersIn } from "./files/importers.ts";
+import { listingOf } from "./files/listing.ts";
 import { readModule } from "./files/parse.ts";
 import { publicFilesAround, resolveImport } from "./files/resolve.ts";
 import { lookAtDisk } from "./files/runs.ts";
@@ -112,6 +113,14 @@ export class Neighbours {
       specifiersIn(this.#linted.source.text).map((each) => this.resolve(this.#linted, each)),
     );
     return [...(this.#ownImports.has(path) ? [home.path] : []), ...found.filter((each) => each !== home.path)];
+  }
+
+  /** The project's schema files, those that share the most folders with the linted file first. */
+  get schemas(): string[] {
+    const home = this.#place;
+    if (!home) return [];
+    const distanceTo = (path: string): number => relative(home.path, path).split(`..${sep}`).length;
+    return listingOf(home.disk, home.root).schemas.toSorted((a, b) => distanceTo(a) - distanceTo(b));
   }
 
   /** The files in which a word may stand, unless there are more than `most`. */

@@ -9,6 +9,7 @@ import {
 import type { File } from "../../project/file.ts";
 import { actsElsewhere } from "../../project/following.ts";
 import { apiOf } from "../../project/makers.ts";
+import { areQueries } from "../../project/queries/chains.ts";
 import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
 import {
   consumerOf,
@@ -54,7 +55,7 @@ function pairsIn(trace: Trace): Pair[] {
     if (!write || isTransactionName(lastName(step.subject))) return [];
     const reliance = relianceOf(trace, step, write);
     const read = reliance && calls.get(reliance.earlier.node);
-    if (!reliance || !read) return [];
+    if (!reliance || !read || areQueries(trace.file, read.call, write.call)) return [];
     // A file is written later than it is called for, so even `existsSync` is outdated by then.
     const hasGap = write.type.isFileSystem || gapsBetween(reliance.earlier, step).length > 0;
     return hasGap ? [{ ...reliance, trace, step, read, write }] : [];

@@ -1,0 +1,16 @@
+import type { DatabaseRaceKind } from "../src/findings/databases/race.ts";
+
+export const DATABASE_MESSAGES: Record<DatabaseRaceKind, string> = {
+  insertedTwice:
+    "Two calls can both find no such row in `{{table}}` on line {{line}}, and both insert one. Let a unique index decide, with an upsert or by handling its violation.",
+  secondInsertFails:
+    "Two calls can both find no such row in `{{table}}` on line {{line}}, and the second insert then fails, as `{{column}}` is unique. Use an upsert, or handle the violation.",
+  limitExceeded:
+    "Several calls can count `{{table}}` on line {{line}} before any of them inserts, and so pass the limit together. Lock a parent row first, or use a serializable transaction.",
+  numberedTwice:
+    "Two calls can read the same from `{{table}}` on line {{line}}, and give their rows the same `{{column}}`. Use a sequence, or lock a parent row first.",
+  checkedThenChanged:
+    "Two calls can both pass the check of `{{column}}` in the row that is read on line {{line}}, and both go on. Repeat the check in this write's filter, and stop if it changes no row.",
+  lostRowUpdate:
+    "`{{column}}` is computed from the row that is read on line {{line}}, so a change that another call makes meanwhile is lost. Let the database compute it, or lock the row.",
+};

@@ -1,0 +1,128 @@
+// What a write does to the columns of a row that was loaded before.
+
+import { isMutatingMethod } from "../../models/collections.ts";
+import { isArithmeticMethod, isMergeName } from "../../models/conventions.ts";
+import { ClauseReader, emptyClause } from "../../project/queries/clauses.ts";
+import type { Query } from "../../project/queries/query.ts";
+import { argumentsOf, contains, isCall, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
+import { textOf } from "../../syntax/sources.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { leaves } from "./checks.ts";
+import { type Loaded, Rows, type Use } from "./rows.ts";
+
+export interface Change {
+  readonly column: string;
+  /** What is stored, if one expression says so. */
+  readonly value: Node | undefined;
+  /**
+   * `builds`: the new value is the old one with something added or taken away. `derives`: it rests on the old one in
+   * another way. `computed`: the database works it out. `sets`: it owes the old one nothing.
+   */
+  readonly how: "builds" | "derives" | "computed" | "sets";
+}
+
+const ARITHMETIC = /^[-+*/|&]=?$/;
+
+function buildsOn({ route, node }: Use): boolean {
+  let inner = node;
+  let builds = false;
+  for (const outer of route) {
+    const decides =
+      outer.type === "ConditionalExpression"
+        ? outer.test === inner
+        : outer.type === "BinaryExpression" && !ARITHMETIC.test(outer.operator);
+    if (decides) return false;
+    builds ||=
+      /^(SpreadElement|TemplateLiteral|UpdateExpression|BinaryExpression)$/.test(outer.type) ||
+      (outer.type === "AssignmentExpression" && ARITHMETIC.test(outer.operator)) ||
+      (isCall(outer) && (isArithmeticMethod(lastName(outer.callee)) || isMergeName(lastName(outer.callee))));
+    inner = outer;
+  }
+  return builds;
+}
+
+function changeTo(rows: Rows, read: Query, column: string, value: Node | undefined): Change {
+  const uses = (value ? rows.usesIn(value) : []).filter((use) => use.read === read && use.column === column);
+  return { column, value, how: uses.some(buildsOn) ? "builds" : uses.length > 0 ? "derives" : "sets" };
+}
+
+function changesBy(rows: Rows, read: Query, act: Node): Change[] {
+  const ofRead = (node: Node | undefined): Loaded | undefined =>
+    node && rows.loadedBy(node).find((each) => each.read === read);
+  if (act.type === "AssignmentExpression" || act.type === "UpdateExpression") {
+    const target = unwrap(act.type === "UpdateExpression" ? act.argument : act.left);
+    const { column, is } = (target.type === "MemberExpression" && ofRead(target)) || {};
+    if (!column) return [];
+    if (act.type === "UpdateExpression" || ARITHMETIC.test(act.operator))
+      return [{ column, value: undefined, how: "builds" }];
+    const change = changeTo(rows, read, column, unwrap(act.right));
+    // An array that is filtered is one that the library tracks.
+    const isTracked = read.language.tracksArrays && /\.(filter|concat|map|slice)\(|^\[/.test(textOf(act.right));
+    if (isTracked) return [{ ...change, how: "computed" }];
+    return [
+      is === "within column" && change.how === "sets" && !read.language.tracksArrays
+        ? { column, value: undefined, how: "builds" }
+        : change,
+    ];
+  }
+  if (act.type !== "CallExpression") return [];
+  const name = lastName(act.callee) ?? "";
+  const [target, ...args] = name === "assign" ? argumentsOf(act) : [receiverOf(act), ...argumentsOf(act)];
+  const { column, is } = ofRead(target) ?? {};
+  if (column && (isMutatingMethod(name) || name === "pull"))
+    return [{ column, value: undefined, how: read.language.tracksArrays ? "computed" : "builds" }];
+  if (is !== "row" || !args[0] || (name !== "set" && name !== "assign")) return [];
+  const data = emptyClause();
+  new ClauseReader(rows.file, read.language).data(data, args[0], args[1]);
+  return data.columns.map((each) => changeTo(rows, read, each.name, each.value));
+}
+
+/** The code from a read to a write, in source order. */
+export function nodesBetween({ site: from }: Query, { site: to }: Query): Node[] {
+  let holder: Node = from;
+  while (holder.parent && !contains(holder, to)) holder = holder.parent;
+  const isBetween = ({ range }: Node): boolean => range[1] > from.range[0] && range[0] < to.range[1];
+  return descendants(holder, isBetween).filter(({ range }) => range[0] >= from.range[1] && range[1] <= to.range[0]);
+}
+
+/** Whether some path leads from a statement to the write, as far as the branches around it tell. */
+function canReach(act: Node, site: Node): boolean {
+  for (let node = act; node.parent && !contains(node, site); node = node.parent) {
+    const { parent } = node;
+    if (node.type === "BlockStatement" && leaves(node)) return false;
+    if (
+      parent.type === "IfStatement" &&
+      parent.consequent === node &&
+      parent.alternate &&
+      contains(parent.alternate, site)
+    )
+      return false;
+  }
+  return true;
+}
+
+export function changesOf(rows: Rows, read: Query, write: Query): Change[] {
+  const inMemory = nodesBetween(read, write).flatMap((act) => {
+    const changes = changesBy(rows, read, act);
+    return changes.length > 0 && canReach(act, write.site) ? changes : [];
+  });
+  const data = write.action === "save" && write.row ? emptyClause() : write.data;
+  if (data !== write.data && write.row) new ClauseReader(rows.file, read.language).data(data, write.row);
+  const storesRow = data.unknown.some((node) =>
+    rows.loadedBy(node).some((each) => each.read === read && each.is === "row"),
+  );
+  const stated = data.columns.flatMap(({ name, value, isPlain }): Change[] => {
+    if (storesRow && inMemory.some(({ column }) => column === name)) return [];
+    if (!isPlain) return [{ column: name, value, how: "computed" }];
+    const change = changeTo(rows, read, name, value);
+    const isChangedInPlace =
+      change.how === "derives" &&
+      inMemory.some(({ column, how }) => column === name && how !== "sets" && how !== "derives");
+    return [isChangedInPlace ? { ...change, how: "builds" } : change];
+  });
+  // Only `save` knows what was done to an array.
+  const stored = inMemory.map((each): Change =>
+    each.how === "computed" && write.action !== "save" ? { ...each, how: "builds" } : each,
+  );
+  return storesRow ? [...stated, ...stored] : stated;
+}

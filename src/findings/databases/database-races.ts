@@ -1,0 +1,193 @@
+// The races between a read of a database and a write that rests on it.
+
+import { mayWait } from "../../lower/timing.ts";
+import { isScriptFolderName, isSeedName, isTestFileName, mayWrapRead, mayWrapWrite } from "../../models/conventions.ts";
+import { DATABASES } from "../../models/libraries.ts";
+import type { QueryMethod } from "../../models/queries.ts";
+import type { Model } from "../../models/vocabulary.ts";
+import { calleeOf, callsNamed, ownCalleeOf } from "../../project/callees.ts";
+import type { File } from "../../project/file.ts";
+import { lastLinkOf, meaningsIn } from "../../project/queries/chains.ts";
+import { isRead } from "../../project/queries/query.ts";
+import { schemaOf } from "../../project/queries/schemas.ts";
+import { librariesBehind, nameOfTable } from "../../project/queries/tables.ts";
+import { mayGivePromise } from "../../project/store-calls.ts";
+import { groupBy, memoized } from "../../syntax/lookups.ts";
+import {
+  type CallNode,
+  consumerOf,
+  enclosingRoutine,
+  type FunctionNode,
+  isFunction,
+  isWaitedFor,
+  nameOfRoutine,
+  type Node,
+  receiverOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { functionsAround } from "../../syntax/routines.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
+import type { NameTest } from "../../syntax/words.ts";
+import { Traces } from "../../tasks/traces.ts";
+import type { Fault } from "../fault.ts";
+import { nodesBetween } from "./changes.ts";
+import { pairsOfInsert } from "./inserts.ts";
+import { isProtected, jobAround } from "./protection.ts";
+import { type DatabaseRace, isInsert, type QueryPair } from "./race.ts";
+import { Rows } from "./rows.ts";
+import { pairsOfUpdate } from "./updates.ts";
+
+const namesOf = memoized(({ queries }: Model) => {
+  const all = [queries?.methods, queries?.rowMethods].flatMap((methods) => Object.entries(methods ?? {}));
+  const named = (test: (method: QueryMethod) => unknown): string[] => [
+    ...new Set(all.flatMap(([name, method]) => (test(method) ? [name] : []))),
+  ];
+  return {
+    // Some builders select unless they are told otherwise.
+    reads: named(({ does, args }) =>
+      does ? isRead({ action: does }) : queries?.tableIs === "call" && args?.[0] === "comparison",
+    ),
+    writes: named(({ does }) => does && does !== "make" && !isRead({ action: does })),
+  };
+});
+
+/** The calls that may go to a helper for a query, where a function waits for one that reads and then makes one that writes. */
+function findHelpers(file: File): Map<CallNode, FunctionNode> {
+  const helpers = new Map<CallNode, FunctionNode>();
+  const callsOf = (test: NameTest): CallNode[] =>
+    file.outline.calledNames
+      .filter(test)
+      .flatMap((name) => callsNamed(file, name))
+      .filter(mayGivePromise);
+  const reads = groupBy(callsOf(mayWrapRead).filter(isWaitedFor), jobAround);
+  const ownerOf = (call: CallNode): string => plainTextOf(receiverOf(call) ?? call);
+  for (const write of reads.size > 0 ? callsOf(mayWrapWrite) : []) {
+    const receiver = receiverOf(write);
+    // Only a member of the class, such as an injected repository, is worth reading another file for.
+    if (receiver?.type !== "MemberExpression" || unwrap(receiver.object).type !== "ThisExpression") continue;
+    const earlier = (reads.get(jobAround(write)) ?? []).filter(
+      (read) => read.range[0] < write.range[0] && ownerOf(read) === ownerOf(write),
+    );
+    for (const call of earlier.length > 0 ? [...earlier, write] : []) {
+      const helper = calleeOf(file.project.whole.linted, call);
+      if (helper) helpers.set(call, helper);
+    }
+  }
+  return helpers;
+}
+
+/** The calls of the file's own functions that make a query. */
+function addOwnHelpers(file: File, queries: readonly CallNode[], helpers: Map<CallNode, FunctionNode>): void {
+  for (const routine of new Set(queries.map(enclosingRoutine))) {
+    for (const call of isFunction(routine) ? callsNamed(file, nameOfRoutine(routine) ?? "") : [])
+      if (ownCalleeOf(file, call) === routine) helpers.set(call, routine as FunctionNode);
+  }
+}
+
+/** The wait during which a second call gets in. Nothing for a client that answers at once, with no other wait between. */
+function gapOf({ read, write }: QueryPair): Node | undefined {
+  for (let node: Node | undefined = read.site; node && !/Statement$|Declaration$/.test(node.type); node = node.parent)
+    if (isWaitedFor(node)) return consumerOf(node);
+  return nodesBetween(read, write).find(({ type }) => type === "AwaitExpression");
+}
+
+function runsOnce({ project: { neighbours }, module }: File, site: Node): boolean {
+  const [name = "", folder] = (neighbours.pathOf(module) ?? "").split(/[\\/]/).reverse();
+  return (
+    isSeedName(name) ||
+    isScriptFolderName(folder) ||
+    isTestFileName(name) ||
+    functionsAround(site).some((fn) => isSeedName(nameOfRoutine(fn)))
+  );
+}
+
+function isSure({ file }: Rows, pair: QueryPair): boolean {
+  const { read, write, isHarmful } = pair;
+  const isVersioned = !isInsert(pair) && read.language.schema?.countsVersion?.test(schemaOf(file, read)?.text ?? "");
+  return isHarmful && !isVersioned && !runsOnce(file, write.site);
+}
+
+function pairsIn(rows: Rows, calls: readonly CallNode[]): QueryPair[] {
+  const writes = calls
+    .flatMap((call) => rows.queriesAt(call))
+    .filter((query) => !isRead(query) && query.action !== "make");
+  const found = writes.flatMap((write) => [...pairsOfInsert(rows, write), ...pairsOfUpdate(rows, write)]);
+  // A read at the top of a module is made once.
+  return found.filter(({ read }) => enclosingRoutine(read.site).type !== "Program");
+}
+
+/** Where several libraries fit, that which the project shows comes first, and then one whose schema says something. */
+function rankOf({ file }: Rows, { read, kind, isHarmful }: QueryPair): number {
+  return (
+    Number(isHarmful) * 4 +
+    Number(librariesBehind(file, read).includes(read.library)) * 2 +
+    Number(kind === "secondInsertFails")
+  );
+}
+
+export function findDatabaseRaces(file: File, _: Traces, wanted: Fault["certainty"]): DatabaseRace[] {
+  const { outline } = file;
+  if (!outline.survey.summaries.some((summary) => mayWait(summary))) return [];
+  const isCalled = (name: string): boolean => outline.members.has(name);
+  const chainsOf = (names: readonly string[]): CallNode[] => [
+    ...new Set(
+      names
+        .filter(isCalled)
+        .flatMap((name) => callsNamed(file, name))
+        .map(lastLinkOf),
+    ),
+  ];
+  const elsewhere = findHelpers(file);
+
+  const candidates = DATABASES.flatMap((library) => {
+    const { reads, writes } = namesOf(library);
+    if (elsewhere.size === 0 && !(reads.some(isCalled) && writes.some(isCalled))) return [];
+    const fits = (call: CallNode): boolean => meaningsIn(file, call, library).length > 0;
+    const readers = chainsOf(reads).filter(fits);
+    if (elsewhere.size === 0 && readers.length === 0) return [];
+    const writers = chainsOf(writes).filter(fits);
+    const helpers = new Map(elsewhere);
+    addOwnHelpers(file, [...readers, ...writers], helpers);
+    const rows = new Rows(file, library, helpers);
+    return pairsIn(rows, [...new Set([...writers, ...helpers.keys()])]).map((pair) => ({ rows, pair }));
+  });
+
+  const races: DatabaseRace[] = [];
+  for (const [site, group] of groupBy(candidates, ({ pair }) => pair.write.site)) {
+    if (wanted === "sure" && !group.some(({ pair }) => pair.isHarmful)) continue;
+    const ranked = group.toSorted((a, b) => rankOf(b.rows, b.pair) - rankOf(a.rows, a.pair));
+    const shielded = new Set<Node>();
+    for (const { rows, pair } of ranked) {
+      const { read, column } = pair;
+      const gap = gapOf(pair);
+      if (!gap || shielded.has(read.site)) continue;
+      // What protects the pair in any library that fits may be what the code relies on.
+      if (
+        group.some(
+          (each) =>
+            each.pair.read.site === read.site && each.pair.kind === pair.kind && isProtected(each.rows, each.pair),
+        )
+      ) {
+        shielded.add(read.site);
+        continue;
+      }
+      const certainty = isSure(rows, pair) ? "sure" : "plausible";
+      races.push({
+        ...pair,
+        rows,
+        certainty,
+        site,
+        subject: site,
+        words: { table: nameOfTable(file, read), column: column ?? "" },
+        related: read.site,
+        gap,
+      });
+      break;
+    }
+  }
+  // One read that several writes rest on is one race.
+  const sorted = races.sort(
+    (a, b) => Number(b.certainty === "sure") - Number(a.certainty === "sure") || a.site.range[0] - b.site.range[0],
+  );
+  return [...groupBy(sorted, ({ related }) => related).values()].flatMap(([first]) => first ?? []);
+}

@@ -1,0 +1,220 @@
+// What keeps a second call from coming between a read and a write.
+
+import { lanesOf } from "../../guards/ascent.ts";
+import { guardAt } from "../../guards/call-guards.ts";
+import { isAcquireName, isLockName, isTransactionName, namesViolation } from "../../models/conventions.ts";
+import { LOCKING_SQL, SERIALIZABLE, SNAPSHOT_ISOLATION } from "../../models/libraries/sql.ts";
+import { functionOf } from "../../project/callbacks.ts";
+import { calleeOf } from "../../project/callees.ts";
+import type { File } from "../../project/file.ts";
+import { exclusionOfCallback, hasLockDecorator } from "../../project/lock-calls.ts";
+import { isClass } from "../../project/owners.ts";
+import { isPromiseMethod, meaningsIn } from "../../project/queries/chains.ts";
+import { isRead, type Query } from "../../project/queries/query.ts";
+import { schemaOf } from "../../project/queries/schemas.ts";
+import { isSameTable } from "../../project/queries/tables.ts";
+import { mayGivePromise } from "../../project/store-calls.ts";
+import { usesOf } from "../../project/uses.ts";
+import {
+  argumentsOf,
+  type CallNode,
+  callOf,
+  consumerOf,
+  enclosingRoutine,
+  isCall,
+  isFunction,
+  isGivenFunction,
+  isWaitedFor,
+  lastName,
+  literalOf,
+  type Node,
+  propertyOf,
+  receiverOf,
+  type Routine,
+} from "../../syntax/nodes.ts";
+import { functionsAround, methodOf } from "../../syntax/routines.ts";
+import { textOf } from "../../syntax/sources.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { isInsert, type QueryPair } from "./race.ts";
+import { Rows } from "./rows.ts";
+
+const MAX_CALLERS = 8;
+const MAX_LEVELS = 2;
+
+/** The outermost function that some code is a part of, counting the callbacks that are waited for. */
+export function jobAround(node: Node): Routine {
+  const routine = enclosingRoutine(node);
+  const taker = consumerOf(routine);
+  const isPart =
+    isCall(taker) &&
+    enclosingRoutine(taker).type !== "Program" &&
+    (mayGivePromise(taker) || isPromiseMethod(lastName(taker.callee)));
+  return isPart ? jobAround(taker) : routine;
+}
+
+/** The calls that are given a function which the node stands in. */
+function wrappersOf(node: Node): CallNode[] {
+  return functionsAround(node).map(consumerOf).filter(isCall);
+}
+
+function startsTransactionIn({ transactions = [] }: Query["language"], call: CallNode): boolean {
+  for (let link: Node | undefined = call; isCall(link); link = receiverOf(link))
+    if (transactions.includes(lastName(link.callee) ?? "")) return true;
+  return false;
+}
+
+/** The words of some code, with those of the constants that it names. Comments do not count. */
+function wordsIn(file: File, nodes: readonly Node[]): string {
+  return nodes
+    .map((node) => {
+      if (node.type === "TemplateElement") return node.value.raw;
+      if (node.type !== "Identifier") return node.type === "Literal" ? String(node.value) : "";
+      const binding = file.variables.bindingOf(node);
+      const constant =
+        binding?.home.type === "Program" && !binding.fn && !isClass(binding.initial) ? binding.initial : undefined;
+      return constant ? `${node.name} ${textOf(constant)}` : node.name;
+    })
+    .join(" ");
+}
+
+/** The code that runs, or sets the scene, before a node: its function up to there, and the calls and decorators around it. */
+function nodesBefore(node: Node): Node[] {
+  const job = jobAround(node);
+  const around = wrappersOf(node).flatMap((call) => [
+    call.callee,
+    ...argumentsOf(call).filter((each) => !isFunction(each)),
+  ]);
+  const earlier = descendants(job, ({ range }) => range[0] < node.range[1]).filter(
+    ({ range }) => range[1] <= node.range[1],
+  );
+  return [...earlier, ...[...around, ...(methodOf(job)?.decorators ?? [])].flatMap((each) => descendants(each))];
+}
+
+function isIsolated(words: string, pair: QueryPair): boolean {
+  return LOCKING_SQL.test(words) || SERIALIZABLE.test(words) || (!isInsert(pair) && SNAPSHOT_ISOLATION.test(words));
+}
+
+function takesLock(rows: Rows, call: CallNode, pair: QueryPair, isInTransaction: boolean): boolean {
+  const name = lastName(call.callee);
+  if (
+    isAcquireName(name) ||
+    (isLockName(name) && isWaitedFor(call)) ||
+    call.arguments.some((each) => literalOf(each) === "NX" || propertyOf(each, "NX"))
+  )
+    return true;
+  // A transaction holds each row that it has changed until it ends.
+  const holds = (query: Query): boolean =>
+    query.locks || (isInTransaction && query.site !== pair.write.site && /^(update|upsert)$/.test(query.action));
+  if (rows.queriesAt(call).some(holds)) return true;
+  const helper =
+    isWaitedFor(call) || isGivenFunction(call)
+      ? calleeOf(isInTransaction || isGivenFunction(call) ? rows.file.project.whole.linted : rows.file, call)
+      : undefined;
+  if (!helper) return false;
+  const body = descendants(helper);
+  const locks = (node: Node): boolean =>
+    isCall(node) && meaningsIn(rows.file.at(node), node, rows.library).some((query) => query.locks);
+  return isIsolated(wordsIn(rows.file, body), pair) || body.some(locks);
+}
+
+/** Whether a lock is held, or the isolation is strict enough, by the time that a node is reached. */
+function isShielded(rows: Rows, node: Node, pair: QueryPair): boolean {
+  const { file } = rows;
+  const { language } = pair.read;
+  const before = nodesBefore(node);
+  if (isIsolated(wordsIn(file, before), pair) || hasLockDecorator(file.at(node), jobAround(node))) return true;
+  const [calls, wrappers] = [before.filter(isCall), wrappersOf(node)];
+  const transaction = [...wrappers, ...calls.filter((call) => !isGivenFunction(call))].find((call) =>
+    startsTransactionIn(language, call),
+  );
+  if (transaction && language.hasSnapshots && !isInsert(pair)) return true;
+  const isLock = (call: CallNode): boolean =>
+    !startsTransactionIn(language, call) &&
+    !isTransactionName(lastName(call.callee)) &&
+    (exclusionOfCallback(file.at(call), call) ?? "no") !== "no";
+  if (wrappers.some(isLock)) return true;
+  const isWithin = (call: CallNode): boolean => transaction !== undefined && call.range[0] > transaction.range[0];
+  return [...wrappers, ...calls].some((call) => takesLock(rows, call, pair, isWithin(call)));
+}
+
+/** Whether each caller of the function around a node has taken care, itself or through its own callers. */
+function areCallersShielded(rows: Rows, node: Node, pair: QueryPair, level = 1): boolean {
+  const job = jobAround(node);
+  if (job.type === "Program") return false;
+  let count = 0;
+  for (const use of usesOf(rows.file.at(job), job)) {
+    const call = use && callOf(use);
+    if (!call || ++count > MAX_CALLERS) return false;
+    const isCaught = isInsert(pair) && handlesViolation(rows, call, pair);
+    if (
+      !isCaught &&
+      !isShielded(rows, call, pair) &&
+      !(level < MAX_LEVELS && areCallersShielded(rows, call, pair, level + 1))
+    )
+      return false;
+  }
+  return count > 0;
+}
+
+/** The code that is run if a call fails. */
+function handlersOf(call: Node): Node[] {
+  const handlers: Node[] = [];
+  const job = jobAround(call);
+  for (let node = call; node.parent && node !== job; node = node.parent) {
+    const { parent } = node;
+    if (parent.type === "TryStatement" && parent.block === node && parent.handler) handlers.push(parent.handler.body);
+    if (isCall(parent) && parent.callee === node && lastName(node) === "catch") handlers.push(...parent.arguments);
+  }
+  return handlers;
+}
+
+/** A handler that knows a unique violation, or that looks the row up again. */
+function handlesViolation(rows: Rows, call: Node, { read, kind }: QueryPair): boolean {
+  if (kind === "limitExceeded") return false;
+  const whole = rows.file.project.whole.linted;
+  return handlersOf(call).some((handler) => {
+    const nodes = descendants(handler);
+    const calls = nodes.filter(isCall);
+    const helpers = [...calls.map((each) => calleeOf(whole, each)), functionOf(whole, handler)];
+    const [own, further] = [
+      wordsIn(whole, nodes),
+      wordsIn(
+        whole,
+        helpers.flatMap((helper) => (helper ? descendants(helper) : [])),
+      ),
+    ];
+    if (namesViolation(own) || read.language.violations?.some((code) => `${own} ${further}`.includes(code)))
+      return true;
+    return calls.some((each) =>
+      rows.queriesAt(each).some((query) => isRead(query) && isSameTable(rows.file, read, query.table)),
+    );
+  });
+}
+
+export function isProtected(rows: Rows, pair: QueryPair): boolean {
+  const { file } = rows;
+  const { read, write } = pair;
+  if (read.locks || isShielded(rows, read.site, pair)) return true;
+  if (isInsert(pair)) {
+    if ([write.site, write.call].some((call) => handlesViolation(rows, call, pair))) return true;
+  } else {
+    if (read.language.hasSnapshots && read.transaction) return true;
+    const savesRow = write.row !== undefined;
+    if (savesRow && read.language.schema?.checksVersion?.test(schemaOf(file, read)?.text ?? "")) return true;
+  }
+  return runsAlone(file, write) || areCallersShielded(rows, write.site, pair);
+}
+
+/** Whether a lock or a flag of this process, or the order of the callers, keeps a second call out. */
+function runsAlone(file: File, { site, language }: Query): boolean {
+  // The search for locks takes a transaction for one, which in a database it is not.
+  const transactionAround = (node: Node): Node | undefined =>
+    wrappersOf(node).findLast(
+      (call) => startsTransactionIn(language, call) || isTransactionName(lastName(call.callee)),
+    );
+  if (guardAt(file, transactionAround(site) ?? site)) return true;
+  const lanes = lanesOf(file, jobAround(site), { holder: undefined, isKeyed: true, isWithinRun: true });
+  return (
+    lanes?.every(({ isLocked, links }) => !isLocked || !links.some((link) => transactionAround(link.site))) ?? false
+  );
+}

@@ -1,0 +1,27 @@
+import type { Query } from "../../project/queries/query.ts";
+import type { Fault } from "../fault.ts";
+import type { Check } from "./checks.ts";
+import { Rows } from "./rows.ts";
+
+export type DatabaseRaceKind =
+  "insertedTwice" | "secondInsertFails" | "limitExceeded" | "numberedTwice" | "checkedThenChanged" | "lostRowUpdate";
+
+/** A write that rests on an earlier read, before anything is known of what protects the two. */
+export interface QueryPair {
+  readonly kind: DatabaseRaceKind;
+  readonly read: Query;
+  readonly write: Query;
+  /** False for a shape that is mostly harmless. */
+  readonly isHarmful: boolean;
+  readonly column?: string | undefined;
+  /** All that the write was reached by. */
+  readonly checks: readonly Check[];
+}
+
+export interface DatabaseRace extends Fault<DatabaseRaceKind>, QueryPair {
+  readonly rows: Rows;
+}
+
+export function isInsert({ kind }: QueryPair): boolean {
+  return kind !== "checkedThenChanged" && kind !== "lostRowUpdate";
+}

@@ -1,0 +1,45 @@
+import { methods } from "../queries.ts";
+import type { Api, Model } from "../vocabulary.ts";
+import { SQL_VIOLATIONS } from "./sql.ts";
+
+const factory: Api = { gives: {} };
+
+export const knex: Model = {
+  docs: "https://knexjs.org/guide/query-builder.html",
+
+  modules: { knex: { ...factory, members: { knex: factory, Knex: factory } } },
+  queries: {
+    tableIs: "call",
+    methods: {
+      ...methods("select pluck distinct", { does: "list" }),
+      first: { does: "find" },
+      ...methods("count countDistinct sum max", { does: "count" }),
+      ...methods("from into table", { args: ["table"] }),
+      ...methods("where andWhere orWhere whereNot andWhereNot whereIn whereNotIn", { args: ["comparison"] }),
+      ...methods("whereNull whereNotNull whereRaw andWhereRaw whereBetween whereILike", { args: ["comparison"] }),
+      insert: { does: "insert", args: ["data"] },
+      update: { does: "update", args: ["data"] },
+      ...methods("increment decrement", { does: "update", args: ["amounts"] }),
+      ...methods("del delete", { does: "delete" }),
+      ...methods("forUpdate forNoKeyUpdate forShare", { locks: true }),
+      onConflict: { settlesConflict: true },
+      transacting: { args: ["transaction"] },
+      ...methods("orderBy orderByRaw groupBy limit offset returning join leftJoin innerJoin withSchema"),
+      ...methods("ignore merge skipLocked noWait timeout modify"),
+    },
+    computes: ["raw"],
+    transactions: ["transaction"],
+    violations: SQL_VIOLATIONS,
+    spellings: {
+      // Its rows have no types that would rule null out.
+      add: { code: "$client.raw('coalesce(??, 0) $sign ?', ['$column', $value])" },
+      conditional: {
+        methods: { update: "update", increment: "increment", decrement: "decrement" },
+        equal: ".where('$column', $value)",
+        atLeast: ".where('$column', '>=', $value)",
+        isNull: ".whereNull('$column')",
+        missed: "$result === 0",
+      },
+    },
+  },
+};

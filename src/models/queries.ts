@@ -1,0 +1,110 @@
+// All that a model can say of a database client. A query is a chain of calls, each of which adds a part to it.
+
+/** `save` stores an object, which may be new or loaded. `make` only builds one. */
+export type Action = "find" | "list" | "count" | "insert" | "update" | "delete" | "upsert" | "save" | "make";
+
+/** What an argument, or an option, is. */
+export type Part =
+  | "table"
+  /** An object of columns, or an expression that is built from them. */
+  | "filter"
+  /** A primary key, or else a filter. */
+  | "id"
+  /** It and the arguments after it: a filter, or a column with an operator and a value. */
+  | "comparison"
+  /** The columns to store. A column's name may also be followed by its value. */
+  | "data"
+  /** The columns that the database itself adds to. */
+  | "amounts"
+  /** The object to store or remove. */
+  | "row"
+  | "options"
+  | "lock"
+  | "conflict"
+  | "transaction";
+
+export interface QueryMethod {
+  readonly does?: Action;
+  readonly args?: readonly Part[];
+  /** It is this method only if its options have that key. */
+  readonly needs?: string;
+  /** It locks the rows that it reads. */
+  readonly locks?: boolean;
+  /** With it, an insert copes with a row that is already there. */
+  readonly settlesConflict?: boolean;
+  readonly throwsIfAbsent?: boolean;
+}
+
+/** How to recognise, in the text that defines a table, what its columns are. */
+export interface SchemaSyntax {
+  /** The ending of the files that hold a schema in a language of its own, and the word that starts a table there. */
+  readonly files?: { readonly ending: string; readonly keyword: string };
+  /** Matches the declaration of a column that is unique on its own. */
+  readonly uniqueColumn: RegExp;
+  /** Each match captures the columns of one unique index. */
+  readonly uniqueIndexes: readonly RegExp[];
+  /** Saving an outdated object fails. */
+  readonly checksVersion?: RegExp;
+  /** The table has a version, which saving raises but does not compare. */
+  readonly countsVersion?: RegExp;
+}
+
+/** Code for the suggestions, in which `$table`, `$column`, `$value` and the like are filled in. */
+export interface Spellings {
+  /** The new value of a column that the database adds `$value` to, or takes it from, as `$sign` says. */
+  readonly add?: {
+    readonly code: string;
+    /** The same for a column that may hold null. */
+    readonly orNull?: string;
+    /** What the code needs from the library's first module. */
+    readonly imports?: string;
+  };
+  /** The key that takes the place of the one for plain values, so that the database adds them. */
+  readonly addUnder?: string;
+  readonly conditional?: {
+    /** The methods that tell how many rows they changed, by the method that each replaces. */
+    readonly methods: Readonly<Record<string, string>>;
+    /** A further property of the filter or, if it starts with a dot, a further call after it. */
+    readonly equal: string;
+    readonly atLeast?: string;
+    readonly isNull?: string;
+    /** True if `$result` says that no row was changed. */
+    readonly missed: string;
+  };
+  /** A further call, with which an insert leaves a row with the same `$columns` alone. Only for tables that match. */
+  readonly ignoreConflict?: { readonly code: string; readonly tables: RegExp };
+}
+
+export interface QueryLanguage {
+  /** What a query starts with, unless a method is given the table: `users.find()`, `db.users.find()`, `db("users")`. */
+  readonly tableIs: "receiver" | "member" | "call" | "argument";
+  /** Any method may be given a class first, which then is the table. */
+  readonly takesEntity?: boolean;
+  readonly methods: Readonly<Record<string, QueryMethod>>;
+  /** The methods of a row that has been loaded. */
+  readonly rowMethods?: Readonly<Record<string, QueryMethod>>;
+  readonly options?: Readonly<Record<string, Part>>;
+  /** The keys of a filter that hold further filters. */
+  readonly groups?: readonly string[];
+  /** In a filter that is an expression, the function that tests for equality. */
+  readonly equals?: string;
+  /** The keys of an update that hold plain values. Any other key with the same first character holds amounts. */
+  readonly setters?: readonly string[];
+  /** The keys, functions and tags with which a value is worked out by the database. */
+  readonly computes?: readonly string[];
+  /** The functions that run a callback in a transaction, or start one. */
+  readonly transactions?: readonly string[];
+  /** Of two transactions that change one row, the second always fails. */
+  readonly hasSnapshots?: boolean;
+  /** Saving sends only what was added to an array, and refuses any other outdated change to one. */
+  readonly tracksArrays?: boolean;
+  /** The codes and classes by which a program knows a unique violation. */
+  readonly violations?: readonly string[];
+  readonly schema?: SchemaSyntax;
+  readonly spellings?: Spellings;
+}
+
+/** Several names for one method. */
+export function methods(names: string, method: QueryMethod = {}): Record<string, QueryMethod> {
+  return Object.fromEntries(names.split(" ").map((name) => [name, method]));
+}

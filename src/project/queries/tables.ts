@@ -1,0 +1,106 @@
+// Which table a query means, and which library it goes through.
+import { DATABASES } from "../../models/libraries.ts";
+import {
+  argumentOf,
+  consumerOf,
+  headOf,
+  isCall,
+  lastName,
+  literalOf,
+  type Node,
+  receiverOf,
+  rootOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { plainTextOf, textOf } from "../../syntax/sources.ts";
+import type { File } from "../file.ts";
+import { makerOf } from "../makers.ts";
+import { isClass } from "../owners.ts";
+import { plainName } from "./clauses.ts";
+import type { Query } from "./query.ts";
+
+const MAX_HOPS = 6;
+
+/** `User` in `Repository<User>`, or in the decorator of `@InjectModel(User.name) users`. */
+function entityOfField(file: File, reference: Node): Node | undefined {
+  const place =
+    reference.type === "MemberExpression" || reference.type === "Identifier"
+      ? file.places.ofExpression(reference)
+      : undefined;
+  const { node, type } = (place && file.places.declarationOf(place)) ?? {};
+  const [decorator] = node && "decorators" in node ? (node.decorators ?? []) : [];
+  const injected = isCall(decorator?.expression) ? argumentOf(decorator.expression, 0) : undefined;
+  const entity = injected && rootOf(injected);
+  if (entity?.type === "Identifier" && (injected === entity || lastName(injected as Node) === "name")) return entity;
+  const argument = type?.type === "TSTypeReference" ? type.typeArguments?.params[0] : undefined;
+  return argument?.type === "TSTypeReference" ? argument.typeName : undefined;
+}
+
+/** The name that a table goes by, behind `getRepository(User)`, `collection("users")` and the variables that hold them. */
+export function tableBehind(file: File, table: Node): Node {
+  let node = unwrap(table);
+  for (let hops = 0; hops < MAX_HOPS; hops++) {
+    const binding = file.variables.bindingOf(node);
+    const isAlias = binding && !binding.reassigned && !binding.imported && !isClass(binding.initial);
+    const next = isAlias
+      ? binding.initial
+      : node.type === "AwaitExpression"
+        ? node.argument
+        : node.type === "CallExpression" && node.arguments.length === 1
+          ? node.arguments[0]
+          : undefined;
+    // A call that is given more than a name defines the table.
+    if (!next || (isCall(next) && next.arguments.length > 1)) break;
+    node = unwrap(next);
+  }
+  return node;
+}
+
+function spellingsOf(file: File, table: Node, { tableIs }: Query["language"]): string[] {
+  const node = tableBehind(file, table);
+  const text = literalOf(node);
+  if (typeof text === "string") return [plainName(text)];
+  if (tableIs !== "receiver") return [lastName(node) ?? plainTextOf(node)];
+  const entity = entityOfField(file.at(node), node);
+  return [plainTextOf(node), ...(entity ? [textOf(entity)] : [])];
+}
+
+export function isSameTable(file: File, { table, language }: Query, other: Node | undefined): boolean {
+  const spellings = table ? spellingsOf(file, table, language) : [];
+  return other !== undefined && spellingsOf(file, other, language).some((each) => spellings.includes(each));
+}
+
+/** What a message calls the table. */
+export function nameOfTable(file: File, { table, language, client }: Query): string {
+  return spellingsOf(file, table ?? client, language).at(-1) ?? "";
+}
+
+/** The name under which the project may define the table. */
+export function entityOf(file: File, table: Node): Node {
+  const node = tableBehind(file, table);
+  return entityOfField(file.at(node), node) ?? node;
+}
+
+function importsLibrary({ source }: File, { modules = {} }: Query["library"]): boolean {
+  return Object.keys(modules).some((name) =>
+    new RegExp(`(from|require\\()\\s*["'](@\\w+/)?${name}["'/]`).test(source.text),
+  );
+}
+
+/** The library that the project shows a query to go through: by what made its client, or else by the file's imports. */
+export function librariesBehind(file: File, { client, call }: Query): Query["library"][] {
+  const whole = file.project.whole.linted;
+  // A transaction's client is of the library that starts the transaction.
+  const home = whole.variables.bindingOf(headOf(client))?.variable.defs[0];
+  const starter = home?.type === "Parameter" ? consumerOf(home.node) : undefined;
+  let node: Node | undefined = (isCall(starter) && receiverOf(starter)) || client;
+  for (
+    ;
+    node;
+    node = node.type === "MemberExpression" ? unwrap(node.object) : isCall(node) ? unwrap(node.callee) : undefined
+  ) {
+    const library = makerOf(whole.at(node), node).known?.library;
+    if (library?.queries) return [library];
+  }
+  return DATABASES.filter((library) => importsLibrary(file.at(call), library));
+}
