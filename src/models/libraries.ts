@@ -13,6 +13,7 @@ import { durableObjects } from "./libraries/durable-objects.ts";
 import { express } from "./libraries/express.ts";
 import { firestore } from "./libraries/firestore.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
+import { invariant } from "./libraries/invariant.ts";
 import { ioredis } from "./libraries/ioredis.ts";
 import { javascript } from "./libraries/javascript.ts";
 import { keyv } from "./libraries/keyv.ts";
@@ -45,6 +46,7 @@ import { valtio } from "./libraries/valtio.ts";
 import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
+import { zustand } from "./libraries/zustand.ts";
 import type { Api, Model } from "./vocabulary.ts";
 
 const MODELS: readonly Model[] = [
@@ -63,6 +65,7 @@ const MODELS: readonly Model[] = [
   express,
   firestore,
   idbKeyval,
+  invariant,
   ioredis,
   javascript,
   keyv,
@@ -95,6 +98,7 @@ const MODELS: readonly Model[] = [
   vue,
   web,
   webExtensions,
+  zustand,
 ];
 
 /** Something of a library. */
@@ -121,6 +125,8 @@ const NOTHING: Api = {};
 
 export const FIELD_OPERATORS: readonly string[] = MODELS.flatMap(({ fieldOperators = [] }) => fieldOperators);
 export const DATABASES: readonly Model[] = MODELS.filter(({ queries }) => queries);
+export const FIELD_SETTERS: readonly string[] = MODELS.flatMap(({ fieldSetters = [] }) => fieldSetters);
+export const REVISION_FIELDS: readonly string[] = MODELS.flatMap(({ revisionFields = [] }) => revisionFields);
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);
 
 /** What is known of any function or method of this name. */

@@ -36,5 +36,6 @@ export const mongodb: Model = {
   docs: "https://www.mongodb.com/docs/drivers/node/current/crud/",
 
   modules: { mongodb: { members: { Collection: { gives: {} } } } },
+  fieldSetters: ["$set"],
   queries: collectionQueries,
 };
