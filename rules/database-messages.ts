@@ -2,7 +2,7 @@ import type { DatabaseRaceKind } from "../src/findings/databases/race.ts";
 
 export const DATABASE_MESSAGES: Record<DatabaseRaceKind, string> = {
   insertedTwice:
-    "Two calls can both find no such row in `{{table}}` on line {{line}}, and both insert one. Let a unique index decide, with an upsert or by handling its violation.",
+    "Two calls can both find no such row in `{{table}}` on line {{line}}, so it is inserted twice or the second insert fails. Let a unique index decide, with an upsert or by handling its violation.",
   secondInsertFails:
     "Two calls can both find no such row in `{{table}}` on line {{line}}, and the second insert then fails, as `{{column}}` is unique. Use an upsert, or handle the violation.",
   limitExceeded:
@@ -13,4 +13,10 @@ export const DATABASE_MESSAGES: Record<DatabaseRaceKind, string> = {
     "Two calls can both pass the check of `{{column}}` in the row that is read on line {{line}}, and both go on. Repeat the check in this write's filter, and stop if it changes no row.",
   lostRowUpdate:
     "`{{column}}` is computed from the row that is read on line {{line}}, so a change that another call makes meanwhile is lost. Let the database compute it, or lock the row.",
+};
+
+export const DATABASE_REMEDIES = {
+  addInDatabase: "Let the database compute `{{column}}` from the value that it holds.",
+  updateIfUnchanged: "Repeat the check in the update, and refuse in the same way if it changes no row.",
+  ignoreConflict: "Let the insert do nothing if the row is already there.",
 };

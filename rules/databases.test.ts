@@ -9,7 +9,7 @@ testBodies("Prisma", `import { db } from "./db";`, {
   "find, then create": `if (await db.user.findFirst({ where: { email } })) throw new Error("taken");
     await db.user.create({ data: { email } }); // insertedTwice`,
   "get or create": `let tag = await db.tag.findUnique({ where: { owner_name: { owner: id, name: email } } });
-    tag ??= await db.tag.create({ data: { owner: id, name: email } }); // insertedTwice`,
+    tag ??= await db.tag.create({ data: { owner: id, name: email } }); // secondInsertFails`,
   "update or create": `const old = await db.vote.findFirst({ where: { userId: id } });
     if (old !== null) await db.vote.update({ where: { id: old.id }, data: { n } });
     else await db.vote.create({ data: { user: { connect: { id } }, n } }); // insertedTwice`,
@@ -188,6 +188,10 @@ testBodies("Mongoose and the MongoDB driver", `import { User, db } from "./db";`
     if (user.likes.includes(email)) return;
     user.likes.push(email);
     await user.save(); // checkedThenChanged`,
+  "a flag that is set and saved": `const code = await User.findOne({ code: input });
+    if (!code || code.used) return;
+    code.used = true;
+    await code.save(); // checkedThenChanged`,
   "not a push alone, which is sent as one": `const user = await User.findById(id);
     user.likes.push(email);
     await user.save();`,

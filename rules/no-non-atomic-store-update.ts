@@ -2,7 +2,7 @@ import { findDatabaseRaces } from "../src/findings/databases/database-races.ts";
 import type { DatabaseRace } from "../src/findings/databases/race.ts";
 import { findStoreUpdates, type StoreUpdate } from "../src/findings/stores/store-updates.ts";
 import { createRule } from "./create-rule.ts";
-import { DATABASE_MESSAGES } from "./database-messages.ts";
+import { DATABASE_MESSAGES, DATABASE_REMEDIES } from "./database-messages.ts";
 
 export default createRule<StoreUpdate | DatabaseRace>({
   name: "no-non-atomic-store-update",
@@ -18,6 +18,7 @@ export default createRule<StoreUpdate | DatabaseRace>({
     },
   },
   remedies: {
+    ...DATABASE_REMEDIES,
     increment: "Let Redis add, with one command. Unlike `SET`, it keeps the key's expiry.",
     setIfAbsent: "Test and store in one step with `SET … NX`.",
     createExclusively: "Create the file with the `wx` flag, which fails if it exists.",

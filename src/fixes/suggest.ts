@@ -5,10 +5,11 @@ import { apiNamed } from "../models/libraries.ts";
 import type { LintedFile } from "../project/file.ts";
 import { memoized } from "../syntax/lookups.ts";
 import { isCall, lastName } from "../syntax/nodes.ts";
-import { Draft, type Dialect, type Edit } from "./draft.ts";
+import { type Dialect, Draft, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";
 import type { FaultFixer, Fixer } from "./fixer.ts";
 import { addAwait } from "./remedies/add-await.ts";
+import { addInDatabase } from "./remedies/add-in-database.ts";
 import { atomicOperation, compareExchange, exchangeLoop } from "./remedies/atomics.ts";
 import { checkAgain } from "./remedies/check-again.ts";
 import { computeIfAbsent } from "./remedies/compute-if-absent.ts";
@@ -16,6 +17,7 @@ import { dropOvertaken } from "./remedies/drop-overtaken.ts";
 import { exitAgain } from "./remedies/exit-again.ts";
 import { exitBeforeWork } from "./remedies/exit-before-work.ts";
 import { hoistLock } from "./remedies/hoist-lock.ts";
+import { ignoreConflict } from "./remedies/ignore-conflict.ts";
 import { keyedMutex } from "./remedies/keyed-mutex.ts";
 import { lazy } from "./remedies/lazy.ts";
 import { loadThenSwap } from "./remedies/load-then-swap.ts";
@@ -33,6 +35,7 @@ import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
 import { storeIfCurrent } from "./remedies/store-if-current.ts";
 import { drain, takeFirst } from "./remedies/take-batch.ts";
 import { compute, merge } from "./remedies/update-entry.ts";
+import { updateIfUnchanged } from "./remedies/update-if-unchanged.ts";
 import { waitInLoop } from "./remedies/wait-in-loop.ts";
 import { walkCopy, walkSnapshot } from "./remedies/walk-copy.ts";
 import { withLock } from "./remedies/with-lock.ts";
@@ -80,6 +83,9 @@ const FAULT_FIXERS = {
   releaseInFinally,
   swapLocks,
   withLocks,
+  addInDatabase,
+  updateIfUnchanged,
+  ignoreConflict,
 };
 
 export type Remedy = keyof typeof FIXERS | keyof typeof FAULT_FIXERS;
@@ -202,6 +208,9 @@ const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXER
   checkThenWrite: ["compareExchange"],
   getThenSet: ["sharedAdd", "sharedCompute"],
   checkThenSet: ["sharedPutIfAbsent"],
+  lostRowUpdate: ["addInDatabase"],
+  checkedThenChanged: ["updateIfUnchanged"],
+  secondInsertFails: ["ignoreConflict"],
   lostStoreUpdate: ["increment", "lockInProcess"],
   existsThenCreate: ["setIfAbsent", "createExclusively"],
 };

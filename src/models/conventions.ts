@@ -181,6 +181,14 @@ export const isVersionName = hasWord("version|revision|^rev$|^v$|etag|^updated a
 /** Two rows with the same such number are only listed in either order. */
 export const isPositionName = hasWord("(order|position|pos|index|idx|rank|priority|sort|weight)$");
 export const isUsedUpName = hasWord("used|redeemed|consumed|claimed|spent");
+export const isLogTableName = hasWord("logs?|audits?|history|activity|activities|events?");
+/** Work that leaves the same state when it is done twice. */
+export const isRepeatableName = hasWord(
+  "^(update|set|save|sync|refresh|recalculate|revoke|invalidate|clear|clean|cleanup|delete|remove|ensure|assert|require|log|audit|track|hash|compare|commit|rollback|all|json|revalidate)|transaction",
+);
+export const isHolderName = hasWord(
+  "^(user|owner|holder|buyer|customer|driver|worker|assignee)( id)?$|^(assigned to|(booked|reserved|claimed|taken|locked|held) by)",
+);
 export const isSeedName = hasWord("seeds?|seeders?|migrate|migrations?|backfill");
 export const isScriptFolderName = matching(/^(scripts?|seeds?|seeders?|migrations?)$/);
 export const namesViolation = matching(/unique|duplicate|dup_?key|conflict|already.?exists/i);

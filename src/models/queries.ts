@@ -33,6 +33,8 @@ export interface QueryMethod {
   /** With it, an insert copes with a row that is already there. */
   readonly settlesConflict?: boolean;
   readonly throwsIfAbsent?: boolean;
+  /** Its filter has to be a unique key. */
+  readonly isByUniqueKey?: boolean;
 }
 
 /** How to recognise, in the text that defines a table, what its columns are. */
@@ -66,6 +68,8 @@ export interface Spellings {
     readonly methods: Readonly<Record<string, string>>;
     /** A further property of the filter or, if it starts with a dot, a further call after it. */
     readonly equal: string;
+    /** A comparison with null finds the rows that hold it. */
+    readonly matchesNull?: boolean;
     readonly atLeast?: string;
     readonly isNull?: string;
     /** True if `$result` says that no row was changed. */

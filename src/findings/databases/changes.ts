@@ -86,7 +86,7 @@ export function nodesBetween({ site: from }: Query, { site: to }: Query): Node[]
 }
 
 /** Whether some path leads from a statement to the write, as far as the branches around it tell. */
-function canReach(act: Node, site: Node): boolean {
+export function canReach(act: Node, site: Node): boolean {
   for (let node = act; node.parent && !contains(node, site); node = node.parent) {
     const { parent } = node;
     if (node.type === "BlockStatement" && leaves(node)) return false;

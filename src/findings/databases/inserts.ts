@@ -9,8 +9,9 @@ import type { Clause, Column, Query } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
 import { isSameTable } from "../../project/queries/tables.ts";
 import { mayGivePromise } from "../../project/store-calls.ts";
-import { enclosingRoutine, literalOf, type Node, unwrap } from "../../syntax/nodes.ts";
+import { contains, enclosingRoutine, literalOf, type Node, unwrap } from "../../syntax/nodes.ts";
 import { isMadeUp } from "../stores/changes.ts";
+import { canReach, nodesBetween } from "./changes.ts";
 import { type Check, checksAt } from "./checks.ts";
 import type { QueryPair } from "./race.ts";
 import { Rows, type Use } from "./rows.ts";
@@ -37,6 +38,13 @@ function rowsMadeFor(rows: Rows, write: Query, row: Node): NewRow[] {
       at.type === "CallExpression"
         ? meaningsIn(rows.file, at, write.library).find(({ action }) => action === "make")
         : undefined;
+    if (
+      rows.file.holds(at) &&
+      rows.file.holds(write.call) &&
+      !contains(write.call, at) &&
+      (at.range[0] > write.call.range[0] || !canReach(at, write.call))
+    )
+      return [];
     if (!made && at.type !== "NewExpression" && at.type !== "ObjectExpression" && !isGiven) return [];
     const data = made?.data ?? emptyClause();
     const fields = at.type === "NewExpression" ? at.arguments[0] : made ? undefined : at;
@@ -96,8 +104,15 @@ export function uniqueIndexFor(file: File, read: Query): readonly string[] | und
     index.every((name) => names.some((each) => stemOf(each) === stemOf(name)));
   return (
     schemaOf(file, read)?.uniques.find(covered) ??
-    (names.length === 1 && isPrimaryKeyName(names[0]) ? names : undefined)
+    (names.length > 0 && (read.isByUniqueKey || (names.length === 1 && isPrimaryKeyName(names[0]))) ? names : undefined)
   );
+}
+
+/** The loser gets one error in place of another, and only within the time that the lookup itself takes. */
+function failsEitherWay({ read, condition: { parent } }: Check, write: Query): boolean {
+  const refusal = parent?.type === "IfStatement" ? parent.consequent : undefined;
+  const throws = (refusal?.type === "BlockStatement" ? refusal.body.at(-1) : refusal)?.type === "ThrowStatement";
+  return throws && !nodesBetween(read, write).some(({ type }) => type === "AwaitExpression");
 }
 
 function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Check[]): QueryPair[] {
@@ -113,8 +128,9 @@ function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Chec
     if (write.settlesConflict || keys.some(({ value }) => value && isMadeUp(file, value))) return [];
     const isDecisive =
       isCertain || checks.some((other) => other.condition === condition && other.read === read && other.column);
-    const isHarmful = isDecisive && keys.length + read.filter.unknown.length > 0;
     const index = uniqueIndexFor(file, read);
+    const isHarmful =
+      isDecisive && keys.length + read.filter.unknown.length > 0 && !(index && failsEitherWay(check, write));
     return [
       {
         kind: index ? "secondInsertFails" : "insertedTwice",

@@ -9,6 +9,7 @@ import { calleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../../project/lock-calls.ts";
 import { isClass } from "../../project/owners.ts";
+import { Place } from "../../project/place.ts";
 import { isPromiseMethod, meaningsIn } from "../../project/queries/chains.ts";
 import { isRead, type Query } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
@@ -212,7 +213,10 @@ function runsAlone(file: File, { site, language }: Query): boolean {
     wrappersOf(node).findLast(
       (call) => startsTransactionIn(language, call) || isTransactionName(lastName(call.callee)),
     );
-  if (guardAt(file, transactionAround(site) ?? site)) return true;
+  const guard = guardAt(file, transactionAround(site) ?? site);
+  // A flag on a row keeps nobody out, as each call has loaded its own copy.
+  const isOnRow = guard?.identity instanceof Place && guard.identity.root.kind === "foreign";
+  if (guard && !isOnRow) return true;
   const lanes = lanesOf(file, jobAround(site), { holder: undefined, isKeyed: true, isWithinRun: true });
   return (
     lanes?.every(({ isLocked, links }) => !isLocked || !links.some((link) => transactionAround(link.site))) ?? false

@@ -1,31 +1,37 @@
 // Check a row and then change it, or load it, change it and save it.
 
 import {
+  isHolderName,
+  isLogTableName,
   isLookupName,
   isPrimaryKeyName,
+  isRepeatableName,
   isTicketName,
   isUsedUpName,
   isVersionName,
   mayWrapRead,
 } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
-import { type Column, columnOf, isRead, type Query } from "../../project/queries/query.ts";
+import { isPromiseMethod } from "../../project/queries/chains.ts";
+import { type Column, columnOf, type Query } from "../../project/queries/query.ts";
 import { isSameTable, nameOfTable } from "../../project/queries/tables.ts";
-import { mayGivePromise } from "../../project/store-calls.ts";
 import {
+  type CallNode,
   consumerOf,
   contains,
   enclosingRoutine,
-  isCall,
+  isLoop,
+  isReturned,
   isWaitedFor,
   lastName,
   literalOf,
   type Node,
+  receiverOf,
   rootOf,
 } from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { type Change, changesOf } from "./changes.ts";
+import { canReach, type Change, changesOf } from "./changes.ts";
 import { type Check, checksAt, leaves } from "./checks.ts";
 import type { QueryPair } from "./race.ts";
 import { type Loaded, Rows } from "./rows.ts";
@@ -76,8 +82,7 @@ export function isConstant({ variables }: File, value: Node | undefined): boolea
 
 /** Whether a second call would have failed the check, had it come after the change. */
 function overturns(file: File, { outcome, against }: Check, { value, how }: Change): boolean {
-  if (how !== "sets" || !value)
-    return outcome === "ordered" || outcome === "inspected" || outcome === "present" || how === "builds";
+  if (how === "builds" || how === "computed" || !value) return outcome !== "absent" || how !== "builds";
   const isCleared = value.type === "Literal" ? !value.value : lastName(value) === "undefined";
   if (outcome === "absent") return !isCleared;
   if (outcome === "present") return isCleared;
@@ -85,36 +90,76 @@ function overturns(file: File, { outcome, against }: Check, { value, how }: Chan
   return isCleared || (isConstant(file, value) && !isSameValue(against, value));
 }
 
-/** Whether the function does more, once it has passed the check, than to make this one write. */
-function hasOtherEffect(rows: Rows, read: Query, write: Query, after: Node): boolean {
-  const isEffect = (call: Node): boolean => {
-    if (
-      call.type !== "CallExpression" ||
-      call.range[0] < after.range[1] ||
-      contains(call, write.site) ||
-      !mayGivePromise(call)
-    )
-      return false;
-    const query = rows.queriesAt(call)[0];
-    if (
-      query
-        ? isRead(query) || query.action === "make"
-        : !isWaitedFor(call) || isLookupName(lastName(call.callee)) || mayWrapRead(lastName(call.callee))
-    )
-      return false;
-    const isElsewhere = query
-      ? query.action === "insert" ||
-        query.action === "save" ||
-        query.data.columns.some(({ value, isPlain }) => !isPlain || (value && rows.usesIn(value).length > 0))
-      : true;
-    return (
-      isElsewhere &&
-      (call.range[0] > write.site.range[0] ||
-        checksAt(rows, call).some((check) => check.read === read) ||
-        after === read.site)
-    );
-  };
-  return descendants(enclosingRoutine(read.site)).some(isEffect);
+/** The filter of a read is a check too: `findFirst({ where: { code, used: false } })`. */
+function leavesFilter(file: File, { filter }: Query, { column, value, how }: Change): boolean {
+  const asked = columnOf(filter, column);
+  if (!asked) return false;
+  return asked.isPlain
+    ? isConstant(file, asked.value) && !isSameValue(asked.value, value)
+    : how !== "sets" || !asked.value;
+}
+
+/** Whether a call does something that counts twice if it is done twice. */
+function isEffect(rows: Rows, call: CallNode): boolean {
+  const queries = rows.queriesAt(call);
+  const isNew = ({ action, row }: Query): boolean =>
+    action === "insert" || (action === "save" && row !== undefined && rows.loadedBy(row).length === 0);
+  const adds = ({ data, row }: Query): boolean =>
+    data.columns.some(
+      ({ name, value, isPlain }) => !isPlain || (value && rows.usesIn(value).some(({ column }) => column === name)),
+    ) ||
+    (row !== undefined &&
+      rows
+        .loadedBy(row)
+        .some(({ read }) => queries.some((query) => changesOf(rows, read, query).some(({ how }) => how === "builds"))));
+  if (queries.length > 0)
+    return queries.some((query) => (isNew(query) && !isLogTableName(nameOfTable(rows.file, query))) || adds(query));
+  const name = lastName(call.callee);
+  return (
+    (isWaitedFor(call) || isReturned(call)) &&
+    !isPromiseMethod(name) &&
+    !isLookupName(name) &&
+    !mayWrapRead(name) &&
+    !isRepeatableName(name) &&
+    (isWaitedFor(call) || !receiverOf(call))
+  );
+}
+
+/** Whether a call that has passed the check does more, on its way through the write, than that one write. */
+function hasOtherEffect(rows: Rows, read: Query, write: Query, check: Check | undefined): boolean {
+  const { site } = write;
+  return descendants(enclosingRoutine(read.site)).some(
+    (call) =>
+      call.type === "CallExpression" &&
+      call.range[0] >= (check?.condition ?? read.site).range[1] &&
+      !contains(call, site) &&
+      !contains(site, call) &&
+      (call.range[0] < site.range[0] ? canReach(call, site) : canReach(site, call)) &&
+      isEffect(rows, call) &&
+      (!check || checksAt(rows, call).some(({ test, held }) => test === check.test && held === check.held)),
+  );
+}
+
+/** A call that fails the check is turned away, where otherwise it would only have had less to do. */
+function refuses({ condition: { parent } }: Check): boolean {
+  return parent?.type === "IfStatement" && leaves(parent.consequent);
+}
+
+/** A free row is given to this caller, as a seat is, so that the other caller's claim is overwritten. */
+function isClaim(
+  { variables }: File,
+  read: Query,
+  { column, value }: Change,
+  check: Check | undefined,
+  changes: readonly Change[],
+): boolean {
+  const isOwn = (node: Node | undefined): boolean =>
+    node !== undefined && variables.bindingOf(rootOf(node))?.variable.defs[0]?.type === "Parameter";
+  const wasFree = check
+    ? check.outcome === "absent" && refuses(check)
+    : literalOf(columnOf(read.filter, column)?.value) === null;
+  if (wasFree && isOwn(value)) return true;
+  return (!check || refuses(check)) && changes.some((other) => isHolderName(other.column) && isOwn(other.value));
 }
 
 function afterCheck(
@@ -125,41 +170,25 @@ function afterCheck(
   checks: readonly Check[],
 ): QueryPair[] {
   const { file } = rows;
-  const isOfTicket = isTicketName(nameOfTable(file, read));
   return changes.flatMap((change): QueryPair[] => {
-    const { column, value, how } = change;
+    const { column, how } = change;
     const check = checks.find((each) => each.read === read && each.column === column && overturns(file, each, change));
-    // The filter of the read is a check too: `findFirst({ where: { code, used: false } })`.
-    const asked = columnOf(read.filter, column);
-    const isAsked =
-      asked !== undefined &&
-      (asked.isPlain
-        ? isConstant(file, asked.value) && !isSameValue(asked.value, value)
-        : how !== "sets" || !asked.value);
-    if (!check && !isAsked) return [];
-    const isAmount = how === "computed" || how === "builds";
-    const isTaken =
-      (check ? check.outcome === "absent" : literalOf(asked?.value) === null) &&
-      value !== undefined &&
-      !isCall(value) &&
-      !isConstant(file, value) &&
-      rootOf(value).type === "Identifier" &&
-      file.variables.bindingOf(rootOf(value))?.initial?.type !== "NewExpression" &&
-      leavesOnFailure(check);
+    if (!check && !leavesFilter(file, read, change)) return [];
+    const isAmount = how === "builds" || (how === "computed" && check?.outcome !== "absent");
+    const isSpent = isUsedUpName(column) || (isTicketName(nameOfTable(file, read)) && (!check || refuses(check)));
+    // A loop over the rows that are due is mostly a job that runs on its own.
+    const isBatch = read.action === "list" && !isAmount && isInLoopAfter(read, write);
     const isHarmful =
-      isAmount ||
-      isTaken ||
-      isUsedUpName(column) ||
-      (isOfTicket && how === "sets") ||
-      hasOtherEffect(rows, read, write, check?.condition ?? read.site);
+      !isBatch &&
+      (isAmount || isSpent || isClaim(file, read, change, check, changes) || hasOtherEffect(rows, read, write, check));
     return [{ kind: "checkedThenChanged", read, write, checks, column, isHarmful }];
   });
 }
 
-/** A call that fails the check is turned away, where otherwise it would only have had less to do. */
-function leavesOnFailure(check: Check | undefined): boolean {
-  const branch = check?.condition.parent;
-  return !check || (branch?.type === "IfStatement" && leaves(branch.consequent));
+function isInLoopAfter(read: Query, write: Query): boolean {
+  for (let node: Node | undefined = write.site; node && !contains(node, read.site); node = node.parent)
+    if (isLoop(node)) return true;
+  return false;
 }
 
 /** A token that is looked up, used and removed. Removing any other row twice does no harm. */

@@ -3,6 +3,8 @@ import type { Api, Model } from "../vocabulary.ts";
 import { SQL_VIOLATIONS } from "./sql.ts";
 
 const factory: Api = { gives: {} };
+/** Its rows have no types that would rule null out. */
+const sum = "$client.raw('coalesce(??, 0) $sign ?', ['$column', $value])";
 
 export const knex: Model = {
   docs: "https://knexjs.org/guide/query-builder.html",
@@ -31,13 +33,13 @@ export const knex: Model = {
     transactions: ["transaction"],
     violations: SQL_VIOLATIONS,
     spellings: {
-      // Its rows have no types that would rule null out.
-      add: { code: "$client.raw('coalesce(??, 0) $sign ?', ['$column', $value])" },
+      add: { code: sum, orNull: sum },
       conditional: {
         methods: { update: "update", increment: "increment", decrement: "decrement" },
         equal: ".where('$column', $value)",
         atLeast: ".where('$column', '>=', $value)",
         isNull: ".whereNull('$column')",
+        matchesNull: true,
         missed: "$result === 0",
       },
     },

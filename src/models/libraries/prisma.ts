@@ -14,7 +14,8 @@ export const prisma: Model = {
   queries: {
     tableIs: "member",
     methods: {
-      ...methods("findUnique findFirst", { does: "find", args }),
+      findFirst: { does: "find", args },
+      findUnique: { does: "find", args, isByUniqueKey: true },
       ...methods("findUniqueOrThrow findFirstOrThrow", { does: "find", args, throwsIfAbsent: true }),
       findMany: { does: "list", args },
       ...methods("count aggregate", { does: "count", args }),
@@ -42,6 +43,7 @@ export const prisma: Model = {
         equal: "$column: $value",
         atLeast: "$column: { gte: $value }",
         isNull: "$column: null",
+        matchesNull: true,
         missed: "$result.count === 0",
       },
     },

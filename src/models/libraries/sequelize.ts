@@ -49,6 +49,7 @@ export const sequelize: Model = {
         methods: { update: "update" },
         equal: "$column: $value",
         isNull: "$column: null",
+        matchesNull: true,
         missed: "$result[0] === 0",
       },
     },

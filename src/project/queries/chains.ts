@@ -115,6 +115,7 @@ function addLink(file: File, query: Draft, reader: ClauseReader, link: CallNode,
   const keeps = query.action && does && isRead({ action: does }) && query.action !== "list";
   if (does && !keeps) query.action = does;
   query.locks ||= method.locks;
+  query.isByUniqueKey ||= method.isByUniqueKey;
   query.settlesConflict ||= method.settlesConflict;
   query.throwsIfAbsent ||= method.throwsIfAbsent;
   return parts.every((part, index) => addPart(query, reader, part, args.slice(index)));
@@ -175,6 +176,7 @@ function understand(file: File, call: CallNode, library: Model, ofRow: boolean, 
     locks: false,
     settlesConflict: false,
     throwsIfAbsent: false,
+    isByUniqueKey: false,
   };
   for (const link of links.slice(start)) {
     const method = methodOf(methods, link);

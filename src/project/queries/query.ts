@@ -39,6 +39,7 @@ export interface Query {
   readonly locks: boolean;
   readonly settlesConflict: boolean;
   readonly throwsIfAbsent: boolean;
+  readonly isByUniqueKey: boolean;
 }
 
 export function isRead({ action }: Pick<Query, "action">): boolean {

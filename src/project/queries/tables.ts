@@ -72,7 +72,8 @@ export function isSameTable(file: File, { table, language }: Query, other: Node 
 
 /** What a message calls the table. */
 export function nameOfTable(file: File, { table, language, client }: Query): string {
-  return spellingsOf(file, table ?? client, language).at(-1) ?? "";
+  const owner = table?.type === "ThisExpression" ? file.owners.ofThisAt(table)?.node : undefined;
+  return (isClass(owner) && owner.id?.name) || (spellingsOf(file, table ?? client, language).at(-1) ?? "");
 }
 
 /** The name under which the project may define the table. */

@@ -1,0 +1,137 @@
+// What the edits of queries have in common.
+import type { TSESTree } from "@typescript-eslint/utils";
+import type { DatabaseRace } from "../../findings/databases/race.ts";
+import type { File } from "../../project/file.ts";
+import { importOf } from "../../project/imports.ts";
+import { columnOf } from "../../project/queries/query.ts";
+import { schemaOf } from "../../project/queries/schemas.ts";
+import { librariesBehind } from "../../project/queries/tables.ts";
+import {
+  consumerOf,
+  contains,
+  isCall,
+  isFunction,
+  isLoop,
+  keyName,
+  lastName,
+  type Node,
+  propertyOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { resolveAt } from "../../syntax/scopes.ts";
+import { isPure } from "../checks/purity.ts";
+import type { Draft } from "../draft.ts";
+
+/** Fills in a model's code, in the file's quotes. */
+export function spell(draft: Draft, code: string, parts: Readonly<Record<string, string>>): string {
+  return code.replaceAll("'", draft.style.quote).replace(/\$(\w+)/g, (whole, name: string) => parts[name] ?? whole);
+}
+
+/** Whether the write is made right here, once for each read, and through a library that the project shows. */
+export function canEdit(file: File, { read, write, column = "" }: DatabaseRace): boolean {
+  const isDirect = [read, write].every(({ call, site }) => call === site && file.holds(call));
+  const isKnown = (): boolean =>
+    librariesBehind(file, write).some(({ queries }) => queries?.spellings === write.language.spellings) ||
+    schemaOf(file, read) !== undefined;
+  for (let node: Node | undefined = write.call; node && !contains(node, read.call); node = node.parent)
+    if (isLoop(node) || isFunction(node)) return false;
+  return isDirect && /^[\w$, ]+$/.test(column) && isKnown();
+}
+
+/** Whether an expression is a number, and no text that `+` would join. */
+function isNumber(file: File, expression: Node, depth = 0): boolean {
+  const node = unwrap(expression);
+  if (node.type === "Literal") return typeof node.value === "number";
+  if (node.type === "BinaryExpression") return /^[-*/%]$/.test(node.operator);
+  if (isCall(node)) return /^(Number|parseInt|parseFloat)$/.test(lastName(node.callee) ?? "");
+  const binding = depth < 4 ? file.variables.bindingOf(node) : undefined;
+  if (binding?.variable.identifiers[0]?.typeAnnotation?.typeAnnotation.type === "TSNumberKeyword") return true;
+  return binding?.initial !== undefined && !binding.reassigned && isNumber(file, binding.initial, depth + 1);
+}
+
+/** `stock: row.stock - amount`, as the property of an update. */
+export interface Sum {
+  readonly property: TSESTree.Property;
+  readonly old: Node;
+  readonly sign: "+" | "-";
+  readonly amount: Node;
+}
+
+export function sumIn({ file }: Draft, { rows, read, write, column }: DatabaseRace): Sum | undefined {
+  const value = columnOf(write.data, column)?.value;
+  const property = value && consumerOf(value);
+  if (value?.type !== "BinaryExpression" || property?.type !== "Property" || !contains(write.call, property))
+    return undefined;
+  const { left, operator: sign, right: amount } = value;
+  const old = unwrap(left);
+  const isOld =
+    !isCall(old) &&
+    old.type !== "LogicalExpression" &&
+    rows.loadedBy(old).some((each) => each.read === read && each.is === "column" && each.column === column);
+  const isPlain =
+    keyName(property.key, property.computed) === column &&
+    rows.usesIn(amount).every((use) => use.read !== read || use.column !== column);
+  return isOld && isPlain && (sign === "-" || (sign === "+" && isNumber(file, amount)))
+    ? { property, old, sign, amount }
+    : undefined;
+}
+
+/** Adds a name to the file's import from a module. False if there is none, or if the name means something else. */
+function importFrom(draft: Draft, at: Node, module: string, name: string): boolean {
+  const variable = resolveAt(draft.source, at, name);
+  const known = variable?.identifiers[0] && importOf(draft.file, variable.identifiers[0]);
+  if (variable) return known?.module === module && known.name === name;
+  for (const node of draft.source.ast.body) {
+    const last =
+      node.type === "ImportDeclaration" && node.source.value === module && node.importKind !== "type"
+        ? node.specifiers.at(-1)
+        : undefined;
+    if (last?.type === "ImportSpecifier") return (draft.insert(last.range[1], `, ${name}`), true);
+  }
+  return false;
+}
+
+/** Lets the database work out a sum. `canBeNull` is false where a check has shown that the column holds a number. */
+export function addAtomically(
+  draft: Draft,
+  { read, write, column = "" }: DatabaseRace,
+  { property, sign, amount }: Sum,
+  canBeNull: boolean,
+): boolean {
+  const { add, addUnder } = write.language.spellings ?? {};
+  const isSimple = /^(Identifier|Literal|MemberExpression|CallExpression)$/.test(amount.type);
+  const value = draft.operand(amount);
+  if (write.row) return false;
+  if (addUnder) {
+    const setter = consumerOf(property.parent);
+    const isAlone =
+      setter?.type === "Property" && property.parent.properties.length === 1 && !propertyOf(setter.parent, addUnder);
+    if (!isAlone || !write.language.setters?.includes(keyName(setter.key, setter.computed) ?? "")) return false;
+    draft.replace(setter.key.range, addUnder);
+    draft.replace(property.value.range, sign === "+" ? value : isSimple ? `-${value}` : `-(${value})`);
+    return true;
+  }
+  if (!add) return false;
+  // JavaScript counts null as 0, and SQL does not. Types rule it out, unless the code asserts them away.
+  const declaration = write.language.schema?.files && schemaOf(draft.file, read)?.columns.get(column);
+  const isNullable =
+    canBeNull &&
+    (declaration
+      ? declaration.includes("?")
+      : !draft.dialect.isTypeScript || /!|\bas\b/.test(draft.text(property.value)));
+  const code = isNullable ? add.orNull : add.code;
+  const [module = ""] = Object.keys(write.library.modules ?? {});
+  if (!code || !isPure(draft.file, write.client) || (add.imports && !importFrom(draft, property, module, add.imports)))
+    return false;
+  const parts = {
+    column,
+    sign,
+    value,
+    verb: sign === "+" ? "increment" : "decrement",
+    table: write.table ? draft.text(write.table) : "",
+    client: draft.text(write.client),
+    builder: draft.freshName("eb", property),
+  };
+  draft.replace(property.value.range, spell(draft, code, parts));
+  return true;
+}
