@@ -211,6 +211,81 @@ testBodies("Mongoose and the MongoDB driver", `import { User, db } from "./db";`
     seen.delete(id);`,
 });
 
+testBodies("further spellings", `import { db, Doc, repo, items, mail, billing, lockOf } from "./db";`, {
+  "a count of related rows": `const event = await db.event.findUniqueOrThrow({ where: { id }, include: { _count: true } });
+    if (event._count.tickets >= event.capacity) return;
+    await db.ticket.create({ data: { eventId: id } }); // limitExceeded`,
+  "the length of a list": `const mine = await Doc.find({ owner: id });
+    if (mine.length === 3) return;
+    await Doc.create({ owner: id }); // limitExceeded`,
+  "a sum": `const { _sum } = await db.spend.aggregate({ _sum: { n: true }, where: { user: id } });
+    if ((_sum.n ?? 0) + n > 100) return;
+    await db.spend.create({ data: { user: id, n } }); // limitExceeded`,
+  "bookings that overlap": `const clash = await db.booking.findFirst({ where: { room: id, from: { lt: input.to } } });
+    if (clash) throw new Error("taken");
+    return db.booking.create({ data: { room: id, ...input } }); // insertedTwice`,
+  "one error in place of another": `if (await db.user.findUnique({ where: { email } })) throw new Error("taken");
+    await db.user.create({ data: { email } }); // secondInsertFails?`,
+  "a customer that is made twice": `const user = await repo.findOneByOrFail({ id });
+    if (!user.customer) {
+      const customer = await billing.customers.create({ email });
+      await repo.update(user.id, { customer: customer.id }); // checkedThenChanged
+    }`,
+  "a mail that is sent twice": `const order = await db.orders.findOne({ _id: id });
+    if (order.state === "sent") return;
+    await mail.send(order);
+    await db.orders.updateOne({ _id: id }, { $set: { state: "sent" } }); // checkedThenChanged`,
+  "a job that is taken twice": `const job = await db("jobs").where({ state: "queued" }).orderBy("id").first();
+    if (!job) return;
+    await db("jobs").where({ id: job.id }).update({ state: "running", workerId: id }); // checkedThenChanged
+    return job;`,
+  "a list that is changed in place": `const { tags } = await db.post.findUniqueOrThrow({ where: { id } });
+    tags.push(email);
+    await db.post.update({ where: { id }, data: { tags } }); // lostRowUpdate`,
+  "a document that is replaced": `const doc = await db.docs.findOne({ _id: id });
+    doc.views += 1;
+    await db.docs.replaceOne({ _id: id }, doc); // lostRowUpdate`,
+  "a copy that is saved": `const row = await repo.findOneBy({ id });
+    await repo.save({ ...row, n: row.n + 1 }); // lostRowUpdate`,
+  "a running total": `const [row] = await db.select().from(items).where(eq(items.id, id));
+    let total = row.total;
+    total += n;
+    await db.update(items).set({ total }).where(eq(items.id, id)); // lostRowUpdate`,
+  "a decimal": `const row = await db.sum.findFirstOrThrow({ where: { email } });
+    await db.sum.update({ where: { id: row.id }, data: { n: row.n.minus(n) } }); // lostRowUpdate`,
+  "an update through a query builder": `const row = await repo.findOneBy({ id });
+    await repo.createQueryBuilder().update().set({ n: row.n + 1 }).where("id = :id", { id }).execute(); // lostRowUpdate`,
+  "not if that builder asks for the old value": `const row = await repo.findOneBy({ id });
+    await repo.createQueryBuilder().update().set({ n: row.n + 1 }).where("id = :id AND n = :n", { id, n: row.n }).execute();`,
+  "not after a second look under a lock": `if (await db.user.findFirst({ where: { email } })) return;
+    await db.$transaction(async (tx) => {
+      await tx.$executeRaw\`SELECT pg_advisory_xact_lock(1)\`;
+      if (!(await tx.user.findFirst({ where: { email } }))) await tx.user.create({ data: { email } });
+    });`,
+  "not after a conditional update has picked a winner": `const order = await db.order.findUniqueOrThrow({ where: { id } });
+    if (order.state !== "open") return;
+    const { count } = await db.order.updateMany({ where: { id, state: "open" }, data: { state: "paying" } });
+    if (count === 0) return;
+    await billing.charge(order);
+    await db.order.update({ where: { id }, data: { state: "paid" } });`,
+  "not if the document asks for its version": `const doc = await Doc.findById(id);
+    doc.n += 1;
+    doc.increment();
+    await doc.save();`,
+  "not with an upsert": `if (!(await Doc.findOne({ email }))) await Doc.updateOne({ email }, { $setOnInsert: { n } }, { upsert: true });`,
+  "not for a plain edit": `const doc = await Doc.findById(id);
+    if (!doc || doc.owner !== email) return;
+    doc.title = input.title;
+    await doc.save();`,
+});
+
+testMarked("a client that isolates every transaction", `import { PrismaClient } from "@prisma/client";`, {
+  "by its options": `const db = new PrismaClient({ transactionOptions: { isolationLevel: "Serializable" } });
+    export const f = (id) => db.$transaction(async (tx) => {
+      if ((await tx.seat.count({ where: { id } })) < 5) await tx.seat.create({ data: { id } });
+    });`,
+});
+
 testMarked("schemas in the same file", "", {
   Drizzle: `const members = pgTable("members", { team: integer(), user: integer() }, (t) => [unique().on(t.team, t.user)]);
     export async function f(team, user) {

@@ -180,20 +180,22 @@ export const isPrimaryKeyName = matching(/^_?id$/);
 export const isVersionName = hasWord("version|revision|^rev$|^v$|etag|^updated at$|^modified at$");
 /** Two rows with the same such number are only listed in either order. */
 export const isPositionName = hasWord("(order|position|pos|index|idx|rank|priority|sort|weight)$");
+export const isLabelName = hasWord("(name|title|label)$");
 export const isUsedUpName = hasWord("used|redeemed|consumed|claimed|spent");
 export const isLogTableName = hasWord("logs?|audits?|history|activity|activities|events?");
 /** Work that leaves the same state when it is done twice. */
 export const isRepeatableName = hasWord(
-  "^(update|set|save|sync|refresh|recalculate|revoke|invalidate|clear|clean|cleanup|delete|remove|ensure|assert|require|log|audit|track|hash|compare|commit|rollback|all|json|revalidate)|transaction",
+  "^(update|set|save|sync|refresh|recalculate|revoke|invalidate|clear|clean|cleanup|delete|remove|ensure|assert|require|log|audit|track|record|hash|compare|commit|rollback|all|json|revalidate)|transaction",
 );
 export const isHolderName = hasWord(
   "^(user|owner|holder|buyer|customer|driver|worker|assignee)( id)?$|^(assigned to|(booked|reserved|claimed|taken|locked|held) by)",
 );
+export const isPaymentName = hasWord("charge|pay|refund|transfer|send");
 export const isSeedName = hasWord("seeds?|seeders?|migrate|migrations?|backfill");
 export const isScriptFolderName = matching(/^(scripts?|seeds?|seeders?|migrations?)$/);
-export const namesViolation = matching(/unique|duplicate|dup_?key|conflict|already.?exists/i);
+export const namesViolation = matching(/\b409\b|unique|duplicate|dup_?key|conflict|already.?exists/i);
 export const isArithmeticMethod = matching(/^(plus|add|minus|sub|subtract|times|mul|concat|filter|toSpliced)$/);
-export const isMergeName = hasWord("merge|assign|union|uniq|append|concat|without");
+export const isMergeName = hasWord("assign|union|uniq|append|concat|without");
 /** The names under which a project wraps a query. */
 export const mayWrapRead = matching(/^(find|get|load|fetch|count|exists|has|is)/);
 export const mayWrapWrite = matching(/^(create|insert|add|save|update|mark|set)/);

@@ -102,6 +102,10 @@ export interface QueryLanguage {
   readonly hasSnapshots?: boolean;
   /** Saving sends only what was added to an array, and refuses any other outdated change to one. */
   readonly tracksArrays?: boolean;
+  /** The key under which a loaded row has the numbers of its related rows. */
+  readonly relationCounts?: string;
+  /** The method of a row after which saving it fails if it is outdated. */
+  readonly asksForVersion?: string;
   /** The codes and classes by which a program knows a unique violation. */
   readonly violations?: readonly string[];
   readonly schema?: SchemaSyntax;

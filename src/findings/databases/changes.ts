@@ -19,6 +19,8 @@ export interface Change {
    * another way. `computed`: the database works it out. `sets`: it owes the old one nothing.
    */
   readonly how: "builds" | "derives" | "computed" | "sets";
+  /** It adds an element to a list. */
+  readonly appends?: boolean;
 }
 
 const ARITHMETIC = /^[-+*/|&]=?$/;
@@ -58,7 +60,7 @@ function changesBy(rows: Rows, read: Query, act: Node): Change[] {
     const change = changeTo(rows, read, column, unwrap(act.right));
     // An array that is filtered is one that the library tracks.
     const isTracked = read.language.tracksArrays && /\.(filter|concat|map|slice)\(|^\[/.test(textOf(act.right));
-    if (isTracked) return [{ ...change, how: "computed" }];
+    if (isTracked) return [];
     return [
       is === "within column" && change.how === "sets" && !read.language.tracksArrays
         ? { column, value: undefined, how: "builds" }
@@ -69,8 +71,15 @@ function changesBy(rows: Rows, read: Query, act: Node): Change[] {
   const name = lastName(act.callee) ?? "";
   const [target, ...args] = name === "assign" ? argumentsOf(act) : [receiverOf(act), ...argumentsOf(act)];
   const { column, is } = ofRead(target) ?? {};
-  if (column && (isMutatingMethod(name) || name === "pull"))
-    return [{ column, value: undefined, how: read.language.tracksArrays ? "computed" : "builds" }];
+  if (column && isMutatingMethod(name))
+    return [
+      {
+        column,
+        value: undefined,
+        how: read.language.tracksArrays ? "computed" : "builds",
+        appends: is === "column" && /^(push|unshift)$/.test(name),
+      },
+    ];
   if (is !== "row" || !args[0] || (name !== "set" && name !== "assign")) return [];
   const data = emptyClause();
   new ClauseReader(rows.file, read.language).data(data, args[0], args[1]);

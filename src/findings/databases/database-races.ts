@@ -125,6 +125,11 @@ function rankOf({ file }: Rows, { read, kind, isHarmful }: QueryPair): number {
   );
 }
 
+/** A handled violation says nothing of a limit. */
+function areAlike(a: QueryPair, b: QueryPair): boolean {
+  return (a.kind === "limitExceeded") === (b.kind === "limitExceeded");
+}
+
 export function findDatabaseRaces(file: File, _: Traces, wanted: Fault["certainty"]): DatabaseRace[] {
   const { outline } = file;
   if (!outline.survey.summaries.some((summary) => mayWait(summary))) return [];
@@ -156,21 +161,12 @@ export function findDatabaseRaces(file: File, _: Traces, wanted: Fault["certaint
   for (const [site, group] of groupBy(candidates, ({ pair }) => pair.write.site)) {
     if (wanted === "sure" && !group.some(({ pair }) => pair.isHarmful)) continue;
     const ranked = group.toSorted((a, b) => rankOf(b.rows, b.pair) - rankOf(a.rows, a.pair));
-    const shielded = new Set<Node>();
+    const isGuarded = memoized((each: (typeof group)[number]) => isProtected(each.rows, each.pair));
     for (const { rows, pair } of ranked) {
       const { read, column } = pair;
       const gap = gapOf(pair);
-      if (!gap || shielded.has(read.site)) continue;
-      // What protects the pair in any library that fits may be what the code relies on.
-      if (
-        group.some(
-          (each) =>
-            each.pair.read.site === read.site && each.pair.kind === pair.kind && isProtected(each.rows, each.pair),
-        )
-      ) {
-        shielded.add(read.site);
-        continue;
-      }
+      // The code may rely on a second read under a lock, or on what protects the pair in another library that fits.
+      if (!gap || group.some((each) => areAlike(each.pair, pair) && isGuarded(each))) continue;
       const certainty = isSure(rows, pair) ? "sure" : "plausible";
       races.push({
         ...pair,
@@ -178,7 +174,13 @@ export function findDatabaseRaces(file: File, _: Traces, wanted: Fault["certaint
         certainty,
         site,
         subject: site,
-        words: { table: nameOfTable(file, read), column: column ?? "" },
+        words: {
+          table: nameOfTable(
+            file,
+            pair.kind === "limitExceeded" && pair.write.table && read.action === "find" ? pair.write : read,
+          ),
+          column: column ?? "",
+        },
         related: read.site,
         gap,
       });

@@ -1,15 +1,15 @@
 // Find or count, then insert.
 
-import { isPositionName, isPrimaryKeyName } from "../../models/conventions.ts";
+import { isLabelName, isPositionName, isPrimaryKeyName } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import { assignedTo } from "../../project/origins.ts";
 import { meaningsIn } from "../../project/queries/chains.ts";
 import { ClauseReader, emptyClause } from "../../project/queries/clauses.ts";
 import type { Clause, Column, Query } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
-import { isSameTable } from "../../project/queries/tables.ts";
+import { isSameTable, nameOfTable } from "../../project/queries/tables.ts";
 import { mayGivePromise } from "../../project/store-calls.ts";
-import { contains, enclosingRoutine, literalOf, type Node, unwrap } from "../../syntax/nodes.ts";
+import { contains, enclosingRoutine, lastName, literalOf, type Node, unwrap } from "../../syntax/nodes.ts";
 import { isMadeUp } from "../stores/changes.ts";
 import { canReach, nodesBetween } from "./changes.ts";
 import { type Check, checksAt } from "./checks.ts";
@@ -115,11 +115,21 @@ function failsEitherWay({ read, condition: { parent } }: Check, write: Query): b
   return throws && !nodesBetween(read, write).some(({ type }) => type === "AwaitExpression");
 }
 
+/** `event._count.tickets`, before a ticket is inserted. */
+function countsRelated(file: File, { read, column, node }: Check, write: Query): boolean {
+  if (column === undefined || column !== read.language.relationCounts) return false;
+  const relation = (lastName(node) ?? "").toLowerCase().replace(/(ie|e)?s$/, "");
+  return relation !== "" && nameOfTable(file, write).toLowerCase().includes(relation);
+}
+
 function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Check[]): QueryPair[] {
   const { file } = rows;
   return checks.flatMap((check): QueryPair[] => {
     const { read, is, outcome, isCertain, condition } = check;
-    const isLimit = is === "size" && outcome === "ordered";
+    const isCompared = outcome === "ordered" || outcome === "unequal";
+    if (isCompared && countsRelated(file, check, write))
+      return [{ kind: "limitExceeded", read, write, checks, isHarmful: true }];
+    const isLimit = is === "size" && isCompared;
     const isMiss = outcome === "absent" && (is === "row" || is === "size");
     const keys = keysOf(read);
     if (!(isLimit || isMiss) || !isSameTable(file, read, row.table) || !wouldFind(read, keys, row)) return [];
@@ -152,7 +162,18 @@ function afterNumbering(rows: Rows, write: Query, row: NewRow, checks: readonly 
       route.some((node) => node.type === "BinaryExpression" && node.operator === "+" && literalOf(node.right) === 1) &&
       isSameTable(rows.file, read, row.table);
     const read = value && rows.usesIn(value).find(isNext)?.read;
-    return read ? [{ kind: "numberedTwice", read, write, checks, isHarmful: !isPositionName(name), column: name }] : [];
+    return read
+      ? [
+          {
+            kind: "numberedTwice",
+            read,
+            write,
+            checks,
+            isHarmful: !isPositionName(name) && !isLabelName(name),
+            column: name,
+          },
+        ]
+      : [];
   });
 }
 

@@ -3,14 +3,15 @@
 import { lanesOf } from "../../guards/ascent.ts";
 import { guardAt } from "../../guards/call-guards.ts";
 import { isAcquireName, isLockName, isTransactionName, namesViolation } from "../../models/conventions.ts";
-import { LOCKING_SQL, SERIALIZABLE, SNAPSHOT_ISOLATION } from "../../models/libraries/sql.ts";
+import { LOCKING_SQL, SERIAL_DATABASE, SERIALIZABLE, SNAPSHOT_ISOLATION } from "../../models/libraries/sql.ts";
 import { functionOf } from "../../project/callbacks.ts";
 import { calleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../../project/lock-calls.ts";
+import { makerOf } from "../../project/makers.ts";
 import { isClass } from "../../project/owners.ts";
 import { Place } from "../../project/place.ts";
-import { isPromiseMethod, meaningsIn } from "../../project/queries/chains.ts";
+import { isPromiseMethod, lastLinkOf, meaningsIn } from "../../project/queries/chains.ts";
 import { isRead, type Query } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
 import { isSameTable } from "../../project/queries/tables.ts";
@@ -36,8 +37,10 @@ import {
 import { functionsAround, methodOf } from "../../syntax/routines.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { nodesBetween } from "./changes.ts";
 import { isInsert, type QueryPair } from "./race.ts";
 import { Rows } from "./rows.ts";
+import { isConstant } from "./updates.ts";
 
 const MAX_CALLERS = 8;
 const MAX_LEVELS = 2;
@@ -95,6 +98,35 @@ function isIsolated(words: string, pair: QueryPair): boolean {
   return LOCKING_SQL.test(words) || SERIALIZABLE.test(words) || (!isInsert(pair) && SNAPSHOT_ISOLATION.test(words));
 }
 
+/** Whether the client's own options, or its database, isolate every transaction enough. */
+function isStrictByDefault(file: File, transaction: CallNode, pair: QueryPair): boolean {
+  const whole = file.project.whole.linted;
+  let client: Node = transaction;
+  while (isCall(client) && receiverOf(client)) client = receiverOf(client) as Node;
+  const { call } = makerOf(whole, client);
+  const options = call ? wordsIn(whole, descendants(call)) : "";
+  return isIsolated(options, pair) || SERIAL_DATABASE.test(`${options} ${schemaOf(file, pair.read)?.text ?? ""}`);
+}
+
+/** On its way the code lets the database pick one winner, or asks for the row's version to be compared. */
+function hasClaim(rows: Rows, { read, write }: QueryPair): boolean {
+  const claims = ({ action, filter, call, throwsIfAbsent }: Query): boolean => {
+    const isHeeded = throwsIfAbsent || consumerOf(consumerOf(call) ?? call)?.type !== "ExpressionStatement";
+    const isConditional = filter.columns.some(
+      ({ value, isPlain }) => !isPlain || !value || isConstant(rows.file, value),
+    );
+    return isHeeded && action === "update" && filter.columns.length > 1 && isConditional;
+  };
+  return nodesBetween(read, write).some(
+    (node) =>
+      isCall(node) &&
+      ((read.language.asksForVersion !== undefined &&
+        lastName(node.callee) === read.language.asksForVersion &&
+        node.arguments.length === 0) ||
+        (lastLinkOf(node) === node && rows.queriesAt(node).some(claims))),
+  );
+}
+
 function takesLock(rows: Rows, call: CallNode, pair: QueryPair, isInTransaction: boolean): boolean {
   const name = lastName(call.callee);
   if (
@@ -128,7 +160,8 @@ function isShielded(rows: Rows, node: Node, pair: QueryPair): boolean {
   const transaction = [...wrappers, ...calls.filter((call) => !isGivenFunction(call))].find((call) =>
     startsTransactionIn(language, call),
   );
-  if (transaction && language.hasSnapshots && !isInsert(pair)) return true;
+  if (transaction && ((language.hasSnapshots && !isInsert(pair)) || isStrictByDefault(file, transaction, pair)))
+    return true;
   const isLock = (call: CallNode): boolean =>
     !startsTransactionIn(language, call) &&
     !isTransactionName(lastName(call.callee)) &&
@@ -195,7 +228,7 @@ function handlesViolation(rows: Rows, call: Node, { read, kind }: QueryPair): bo
 export function isProtected(rows: Rows, pair: QueryPair): boolean {
   const { file } = rows;
   const { read, write } = pair;
-  if (read.locks || isShielded(rows, read.site, pair)) return true;
+  if (read.locks || isShielded(rows, read.site, pair) || hasClaim(rows, pair)) return true;
   if (isInsert(pair)) {
     if ([write.site, write.call].some((call) => handlesViolation(rows, call, pair))) return true;
   } else {

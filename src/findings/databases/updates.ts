@@ -4,14 +4,17 @@ import {
   isHolderName,
   isLogTableName,
   isLookupName,
+  isPaymentName,
   isPrimaryKeyName,
   isRepeatableName,
   isTicketName,
   isUsedUpName,
   isVersionName,
+  makesResource,
   mayWrapRead,
 } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
+import { ingredientsOf } from "../../project/origins.ts";
 import { isPromiseMethod } from "../../project/queries/chains.ts";
 import { type Column, columnOf, type Query } from "../../project/queries/query.ts";
 import { isSameTable, nameOfTable } from "../../project/queries/tables.ts";
@@ -20,6 +23,7 @@ import {
   consumerOf,
   contains,
   enclosingRoutine,
+  isCall,
   isLoop,
   isReturned,
   isWaitedFor,
@@ -81,7 +85,16 @@ export function isConstant({ variables }: File, value: Node | undefined): boolea
 }
 
 /** Whether a second call would have failed the check, had it come after the change. */
-function overturns(file: File, { outcome, against }: Check, { value, how }: Change): boolean {
+function overturns(file: File, { outcome, against, is, test, held }: Check, { value, how, appends }: Change): boolean {
+  // Of a list, only "not in it yet" stops being true in a way that matters.
+  if (appends)
+    return outcome === "absent" || outcome === "ordered" || (outcome === "inspected" && !held && isCall(test));
+  if (is !== "column")
+    return (
+      how === "builds" &&
+      outcome === "ordered" &&
+      !/\blength$/.test(plainTextOf(test.type === "BinaryExpression" ? test.left : test))
+    );
   if (how === "builds" || how === "computed" || !value) return outcome !== "absent" || how !== "builds";
   const isCleared = value.type === "Literal" ? !value.value : lastName(value) === "undefined";
   if (outcome === "absent") return !isCleared;
@@ -101,7 +114,7 @@ function leavesFilter(file: File, { filter }: Query, { column, value, how }: Cha
 
 /** Whether a call does something that counts twice if it is done twice. */
 function isEffect(rows: Rows, call: CallNode): boolean {
-  const queries = rows.queriesAt(call);
+  const queries = rows.queriesAt(call).filter(({ action }) => action !== "make");
   const isNew = ({ action, row }: Query): boolean =>
     action === "insert" || (action === "save" && row !== undefined && rows.loadedBy(row).length === 0);
   const adds = ({ data, row }: Query): boolean =>
@@ -175,14 +188,28 @@ function afterCheck(
     const check = checks.find((each) => each.read === read && each.column === column && overturns(file, each, change));
     if (!check && !leavesFilter(file, read, change)) return [];
     const isAmount = how === "builds" || (how === "computed" && check?.outcome !== "absent");
-    const isSpent = isUsedUpName(column) || (isTicketName(nameOfTable(file, read)) && (!check || refuses(check)));
+    const isSpent =
+      isUsedUpName(column) || ([nameOfTable(file, read), column].some(isTicketName) && (!check || refuses(check)));
     // A loop over the rows that are due is mostly a job that runs on its own.
     const isBatch = read.action === "list" && !isAmount && isInLoopAfter(read, write);
     const isHarmful =
       !isBatch &&
-      (isAmount || isSpent || isClaim(file, read, change, check, changes) || hasOtherEffect(rows, read, write, check));
+      (isAmount ||
+        isSpent ||
+        isClaim(file, read, change, check, changes) ||
+        (marksDone(file, change) && hasOtherEffect(rows, read, write, check)));
     return [{ kind: "checkedThenChanged", read, write, checks, column, isHarmful }];
   });
+}
+
+/** A flag, a state, a time, or the id of something that was made. To clear a column, or to cache in it, marks nothing. */
+function marksDone(file: File, { value }: Change): boolean {
+  if (!value || literalOf(value) === null) return false;
+  const made = ingredientsOf(file, value).filter((node) => isCall(node) && isWaitedFor(node));
+  return (
+    made.length === 0 ||
+    made.some((call) => isCall(call) && (makesResource(lastName(call.callee)) || isPaymentName(lastName(call.callee))))
+  );
 }
 
 function isInLoopAfter(read: Query, write: Query): boolean {

@@ -24,6 +24,7 @@ export const mongoose: Model = {
       ...methods("deleteOne remove", { does: "delete", args: ["options"] }),
     },
     tracksArrays: true,
+    asksForVersion: "increment",
     schema: {
       uniqueColumn: /\bunique:\s*(true|\[)/,
       uniqueIndexes: [/\.index\(\s*\{([^}]*)\}\s*,\s*\{[^}]*unique:\s*true/g],

@@ -30,6 +30,7 @@ export const prisma: Model = {
     groups: ["AND", "OR"],
     computes: fieldOperators,
     transactions: ["$transaction"],
+    relationCounts: "_count",
     violations: ["P2002"],
     schema: {
       files: { ending: ".prisma", keyword: "model" },

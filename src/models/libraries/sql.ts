@@ -7,5 +7,7 @@ export const LOCKING_SQL =
 export const SERIALIZABLE = /\bserializable\b/i;
 /** It keeps two changes of one row apart, but not two inserts. */
 export const SNAPSHOT_ISOLATION = /\brepeatable[ _]?read\b/i;
+/** SQLite lets one transaction write at a time, and fails one whose reads are outdated. */
+export const SERIAL_DATABASE = /sqlite|libsql/i;
 /** How PostgreSQL, MySQL and SQLite report a unique violation. */
 export const SQL_VIOLATIONS = ["23505", "1062", "ER_DUP_ENTRY", "SQLITE_CONSTRAINT"];

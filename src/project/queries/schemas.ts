@@ -38,17 +38,14 @@ function definitionInFiles(
   { ending, keyword }: NonNullable<SchemaSyntax["files"]>,
 ): Definition | undefined {
   const { neighbours } = file.project;
+  const block = new RegExp(`^\\s*${keyword}\\s+(\\w+)\\s*\\{(.*?)^\\s*\\}`, "gms");
   for (const path of neighbours.schemas.filter((each) => each.endsWith(ending))) {
-    const blocks = neighbours
-      .textAt(path)
-      .replace(/\/\/.*/g, "")
-      .matchAll(new RegExp(`^\\s*${keyword}\\s+(\\w+)\\s*\\{(.*?)^\\s*\\}`, "gms"));
-    const text = [...blocks].find(([, each]) => each?.toLowerCase() === name.toLowerCase())?.[2];
-    if (text)
-      return {
-        text,
-        columns: new Map([...text.matchAll(/^\s*(\w+)\s.*/gm)].map(([line, column = ""]) => [column, line])),
-      };
+    const all = neighbours.textAt(path).replace(/\/\/.*/g, "");
+    const text = [...all.matchAll(block)].find(([, each]) => each?.toLowerCase() === name.toLowerCase())?.[2];
+    if (!text) continue;
+    const columns = new Map([...text.matchAll(/^\s*(\w+)\s.*/gm)].map(([line, column = ""]) => [column, line]));
+    // What stands outside the tables says which database it is.
+    return { text: `${all.replace(block, "")}\n${text}`, columns };
   }
   return undefined;
 }
