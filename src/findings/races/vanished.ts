@@ -29,7 +29,8 @@ function evidenceFor(trace: Trace, use: ReadStep): ReadStep | WriteStep | undefi
   const { place } = use;
   const check = provingRead(use);
   const write = writesOf(trace, place).findLast((each) => each.id < use.id && each.id > (check?.id ?? 0));
-  return write ? (fills(write) || write.value.fresh ? write : undefined) : check;
+  if (!write || (check && write.frame.depth > use.frame.depth && fills(write))) return check;
+  return fills(write) || write.value.fresh ? write : undefined;
 }
 
 function removes({ how, value, place }: WriteStep, used: Place): boolean {
@@ -72,6 +73,8 @@ export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
     const base = weakest(
       shared,
       ofGaps(earlier, gaps),
+      // An unknown wrapper may well run its function at once.
+      sureIf(gaps.some(({ via }) => via !== "lock") || act.locks.every(({ certain }) => certain)),
       // Work often fails just because its object was taken away, so code that handles the failure does meet that.
       sureIf(handlesFailure(act) || ((earlier.kind === "read" || act.place.key !== undefined) && !isCaught(act))),
     );
