@@ -185,11 +185,11 @@ export const isVersionName = hasWord("version|revision|^rev$|^v$|etag|^updated a
 /** Two rows with the same such number are only listed in either order. */
 export const isPositionName = hasWord("(order|position|pos|index|idx|rank|priority|sort|weight)$");
 export const isLabelName = hasWord("(name|title|label)$");
-export const isUsedUpName = hasWord("used|redeemed|consumed|claimed|spent");
+export const isUsedUpName = hasWord("(?<!last )used|redeemed|consumed|claimed|spent");
 export const isLogTableName = hasWord("logs?|audits?|history|activity|activities|events?");
 /** Work that leaves the same state when it is done twice. */
-export const isRepeatableName = hasWord(
-  "^(update|set|save|sync|refresh|recalculate|revoke|invalidate|clear|clean|cleanup|delete|remove|ensure|assert|require|log|audit|track|record|hash|compare|commit|rollback|all|json|revalidate)|transaction",
+export const isIdempotentName = hasWord(
+  "^(update|set|save|sync|refresh|recalculate|revoke|invalidate|clear|clean|cleanup|delete|remove|ensure|assert|require|log|audit|track|record|hash|compare|commit|rollback|all|json|revalidate)|transaction|audit|activity",
 );
 export const isHolderName = hasWord(
   "^(user|owner|holder|buyer|customer|driver|worker|assignee)( id)?$|^(assigned to|(booked|reserved|claimed|taken|locked|held) by)",

@@ -9,7 +9,6 @@ import { calleeOf, callsNamed, ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { lastLinkOf, meaningsIn } from "../../project/queries/chains.ts";
 import { isRead } from "../../project/queries/query.ts";
-import { schemaOf } from "../../project/queries/schemas.ts";
 import { librariesBehind, nameOfTable } from "../../project/queries/tables.ts";
 import { mayGivePromise } from "../../project/store-calls.ts";
 import { groupBy, memoized } from "../../syntax/lookups.ts";
@@ -32,8 +31,8 @@ import { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
 import { nodesBetween } from "./changes.ts";
 import { pairsOfInsert } from "./inserts.ts";
-import { isProtected, jobAround } from "./protection.ts";
-import { type DatabaseRace, isInsert, type QueryPair } from "./race.ts";
+import { isProtected, jobAround, mayBeProtected } from "./protection.ts";
+import type { DatabaseRace, QueryPair } from "./race.ts";
 import { Rows } from "./rows.ts";
 import { pairsOfUpdate } from "./updates.ts";
 
@@ -101,10 +100,8 @@ function runsOnce({ project: { neighbours }, module }: File, site: Node): boolea
   );
 }
 
-function isSure({ file }: Rows, pair: QueryPair): boolean {
-  const { read, write, isHarmful } = pair;
-  const isVersioned = !isInsert(pair) && read.language.schema?.countsVersion?.test(schemaOf(file, read)?.text ?? "");
-  return isHarmful && !isVersioned && !runsOnce(file, write.site);
+function isSure(rows: Rows, pair: QueryPair): boolean {
+  return pair.isHarmful && !runsOnce(rows.file, pair.write.site) && !mayBeProtected(rows, pair);
 }
 
 function pairsIn(rows: Rows, calls: readonly CallNode[]): QueryPair[] {

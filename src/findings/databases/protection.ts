@@ -157,8 +157,9 @@ function isShielded(rows: Rows, node: Node, pair: QueryPair): boolean {
   const before = nodesBefore(node);
   if (isIsolated(wordsIn(file, before), pair) || hasLockDecorator(file.at(node), jobAround(node))) return true;
   const [calls, wrappers] = [before.filter(isCall), wrappersOf(node)];
-  const transaction = [...wrappers, ...calls.filter((call) => !isGivenFunction(call))].find((call) =>
-    startsTransactionIn(language, call),
+  const transaction = [...wrappers, ...calls.filter((call) => !isGivenFunction(call))].find(
+    (call) =>
+      startsTransactionIn(language, call) || (wrappers.includes(call) && isTransactionName(lastName(call.callee))),
   );
   if (transaction && ((language.hasSnapshots && !isInsert(pair)) || isStrictByDefault(file, transaction, pair)))
     return true;
@@ -223,6 +224,19 @@ function handlesViolation(rows: Rows, call: Node, { read, kind }: QueryPair): bo
       rows.queriesAt(each).some((query) => isRead(query) && isSameTable(rows.file, read, query.table)),
     );
   });
+}
+
+/** Whether there are signs of a guard that the code here does not show to be enough. */
+export function mayBeProtected({ file }: Rows, pair: QueryPair): boolean {
+  const { read, write } = pair;
+  const definition = (): string => schemaOf(file, read)?.text ?? "";
+  // A client that is handed in is often a transaction.
+  const isHandedIn = file.variables.bindingOf(read.client)?.variable.defs[0]?.type === "Parameter";
+  return (
+    wrappersOf(write.site).some((call) => isLockName(lastName(call.callee))) ||
+    (isHandedIn && SERIAL_DATABASE.test(definition())) ||
+    (!isInsert(pair) && read.language.schema?.countsVersion?.test(definition()) === true)
+  );
 }
 
 export function isProtected(rows: Rows, pair: QueryPair): boolean {

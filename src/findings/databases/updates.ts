@@ -2,11 +2,11 @@
 
 import {
   isHolderName,
+  isIdempotentName,
   isLogTableName,
   isLookupName,
   isPaymentName,
   isPrimaryKeyName,
-  isRepeatableName,
   isTicketName,
   isUsedUpName,
   isVersionName,
@@ -109,7 +109,7 @@ function leavesFilter(file: File, { filter }: Query, { column, value, how }: Cha
   if (!asked) return false;
   return asked.isPlain
     ? isConstant(file, asked.value) && !isSameValue(asked.value, value)
-    : how !== "sets" || !asked.value;
+    : !asked.value || how === "computed" || (how === "builds" && (!value || value.type === "BinaryExpression"));
 }
 
 /** Whether a call does something that counts twice if it is done twice. */
@@ -133,7 +133,7 @@ function isEffect(rows: Rows, call: CallNode): boolean {
     !isPromiseMethod(name) &&
     !isLookupName(name) &&
     !mayWrapRead(name) &&
-    !isRepeatableName(name) &&
+    !isIdempotentName(name) &&
     (isWaitedFor(call) || !receiverOf(call))
   );
 }
