@@ -1,3 +1,6 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { lint } from "./testing/lint.ts";
 import { testMarked } from "./testing/marked.ts";
 
 const fn = (body) => `export async function f(id, email, n, input) {\n${body}\n}`;
@@ -242,6 +245,19 @@ testBodies("further spellings", `import { db, Doc, repo, items, mail, billing, l
   "a list that is changed in place": `const { tags } = await db.post.findUniqueOrThrow({ where: { id } });
     tags.push(email);
     await db.post.update({ where: { id }, data: { tags } }); // lostRowUpdate`,
+  "a key that is added to an object": `const { votes } = await db.poll.findUniqueOrThrow({ where: { id } });
+    await db.poll.update({ where: { id }, data: { votes: { ...votes, [email]: n } } }); // lostRowUpdate`,
+  "a key that every call replaces": `const { settings } = await db.user.findUniqueOrThrow({ where: { id } });
+    await db.user.update({ where: { id }, data: { settings: { ...settings, theme: input } } }); // lostRowUpdate?`,
+  "a ledger that is overdrawn": `const { _sum } = await db.entry.aggregate({ _sum: { n: true }, where: { user: id } });
+    if (_sum.n < n) return;
+    await db.entry.create({ data: { user: id, n: -n } }); // limitExceeded`,
+  "the places that are left": `const left = 10 - (await Doc.countDocuments({ owner: id }));
+    if (left > 0) await Doc.create({ owner: id }); // limitExceeded`,
+  "not a minimum that stays reached": `if ((await Doc.countDocuments({ owner: id })) < 10) return;
+    await Doc.create({ owner: id });`,
+  "not two models that are made alike": `const Tag = defineTag(db), Note = defineNote(db);
+    if (!(await Tag.findOne({ where: { email } }))) await Note.create({ email });`,
   "a document that is replaced": `const doc = await db.docs.findOne({ _id: id });
     doc.views += 1;
     await db.docs.replaceOne({ _id: id }, doc); // lostRowUpdate`,
@@ -343,4 +359,12 @@ testMarked("helpers and callers", `import { db } from "./db";`, {
       for (const email of list) if (!(await db.user.findFirst({ where: { email } }))) await db.user.create({ data: { email } });
     }
     main();`,
+});
+
+test("the examples of the manual are reported where they say so, and nowhere else", () => {
+  const page = readFileSync(new URL("../docs/databases.md", import.meta.url), "utf8");
+  const examples = [...page.matchAll(/```js\n(.*?)```/gs)].map(([, code]) => code);
+  const marked = (code) => code.split("\n").flatMap((line, index) => (line.endsWith("// reported") ? [index + 1] : []));
+  expect(examples.flatMap(marked)).not.toEqual([]);
+  expect(examples.map((code) => lint(code).map(({ line }) => line))).toEqual(examples.map(marked));
 });

@@ -195,8 +195,8 @@ export const isHolderName = hasWord(
   "^(user|owner|holder|buyer|customer|driver|worker|assignee)( id)?$|^(assigned to|(booked|reserved|claimed|taken|locked|held) by)",
 );
 export const isPaymentName = hasWord("charge|pay|refund|transfer|send");
-export const isSeedName = hasWord("seeds?|seeders?|migrate|migrations?|backfill");
-export const isScriptFolderName = matching(/^(scripts?|seeds?|seeders?|migrations?)$/);
+export const isSeedName = hasWord("seeds?|seeders?|migrate|migrations?|backfill|import|importer|backup|restore");
+export const isScriptFolderName = matching(/^(scripts?|seeds?|seeders?|migrations?|import(er)?s?)$/);
 export const namesViolation = matching(/\b409\b|unique|duplicate|dup_?key|conflict|already.?exists/i);
 export const isArithmeticMethod = matching(/^(plus|add|minus|sub|subtract|times|mul|concat|filter|toSpliced)$/);
 export const isMergeName = hasWord("assign|union|uniq|append|concat|without");

@@ -84,6 +84,8 @@ export interface QueryLanguage {
   readonly tableIs: "receiver" | "member" | "call" | "argument";
   /** Any method may be given a class first, which then is the table. */
   readonly takesEntity?: boolean;
+  /** The methods that give the table which their last argument names. */
+  readonly tableGetters?: readonly string[];
   readonly methods: Readonly<Record<string, QueryMethod>>;
   /** The methods of a row that has been loaded. */
   readonly rowMethods?: Readonly<Record<string, QueryMethod>>;

@@ -15,37 +15,57 @@ export interface Change {
   /** What is stored, if one expression says so. */
   readonly value: Node | undefined;
   /**
-   * `builds`: the new value is the old one with something added or taken away. `derives`: it rests on the old one in
-   * another way. `computed`: the database works it out. `sets`: it owes the old one nothing.
+   * `builds`: the new value is the old one with something added or taken away. `patches`: it is the old object with
+   * fixed keys replaced, which a second call replaces too. `derives`: it rests on the old one in another way.
+   * `computed`: the database works it out. `sets`: it owes the old one nothing.
    */
-  readonly how: "builds" | "derives" | "computed" | "sets";
+  readonly how: "builds" | "patches" | "derives" | "computed" | "sets";
   /** It adds an element to a list. */
   readonly appends?: boolean;
 }
 
 const ARITHMETIC = /^[-+*/|&]=?$/;
 
-function buildsOn({ route, node }: Use): boolean {
+/** `{ ...old, theme }`, but not `{ ...old, [key]: value }` or `{ ...old, ...patch }`. */
+function replacesFixedKeys(spread: Node): boolean {
+  const object = spread.parent;
+  return (
+    object?.type === "ObjectExpression" &&
+    object.properties.every(
+      (each) =>
+        each === spread ||
+        (each.type === "Property" ? !each.computed : /^(Logical|Conditional)/.test(unwrap(each.argument).type)),
+    )
+  );
+}
+
+function howOf({ route, node }: Use): Change["how"] {
   let inner = node;
-  let builds = false;
+  let how: Change["how"] = "derives";
   for (const outer of route) {
     const decides =
       outer.type === "ConditionalExpression"
         ? outer.test === inner
         : outer.type === "BinaryExpression" && !ARITHMETIC.test(outer.operator);
-    if (decides) return false;
-    builds ||=
+    if (decides) return "derives";
+    const builds =
       /^(SpreadElement|TemplateLiteral|UpdateExpression|BinaryExpression)$/.test(outer.type) ||
       (outer.type === "AssignmentExpression" && ARITHMETIC.test(outer.operator)) ||
       (isCall(outer) && (isArithmeticMethod(lastName(outer.callee)) || isMergeName(lastName(outer.callee))));
+    if (builds && how !== "builds")
+      how = outer.type === "SpreadElement" && replacesFixedKeys(outer) ? "patches" : "builds";
     inner = outer;
   }
-  return builds;
+  return how;
 }
 
 function changeTo(rows: Rows, read: Query, column: string, value: Node | undefined): Change {
-  const uses = (value ? rows.usesIn(value) : []).filter((use) => use.read === read && use.column === column);
-  return { column, value, how: uses.some(buildsOn) ? "builds" : uses.length > 0 ? "derives" : "sets" };
+  const hows = (value ? rows.usesIn(value) : []).filter((use) => use.read === read && use.column === column).map(howOf);
+  return {
+    column,
+    value,
+    how: (["builds", "patches", "derives"] as const).find((how) => hows.includes(how)) ?? "sets",
+  };
 }
 
 function changesBy(rows: Rows, read: Query, act: Node): Change[] {
@@ -63,7 +83,11 @@ function changesBy(rows: Rows, read: Query, act: Node): Change[] {
     if (isTracked) return [];
     return [
       is === "within column" && change.how === "sets" && !read.language.tracksArrays
-        ? { column, value: undefined, how: "builds" }
+        ? {
+            column,
+            value: undefined,
+            how: target.type === "MemberExpression" && target.computed ? "builds" : "patches",
+          }
         : change,
     ];
   }
@@ -124,10 +148,11 @@ export function changesOf(rows: Rows, read: Query, write: Query): Change[] {
     if (storesRow && inMemory.some(({ column }) => column === name)) return [];
     if (!isPlain) return [{ column: name, value, how: "computed" }];
     const change = changeTo(rows, read, name, value);
-    const isChangedInPlace =
-      change.how === "derives" &&
-      inMemory.some(({ column, how }) => column === name && how !== "sets" && how !== "derives");
-    return [isChangedInPlace ? { ...change, how: "builds" } : change];
+    const inPlace = inMemory
+      .filter(({ column }) => column === name)
+      .map(({ how }) => (how === "computed" ? "builds" : how));
+    const how = (["builds", "patches"] as const).find((each) => inPlace.includes(each));
+    return [how && (change.how === "derives" || change.how === "patches") ? { ...change, how } : change];
   });
   // Only `save` knows what was done to an array.
   const stored = inMemory.map((each): Change =>

@@ -15,6 +15,8 @@ export interface Check extends Loaded {
   readonly condition: Node;
   /** The other side of a comparison. */
   readonly against?: Node | undefined;
+  /** For an order: whether it was found to be the greater side. */
+  readonly isGreater?: boolean;
 }
 
 interface Condition {
@@ -129,7 +131,16 @@ function checksIn(rows: Rows, condition: Node, { node: expression, held, isCerta
       const isExact = use.route.length === 0;
       const present = isExact ? meansPresent(use, operator, other) : undefined;
       if (present !== undefined) return check(use, present === held ? "present" : "absent");
-      if (operator in MIRRORED) return check(use, "ordered", other);
+      if (operator in MIRRORED) {
+        // `limit - count > 0`
+        const isNegated = use.route.some(
+          (node) =>
+            node.type === "BinaryExpression" &&
+            node.operator === "-" &&
+            rows.usesIn(node.right).some(({ read }) => read === use.read),
+        );
+        return { ...check(use, "ordered", other), isGreater: (operator.startsWith(">") === held) !== isNegated };
+      }
       return isExact && /^[!=]=/.test(operator)
         ? check(use, operator.startsWith("==") === held ? "equal" : "unequal", other)
         : check(use, "inspected");

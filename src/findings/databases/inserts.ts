@@ -126,7 +126,9 @@ function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Chec
   const { file } = rows;
   return checks.flatMap((check): QueryPair[] => {
     const { read, is, outcome, isCertain, condition } = check;
-    const isCompared = outcome === "ordered" || outcome === "unequal";
+    // Only a row with a negative amount, as in a ledger, takes a total below a minimum.
+    const lowers = row.data.columns.some(({ value }) => value?.type === "UnaryExpression" && value.operator === "-");
+    const isCompared = outcome === "unequal" || (outcome === "ordered" && (!check.isGreater || lowers));
     if (isCompared && countsRelated(file, check, write))
       return [{ kind: "limitExceeded", read, write, checks, isHarmful: true }];
     const isLimit = is === "size" && isCompared;

@@ -95,7 +95,11 @@ function overturns(file: File, { outcome, against, is, test, held }: Check, { va
       outcome === "ordered" &&
       !/\blength$/.test(plainTextOf(test.type === "BinaryExpression" ? test.left : test))
     );
-  if (how === "builds" || how === "computed" || !value) return outcome !== "absent" || how !== "builds";
+  if (how === "builds" || how === "computed" || !value)
+    return (
+      how === "computed" ||
+      (how === "builds" && (outcome === "ordered" || outcome === "inspected" || outcome === "unequal"))
+    );
   const isCleared = value.type === "Literal" ? !value.value : lastName(value) === "undefined";
   if (outcome === "absent") return !isCleared;
   if (outcome === "present") return isCleared;
@@ -188,8 +192,11 @@ function afterCheck(
     const check = checks.find((each) => each.read === read && each.column === column && overturns(file, each, change));
     if (!check && !leavesFilter(file, read, change)) return [];
     const isAmount = how === "builds" || (how === "computed" && check?.outcome !== "absent");
-    const isSpent =
-      isUsedUpName(column) || ([nameOfTable(file, read), column].some(isTicketName) && (!check || refuses(check)));
+    // A code in a column of its owner's row counts if it lets the caller store something, as a new password.
+    const isCode =
+      isTicketName(nameOfTable(file, read)) ||
+      (isTicketName(column) && changes.some(({ value }) => !isConstant(file, value)));
+    const isSpent = isUsedUpName(column) || (isCode && (!check || refuses(check)));
     // A loop over the rows that are due is mostly a job that runs on its own.
     const isBatch = read.action === "list" && !isAmount && isInLoopAfter(read, write);
     const isHarmful =
@@ -256,7 +263,9 @@ export function pairsOfUpdate(rows: Rows, write: Query): QueryPair[] {
     const changes = changesOf(rows, read, write);
     if (isConditional(rows, read, write, changes)) return [];
     const lost = changes.flatMap(({ column, how }): QueryPair[] =>
-      how === "builds" ? [{ kind: "lostRowUpdate", read, write, checks, column, isHarmful: true }] : [],
+      how === "builds" || how === "patches"
+        ? [{ kind: "lostRowUpdate", read, write, checks, column, isHarmful: how === "builds" }]
+        : [],
     );
     return [...afterCheck(rows, read, write, changes, checks), ...lost];
   });

@@ -1,9 +1,11 @@
 // What the edits of queries have in common.
 import type { TSESTree } from "@typescript-eslint/utils";
+import { uniqueIndexFor } from "../../findings/databases/inserts.ts";
 import type { DatabaseRace } from "../../findings/databases/race.ts";
+import { isPrimaryKeyName } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import { importOf } from "../../project/imports.ts";
-import { columnOf } from "../../project/queries/query.ts";
+import { type Column, columnOf } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
 import { librariesBehind } from "../../project/queries/tables.ts";
 import {
@@ -19,6 +21,7 @@ import {
   unwrap,
 } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { isPure } from "../checks/purity.ts";
 import type { Draft } from "../draft.ts";
 
@@ -36,6 +39,24 @@ export function canEdit(file: File, { read, write, column = "" }: DatabaseRace):
   for (let node: Node | undefined = write.call; node && !contains(node, read.call); node = node.parent)
     if (isLoop(node) || isFunction(node)) return false;
   return isDirect && /^[\w$, ]+$/.test(column) && isKnown();
+}
+
+/** Whether an update is sure to find the row that was read, and no other. */
+export function updatesJustThatRow(file: File, { read, write, rows }: DatabaseRace): boolean {
+  const { columns } = write.filter;
+  const isMet = ({ name, value, isPlain }: Column): boolean => {
+    const asked = columnOf(read.filter, name)?.value;
+    const isLoaded =
+      value !== undefined && rows.loadedBy(value).some((each) => each.read === read && each.column === name);
+    return (
+      isPlain && (isLoaded || (value !== undefined && asked !== undefined && plainTextOf(asked) === plainTextOf(value)))
+    );
+  };
+  const isOne =
+    write.throwsIfAbsent ||
+    columns.some(({ name }) => isPrimaryKeyName(name)) ||
+    uniqueIndexFor(file, write) !== undefined;
+  return isOne && columns.every(isMet) && !write.settlesConflict && write.action === "update";
 }
 
 /** Whether an expression is a number, and no text that `+` would join. */

@@ -5,7 +5,7 @@ import { isRead } from "../../project/queries/query.ts";
 import { isSameTable } from "../../project/queries/tables.ts";
 import { consumerOf, isCall, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
 import type { Draft } from "../draft.ts";
-import { addAtomically, canEdit, sumIn } from "../edit/queries.ts";
+import { addAtomically, canEdit, sumIn, updatesJustThatRow } from "../edit/queries.ts";
 import type { FaultFixer } from "../fixer.ts";
 
 /** Whether each use of the loaded row, but for the old value of the sum, leaves the column alone. */
@@ -20,7 +20,7 @@ function usesColumnOnce({ file }: Draft, { column }: DatabaseRace, row: Node, ol
 export const addInDatabase: FaultFixer<DatabaseRace> = (draft, race) => {
   const { file } = draft;
   const { read, write } = race;
-  const sum = canEdit(file, race) ? sumIn(draft, race) : undefined;
+  const sum = canEdit(file, race) && updatesJustThatRow(file, race) ? sumIn(draft, race) : undefined;
   const row = sum?.old.type === "MemberExpression" ? unwrap(sum.old.object) : undefined;
   const binding = row && file.variables.bindingOf(row);
   if (!sum || !row || !binding || binding.reassigned || !usesColumnOnce(draft, race, row, sum.old)) return false;
@@ -30,7 +30,7 @@ export const addInDatabase: FaultFixer<DatabaseRace> = (draft, race) => {
     (node) =>
       isCall(node) && race.rows.queriesAt(node).some((each) => !isRead(each) && isSameTable(file, read, each.table)),
   );
-  if (writesBetween || others.some(({ how }) => how === "builds")) return false;
+  if (writesBetween || others.some(({ how }) => how === "builds" || how === "patches")) return false;
   if (file.variables.referencesTo(row).length === 1) {
     // The read stays for its error. One that gives nothing for a missing row made the sum throw.
     const declarator = binding.variable.identifiers[0]?.parent;

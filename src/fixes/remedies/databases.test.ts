@@ -87,6 +87,14 @@ describe("there is no suggestion", () => {
     ["for a column that may be null", PRISMA, [LOAD, update("stock: item.stock! + n")]],
     ["if the old value is used again", PRISMA, [LOAD, update("stock: item.stock + n"), "return item.stock + n;"]],
     ["for a sum with a cap", PRISMA, [LOAD, update("stock: Math.min(item.stock + n, 9)")]],
+    [
+      "if several rows may be updated",
+      PRISMA,
+      [
+        "const item = await db.item.findFirstOrThrow({ where: { text } });",
+        "await db.item.updateMany({ where: { text }, data: { stock: item.stock + n } });",
+      ],
+    ],
     ["in a loop", PRISMA, [LOAD, `for (const each of text) ${update("stock: item.stock + n")}`]],
     ["for a client of unknown origin", "declare const db: any;", [LOAD, update("stock: item.stock + n")]],
     ["if work comes before the update", PRISMA, [LOAD, OUT, "await ship(id);", update("stock: { decrement: n }")]],

@@ -11,7 +11,7 @@ import { siblingsOf, statementOf } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
 import { isReassigned, variablesIn } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
-import { addAtomically, canEdit, spell, sumIn } from "../edit/queries.ts";
+import { addAtomically, canEdit, spell, sumIn, updatesJustThatRow } from "../edit/queries.ts";
 import { insertAfter } from "../edit/statements.ts";
 import type { FaultFixer } from "../fixer.ts";
 
@@ -79,7 +79,16 @@ export const updateIfUnchanged: FaultFixer<DatabaseRace> = (draft, race) => {
   const wait = consumerOf(write.call);
   const update = wait?.type === "AwaitExpression" ? statementOf(wait) : undefined;
   const branch = check?.condition.parent;
-  if (!spellings || !check?.isCertain || second || !update || write.row || !canEdit(file, race) || !isFlat(write))
+  if (
+    !spellings ||
+    !check?.isCertain ||
+    second ||
+    !update ||
+    write.row ||
+    !canEdit(file, race) ||
+    !isFlat(write) ||
+    !updatesJustThatRow(file, race)
+  )
     return false;
   // Nothing may have been done between the check and the update, as the loser would have done it too.
   if (branch?.type !== "IfStatement" || branch.alternate || !leaves(branch.consequent)) return false;
@@ -93,7 +102,7 @@ export const updateIfUnchanged: FaultFixer<DatabaseRace> = (draft, race) => {
     (node) => node.type === "Identifier" && rows.loadedBy(node).length > 0,
   );
   const others = changesOf(rows, read, write).filter((change) => change.column !== column);
-  if (namesRow || others.some(({ how }) => how === "builds" || how === "derives")) return false;
+  if (namesRow || others.some(({ how }) => how !== "sets" && how !== "computed")) return false;
 
   const method = unwrap(write.call.callee);
   const name = lastName(method) ?? "";

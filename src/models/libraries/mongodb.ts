@@ -3,6 +3,7 @@ import type { Model } from "../vocabulary.ts";
 
 export const collectionQueries: QueryLanguage = {
   tableIs: "receiver",
+  tableGetters: ["collection"],
   methods: {
     findOne: { does: "find", args: ["filter", "options"] },
     find: { does: "list", args: ["filter", "options"] },

@@ -16,6 +16,7 @@ export const typeorm: Model = {
   queries: {
     tableIs: "receiver",
     takesEntity: true,
+    tableGetters: ["getRepository", "getTreeRepository"],
     methods: {
       findOne: { does: "find", args: ["options"], needs: "where" },
       findOneOrFail: { does: "find", args: ["options"], needs: "where", throwsIfAbsent: true },

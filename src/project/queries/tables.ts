@@ -2,6 +2,7 @@
 import { DATABASES } from "../../models/libraries.ts";
 import {
   argumentOf,
+  type CallNode,
   consumerOf,
   headOf,
   isCall,
@@ -20,6 +21,7 @@ import { plainName } from "./clauses.ts";
 import type { Query } from "./query.ts";
 
 const MAX_HOPS = 6;
+const TABLE_GETTERS = DATABASES.flatMap(({ queries }) => queries?.tableGetters ?? []);
 
 /** `User` in `Repository<User>`, or in the decorator of `@InjectModel(User.name) users`. */
 function entityOfField(file: File, reference: Node): Node | undefined {
@@ -36,22 +38,27 @@ function entityOfField(file: File, reference: Node): Node | undefined {
   return argument?.type === "TSTypeReference" ? argument.typeName : undefined;
 }
 
-/** The name that a table goes by, behind `getRepository(User)`, `collection("users")` and the variables that hold them. */
-export function tableBehind(file: File, table: Node): Node {
+/** `User` in `getRepository(User)`, and the text in any call that is given nothing else. */
+function tableNamedBy(call: CallNode): Node | undefined {
+  const last = argumentOf(call, -1);
+  const isText = call.arguments.length === 1 && typeof literalOf(last) === "string";
+  return isText || TABLE_GETTERS.includes(lastName(call.callee) ?? "") ? last : undefined;
+}
+
+/** The name that a table goes by, behind the calls that get it and the variables that hold it. */
+function tableBehind(file: File, table: Node): Node {
   let node = unwrap(table);
   for (let hops = 0; hops < MAX_HOPS; hops++) {
     const binding = file.variables.bindingOf(node);
-    const isAlias = binding && !binding.reassigned && !binding.imported && !isClass(binding.initial);
-    const next = isAlias
-      ? binding.initial
-      : node.type === "AwaitExpression"
-        ? node.argument
-        : node.type === "CallExpression" && node.arguments.length === 1
-          ? node.arguments[0]
-          : undefined;
-    // A call that is given more than a name defines the table.
-    if (!next || (isCall(next) && next.arguments.length > 1)) break;
-    node = unwrap(next);
+    const held = (binding && !binding.reassigned && !binding.imported && binding.initial) || node;
+    const value = held.type === "AwaitExpression" ? unwrap(held.argument) : held;
+    const next = isCall(value)
+      ? tableNamedBy(value)
+      : /^(Identifier|MemberExpression|Literal)$/.test(value.type)
+        ? value
+        : undefined;
+    if (!next || next === node) break;
+    node = next;
   }
   return node;
 }
