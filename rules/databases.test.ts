@@ -238,6 +238,15 @@ testBodies("further spellings", `import { db, Doc, repo, items, mail, billing, l
     if (order.state === "sent") return;
     await mail.send(order);
     await db.orders.updateOne({ _id: id }, { $set: { state: "sent" } }); // checkedThenChanged`,
+  "work of any name on the row": `const order = await Doc.findById(id);
+    if (order.done) return;
+    await mail.x(order.owner);
+    order.done = true;
+    await order.save(); // checkedThenChanged`,
+  "a result that is cached in a column": `const user = await Doc.findById(id);
+    if (user.summary) return;
+    const client = await mail.createClient();
+    await Doc.updateOne({ _id: id }, { summary: await client.summarise(id) }); // checkedThenChanged?`,
   "a job that is taken twice": `const job = await db("jobs").where({ state: "queued" }).orderBy("id").first();
     if (!job) return;
     await db("jobs").where({ id: job.id }).update({ state: "running", workerId: id }); // checkedThenChanged

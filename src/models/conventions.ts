@@ -194,7 +194,10 @@ export const isIdempotentName = hasWord(
 export const isHolderName = hasWord(
   "^(user|owner|holder|buyer|customer|driver|worker|assignee)( id)?$|^(assigned to|(booked|reserved|claimed|taken|locked|held) by)",
 );
-export const isPaymentName = hasWord("charge|pay|refund|transfer|send");
+/** Work that counts twice if it is done twice. */
+export const isOutwardName = hasWord(
+  "^(create|add|insert|register|issue|grant|award|credit|debit|charge|capture|pay|payout|refund|transfer|send|mail|email|notify|publish|enqueue|dispatch|ship|deliver|fulfill?|provision|increment|decrement)",
+);
 export const isSeedName = hasWord("seeds?|seeders?|migrate|migrations?|backfill|import|importer|backup|restore");
 export const isScriptFolderName = matching(/^(scripts?|seeds?|seeders?|migrations?|import(er)?s?)$/);
 export const namesViolation = matching(/\b409\b|unique|duplicate|dup_?key|conflict|already.?exists/i);

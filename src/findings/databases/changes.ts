@@ -49,7 +49,8 @@ function howOf({ route, node }: Use): Change["how"] {
         : outer.type === "BinaryExpression" && !ARITHMETIC.test(outer.operator);
     if (decides) return "derives";
     const builds =
-      /^(SpreadElement|TemplateLiteral|UpdateExpression|BinaryExpression)$/.test(outer.type) ||
+      /^(SpreadElement|UpdateExpression|BinaryExpression)$/.test(outer.type) ||
+      (outer.type === "TemplateLiteral" && outer.quasis[0]?.value.raw === "") ||
       (outer.type === "AssignmentExpression" && ARITHMETIC.test(outer.operator)) ||
       (isCall(outer) && (isArithmeticMethod(lastName(outer.callee)) || isMergeName(lastName(outer.callee))));
     if (builds && how !== "builds")

@@ -98,12 +98,12 @@ function wouldFind({ filter }: Query, keys: readonly Column[], { data }: NewRow)
 }
 
 /** The unique index that two rows which the read would find cannot both be in. */
-export function uniqueIndexFor(file: File, read: Query): readonly string[] | undefined {
+export function uniqueIndexFor(file: File, read: Query, write = read): readonly string[] | undefined {
   const names = read.filter.columns.filter(({ isPlain }) => isPlain).map(({ name }) => name);
   const covered = (index: readonly string[]): boolean =>
     index.every((name) => names.some((each) => stemOf(each) === stemOf(name)));
   return (
-    schemaOf(file, read)?.uniques.find(covered) ??
+    (schemaOf(file, read) ?? schemaOf(file, write))?.uniques.find(covered) ??
     (names.length > 0 && (read.isByUniqueKey || (names.length === 1 && isPrimaryKeyName(names[0]))) ? names : undefined)
   );
 }
@@ -140,7 +140,7 @@ function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Chec
     if (write.settlesConflict || keys.some(({ value }) => value && isMadeUp(file, value))) return [];
     const isDecisive =
       isCertain || checks.some((other) => other.condition === condition && other.read === read && other.column);
-    const index = uniqueIndexFor(file, read);
+    const index = uniqueIndexFor(file, read, write);
     const isHarmful =
       isDecisive && keys.length + read.filter.unknown.length > 0 && !(index && failsEitherWay(check, write));
     return [

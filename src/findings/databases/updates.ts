@@ -5,12 +5,11 @@ import {
   isIdempotentName,
   isLogTableName,
   isLookupName,
-  isPaymentName,
+  isOutwardName,
   isPrimaryKeyName,
   isTicketName,
   isUsedUpName,
   isVersionName,
-  makesResource,
   mayWrapRead,
 } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
@@ -30,7 +29,6 @@ import {
   lastName,
   literalOf,
   type Node,
-  receiverOf,
   rootOf,
 } from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
@@ -132,14 +130,11 @@ function isEffect(rows: Rows, call: CallNode): boolean {
   if (queries.length > 0)
     return queries.some((query) => (isNew(query) && !isLogTableName(nameOfTable(rows.file, query))) || adds(query));
   const name = lastName(call.callee);
-  return (
-    (isWaitedFor(call) || isReturned(call)) &&
-    !isPromiseMethod(name) &&
-    !isLookupName(name) &&
-    !mayWrapRead(name) &&
-    !isIdempotentName(name) &&
-    (isWaitedFor(call) || !receiverOf(call))
-  );
+  if (isPromiseMethod(name) || isLookupName(name) || mayWrapRead(name) || isIdempotentName(name)) return false;
+  if (isOutwardName(name)) return isWaitedFor(call) || isReturned(call);
+  // Other work counts if it is done on the row, for its own sake.
+  const isStatement = consumerOf(consumerOf(call) ?? call)?.type === "ExpressionStatement";
+  return isWaitedFor(call) && isStatement && call.arguments.some((each) => rows.usesIn(each).length > 0);
 }
 
 /** Whether a call that has passed the check does more, on its way through the write, than that one write. */
@@ -195,7 +190,7 @@ function afterCheck(
     // A code in a column of its owner's row counts if it lets the caller store something, as a new password.
     const isCode =
       isTicketName(nameOfTable(file, read)) ||
-      (isTicketName(column) && changes.some(({ value }) => !isConstant(file, value)));
+      (isTicketName(column) && check?.outcome !== "absent" && changes.some(({ value }) => !isConstant(file, value)));
     const isSpent = isUsedUpName(column) || (isCode && (!check || refuses(check)));
     // A loop over the rows that are due is mostly a job that runs on its own.
     const isBatch = read.action === "list" && !isAmount && isInLoopAfter(read, write);
@@ -212,11 +207,8 @@ function afterCheck(
 /** A flag, a state, a time, or the id of something that was made. To clear a column, or to cache in it, marks nothing. */
 function marksDone(file: File, { value }: Change): boolean {
   if (!value || literalOf(value) === null) return false;
-  const made = ingredientsOf(file, value).filter((node) => isCall(node) && isWaitedFor(node));
-  return (
-    made.length === 0 ||
-    made.some((call) => isCall(call) && (makesResource(lastName(call.callee)) || isPaymentName(lastName(call.callee))))
-  );
+  const source = ingredientsOf(file, value).filter(isCall).find(isWaitedFor);
+  return !source || isOutwardName(lastName(source.callee));
 }
 
 function isInLoopAfter(read: Query, write: Query): boolean {

@@ -35,7 +35,7 @@ export function canEdit(file: File, { read, write, column = "" }: DatabaseRace):
   const isDirect = [read, write].every(({ call, site }) => call === site && file.holds(call));
   const isKnown = (): boolean =>
     librariesBehind(file, write).some(({ queries }) => queries?.spellings === write.language.spellings) ||
-    schemaOf(file, read) !== undefined;
+    (schemaOf(file, read) ?? schemaOf(file, write)) !== undefined;
   for (let node: Node | undefined = write.call; node && !contains(node, read.call); node = node.parent)
     if (isLoop(node) || isFunction(node)) return false;
   return isDirect && /^[\w$, ]+$/.test(column) && isKnown();

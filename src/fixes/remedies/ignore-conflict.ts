@@ -14,8 +14,8 @@ export const ignoreConflict: FaultFixer<DatabaseRace> = (draft, race) => {
   const { file } = draft;
   const { read, write, checks } = race;
   const spelling = write.language.spellings?.ignoreConflict;
-  const schema = schemaOf(file, read);
-  const index = uniqueIndexFor(file, read);
+  const schema = schemaOf(file, read) ?? schemaOf(file, write);
+  const index = uniqueIndexFor(file, read, write);
   const wait = consumerOf(write.call);
   const insert = wait?.type === "AwaitExpression" ? statementOf(wait) : undefined;
   const [check, other] = checks.filter((each) => each.read === read);
