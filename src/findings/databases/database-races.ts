@@ -7,7 +7,7 @@ import type { QueryMethod } from "../../models/queries.ts";
 import type { Model } from "../../models/vocabulary.ts";
 import { calleeOf, callsNamed, ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
-import { lastLinkOf, meaningsIn } from "../../project/queries/chains.ts";
+import { lastLinkOf } from "../../project/queries/chains.ts";
 import { isRead } from "../../project/queries/query.ts";
 import { librariesBehind, nameOfTable } from "../../project/queries/tables.ts";
 import { mayGivePromise } from "../../project/store-calls.ts";
@@ -127,66 +127,63 @@ function areAlike(a: QueryPair, b: QueryPair): boolean {
   return (a.kind === "limitExceeded") === (b.kind === "limitExceeded");
 }
 
-export function findDatabaseRaces(file: File, _: Traces, wanted: Fault["certainty"]): DatabaseRace[] {
-  const { outline } = file;
-  if (!outline.survey.summaries.some((summary) => mayWait(summary))) return [];
-  const isCalled = (name: string): boolean => outline.members.has(name);
-  const chainsOf = (names: readonly string[]): CallNode[] => [
-    ...new Set(
-      names
-        .filter(isCalled)
-        .flatMap((name) => callsNamed(file, name))
-        .map(lastLinkOf),
-    ),
-  ];
-  const elsewhere = findHelpers(file);
+/** A pair, with the library in whose terms it was found. */
+interface Candidate {
+  readonly rows: Rows;
+  readonly pair: QueryPair;
+}
 
-  const candidates = DATABASES.flatMap((library) => {
-    const { reads, writes } = namesOf(library);
-    if (elsewhere.size === 0 && !(reads.some(isCalled) && writes.some(isCalled))) return [];
-    const fits = (call: CallNode): boolean => meaningsIn(file, call, library).length > 0;
-    const readers = chainsOf(reads).filter(fits);
-    if (elsewhere.size === 0 && readers.length === 0) return [];
-    const writers = chainsOf(writes).filter(fits);
-    const helpers = new Map(elsewhere);
-    addOwnHelpers(file, [...readers, ...writers], helpers);
-    const rows = new Rows(file, library, helpers);
-    return pairsIn(rows, [...new Set([...writers, ...helpers.keys()])]).map((pair) => ({ rows, pair }));
-  });
+function candidatesIn(file: File, library: Model, elsewhere: ReadonlyMap<CallNode, FunctionNode>): Candidate[] {
+  const { reads, writes } = namesOf(library);
+  const isCalled = (name: string): boolean => file.outline.members.has(name);
+  if (elsewhere.size === 0 && !(reads.some(isCalled) && writes.some(isCalled))) return [];
+  const helpers = new Map(elsewhere);
+  const rows = new Rows(file, library, helpers);
+  const queriesNamed = (names: readonly string[]): CallNode[] => {
+    const chains = names.filter(isCalled).flatMap((name) => callsNamed(file, name).map(lastLinkOf));
+    return [...new Set(chains)].filter((call) => rows.queriesAt(call).length > 0);
+  };
+  const readers = queriesNamed(reads);
+  if (elsewhere.size === 0 && readers.length === 0) return [];
+  const writers = queriesNamed(writes);
+  addOwnHelpers(file, [...readers, ...writers], helpers);
+  return pairsIn(rows, [...new Set([...writers, ...helpers.keys()])]).map((pair) => ({ rows, pair }));
+}
 
-  const races: DatabaseRace[] = [];
-  for (const [site, group] of groupBy(candidates, ({ pair }) => pair.write.site)) {
-    if (wanted === "sure" && !group.some(({ pair }) => pair.isHarmful)) continue;
-    const ranked = group.toSorted((a, b) => rankOf(b.rows, b.pair) - rankOf(a.rows, a.pair));
-    const isGuarded = memoized((each: (typeof group)[number]) => isProtected(each.rows, each.pair));
-    for (const { rows, pair } of ranked) {
-      const { read, column } = pair;
-      const gap = gapOf(pair);
-      // The code may rely on a second read under a lock, or on what protects the pair in another library that fits.
-      if (!gap || group.some((each) => areAlike(each.pair, pair) && isGuarded(each))) continue;
-      const certainty = isSure(rows, pair) ? "sure" : "plausible";
-      races.push({
-        ...pair,
-        rows,
-        certainty,
-        site,
-        subject: site,
-        words: {
-          table: nameOfTable(
-            file,
-            pair.kind === "limitExceeded" && pair.write.table && read.action === "find" ? pair.write : read,
-          ),
-          column: column ?? "",
-        },
-        related: read.site,
-        gap,
-      });
-      break;
-    }
-  }
-  // One read that several writes rest on is one race.
-  const sorted = races.sort(
-    (a, b) => Number(b.certainty === "sure") - Number(a.certainty === "sure") || a.site.range[0] - b.site.range[0],
+function raceOf({ rows, pair }: Candidate, gap: Node): DatabaseRace {
+  const { kind, read, write, column = "" } = pair;
+  const { site } = write;
+  // A row that counts its related rows is of another table than they are.
+  const table = nameOfTable(
+    rows.file,
+    kind === "limitExceeded" && write.table && read.action === "find" ? write : read,
   );
-  return [...groupBy(sorted, ({ related }) => related).values()].flatMap(([first]) => first ?? []);
+  const certainty = isSure(rows, pair) ? "sure" : "plausible";
+  return { ...pair, rows, certainty, site, subject: site, words: { table, column }, related: read.site, gap };
+}
+
+/** The best of the pairs of one write that nothing protects. */
+function raceAmong(candidates: readonly Candidate[]): DatabaseRace | undefined {
+  const isGuarded = memoized(({ rows, pair }: Candidate) => isProtected(rows, pair));
+  for (const candidate of candidates.toSorted((a, b) => rankOf(b.rows, b.pair) - rankOf(a.rows, a.pair))) {
+    const gap = gapOf(candidate.pair);
+    // The code may rely on a second read under a lock, or on what protects the pair in another library that fits.
+    if (gap && !candidates.some((each) => areAlike(each.pair, candidate.pair) && isGuarded(each)))
+      return raceOf(candidate, gap);
+  }
+  return undefined;
+}
+
+export function findDatabaseRaces(file: File, _: Traces, wanted: Fault["certainty"]): DatabaseRace[] {
+  if (!file.outline.survey.summaries.some((summary) => mayWait(summary))) return [];
+  const elsewhere = findHelpers(file);
+  const candidates = DATABASES.flatMap((library) => candidatesIn(file, library, elsewhere));
+  const races = [...groupBy(candidates, ({ pair }) => pair.write.site).values()]
+    .filter((group) => wanted === "plausible" || group.some(({ pair }) => pair.isHarmful))
+    .flatMap((group) => raceAmong(group) ?? [])
+    .sort(
+      (a, b) => Number(b.certainty === "sure") - Number(a.certainty === "sure") || a.site.range[0] - b.site.range[0],
+    );
+  // One read that several writes rest on is one race.
+  return [...groupBy(races, ({ related }) => related).values()].flatMap(([first]) => first ?? []);
 }

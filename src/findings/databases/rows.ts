@@ -62,6 +62,7 @@ export class Rows {
   readonly file: File;
   readonly library: Model;
   readonly #queries = new Map<Node, readonly Query[]>();
+  readonly #throughHelpers = new Map<Node, readonly Query[]>();
   readonly #loaded = new Map<Node, readonly Loaded[]>();
   readonly #helpers: ReadonlyMap<Node, FunctionNode>;
 
@@ -73,11 +74,9 @@ export class Rows {
 
   /** The queries that a call may be, itself or through a helper. */
   queriesAt(call: CallNode): readonly Query[] {
-    return cached(this.#queries, call, () => {
-      const helper = this.#helpers.get(call);
-      const through = helper && queryThrough(this.file, call, helper, this.library);
-      return through ? [through] : helper ? [] : meaningsIn(this.file, call, this.library);
-    });
+    const helper = this.#helpers.get(call);
+    if (!helper) return cached(this.#queries, call, () => meaningsIn(this.file, call, this.library));
+    return cached(this.#throughHelpers, call, () => [queryThrough(this.file, call, helper, this.library) ?? []].flat());
   }
 
   /** What an expression may be, as it is. */
