@@ -1,13 +1,17 @@
+import { findDatabaseRaces } from "../src/findings/databases/database-races.ts";
+import type { DatabaseRace } from "../src/findings/databases/race.ts";
 import { findRenewals, type Renewal } from "../src/findings/stores/renewals.ts";
 import { findStoreUpdates, type StoreUpdate } from "../src/findings/stores/store-updates.ts";
 import { createRule } from "./create-rule.ts";
+import { DATABASE_MESSAGES, DATABASE_REMEDIES } from "./database-messages.ts";
 
-export default createRule<StoreUpdate | Renewal>({
+export default createRule<StoreUpdate | Renewal | DatabaseRace>({
   name: "no-non-atomic-store-update",
   description: "Disallow a write to an async store that rests on an earlier read of the same key",
   faults: {
-    finders: [findStoreUpdates, findRenewals],
+    finders: [findStoreUpdates, findRenewals, findDatabaseRaces],
     messages: {
+      ...DATABASE_MESSAGES,
       lostStoreUpdate:
         "`{{name}}` is read on line {{line}} and written back here, so a change that another call makes in between is lost. Let the store make the change in one step, or hold a lock from the read to the write.",
       existsThenCreate:
@@ -25,6 +29,7 @@ export default createRule<StoreUpdate | Renewal>({
     },
   },
   remedies: {
+    ...DATABASE_REMEDIES,
     increment: "Let Redis add, with one command. Unlike `SET`, it keeps the key's expiry.",
     setIfAbsent: "Test and store in one step with `SET … NX`.",
     createExclusively: "Create the file with the `wx` flag, which fails if it exists.",

@@ -191,6 +191,35 @@ export const isConfigureName = hasWord("^configure$|^(set|update) (config|config
 export const isCurrentUserName = hasWord("^auth$|^(get )?(current user|(server )?session)$");
 export const isSetterName = hasWord("^(set|use|switch|select|change) .+|^authenticate$");
 
+// Databases
+
+export const isPrimaryKeyName = matching(/^_?id$/);
+export const isVersionName = hasWord("version|revision|^rev$|^v$|etag|^updated at$|^modified at$");
+/** Two rows with the same such number are only listed in either order. */
+export const isPositionName = hasWord("(order|position|pos|index|idx|rank|priority|sort|weight)$");
+export const isLabelName = hasWord("(name|title|label)$");
+export const isUsedUpName = hasWord("(?<!last )used|redeemed|consumed|claimed|spent");
+export const isLogTableName = hasWord("logs?|audits?|history|activity|activities|events?");
+/** Work that leaves the same state when it is done twice. */
+export const isIdempotentName = hasWord(
+  "^(update|set|save|sync|refresh|recalculate|revoke|invalidate|clear|clean|cleanup|delete|remove|ensure|assert|require|log|audit|track|record|hash|compare|commit|rollback|all|json|revalidate)|transaction|audit|activity",
+);
+export const isHolderName = hasWord(
+  "^(user|owner|holder|buyer|customer|driver|worker|assignee)( id)?$|^(assigned to|(booked|reserved|claimed|taken|locked|held) by)",
+);
+/** Work that counts twice if it is done twice. */
+export const isOutwardName = hasWord(
+  "^(create|add|insert|register|issue|grant|award|credit|debit|charge|capture|pay|payout|refund|transfer|send|mail|email|notify|publish|enqueue|dispatch|ship|deliver|fulfill?|provision|increment|decrement)",
+);
+export const isSeedName = hasWord("seeds?|seeders?|migrate|migrations?|backfill|import|importer|backup|restore");
+export const isScriptFolderName = matching(/^(scripts?|seeds?|seeders?|migrations?|import(er)?s?)$/);
+export const namesViolation = matching(/\b409\b|unique|duplicate|dup_?key|conflict|already.?exists/i);
+export const isArithmeticMethod = matching(/^(plus|add|minus|sub|subtract|times|mul|concat|filter|toSpliced)$/);
+export const isMergeName = hasWord("assign|union|uniq|append|concat|without");
+/** The names under which a project wraps a query. */
+export const mayWrapRead = matching(/^(find|get|load|fetch|count|exists|has|is)/);
+export const mayWrapWrite = matching(/^(create|insert|add|save|update|mark|set)/);
+
 // Files
 
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);

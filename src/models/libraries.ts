@@ -16,6 +16,7 @@ import { cloudflareWorkers } from "./libraries/cloudflare-workers.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { deno } from "./libraries/deno.ts";
+import { drizzle } from "./libraries/drizzle.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { electron } from "./libraries/electron.ts";
 import { ember } from "./libraries/ember.ts";
@@ -33,13 +34,16 @@ import { ioredis } from "./libraries/ioredis.ts";
 import { javascript } from "./libraries/javascript.ts";
 import { kafkajs } from "./libraries/kafkajs.ts";
 import { keyv } from "./libraries/keyv.ts";
+import { knex } from "./libraries/knex.ts";
 import { koa } from "./libraries/koa.ts";
+import { kysely } from "./libraries/kysely.ts";
 import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
 import { moment } from "./libraries/moment.ts";
 import { mongodb } from "./libraries/mongodb.ts";
+import { mongoose } from "./libraries/mongoose.ts";
 import { nest } from "./libraries/nest.ts";
 import { next } from "./libraries/next.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
@@ -89,6 +93,7 @@ export const MODELS: readonly Model[] = [
   compilers,
   couchdb,
   deno,
+  drizzle,
   durableObjects,
   electron,
   ember,
@@ -106,13 +111,16 @@ export const MODELS: readonly Model[] = [
   javascript,
   kafkajs,
   keyv,
+  knex,
   koa,
+  kysely,
   localforage,
   lodash,
   lruCache,
   mobx,
   moment,
   mongodb,
+  mongoose,
   nest,
   next,
   node,
@@ -165,6 +173,7 @@ const NAMES = tableOf("names");
 const NOTHING: Api = {};
 
 export const FIELD_OPERATORS: readonly string[] = MODELS.flatMap(({ fieldOperators = [] }) => fieldOperators);
+export const DATABASES: readonly Model[] = MODELS.filter(({ queries }) => queries);
 export const FIELD_SETTERS: readonly string[] = MODELS.flatMap(({ fieldSetters = [] }) => fieldSetters);
 export const REVISION_FIELDS: readonly string[] = MODELS.flatMap(({ revisionFields = [] }) => revisionFields);
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);

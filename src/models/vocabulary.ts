@@ -1,4 +1,5 @@
 // All that a model can say of a library. The rest of the analysis knows these words, and no library by name.
+import type { QueryLanguage } from "./queries.ts";
 
 import type { Client, Server } from "./serving.ts";
 
@@ -221,6 +222,8 @@ export interface Model {
   readonly types?: Members;
   readonly serves?: Server;
   readonly client?: Client;
+  /** How it spells the queries of a database. */
+  readonly queries?: QueryLanguage;
   /** The keys under which an update asks the database itself to work out a field. */
   readonly fieldOperators?: readonly string[];
   /** The keys under which an update lists the fields that it overwrites. */

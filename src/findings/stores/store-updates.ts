@@ -11,6 +11,7 @@ import type { File } from "../../project/file.ts";
 import { actsElsewhere } from "../../project/following.ts";
 import { apiOf } from "../../project/makers.ts";
 import { ingredientsOf } from "../../project/origins.ts";
+import { areQueries } from "../../project/queries/chains.ts";
 import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
 import {
   consumerOf,
@@ -61,7 +62,7 @@ function pairsIn(trace: Trace): Pair[] {
     if (!write || isTransactionName(lastName(step.subject))) return [];
     const reliance = relianceOf(trace, step, write);
     const read = reliance && calls.get(reliance.earlier.node);
-    if (!reliance || !read) return [];
+    if (!reliance || !read || areQueries(trace.file, read.call, write.call)) return [];
     const waits = gapsBetween(reliance.earlier, step);
     // The mere return from an async function that never waits lets no request in.
     const gaps = read.isImmediate ? waits.filter(({ resumes }) => !resumes) : waits;

@@ -1,0 +1,189 @@
+// The races between a read of a database and a write that rests on it.
+
+import { mayWait } from "../../lower/timing.ts";
+import { isScriptFolderName, isSeedName, isTestFileName, mayWrapRead, mayWrapWrite } from "../../models/conventions.ts";
+import { DATABASES } from "../../models/libraries.ts";
+import type { QueryMethod } from "../../models/queries.ts";
+import type { Model } from "../../models/vocabulary.ts";
+import { calleeOf, callsNamed, ownCalleeOf } from "../../project/callees.ts";
+import type { File } from "../../project/file.ts";
+import { lastLinkOf } from "../../project/queries/chains.ts";
+import { isRead } from "../../project/queries/query.ts";
+import { librariesBehind, nameOfTable } from "../../project/queries/tables.ts";
+import { mayGivePromise } from "../../project/store-calls.ts";
+import { groupBy, memoized } from "../../syntax/lookups.ts";
+import {
+  type CallNode,
+  consumerOf,
+  enclosingRoutine,
+  type FunctionNode,
+  isFunction,
+  isWaitedFor,
+  nameOfRoutine,
+  type Node,
+  receiverOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { functionsAround } from "../../syntax/routines.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
+import type { NameTest } from "../../syntax/words.ts";
+import { Traces } from "../../tasks/traces.ts";
+import type { Fault } from "../fault.ts";
+import { nodesBetween } from "./changes.ts";
+import { pairsOfInsert } from "./inserts.ts";
+import { isProtected, jobAround, mayBeProtected } from "./protection.ts";
+import type { DatabaseRace, QueryPair } from "./race.ts";
+import { Rows } from "./rows.ts";
+import { pairsOfUpdate } from "./updates.ts";
+
+const namesOf = memoized(({ queries }: Model) => {
+  const all = [queries?.methods, queries?.rowMethods].flatMap((methods) => Object.entries(methods ?? {}));
+  const named = (test: (method: QueryMethod) => unknown): string[] => [
+    ...new Set(all.flatMap(([name, method]) => (test(method) ? [name] : []))),
+  ];
+  return {
+    // Some builders select unless they are told otherwise.
+    reads: named(({ does, args }) =>
+      does ? isRead({ action: does }) : queries?.tableIs === "call" && args?.[0] === "comparison",
+    ),
+    writes: named(({ does }) => does && does !== "make" && !isRead({ action: does })),
+  };
+});
+
+/** The calls that may go to a helper for a query, where a function waits for one that reads and then makes one that writes. */
+function findHelpers(file: File): Map<CallNode, FunctionNode> {
+  const helpers = new Map<CallNode, FunctionNode>();
+  const callsOf = (test: NameTest): CallNode[] =>
+    file.outline.calledNames
+      .filter(test)
+      .flatMap((name) => callsNamed(file, name))
+      .filter(mayGivePromise);
+  const reads = groupBy(callsOf(mayWrapRead).filter(isWaitedFor), jobAround);
+  const ownerOf = (call: CallNode): string => plainTextOf(receiverOf(call) ?? call);
+  for (const write of reads.size > 0 ? callsOf(mayWrapWrite) : []) {
+    const receiver = receiverOf(write);
+    // Only a member of the class, such as an injected repository, is worth reading another file for.
+    if (receiver?.type !== "MemberExpression" || unwrap(receiver.object).type !== "ThisExpression") continue;
+    const earlier = (reads.get(jobAround(write)) ?? []).filter(
+      (read) => read.range[0] < write.range[0] && ownerOf(read) === ownerOf(write),
+    );
+    for (const call of earlier.length > 0 ? [...earlier, write] : []) {
+      const helper = calleeOf(file.project.whole.linted, call);
+      if (helper) helpers.set(call, helper);
+    }
+  }
+  return helpers;
+}
+
+/** The calls of the file's own functions that make a query. */
+function addOwnHelpers(file: File, queries: readonly CallNode[], helpers: Map<CallNode, FunctionNode>): void {
+  for (const routine of new Set(queries.map(enclosingRoutine))) {
+    for (const call of isFunction(routine) ? callsNamed(file, nameOfRoutine(routine) ?? "") : [])
+      if (ownCalleeOf(file, call) === routine) helpers.set(call, routine as FunctionNode);
+  }
+}
+
+/** The wait during which a second call gets in. Nothing for a client that answers at once, with no other wait between. */
+function gapOf({ read, write }: QueryPair): Node | undefined {
+  for (let node: Node | undefined = read.site; node && !/Statement$|Declaration$/.test(node.type); node = node.parent)
+    if (isWaitedFor(node)) return consumerOf(node);
+  return nodesBetween(read, write).find(({ type }) => type === "AwaitExpression");
+}
+
+function runsOnce({ project: { neighbours }, module }: File, site: Node): boolean {
+  const [name = "", folder] = (neighbours.pathOf(module) ?? "").split(/[\\/]/).reverse();
+  return (
+    isSeedName(name) ||
+    isScriptFolderName(folder) ||
+    isTestFileName(name) ||
+    functionsAround(site).some((fn) => isSeedName(nameOfRoutine(fn)))
+  );
+}
+
+function isSure(rows: Rows, pair: QueryPair): boolean {
+  return pair.isHarmful && !runsOnce(rows.file, pair.write.site) && !mayBeProtected(rows, pair);
+}
+
+function pairsIn(rows: Rows, calls: readonly CallNode[]): QueryPair[] {
+  const writes = calls
+    .flatMap((call) => rows.queriesAt(call))
+    .filter((query) => !isRead(query) && query.action !== "make");
+  const found = writes.flatMap((write) => [...pairsOfInsert(rows, write), ...pairsOfUpdate(rows, write)]);
+  // A read at the top of a module is made once.
+  return found.filter(({ read }) => enclosingRoutine(read.site).type !== "Program");
+}
+
+/** Where several libraries fit, that which the project shows comes first, and then one whose schema says something. */
+function rankOf({ file }: Rows, { read, kind, isHarmful }: QueryPair): number {
+  return (
+    Number(isHarmful) * 4 +
+    Number(librariesBehind(file, read).includes(read.library)) * 2 +
+    Number(kind === "secondInsertFails")
+  );
+}
+
+/** A handled violation says nothing of a limit. */
+function areAlike(a: QueryPair, b: QueryPair): boolean {
+  return (a.kind === "limitExceeded") === (b.kind === "limitExceeded");
+}
+
+/** A pair, with the library in whose terms it was found. */
+interface Candidate {
+  readonly rows: Rows;
+  readonly pair: QueryPair;
+}
+
+function candidatesIn(file: File, library: Model, elsewhere: ReadonlyMap<CallNode, FunctionNode>): Candidate[] {
+  const { reads, writes } = namesOf(library);
+  const isCalled = (name: string): boolean => file.outline.members.has(name);
+  if (elsewhere.size === 0 && !(reads.some(isCalled) && writes.some(isCalled))) return [];
+  const helpers = new Map(elsewhere);
+  const rows = new Rows(file, library, helpers);
+  const queriesNamed = (names: readonly string[]): CallNode[] => {
+    const chains = names.filter(isCalled).flatMap((name) => callsNamed(file, name).map(lastLinkOf));
+    return [...new Set(chains)].filter((call) => rows.queriesAt(call).length > 0);
+  };
+  const readers = queriesNamed(reads);
+  if (elsewhere.size === 0 && readers.length === 0) return [];
+  const writers = queriesNamed(writes);
+  addOwnHelpers(file, [...readers, ...writers], helpers);
+  return pairsIn(rows, [...new Set([...writers, ...helpers.keys()])]).map((pair) => ({ rows, pair }));
+}
+
+function raceOf({ rows, pair }: Candidate, gap: Node): DatabaseRace {
+  const { kind, read, write, column = "" } = pair;
+  const { site } = write;
+  // A row that counts its related rows is of another table than they are.
+  const table = nameOfTable(
+    rows.file,
+    kind === "limitExceeded" && write.table && read.action === "find" ? write : read,
+  );
+  const certainty = isSure(rows, pair) ? "sure" : "plausible";
+  return { ...pair, rows, certainty, site, subject: site, words: { table, column }, related: read.site, gap };
+}
+
+/** The best of the pairs of one write that nothing protects. */
+function raceAmong(candidates: readonly Candidate[]): DatabaseRace | undefined {
+  const isGuarded = memoized(({ rows, pair }: Candidate) => isProtected(rows, pair));
+  for (const candidate of candidates.toSorted((a, b) => rankOf(b.rows, b.pair) - rankOf(a.rows, a.pair))) {
+    const gap = gapOf(candidate.pair);
+    // The code may rely on a second read under a lock, or on what protects the pair in another library that fits.
+    if (gap && !candidates.some((each) => areAlike(each.pair, candidate.pair) && isGuarded(each)))
+      return raceOf(candidate, gap);
+  }
+  return undefined;
+}
+
+export function findDatabaseRaces(file: File, _: Traces, wanted: Fault["certainty"]): DatabaseRace[] {
+  if (!file.outline.survey.summaries.some((summary) => mayWait(summary))) return [];
+  const elsewhere = findHelpers(file);
+  const candidates = DATABASES.flatMap((library) => candidatesIn(file, library, elsewhere));
+  const races = [...groupBy(candidates, ({ pair }) => pair.write.site).values()]
+    .filter((group) => wanted === "plausible" || group.some(({ pair }) => pair.isHarmful))
+    .flatMap((group) => raceAmong(group) ?? [])
+    .sort(
+      (a, b) => Number(b.certainty === "sure") - Number(a.certainty === "sure") || a.site.range[0] - b.site.range[0],
+    );
+  // One read that several writes rest on is one race.
+  return [...groupBy(races, ({ related }) => related).values()].flatMap(([first]) => first ?? []);
+}
