@@ -97,7 +97,7 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
           );
         }
         for (const find of faults?.finders ?? []) {
-          for (const fault of find(analysis.file, analysis.traces, wanted).filter(isWanted)) {
+          for (const fault of find(analysis.file, analysis.traces, wanted, analysis.findings).filter(isWanted)) {
             report(
               fault,
               placeholdersOfFault(analysis.file, fault),

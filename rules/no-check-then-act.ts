@@ -1,11 +1,14 @@
-import { MAX_NESTING, MAX_WORK, MAX_WORK_IN_CALLS } from "../src/lower/limits.ts";
+import { componentRaces } from "../src/findings/components/components.ts";
+import type { ClickKind } from "../src/findings/components/race.ts";
+import type { Fault } from "../src/findings/fault.ts";
 import { findOverruns } from "../src/findings/overruns.ts";
+import { type Limit, MAX_NESTING, MAX_WORK, MAX_WORK_IN_CALLS } from "../src/lower/limits.ts";
 import { createRule } from "./create-rule.ts";
 
 const CHECKED = "`{{checked}}` is checked on line {{line}}, but another call can run {{gap}}";
 const SKIPPED = "so the shared-state rules pass over it. Split it up, or ignore the file if it is generated.";
 
-export default createRule({
+export default createRule<Fault<Limit | ClickKind>>({
   name: "no-check-then-act",
   description: "Disallow acting on a check of shared state that a suspension has outdated",
   findings: {
@@ -32,8 +35,12 @@ export default createRule({
       "`{{checked}}` is checked on line {{line}}, but can change {{gap}}: {{act}} then fills `{{name}}` after line {{rivalLine}} has emptied it.",
   },
   faults: {
-    finders: [findOverruns],
+    finders: [findOverruns, componentRaces("clickedTwice", "sentTwice")],
     messages: {
+      clickedTwice:
+        "`{{name}}` is checked on line {{line}} but changes only after the request, so a double click passes the check twice. Disable the control until the request ends.",
+      sentTwice:
+        "`{{name}}` goes into the request on line {{line}} but changes only after it, so a double click sends the same value twice. Disable the control until the request ends.",
       tooDeep: `{{other}} nests more than ${MAX_NESTING} levels deep, ${SKIPPED}`,
       tooLarge: `{{other}} takes more than ${MAX_WORK} statements and expressions to follow, ${SKIPPED}`,
       tooManyCalls: `The calls in this file take more than ${MAX_WORK_IN_CALLS} statements and expressions to follow, so the shared-state rules pass over a part of it. Ignore the file if it is a bundle.`,

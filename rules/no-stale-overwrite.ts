@@ -1,3 +1,4 @@
+import { componentRaces } from "../src/findings/components/components.ts";
 import { createRule } from "./create-rule.ts";
 
 export default createRule({
@@ -29,6 +30,15 @@ export default createRule({
       "A later call can start and finish {{gap}}: {{act}} then replaces its result in `{{name}}` with an older one.",
     outdatedInput:
       "`{{checked}}` is read on line {{line}}, but it can change {{gap}}: {{act}} may store the result for the older value last.",
+  },
+  faults: {
+    finders: [componentRaces("olderAnswer", "mergedAnswers")],
+    messages: {
+      olderAnswer:
+        "`{{other}}` can change while the request on line {{line}} is under way, and the older answer can then reach `{{name}}` last. Drop or abort the request that is out of date.",
+      mergedAnswers:
+        "`{{other}}` keeps the earlier request running when `{{name}}` sends a new value, so the older answer can come last. Use `switchMap`, which drops it.",
+    },
   },
   remedies: {
     takeFirst: "Take the batch before sending it, and put it back if that fails.",

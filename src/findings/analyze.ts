@@ -8,6 +8,7 @@ import type { SourceCode } from "../syntax/nodes.ts";
 import { isConstructor } from "../tasks/instances.ts";
 import { findSuspects, startsWork } from "../tasks/suspects.ts";
 import { Traces } from "../tasks/traces.ts";
+import { besideComponents } from "./components/components.ts";
 import type { Fault } from "./fault.ts";
 import { withoutSharedMemory } from "./memory/shared-memory.ts";
 import { racesIn } from "./races/detectors.ts";
@@ -49,6 +50,7 @@ export function analyze(source: SourceCode, given: unknown, wanted: Fault["certa
     const traces = new Traces(file);
     // Found before any rule's own search makes traces, so that the races do not depend on which rules are on.
     const races = findRaces(file, traces, wanted);
-    return { file, traces, findings: withoutSharedMemory(file, selectFindings(races, wanted)).map(blameLock) };
+    const findings = withoutSharedMemory(file, selectFindings(races, wanted)).map(blameLock);
+    return { file, traces, findings: besideComponents(file, findings) };
   });
 }

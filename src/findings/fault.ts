@@ -1,6 +1,7 @@
 import type { LintedFile } from "../project/file.ts";
 import type { Node } from "../syntax/nodes.ts";
 import type { Traces } from "../tasks/traces.ts";
+import type { Finding } from "./races/finding.ts";
 
 /** A mistake that is wrong in itself, where a race needs a gap and a rival. Each family adds what its edits need. */
 export interface Fault<Kind extends string = string> {
@@ -22,4 +23,5 @@ export type FaultFinder<F extends Fault> = (
   file: LintedFile,
   traces: Traces,
   wanted: Fault["certainty"],
+  findings: readonly Finding[],
 ) => readonly F[];

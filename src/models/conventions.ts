@@ -174,6 +174,21 @@ export const isHostName = matching(/^(client|app|server|bot)$/);
 export const isOwnKeyField = matching(/^(_?id|key)$/);
 export const isTimerName = matching(/time|interval|frame/i);
 
+// Components
+
+export const isHookName = matching(/^use[A-Z]/);
+export const isCancellingName = hasWord("^(abort|cancel|unsubscribe|dispose|stop|destroy|close)");
+export const isCancellerName = hasWord("signal|abort|cancel");
+export const isDelayingName = hasWord("debounced?|throttled?");
+/** A request that only reads, so that it can be cancelled or repeated. */
+export const isReadingName = hasWord("^(get|fetch|load|list|find|search|query|read|look ?up|suggest|retrieve)");
+/** A callback that replaces a value of the parent. */
+export const isSetterProp = matching(/^(set[A-Z]|on\w*(Change|Update)d?$|update)/);
+/** Who asks, and in which language, stays the same while a page is open. */
+export const isSessionName = hasWord(
+  "token|auth|session|api|client|current user|locale|language|lang|base url|server id|^t$",
+);
+
 // Files
 
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);

@@ -24,11 +24,13 @@ import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
 import { pLimit } from "./libraries/p-limit.ts";
 import { pQueue } from "./libraries/p-queue.ts";
+import { pinia } from "./libraries/pinia.ts";
 import { prisma } from "./libraries/prisma.ts";
 import { promiseLibraries } from "./libraries/promise-libraries.ts";
 import { quickLru } from "./libraries/quick-lru.ts";
 import { react } from "./libraries/react.ts";
 import { redisCommands } from "./libraries/redis-commands.ts";
+import { redux } from "./libraries/redux.ts";
 import { runtime } from "./libraries/runtime.ts";
 import { rxjs } from "./libraries/rxjs.ts";
 import { sequelize } from "./libraries/sequelize.ts";
@@ -40,7 +42,8 @@ import { valtio } from "./libraries/valtio.ts";
 import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
-import type { Api, Model } from "./vocabulary.ts";
+import { zustand } from "./libraries/zustand.ts";
+import type { Api, Model, ViewRole } from "./vocabulary.ts";
 
 const MODELS: readonly Model[] = [
   angular,
@@ -67,6 +70,7 @@ const MODELS: readonly Model[] = [
   nest,
   node,
   nodeRedis,
+  pinia,
   pLimit,
   pQueue,
   prisma,
@@ -74,6 +78,7 @@ const MODELS: readonly Model[] = [
   quickLru,
   react,
   redisCommands,
+  redux,
   runtime,
   rxjs,
   sequelize,
@@ -85,6 +90,7 @@ const MODELS: readonly Model[] = [
   vue,
   web,
   webExtensions,
+  zustand,
 ];
 
 /** Something of a library. */
@@ -115,6 +121,16 @@ export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }
 /** What is known of any function or method of this name. */
 export function apiNamed(name: string | undefined): Api {
   return NAMES.get(name)?.api ?? NOTHING;
+}
+
+export const VIEW_ROLES = new Map<string | undefined, ViewRole>();
+for (const [name, role] of MODELS.flatMap(({ view = {} }) => Object.entries(view)))
+  VIEW_ROLES.set(name, { ...VIEW_ROLES.get(name), ...role });
+const NO_ROLE: ViewRole = {};
+
+/** What a function, method or attribute of this name means to a component. */
+export function viewRoleOf(name: string | undefined): ViewRole {
+  return VIEW_ROLES.get(name) ?? NO_ROLE;
 }
 
 export function memberOfKnown({ library, api }: Known, name: string | undefined): Known | undefined {

@@ -1,7 +1,22 @@
-import type { Model } from "../vocabulary.ts";
+import { each, type Model } from "../vocabulary.ts";
 
 export const angular: Model = {
   docs: "https://angular.dev/api/core/inject",
 
+  names: { effect: { cleanup: 0 } },
   modules: { "@angular/core": { members: { inject: { gives: "an instance of its argument" } } } },
+
+  view: {
+    ...each("Component Directive Injectable", { ownsThis: true }),
+    ...each("signal model", { state: "signal" }),
+    input: { input: "props" },
+    effect: { reruns: "tracked" },
+    ngOnInit: { lifecycle: "once" },
+    ngOnChanges: { lifecycle: "change" },
+    ...each("valueChanges params paramMap queryParams queryParamMap sortChange selectionChange toObservable", {
+      isUserStream: true,
+    }),
+    ngmodelchange: { event: "change" },
+    ngsubmit: { event: "press" },
+  },
 };

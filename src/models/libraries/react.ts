@@ -9,4 +9,23 @@ export const react: Model = {
     ...each("useEffect useLayoutEffect", { cleanup: "returned" }),
     setState: { patchesState: "later" },
   },
+
+  view: {
+    useState: { state: "pair", takesUpdater: true },
+    useReducer: { state: "pair" },
+    useRef: { state: "hidden" },
+    ...each("useMemo useCallback useDeferredValue", { derives: true }),
+    ...each("useEffect useLayoutEffect useFocusEffect", { reruns: "listed" }),
+    ...each("componentDidMount componentWillMount", { lifecycle: "once" }),
+    ...each("componentDidUpdate componentWillReceiveProps UNSAFE_componentWillReceiveProps", { lifecycle: "change" }),
+    setState: { writes: "fields" },
+    // React Router, Next.js, Expo Router and React Navigation.
+    ...each("useParams useSearchParams useLocation usePathname useRouter useLocalSearchParams useRoute", {
+      input: "address",
+    }),
+    // React Native.
+    ...each("changetext valuechange", { event: "change" }),
+    ...each("press endreached", { event: "press" }),
+    editable: { disables: true },
+  },
 };

@@ -1,6 +1,16 @@
-import type { Model } from "../vocabulary.ts";
+import { each, type Model } from "../vocabulary.ts";
 
 export const rxjs: Model = {
   docs: "https://rxjs.dev/guide/observable",
   names: { subscribe: { runs: "listener" } },
+
+  view: {
+    ...each("BehaviorSubject ReplaySubject Subject", { state: "signal", isUserStream: true }),
+    fromEvent: { isUserStream: true },
+    next: { writes: "value" },
+    ...each("mergeMap flatMap", { mergesUnlike: "switchMap" }),
+    ...each("first take", { limits: "one" }),
+    takeUntil: { limits: "until" },
+    ...each("debounceTime distinctUntilChanged throttleTime", { limits: "burst" }),
+  },
 };

@@ -1,6 +1,19 @@
-import type { Model } from "../vocabulary.ts";
+import { each, type Model } from "../vocabulary.ts";
 
 export const svelte: Model = {
   docs: "https://svelte.dev/docs/svelte/$state",
-  names: { $state: { makesProxy: true }, untrack: { runs: "immediate" } },
+  names: { $effect: { cleanup: "returned" }, $state: { makesProxy: true }, untrack: { runs: "immediate" } },
+
+  view: {
+    $state: { state: "variable" },
+    $derived: { derives: true },
+    $props: { input: "props" },
+    ...each("$page page", { input: "address" }),
+    $effect: { reruns: "tracked" },
+    onMount: { lifecycle: "once" },
+    afterNavigate: { lifecycle: "change" },
+    writable: { state: "signal" },
+    set: { writes: "value" },
+    update: { writes: "updater" },
+  },
 };

@@ -3,5 +3,26 @@ import { each, type Model } from "../vocabulary.ts";
 export const vue: Model = {
   docs: "https://vuejs.org/api/reactivity-core.html",
 
-  names: { watch: { runs: "listener", cleanup: 2 }, ...each("reactive ref", { makesProxy: true }) },
+  names: {
+    watch: { runs: "listener", cleanup: 2 },
+    ...each("watchEffect watchPostEffect watchSyncEffect", { cleanup: 0 }),
+    ...each("reactive ref", { makesProxy: true }),
+  },
+
+  view: {
+    ...each("ref shallowRef defineModel", { state: "box" }),
+    ...each("reactive shallowReactive", { state: "object" }),
+    ...each("computed toRef toRefs toValue unref", { derives: true }),
+    defineProps: { input: "props" },
+    withDefaults: { input: "props" },
+    useRoute: { input: "address" },
+    $route: { input: "address" },
+    ...each("watch $watch watchDebounced watchThrottled", { reruns: "source" }),
+    ...each("watchEffect watchPostEffect watchSyncEffect", { reruns: "tracked" }),
+    onWatcherCleanup: { registersCleanup: true },
+    ...each("onMounted onBeforeMount mounted created beforeMount", { lifecycle: "once" }),
+    ...each("beforeRouteUpdate onBeforeRouteUpdate", { lifecycle: "change" }),
+    ...each("defineComponent defineNuxtComponent", { ownsThis: true }),
+    "update:modelvalue": { event: "change" },
+  },
 };

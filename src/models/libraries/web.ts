@@ -30,4 +30,14 @@ export const web: Model = {
   types: each("ReadableStream WritableStream TransformStream", {
     callsInTurn: ["start", "pull", "write", "transform", "flush", "close"],
   }),
+
+  view: {
+    ...each("change input keyup select search", { event: "change" }),
+    ...each("click submit doubleclick dblclick", { event: "press" }),
+    // With the names that libraries of controls give to it.
+    ...each("disabled isdisabled disable readonly inert loading isloading busy pending confirmloading", {
+      disables: true,
+    }),
+    ...each("json text blob arrayBuffer", { readsBody: true }),
+  },
 };

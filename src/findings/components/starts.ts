@@ -1,0 +1,158 @@
+// What sets off the code of a component, and so whether two runs of it can overlap.
+import { isHookName } from "../../models/conventions.ts";
+import { isSynchronousIterator } from "../../models/iterators.ts";
+import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
+import type { ViewRole } from "../../models/vocabulary.ts";
+import type { File } from "../../project/file.ts";
+import {
+  argumentOf,
+  type CallNode,
+  callOf,
+  consumerOf,
+  enclosingRoutine,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  keyName,
+  lastName,
+  literalOf,
+  nameOfRoutine,
+  type Node,
+  propertyOf,
+  receiverOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { topLevelOf } from "../../syntax/sources.ts";
+import { isForwarder } from "./run.ts";
+import { calledName, isRenderer, isSingleFile, roleOf } from "./state.ts";
+import { isInTemplate } from "./template.ts";
+
+export interface Start {
+  /** A function, or a reactive statement of Svelte. */
+  readonly code: Node;
+  /** `handler` is for all that a control, a parent or another file may call. */
+  readonly by: NonNullable<ViewRole["reruns"]> | "change" | "stream" | "handler" | "once";
+  /** The call that registers it. */
+  readonly call?: CallNode;
+  /** What it watches: a list of values, a source, a stream, or the key of a watcher among Vue's options. */
+  readonly source?: Node | undefined;
+}
+
+function isReactiveStatement(node: Node): boolean {
+  return (
+    /^(SvelteReactive|Labeled)Statement$/.test(node.type) && (node as { label?: { name: string } }).label?.name === "$"
+  );
+}
+
+/** The key of `watch: { id() {} }` or `watch: { id: { handler() {} } }`. */
+function watchedKeyOf(use: Node): Node | undefined {
+  let property = consumerOf(use);
+  if (property?.type === "Property" && keyName(property.key, property.computed) === "handler")
+    property = consumerOf(property.parent);
+  const section = property?.type === "Property" ? consumerOf(property.parent) : undefined;
+  const isWatched = section?.type === "Property" && viewRoleOf(lastName(section.key)).reruns === "source";
+  return isWatched && property?.type === "Property" ? property.key : undefined;
+}
+
+function startByCall(code: FunctionNode, call: CallNode, use: Node): Start | undefined {
+  const { reruns, lifecycle, makesThunk } = roleOf(call);
+  const name = lastName(call.callee);
+  if (reruns === "listed") {
+    const memo = isCall(use) && lastName(use.callee) === "useCallback" ? use : undefined;
+    const source = argumentOf(call, 1) ?? (memo && argumentOf(memo, 1));
+    const isOnce = source?.type === "ArrayExpression" && source.elements.length === 0;
+    return { code, by: isOnce ? "once" : reruns, call, source };
+  }
+  if (reruns === "source") {
+    if (argumentOf(call, 1) !== use) return undefined;
+    const isOnce = literalOf(propertyOf(argumentOf(call, 2), "once")) === true;
+    return { code, by: isOnce ? "once" : reruns, call, source: argumentOf(call, 0) };
+  }
+  if (reruns ?? lifecycle) return { code, by: reruns ?? lifecycle ?? "once", call };
+  if (name === "subscribe") return { code, by: "stream", call, source: receiverOf(call) };
+  // These are a part of the run around them.
+  const { runs } = apiNamed(name);
+  const isWithin = runs === "then" || runs === "immediate" || runs === "timer" || isSynchronousIterator(name ?? "");
+  return isWithin && !makesThunk ? undefined : { code, by: "handler", call };
+}
+
+/** The expressions that give a function: itself, the wrappers around it, and the uses of the name that it is kept under. */
+export function usesOfFunction(file: File, fn: Node, depth = 0): Node[] {
+  const user = consumerOf(fn);
+  if (depth > 4) return [];
+  if (isCall(user) && isForwarder(user) && argumentOf(user, 0) === fn) return usesOfFunction(file, user, depth + 1);
+  const name = fn.type === "FunctionDeclaration" ? fn.id : user?.type === "VariableDeclarator" ? user.id : undefined;
+  if (name?.type === "Identifier") {
+    const uses = file.variables.referencesTo(name).filter((use) => !isListed(use));
+    return uses.flatMap((use) =>
+      isCall(consumerOf(use)) && !callOf(use) ? usesOfFunction(file, use, depth + 1) : [use],
+    );
+  }
+  const isMember =
+    user?.type === "MethodDefinition" || user?.type === "PropertyDefinition" || user?.type === "Property";
+  const members = isMember ? (file.outline.members.get(keyName(user.key, user.computed) ?? "") ?? []) : [];
+  return [fn, ...members.filter(({ object }) => unwrap(object).type === "ThisExpression")];
+}
+
+/** Whether a name only stands in the list of a hook's dependencies. */
+function isListed(use: Node): boolean {
+  const list = consumerOf(use);
+  return list?.type === "ArrayExpression" && isHookName(calledName(consumerOf(list)));
+}
+
+function startByUse(file: File, code: FunctionNode, use: Node): Start | undefined {
+  const user = consumerOf(use);
+  if (callOf(use)) return undefined;
+  if (isCall(user)) return startByCall(code, user, use);
+  const source = watchedKeyOf(use);
+  if (source) return { code, by: "source", source };
+  const name = user && "key" in user && "computed" in user ? keyName(user.key, user.computed) : undefined;
+  const observed = user?.type === "Property" && name === "next" ? consumerOf(user.parent) : undefined;
+  if (isCall(observed)) return startByCall(code, observed, use);
+  if (user?.type === "MethodDefinition" && user.kind === "constructor") return { code, by: "once" };
+  // Angular calls the setter of an input with each new value.
+  if (user?.type === "MethodDefinition" && user.kind === "set") return { code, by: "change" };
+  const isCalledHere = name !== undefined && usesOfFunction(file, code).some((each) => callOf(each));
+  const { lifecycle } = viewRoleOf(name);
+  return isCalledHere && !lifecycle && !isInTemplate(file, name) ? undefined : { code, by: lifecycle ?? "handler" };
+}
+
+function startsOfFunction(file: File, code: FunctionNode): Start[] {
+  const uses = usesOfFunction(file, code);
+  const starts = uses.flatMap((use) => startByUse(file, code, use) ?? []);
+  const name = nameOfHandler(code);
+  const isOpen = uses.length === 0 || (name !== undefined && isInTemplate(file, name));
+  if (isOpen) starts.push({ code, by: "handler" });
+  // All the handlers of one function are one start.
+  return starts.filter(
+    (start, index) => start.by !== "handler" || starts.findIndex(({ by }) => by === "handler") === index,
+  );
+}
+
+/** The name that a function is kept under, also behind `debounce`. */
+export function nameOfHandler(fn: Node): string | undefined {
+  const user = consumerOf(fn);
+  return isCall(user) && isForwarder(user) ? nameOfHandler(user) : nameOfRoutine(fn as FunctionNode);
+}
+
+/** The code of a file that may wait, each with what starts it. */
+export function startsIn(file: File): Start[] {
+  const { outline, source } = file;
+  const waiting = outline.survey.summaries.filter(
+    ({ waits, calls }) =>
+      waits.length > 0 || calls.some(({ callee }) => /^(then|catch|subscribe)$/.test(lastName(callee) ?? "")),
+  );
+  const routines = new Set(waiting.map(({ routine }) => routine));
+  // A function that is kept behind a wrapper has no name in the outline, so callers are found by its uses.
+  for (const routine of routines) {
+    if (!isFunction(routine)) continue;
+    for (const use of usesOfFunction(file, routine)) if (isCall(consumerOf(use))) routines.add(enclosingRoutine(use));
+  }
+  const statements = isSingleFile(file) ? topLevelOf(source).filter(isReactiveStatement) : [];
+  return [
+    ...statements.map((code): Start => ({ code, by: "tracked" })),
+    ...[...routines].flatMap((code) =>
+      isFunction(code) && !isRenderer(file, code) ? startsOfFunction(file, code) : [],
+    ),
+  ];
+}

@@ -1,0 +1,111 @@
+// State from before a wait is written back after it, over whatever has changed meanwhile.
+import { callOf, consumerOf, contains, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
+import { textOf } from "../../syntax/sources.ts";
+import { areDisabled, controlsOf, isClaimed } from "./controls.ts";
+import { asksIfCurrent } from "./older-answers.ts";
+import type { ComponentRace, WriteBackKind } from "./race.ts";
+import type { Run, TimedStore } from "./run.ts";
+import type { Read } from "./sources.ts";
+import { sourcesOf } from "./sources.ts";
+import type { Start } from "./starts.ts";
+import { isProp, originOf, pairOf, roleOf, stateOf } from "./state.ts";
+
+/** Whether a value keeps the rest of a list or an object, or counts on from a number. */
+export function buildsOn({ node }: Read): boolean {
+  const user = consumerOf(node);
+  if (callOf(node)) return /^(filter|map|concat|slice|toSpliced|toSorted|with)$/.test(lastName(node) ?? "");
+  if (user?.type === "NewExpression") return /^(Set|Map)$/.test(lastName(user.callee) ?? "");
+  return user?.type === "SpreadElement" || (user?.type === "BinaryExpression" && /^[+-]$/.test(user.operator));
+}
+
+/** `items` for the read `items.filter`. */
+export function wholeOf({ node }: Read): Node {
+  return node.type === "MemberExpression" && callOf(node) ? unwrap(node.object) : node;
+}
+
+/** Whether a value is built on a read, in place or by way of the variables that keep it. */
+function isBuiltOn(run: Run, read: Read, nodes: readonly Node[]): boolean {
+  if (buildsOn(read)) return true;
+  const holder = consumerOf(read.node);
+  const uses = holder?.type === "VariableDeclarator" ? run.file.variables.referencesTo(holder.id) : [];
+  return uses.some(
+    (use) => nodes.includes(use) && [use, consumerOf(use) as Node].some((node) => buildsOn({ ...read, node })),
+  );
+}
+
+/** The read of the stored state itself that the value goes back to, if that is older than the last wait. */
+function outdatedReadOf(run: Run, store: TimedStore): Read | undefined {
+  const { file } = run;
+  const { reads, nodes } = sourcesOf(run, store.value);
+  const isOld = ({ state, keptAt }: Read): boolean =>
+    state.age === "copy" || (keptAt !== undefined && keptAt < store.waits.length);
+  const isOwn = (read: Read): boolean => {
+    const whole = stateOf(file, wholeOf(read));
+    if (store.state) return whole?.path === store.state.path;
+    // A parent or a reducer is handed a changed copy of its own list, or the copy that was kept.
+    const isGiven =
+      isProp(file, wholeOf(read)) ||
+      roleOf(originOf(file, read.state.root)).input === "copy" ||
+      read.state.age === "snapshot";
+    return (
+      isGiven &&
+      consumerOf(read.node)?.type !== "BinaryExpression" &&
+      (isBuiltOn(run, read, nodes) || (store.hasFailed && read.keptAt !== undefined))
+    );
+  };
+  const own = reads.filter(isOwn);
+  return own.length > 0 && own.every(isOld) ? own[0] : undefined;
+}
+
+/** Whether code besides this run writes the state. */
+function hasOtherWriter({ file, parts }: Run, { name }: TimedStore): boolean {
+  const setter = pairOf(file, name)?.setter;
+  const isOutside = (use: Node): boolean => ![...parts].some((part) => contains(part, use));
+  return setter === undefined || file.variables.referencesTo(setter).some(isOutside);
+}
+
+function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteBackKind> | undefined {
+  const { file } = run;
+  const wait = store.waits.at(-1);
+  const read = wait && store.how === "replaces" ? outdatedReadOf(run, store) : undefined;
+  const [first] = store.waits;
+  if (!wait || !first || !read) return undefined;
+  const { nodes, answers } = sourcesOf(run, store.value);
+  const isTarget = (other: TimedStore): boolean =>
+    store.state ? other.state?.path === store.state.path : textOf(other.name) === textOf(store.name) || !other.state;
+  const early = run.stores.find((other) => other.waits.length < store.waits.length && isTarget(other));
+  const isBuilt = isBuiltOn(run, read, nodes);
+  const isRollback = early !== undefined && (store.hasFailed || (!isBuilt && answers.length === 0));
+  if (!isRollback && !isBuilt) return undefined;
+  // A test of the newest state after the wait may be what makes the old one right.
+  const isRechecked = store.tests.some(
+    (test) => test.waits === store.waits.length && asksIfCurrent(run, start, test.node),
+  );
+  const disabled = start.by === "handler" ? areDisabled(run, first, controlsOf(file, start.code)) : "no";
+  const isAlone = start.by === "once" || disabled === "yes" || isClaimed(run, first);
+  if (isRechecked || (isAlone && (start.by !== "once" || !hasOtherWriter(run, store)))) return undefined;
+
+  // To put back one value loses nothing else. To put back a list does.
+  const earlySources = early && sourcesOf(run, early.value);
+  const isPartial =
+    early?.how === "newest" ||
+    earlySources?.reads.some(
+      (each) => isBuiltOn(run, each, earlySources.nodes) && consumerOf(each.node)?.type !== "BinaryExpression",
+    );
+  if (isRollback && !isPartial && !isBuilt) return undefined;
+  const isSure = start.by !== "once" && disabled === "no";
+  return {
+    kind: isRollback ? "snapshotRestored" : read.state.age === "copy" ? "staleRender" : "staleSnapshot",
+    certainty: isSure ? "sure" : "plausible",
+    site: store.node,
+    subject: store.state && read.state.age !== "copy" ? store.name : wholeOf(read),
+    related: first.node,
+    gap: first.node,
+    found: { start, run, store },
+  };
+}
+
+export function findWriteBacks(run: Run, start: Start): ComponentRace<WriteBackKind>[] {
+  const races = run.stores.flatMap((store) => raceAt(run, start, store) ?? []);
+  return races.filter((race, index) => races.findIndex(({ gap }) => gap === race.gap) === index);
+}

@@ -1,0 +1,12 @@
+import { each, type Model } from "../vocabulary.ts";
+
+export const redux: Model = {
+  docs: "https://redux.js.org/usage/writing-logic-thunks",
+
+  view: {
+    ...each("dispatch useDispatch useAppDispatch", { dispatches: true }),
+    ...each("useSelector useAppSelector", { input: "copy" }),
+    getState: { isSnapshot: true },
+    createAsyncThunk: { makesThunk: true },
+  },
+};
