@@ -25,6 +25,7 @@ export default createRule({
     },
   },
   remedies: {
+    useUpdater: "Build on the newest value with an updater function.",
     readAfterWait: "Wait first, then read and write `{{name}}` in one step.",
     merge: "Add to the current value with `merge`.",
     compute: "Update the entry one call at a time with `compute`.",

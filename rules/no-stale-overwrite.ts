@@ -41,6 +41,9 @@ export default createRule({
     },
   },
   remedies: {
+    returnCleanup: "Return a cleanup that marks this run as outdated, and store nothing once it is.",
+    registerCleanup: "Mark this run as outdated in `onCleanup`, and store nothing once it is.",
+    switchToLatest: "Keep only the latest request with `switchMap`.",
     takeFirst: "Take the batch before sending it, and put it back if that fails.",
     drain: "Take the batch with `drain()` before sending it, and put it back if that fails.",
     lowerFirst: "Lower `{{name}}` before saving, and raise it again if that fails.",

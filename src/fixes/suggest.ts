@@ -5,13 +5,14 @@ import { apiNamed } from "../models/libraries.ts";
 import type { LintedFile } from "../project/file.ts";
 import { memoized } from "../syntax/lookups.ts";
 import { isCall, lastName } from "../syntax/nodes.ts";
-import { Draft, type Dialect, type Edit } from "./draft.ts";
+import { type Dialect, Draft, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";
 import type { FaultFixer, Fixer } from "./fixer.ts";
 import { addAwait } from "./remedies/add-await.ts";
 import { atomicOperation, compareExchange, exchangeLoop } from "./remedies/atomics.ts";
 import { checkAgain } from "./remedies/check-again.ts";
 import { computeIfAbsent } from "./remedies/compute-if-absent.ts";
+import { registerCleanup, returnCleanup } from "./remedies/drop-outdated.ts";
 import { dropOvertaken } from "./remedies/drop-overtaken.ts";
 import { exitAgain } from "./remedies/exit-again.ts";
 import { exitBeforeWork } from "./remedies/exit-before-work.ts";
@@ -31,8 +32,10 @@ import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-m
 import { increment, setIfAbsent } from "./remedies/store-commands.ts";
 import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
 import { storeIfCurrent } from "./remedies/store-if-current.ts";
+import { switchToLatest } from "./remedies/switch-map.ts";
 import { drain, takeFirst } from "./remedies/take-batch.ts";
 import { compute, merge } from "./remedies/update-entry.ts";
+import { useUpdater } from "./remedies/use-updater.ts";
 import { waitInLoop } from "./remedies/wait-in-loop.ts";
 import { walkCopy, walkSnapshot } from "./remedies/walk-copy.ts";
 import { withLock } from "./remedies/with-lock.ts";
@@ -64,6 +67,10 @@ const FIXERS = {
 } satisfies Record<string, Fixer>;
 
 const FAULT_FIXERS = {
+  registerCleanup,
+  returnCleanup,
+  switchToLatest,
+  useUpdater,
   addAwait,
   atomicOperation,
   compareExchange,
@@ -187,6 +194,9 @@ export function suggest({ file, traces }: Analysis, finding: Finding, dialect: D
 
 /** Each fixer is listed only under kinds of the family of faults that it takes. */
 const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXERS)[] | undefined>> = {
+  olderAnswer: ["returnCleanup", "registerCleanup"],
+  mergedAnswers: ["switchToLatest"],
+  staleRender: ["useUpdater"],
   heldAfterFailure: ["releaseInFinally"],
   heldAfterExit: ["releaseInFinally"],
   neverReleased: ["releaseInFinally"],

@@ -177,6 +177,11 @@ export const isTimerName = matching(/time|interval|frame/i);
 // Components
 
 export const isHookName = matching(/^use[A-Z]/);
+/** In lower case. */
+export const isDialogProp = matching(/^((is)?(open|visible)|show|on(close|dismiss|cancel|openchange))$/);
+export const isQueryName = hasWord("query|search");
+/** What a selector takes from a store, where that is the user's choice. */
+export const isChoiceName = hasWord("selected|active|query|search|filters?|sort");
 export const isCancellingName = hasWord("^(abort|cancel|unsubscribe|dispose|stop|destroy|close)");
 export const isCancellerName = hasWord("signal|abort|cancel");
 export const isDelayingName = hasWord("debounced?|throttled?");

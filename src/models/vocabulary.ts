@@ -105,6 +105,8 @@ export interface ViewRole {
   readonly takesUpdater?: boolean;
   /** What a call gives comes from outside: from the parent, from the page's address, or as one render's copy of a store. */
   readonly input?: "props" | "address" | "copy";
+  /** The modules whose router makes a page anew for each value of it. */
+  readonly remountsIn?: readonly string[];
   /** What a call gives is worked out from its arguments, and changes with them. */
   readonly derives?: boolean;
   /** When it runs its callback again: after a change of a listed value, of its first argument, or of whatever that reads. */
@@ -121,6 +123,10 @@ export interface ViewRole {
   readonly dispatches?: boolean;
   /** It makes an action of an async function, whose result goes to the reducers. */
   readonly makesThunk?: boolean;
+  /** The packages that it must come from for an edit to rely on it. */
+  readonly importedFrom?: readonly string[];
+  /** It takes the user to another address. */
+  readonly navigates?: boolean;
   /** It registers a function that runs before the next run of the effect around it. */
   readonly registersCleanup?: boolean;
   /** The stream sends a value whenever the user types, chooses or navigates. */

@@ -16,24 +16,34 @@ import { findWriteBacks } from "./write-backs.ts";
 const SIGNS = [...VIEW_ROLES].flatMap(([name = "", { state, reruns, ownsThis, dispatches, writes, mergesUnlike }]) =>
   (state ?? reruns ?? ownsThis ?? dispatches ?? mergesUnlike) || writes === "fields" ? [name.replace("$", "\\$")] : [],
 );
-/** A name of a framework, any hook, a store's creator or a thunk, or markup. */
+/** A call of a framework or of any hook, the creator of a store, a thunk, or markup. */
 const COMPONENT = new RegExp(
-  String.raw`(?<![\w$])(${SIGNS.join("|")}|use[A-Z]\w*)[(<]|\(\w+(: \w+)?, \w+(: \w+)?\) => \(\{|=> async \(|return async \(|<\/|\/>`,
+  [
+    String.raw`(?<![\w$])(${SIGNS.join("|")}|use[A-Z]\w*)([(<!)]| as )`,
+    String.raw`\(\w+(: \w+)?, \w+(: \w+)?\) => \(+\{`,
+    String.raw`(=>|return)[\s(]*async (\(|\w+ =>|function)`,
+    "</|/>",
+  ].join("|"),
 );
-const WAITS = /\bawait\b|\.(then|catch|subscribe|pipe)\(/;
+const WAITS = /\bawait\b|\.(then|catch|subscribe|pipe)\b/;
 
 function mayHoldComponents({ source: { text } }: File): boolean {
   return WAITS.test(text) && COMPONENT.test(text);
 }
 
+const runsIn = memoized((file: File) =>
+  startsIn(file)
+    .map((start) => ({ start, run: new Run(file, start.code) }))
+    .filter(({ run }) => run.stores.some(({ waits }) => waits.length > 0)),
+);
+
 const racesIn = memoized((file: File): readonly ComponentRace[] => {
   if (!mayHoldComponents(file)) return [];
-  const races: ComponentRace[] = startsIn(file).flatMap((start) => {
-    const run = new Run(file, start.code);
-    if (!run.stores.some(({ waits }) => waits.length > 0)) return [];
-    const clicks = findDoubleClick(run, start);
-    return [...findWriteBacks(run, start), ...clicks, ...findOlderAnswer(run, start)];
-  });
+  const races: ComponentRace[] = runsIn(file).flatMap(({ start, run }) => [
+    ...findDoubleClick(run, start),
+    ...findWriteBacks(run, start),
+    ...findOlderAnswer(run, start),
+  ]);
   races.push(...findMergedAnswers(file));
   // Several starts may lead to one wait, and one wait to several stores.
   const ranked = races.toSorted((a, b) => Number(b.certainty === "sure") - Number(a.certainty === "sure"));
@@ -42,16 +52,26 @@ const racesIn = memoized((file: File): readonly ComponentRace[] => {
   );
 });
 
-/** The traces know these only as calls that overlap, and cannot offer the framework's own remedy. */
+/** The traces know these only as calls that overlap, and know neither the framework's guards nor its remedy. */
 const ORDER_KINDS: ReadonlySet<Kind> = new Set(["overtaken", "olderResultWins", "outdatedInput"]);
 
 function isSameRace(race: ComponentRace, { site, act, gaps }: Finding): boolean {
   return race.site === site || race.site === act.node || gaps.some(({ node }) => node === race.gap);
 }
 
-function prevails(race: ComponentRace, finding: Finding): boolean {
-  if (race.certainty !== finding.certainty) return race.certainty === "sure";
-  return ORDER_KINDS.has(finding.kind) && race.found?.start.by !== "handler";
+function isToldBetter(file: File, finding: Finding): boolean {
+  const { kind, certainty, trace, act } = finding;
+  const isOfEffect = runsIn(file).some(
+    ({ start, run }) =>
+      start.by !== "handler" && start.code === trace.entry && run.stores.some(({ node }) => node === act.node),
+  );
+  if (ORDER_KINDS.has(kind) && isOfEffect) return true;
+  return racesIn(file).some(
+    (race) =>
+      isSameRace(race, finding) &&
+      race.certainty === "sure" &&
+      (certainty !== "sure" || race.kind === "clickedTwice" || race.kind === "sentTwice"),
+  );
 }
 
 /** Whether a race needs a second call of a handler whose controls are disabled meanwhile. */
@@ -64,11 +84,7 @@ function isKeptOutByControls(file: File, { trace: { entry }, rival }: Finding): 
 /** The findings of the traces that are neither told better as a component's race, nor kept out by a disabled control. */
 export function besideComponents(file: File, findings: readonly Finding[]): readonly Finding[] {
   if (findings.length === 0 || !mayHoldComponents(file)) return findings;
-  return findings.filter(
-    (finding) =>
-      !racesIn(file).some((race) => isSameRace(race, finding) && prevails(race, finding)) &&
-      !isKeptOutByControls(file, finding),
-  );
+  return findings.filter((finding) => !isToldBetter(file, finding) && !isKeptOutByControls(file, finding));
 }
 
 /** A search for the races of some kinds. */

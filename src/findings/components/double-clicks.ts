@@ -7,10 +7,9 @@ import { areDisabled, controlsOf, isClaimed } from "./controls.ts";
 import type { ClickKind, ComponentRace } from "./race.ts";
 import type { Run, TimedStore, Wait } from "./run.ts";
 import type { Read } from "./sources.ts";
-import { requestedWith, sourcesOf } from "./sources.ts";
+import { requestedWith, sourcesOf, wholeOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
 import { calledName, liesIn } from "./state.ts";
-import { wholeOf } from "./write-backs.ts";
 
 /** Whether a store adds to a list or a count. */
 function adds(run: Run, { node, how, value, state }: TimedStore): boolean {

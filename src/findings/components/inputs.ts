@@ -1,9 +1,9 @@
 // Whether what goes into a request can change while the request is under way.
-import { isDelayingName, isHookName, isSearchName, isSessionName } from "../../models/conventions.ts";
-import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
+import { isDelayingName, isSearchName } from "../../models/conventions.ts";
+import { isSynchronousIterator } from "../../models/iterators.ts";
+import { viewRoleOf } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import {
-  argumentOf,
   argumentsOf,
   consumerOf,
   enclosingRoutine,
@@ -16,106 +16,18 @@ import {
   rootOf,
   unwrap,
 } from "../../syntax/nodes.ts";
-import { functionsAround } from "../../syntax/routines.ts";
 import { textOf } from "../../syntax/sources.ts";
-import { descendants } from "../../syntax/traverse.ts";
 import { controlsChanging, controlsOf } from "./controls.ts";
+import { fastest, type Pace, paceOf, paceOfMember, referencesIn } from "./pace.ts";
+import { isImported } from "./parents.ts";
 import type { Run } from "./run.ts";
 import { operatorsOf, sourceOfStream } from "./run.ts";
 import type { Read } from "./sources.ts";
 import { sourcesOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
-import {
-  calledName,
-  declaratorOf,
-  isSingleFile,
-  isThunk,
-  makerOfState,
-  originOf,
-  overlap,
-  pairOf,
-  roleOf,
-  type State,
-  stateOf,
-  takenKeyOf,
-  thisHolderOf,
-} from "./state.ts";
-
-/** `often`: the user changes it on this page. `perhaps`: it comes from code that we cannot see. */
-export type Pace = "often" | "perhaps" | "never";
+import { calledName, isThunk, makerOfState, originOf, overlap, roleOf, stateOf, thisHolderOf } from "./state.ts";
 
 const MAX_DEPTH = 5;
-
-function fastest(paces: readonly Pace[]): Pace {
-  return paces.includes("often") ? "often" : paces.includes("perhaps") ? "perhaps" : "never";
-}
-
-/** The longest references in an expression, such as `props.user.id`. */
-function referencesIn(file: File, expression: Node): Node[] {
-  const isReference = (node: Node): boolean => node.type !== "ThisExpression" && stateOf(file, node) !== undefined;
-  return descendants(expression, (node) => !isReference(node)).filter(isReference);
-}
-
-/** State that is set by an effect, or with an answer, is loaded and not chosen. */
-function paceOfSetter(file: File, setter: Node): Pace {
-  return fastest(
-    file.variables.referencesTo(setter).map((use): Pace => {
-      const around = functionsAround(use);
-      const effect = around.map(consumerOf).find((call) => roleOf(call).reruns);
-      const list = isCall(effect) ? argumentOf(effect, 1) : undefined;
-      const isListener = around.some((fn) =>
-        /^(listener|interval|timer)$/.test(apiNamed(calledName(consumerOf(fn))).runs ?? ""),
-      );
-      if (effect && !isListener)
-        return list?.type === "ArrayExpression" && list.elements.length === 0 ? "never" : "perhaps";
-      return around[0]?.async ? "perhaps" : "often";
-    }),
-  );
-}
-
-/** How soon a value that a component reads can be another. */
-export function paceOf(file: File, reference: Node, depth = 0): Pace {
-  const state = stateOf(file, reference);
-  if (!state || depth > MAX_DEPTH) return "never";
-  const names = state.path.split(/@\d+|\./).slice(1);
-  const isSession = [
-    ...names,
-    file.variables.bindingOf(state.root)?.variable.identifiers[0]?.parent.type === "Property"
-      ? takenKeyOf(file, state.root)
-      : undefined,
-  ].some(isSessionName);
-  const pace = paceOfRoot(file, state, depth);
-  return isSession && pace === "often" ? "perhaps" : pace;
-}
-
-function paceOfRoot(file: File, state: State, depth: number): Pace {
-  const { root, path } = state;
-  if (root.type === "ThisExpression") return "often";
-  const binding = file.variables.bindingOf(root);
-  if (viewRoleOf(lastName(root)).input === "address" && (!binding || binding.imported)) return "often";
-  if (!binding) return isSingleFile(file) && lastName(root)?.startsWith("$") ? "perhaps" : "never";
-  if (binding.imported || binding.fn || path.includes(".current")) return "never";
-  if (binding.variable.defs[0]?.type === "Parameter") return "often";
-  const pair = pairOf(file, root);
-  if (pair && roleOf(pair.call).state) return paceOfSetter(file, pair.setter);
-  const origin = originOf(file, root);
-  const role = roleOf(origin);
-  if (role.state) return role.state === "hidden" ? "never" : "often";
-  if (role.input) return role.input === "copy" ? "perhaps" : "often";
-  const declaration = declaratorOf(file, root)?.parent;
-  if (binding.home.type === "Program" && !role.derives) {
-    const isProp = declaration?.parent.type === "ExportNamedDeclaration";
-    const isBound = binding.reassigned || controlsChanging(file, root).length > 0;
-    if (isSingleFile(file) && declaration?.kind === "let" && (isProp || isBound)) return "often";
-    if (!isSingleFile(file)) return "never";
-  }
-  if (!origin) return binding.reassigned ? "perhaps" : "never";
-  const name = calledName(origin);
-  const inner = fastest(referencesIn(file, origin).map((each) => paceOf(file, each, depth + 1)));
-  // What another hook gives may be the user's choice, but is mostly the session or something loaded.
-  const isOpaque = isHookName(name) && !role.derives && !isDelayingName(name);
-  return isOpaque ? "perhaps" : inner;
-}
 
 /** The paths that a list or a source stands for, with those of the values that they are worked out from. */
 function pathsBehind(file: File, source: Node, depth = 0): string[] {
@@ -130,11 +42,12 @@ function pathsBehind(file: File, source: Node, depth = 0): string[] {
   });
 }
 
-function isWatched(file: File, { source, code }: Start, { node, state }: Read): boolean {
+function isWatched(file: File, start: Start, { node, state }: Read): boolean {
+  const { source, code } = start;
   if (!source) return true;
-  const key = literalOf(source) ?? (source.parent?.type === "Property" ? lastName(source) : undefined);
+  const key = watchedKeyOf(start);
   const watched =
-    typeof key === "string"
+    key !== undefined
       ? [`this@${thisHolderOf(code.type === "FunctionExpression" ? code.body : code)?.range[0]}.${key}`]
       : pathsBehind(file, source);
   return [state.path, ...pathsBehind(file, node)].some((own) => watched.some((path) => overlap(path, own)));
@@ -173,7 +86,11 @@ function paceInHandler(run: Run, { code }: Start, read: Read): Pace {
   const controls = controlsOf(file, code);
   const isChange = controls.some(({ event }) => viewRoleOf(event).event === "change");
   const creator = isFunction(code) && isThunk(file, code) ? enclosingRoutine(code) : code;
-  if (!isArgument(file, creator, read)) {
+  // The handler of a row has that row for its argument.
+  const home = file.variables.bindingOf(read.state.root)?.home;
+  const isRow =
+    home !== undefined && isSynchronousIterator(calledName(consumerOf(home)) ?? "") && isArgument(file, home, read);
+  if (!isRow && !isArgument(file, creator, read)) {
     const isBound =
       read.state.age === "live" &&
       controlsChanging(file, read.node).some((a) => controls.some((b) => a.element === b.element));
@@ -208,7 +125,8 @@ export function paceOfInput(run: Run, start: Start, read: Read): Pace {
       return start.source && (isOwn || isKept) ? paceOfStream(file, start.source) : "never";
     }
     case "change":
-      return isOwn || read.state.root.type === "ThisExpression" ? (isOwn ? "often" : paceOf(file, read.node)) : "never";
+      if (isOwn) return isImported(file) && !start.call ? "perhaps" : "often";
+      return read.state.root.type === "ThisExpression" || start.call ? paceOf(file, read.node) : "never";
     case "source":
       return isOwn || isWatched(file, start, read) ? paceOfWatched(file, start) : "never";
     default:
@@ -216,8 +134,16 @@ export function paceOfInput(run: Run, start: Start, read: Read): Pace {
   }
 }
 
+/** The path of the state that a watcher among Vue's options, or a `$watch`, names. */
+function watchedKeyOf({ source }: Start): string | undefined {
+  const key = literalOf(source) ?? (source?.parent?.type === "Property" ? lastName(source) : undefined);
+  return typeof key === "string" ? key : undefined;
+}
+
 /** Nobody watches what never changes. */
-function paceOfWatched(file: File, { source }: Start): Pace {
-  const references = source && source.parent?.type !== "Property" ? referencesIn(file, source) : [];
-  return references.length === 0 || references.some((each) => paceOf(file, each) === "often") ? "often" : "perhaps";
+function paceOfWatched(file: File, start: Start): Pace {
+  const { source, code } = start;
+  const key = watchedKeyOf(start);
+  if (key !== undefined) return paceOfMember(file, thisHolderOf(isFunction(code) ? code.body : code), key.split("."));
+  return fastest(["perhaps", ...(source ? referencesIn(file, source) : []).map((each) => paceOf(file, each))]);
 }

@@ -28,7 +28,7 @@ import type { AnswerKind, ComponentRace } from "./race.ts";
 import { firstOf } from "./race.ts";
 import { functionBehind, operatorsOf, Run, sourceOfStream, type TimedStore, type Wait } from "./run.ts";
 import type { Read } from "./sources.ts";
-import { requestedWith, sourcesOf } from "./sources.ts";
+import { buildsOn, requestedWith, sourcesOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
 import {
   calledName,
@@ -53,9 +53,7 @@ function cleanupsOf(run: Run, { code, call }: Start): Node[] {
       roleOf(each).registersCleanup ??
       (isFunction(code) && !isThunk(file, code) && code.params.some((name) => isSame(file, name, each.callee))),
   );
-  return [...returned, ...registered.flatMap(argumentsOf)].filter(
-    (node) => !run.calls.has(node as CallNode) || run.waits.every((wait) => wait.node !== node),
-  );
+  return [...returned, ...registered.flatMap(argumentsOf)].filter((node) => apiNamed(calledName(node)).runs !== "then");
 }
 
 /** Whether the request is cancelled, or its stream left, when the next one starts. */
@@ -114,7 +112,11 @@ function onlyTellsOfUnmount(run: Run, start: Start, { node }: Read): boolean {
 export function asksIfCurrent(run: Run, start: Start, test: Node): boolean {
   const { file } = run;
   const { reads, nodes } = sourcesOf(run, test);
-  const isFlag = (node: Node): boolean => file.variables.bindingOf(node)?.assignedElsewhere === true;
+  const isFlag = (node: Node): boolean =>
+    file.variables.bindingOf(node)?.assignedElsewhere === true ||
+    (node.type === "MemberExpression" &&
+      file.variables.bindingOf(node.object)?.home === start.code &&
+      file.outline.memberAssignments.some(({ left }) => plainTextOf(left) === plainTextOf(node)));
   const isLive = (read: Read): boolean => {
     const binding = file.variables.bindingOf(read.state.root);
     if (callOf(read.node))
@@ -140,7 +142,7 @@ function replacesAnswer(run: Run, store: TimedStore, inputs: readonly Read[]): b
   const { reads } = sourcesOf(run, store.value);
   const { state, value } = store;
   const isKeyed = reads.some((read) => inputs.some((input) => overlap(input.state.path, read.state.path)));
-  const addsToOld = state && reads.some((read) => overlap(read.state.path, state.path));
+  const addsToOld = reads.some((read) => (state ? overlap(read.state.path, state.path) : buildsOn(read)));
   // `(old) => ({ ...old, rows })` still replaces `rows`.
   const [result, ...others] = isFunction(value) ? resultsOf(value) : [];
   const replacesField =
@@ -161,12 +163,13 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<Answer
   const request = firstOf(answers);
   if (!request || store.hasFailed) return undefined;
   const inputs = requestedWith(run, answers);
-  const paces = inputs.map((read) => paceOfInput(run, start, read));
-  const index = paces.includes("often") ? paces.indexOf("often") : paces.indexOf("perhaps");
-  const input = inputs[index];
-  if (!input || !replacesAnswer(run, store, inputs)) return undefined;
+  if (inputs.length === 0 || !replacesAnswer(run, store, inputs)) return undefined;
   const check = checkOf(run, start, store);
   if (check === "checked" || isCancelled(run, start, answers) || isClaimed(run, request)) return undefined;
+  // The pace of a prop is looked up in other files, and so comes last.
+  const often = inputs.find((read) => paceOfInput(run, start, read) === "often");
+  const input = often ?? inputs.find((read) => paceOfInput(run, start, read) === "perhaps");
+  if (!input) return undefined;
   const controls = start.by === "handler" ? controlsOf(file, start.code) : controlsChanging(file, input.node);
   const disabled = areDisabled(run, request, controls);
   if (disabled === "yes") return undefined;
@@ -181,7 +184,9 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<Answer
     start.by !== "handler" &&
     !pairOf(file, store.name) &&
     !isProp(file, store.name);
-  const isSure = paces[index] === "often" && check === "none" && !loadsOnce && !isHandedOver;
+  // `task = await save(task)` is an edit, which users seldom repeat before they see it done.
+  const isEdit = inputs.some(({ state }) => store.state && overlap(state.path, store.state.path));
+  const isSure = often !== undefined && !isEdit && check === "none" && !loadsOnce && !isHandedOver;
   return {
     kind: "olderAnswer",
     certainty: isSure ? "sure" : "plausible",
@@ -197,9 +202,13 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<Answer
 /** One race for a run: the first store that is sure to have it, or else the first that may. */
 export function findOlderAnswer(run: Run, start: Start): ComponentRace<AnswerKind>[] {
   const late = start.by === "once" ? [] : run.stores.filter(({ waits }) => waits.length > 0);
-  const races = late.flatMap((store) => raceAt(run, start, store) ?? []);
-  const race = races.find(({ certainty }) => certainty === "sure") ?? races[0];
-  return race ? [race] : [];
+  const races: ComponentRace<AnswerKind>[] = [];
+  for (const store of late) {
+    const race = raceAt(run, start, store);
+    if (race?.certainty === "sure") return [race];
+    if (race) races.push(race);
+  }
+  return races.slice(0, 1);
 }
 
 /** Whether only the last value of a stream is kept: by a subscriber that stores it, or by the template. */

@@ -98,7 +98,7 @@ export class Run {
   readonly parts = new Set<Node>();
   /** What the parameters of the functions that it goes through are given. */
   readonly given = new Map<Binding, Node[]>();
-  /** How many waits lie before each declaration. */
+  /** How many waits lie before each declaration, the last time that it runs. */
   readonly declared = new Map<Node, number>();
   readonly #stack: Node[] = [];
   #budget = MAX_NODES;
@@ -193,7 +193,8 @@ export class Run {
         return this.#call(node, now);
       default: {
         for (const child of childrenOf(node)) now = this.#walk(child, now);
-        if (node.type === "VariableDeclarator") this.declared.set(node, now.waits.length);
+        if (node.type === "VariableDeclarator")
+          this.declared.set(node, Math.max(now.waits.length, this.declared.get(node) ?? 0));
         else this.#store(storesOf(this.file, node), now);
         return now;
       }

@@ -1,12 +1,22 @@
 // What the values of a run are made from.
 import { assignedTo } from "../../project/origins.ts";
-import { callOf, consumerOf, contains, headOf, isCall, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
+import {
+  callOf,
+  consumerOf,
+  contains,
+  headOf,
+  isCall,
+  lastName,
+  type Node,
+  rootOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
 import { childrenOf } from "../../syntax/traverse.ts";
 import type { Run, Wait } from "./run.ts";
 import { functionBehind } from "./run.ts";
 import type { State } from "./state.ts";
-import { declaratorOf, stateOf } from "./state.ts";
+import { declaratorOf, roleOf, stateOf } from "./state.ts";
 
 /** A read of something that the run has not made itself. */
 export interface Read {
@@ -82,7 +92,8 @@ export function sourcesOf(run: Run, expression: Node, through = false): Sources 
 
 /** Whether a read only names the function that is called, or the service that has it. */
 export function isCallee({ node }: Read): boolean {
-  return callOf(node) !== undefined && !isValueMethod(lastName(node));
+  const isOfService = lastName(node) === "get" && rootOf(node).type === "ThisExpression";
+  return callOf(node) !== undefined && (isOfService || !isValueMethod(lastName(node)));
 }
 
 function isValueMethod(name = ""): boolean {
@@ -93,5 +104,20 @@ function isValueMethod(name = ""): boolean {
 
 /** The reads that go into the requests behind some answers. */
 export function requestedWith(run: Run, answers: readonly Wait[]): Read[] {
-  return answers.flatMap(({ work }) => sourcesOf(run, work, true).reads).filter((read) => !isCallee(read));
+  return answers
+    .flatMap(({ work }) => sourcesOf(run, work, true).reads)
+    .filter((read) => !isCallee(read) && !roleOf(consumerOf(read.node)).limits);
+}
+
+/** Whether a value keeps the rest of a list or an object, or counts on from a number. */
+export function buildsOn({ node }: Read): boolean {
+  const user = consumerOf(node);
+  if (callOf(node)) return /^(filter|map|concat|slice|toSpliced|toSorted|with)$/.test(lastName(node) ?? "");
+  if (user?.type === "NewExpression") return /^(Set|Map)$/.test(lastName(user.callee) ?? "");
+  return user?.type === "SpreadElement" || (user?.type === "BinaryExpression" && /^[+-]$/.test(user.operator));
+}
+
+/** `items` for the read `items.filter`. */
+export function wholeOf({ node }: Read): Node {
+  return node.type === "MemberExpression" && callOf(node) ? unwrap(node.object) : node;
 }

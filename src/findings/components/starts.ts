@@ -13,6 +13,7 @@ import {
   type FunctionNode,
   isCall,
   isFunction,
+  isSvelteScript,
   keyName,
   lastName,
   literalOf,
@@ -24,7 +25,7 @@ import {
 } from "../../syntax/nodes.ts";
 import { topLevelOf } from "../../syntax/sources.ts";
 import { isForwarder } from "./run.ts";
-import { calledName, isRenderer, isSingleFile, roleOf } from "./state.ts";
+import { calledName, isRenderer, isSingleFile, roleOf, thisHolderOf } from "./state.ts";
 import { isInTemplate } from "./template.ts";
 
 export interface Start {
@@ -52,6 +53,20 @@ function watchedKeyOf(use: Node): Node | undefined {
   const section = property?.type === "Property" ? consumerOf(property.parent) : undefined;
   const isWatched = section?.type === "Property" && viewRoleOf(lastName(section.key)).reruns === "source";
   return isWatched && property?.type === "Property" ? property.key : undefined;
+}
+
+/** The keys of `watch: { id: "load" }` and `watch: { id: { handler: "load" } }`. */
+function watchersNaming(method: FunctionNode, name: string | undefined): Node[] {
+  const section = propertyOf(thisHolderOf(method.body), "watch");
+  return (section?.type === "ObjectExpression" && name !== undefined ? section.properties : []).flatMap((each) =>
+    each.type === "Property" && literalOf(propertyOf(each.value, "handler") ?? each.value) === name ? [each.key] : [],
+  );
+}
+
+/** Svelte's parser also gives the functions in the markup, which is read as text like that of the others. */
+function isInMarkup(node: Node): boolean {
+  while (node.parent && node.parent.type !== "Program") node = node.parent;
+  return node.type.startsWith("Svelte") && !isSvelteScript(node);
 }
 
 function startByCall(code: FunctionNode, call: CallNode, use: Node): Start | undefined {
@@ -121,6 +136,7 @@ function startsOfFunction(file: File, code: FunctionNode): Start[] {
   const uses = usesOfFunction(file, code);
   const starts = uses.flatMap((use) => startByUse(file, code, use) ?? []);
   const name = nameOfHandler(code);
+  starts.push(...watchersNaming(code, name).map((source): Start => ({ code, by: "source", source })));
   const isOpen = uses.length === 0 || (name !== undefined && isInTemplate(file, name));
   if (isOpen) starts.push({ code, by: "handler" });
   // All the handlers of one function are one start.
@@ -152,7 +168,7 @@ export function startsIn(file: File): Start[] {
   return [
     ...statements.map((code): Start => ({ code, by: "tracked" })),
     ...[...routines].flatMap((code) =>
-      isFunction(code) && !isRenderer(file, code) ? startsOfFunction(file, code) : [],
+      isFunction(code) && !isRenderer(file, code) && !isInMarkup(code) ? startsOfFunction(file, code) : [],
     ),
   ];
 }

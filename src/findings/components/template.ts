@@ -22,14 +22,14 @@ const TAG = new RegExp(String.raw`<(/?)([A-Za-z][\w.:-]*)((?:"[^"]*"|'[^']*'|${B
 const ATTRIBUTE = new RegExp(String.raw`([^\s="'{}/]+)(?:=("[^"]*"|'[^']*'|${BRACES}))?|\{(\w+)\}`, "g");
 const VOID = /^(input|img|br|hr|meta|link|source)$/;
 
-export function wordsOf(code: string): string[] {
+export function identifiersIn(code: string): string[] {
   return code.match(/[\w$]+/g) ?? [];
 }
 
 function attributesOf(text: string): Attribute[] {
   return [...text.matchAll(ATTRIBUTE)].map(([, key = "", value, shorthand]) => {
     const [, event, name = ""] = /^(?:(@|v-on:|on:?|\((?=\w))|v-bind:|[:[(*]+)?([\w:-]*)/.exec(shorthand ?? key) ?? [];
-    const words = wordsOf(value ?? shorthand ?? (key.startsWith("bind:") ? key.slice(5) : ""));
+    const words = identifiersIn(value ?? shorthand ?? (key.startsWith("bind:") ? key.slice(5) : ""));
     return { name: name.replaceAll("-", "").toLowerCase(), isEvent: event !== undefined, words };
   });
 }
@@ -64,6 +64,6 @@ export function isInTemplate(file: File, name: string): boolean {
 /** The names in the conditions of `{#if …}` and `@if (…)` blocks. */
 export function conditionWordsOf(file: File): string[] {
   return [...markupOf(file).matchAll(/\{[#:](?:else )?if ([^}]*)\}|@if \(([^{]*)\{/g)].flatMap(([, a, b]) =>
-    wordsOf(a ?? b ?? ""),
+    identifiersIn(a ?? b ?? ""),
   );
 }

@@ -1,27 +1,14 @@
 // State from before a wait is written back after it, over whatever has changed meanwhile.
-import { callOf, consumerOf, contains, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
+import { consumerOf, contains, type Node } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { areDisabled, controlsOf, isClaimed } from "./controls.ts";
 import { asksIfCurrent } from "./older-answers.ts";
 import type { ComponentRace, WriteBackKind } from "./race.ts";
 import type { Run, TimedStore } from "./run.ts";
 import type { Read } from "./sources.ts";
-import { sourcesOf } from "./sources.ts";
+import { buildsOn, requestedWith, sourcesOf, wholeOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
 import { isProp, originOf, pairOf, roleOf, stateOf } from "./state.ts";
-
-/** Whether a value keeps the rest of a list or an object, or counts on from a number. */
-export function buildsOn({ node }: Read): boolean {
-  const user = consumerOf(node);
-  if (callOf(node)) return /^(filter|map|concat|slice|toSpliced|toSorted|with)$/.test(lastName(node) ?? "");
-  if (user?.type === "NewExpression") return /^(Set|Map)$/.test(lastName(user.callee) ?? "");
-  return user?.type === "SpreadElement" || (user?.type === "BinaryExpression" && /^[+-]$/.test(user.operator));
-}
-
-/** `items` for the read `items.filter`. */
-export function wholeOf({ node }: Read): Node {
-  return node.type === "MemberExpression" && callOf(node) ? unwrap(node.object) : node;
-}
 
 /** Whether a value is built on a read, in place or by way of the variables that keep it. */
 function isBuiltOn(run: Run, read: Read, nodes: readonly Node[]): boolean {
@@ -93,7 +80,9 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteB
       (each) => isBuiltOn(run, each, earlySources.nodes) && consumerOf(each.node)?.type !== "BinaryExpression",
     );
   if (isRollback && !isPartial && !isBuilt) return undefined;
-  const isSure = start.by !== "once" && disabled === "no";
+  // What is sent whole is what the server now has too, and no other way of storing it would mend that.
+  const isSent = !isRollback && requestedWith(run, store.waits).some(({ state }) => state.path === read.state.path);
+  const isSure = start.by !== "once" && disabled === "no" && !isSent;
   return {
     kind: isRollback ? "snapshotRestored" : read.state.age === "copy" ? "staleRender" : "staleSnapshot",
     certainty: isSure ? "sure" : "plausible",

@@ -235,7 +235,7 @@ const programs = {
   },
   "answers that overtake each other": {
     "a watcher": `export function useQuote(code) {
-        const price = ref();
+        const price = {};
         watch(code, async (next) => {
           price.value = await quote(next); // overtaken
         });

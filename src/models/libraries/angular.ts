@@ -10,7 +10,7 @@ export const angular: Model = {
     ...each("Component Directive Injectable", { ownsThis: true }),
     ...each("signal model", { state: "signal" }),
     input: { input: "props" },
-    effect: { reruns: "tracked" },
+    effect: { reruns: "tracked", importedFrom: ["@angular/core"] },
     ngOnInit: { lifecycle: "once" },
     ngOnChanges: { lifecycle: "change" },
     ...each("valueChanges params paramMap queryParams queryParamMap sortChange selectionChange toObservable", {

@@ -20,9 +20,11 @@ export const react: Model = {
     ...each("componentDidUpdate componentWillReceiveProps UNSAFE_componentWillReceiveProps", { lifecycle: "change" }),
     setState: { writes: "fields" },
     // React Router, Next.js, Expo Router and React Navigation.
-    ...each("useParams useSearchParams useLocation usePathname useRouter useLocalSearchParams useRoute", {
+    useParams: { input: "address", remountsIn: ["next/navigation"] },
+    ...each("useSearchParams useLocation usePathname useRouter useLocalSearchParams useRoute", {
       input: "address",
     }),
+    ...each("useNavigate useHistory Link NavLink", { navigates: true }),
     // React Native.
     ...each("changetext valuechange", { event: "change" }),
     ...each("press endreached", { event: "press" }),

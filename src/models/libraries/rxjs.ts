@@ -8,7 +8,7 @@ export const rxjs: Model = {
     ...each("BehaviorSubject ReplaySubject Subject", { state: "signal", isUserStream: true }),
     fromEvent: { isUserStream: true },
     next: { writes: "value" },
-    ...each("mergeMap flatMap", { mergesUnlike: "switchMap" }),
+    ...each("mergeMap flatMap", { mergesUnlike: "switchMap", importedFrom: ["rxjs", "rxjs/operators"] }),
     ...each("first take", { limits: "one" }),
     takeUntil: { limits: "until" },
     ...each("debounceTime distinctUntilChanged throttleTime", { limits: "burst" }),

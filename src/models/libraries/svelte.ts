@@ -10,6 +10,7 @@ export const svelte: Model = {
     $props: { input: "props" },
     ...each("$page page", { input: "address" }),
     $effect: { reruns: "tracked" },
+    goto: { navigates: true },
     onMount: { lifecycle: "once" },
     afterNavigate: { lifecycle: "change" },
     writable: { state: "signal" },

@@ -1,0 +1,184 @@
+// How soon a value that a component reads can be another, while the component stays on the page.
+import { isChoiceName, isDelayingName, isHookName, isQueryName, isSessionName } from "../../models/conventions.ts";
+import { isSynchronousIterator } from "../../models/iterators.ts";
+import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
+import type { File } from "../../project/file.ts";
+import { importOf } from "../../project/imports.ts";
+import {
+  argumentOf,
+  consumerOf,
+  contains,
+  isCall,
+  isFunction,
+  lastName,
+  nameOfRoutine,
+  type Node,
+  propertyOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { functionsAround } from "../../syntax/routines.ts";
+import { textOf } from "../../syntax/sources.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { controlsChanging } from "./controls.ts";
+import type { Passed } from "./parents.ts";
+import { isImported, passedTo } from "./parents.ts";
+import type { State } from "./state.ts";
+import {
+  calledName,
+  declaratorOf,
+  isSingleFile,
+  memberNamed,
+  originOf,
+  pairOf,
+  roleOf,
+  stateOf,
+  takenKeyOf,
+  thisHolderOf,
+} from "./state.ts";
+import { identifiersIn } from "./template.ts";
+
+/** `often`: the user changes it on this page. `perhaps`: it is loaded, or comes from code that we cannot see. */
+export type Pace = "often" | "perhaps" | "never";
+
+const MAX_DEPTH = 8;
+
+export function fastest(paces: readonly Pace[]): Pace {
+  return paces.includes("often") ? "often" : paces.includes("perhaps") ? "perhaps" : "never";
+}
+
+/** The longest references in an expression, such as `props.user.id`. */
+export function referencesIn(file: File, expression: Node): Node[] {
+  const isReference = (node: Node): boolean => node.type !== "ThisExpression" && stateOf(file, node) !== undefined;
+  return descendants(expression, (node) => !isReference(node)).filter(isReference);
+}
+
+/** State that is set by an effect, or with an answer, is loaded and not chosen. */
+function paceOfWrite(file: File, write: Node): Pace {
+  const around = functionsAround(write);
+  const calls = around.map(consumerOf);
+  const roles = calls.map((call) => apiNamed(calledName(call)).runs);
+  const isLate = around[0] && file.outline.summaryOf(around[0]).waits.some((end) => end <= write.range[1]);
+  if (isLate || roles[0] === "then") return "perhaps";
+  if (roles.some((role) => role === "listener" || role === "interval" || role === "timer")) return "often";
+  const effect = calls.find((call) => roleOf(call).reruns ?? roleOf(call).lifecycle);
+  const list = isCall(effect) ? argumentOf(effect, 1) : undefined;
+  const isOnce =
+    roleOf(effect).lifecycle === "once" || (list?.type === "ArrayExpression" && list.elements.length === 0);
+  return isOnce ? "never" : effect ? "perhaps" : "often";
+}
+
+/** State that the file never writes is there for a template or a caller to write. */
+function paceOfOwn(file: File, name: Node): Pace {
+  const variable = file.variables.bindingOf(name)?.variable;
+  const writes = (variable?.references ?? []).flatMap(({ identifier, init }) => {
+    let target: Node = identifier;
+    for (let user = consumerOf(target); user?.type === "MemberExpression"; user = consumerOf(target)) target = user;
+    const user = init ? undefined : consumerOf(target);
+    const isWrite =
+      user?.type === "UpdateExpression" || (user?.type === "AssignmentExpression" && unwrap(user.left) === target);
+    return isWrite ? [user] : [];
+  });
+  if (controlsChanging(file, name).length > 0) return "often";
+  if (writes.length > 0) return fastest(writes.map((write) => paceOfWrite(file, write)));
+  return isSingleFile(file) && !originOf(file, name)?.type.startsWith("Call") ? "never" : "often";
+}
+
+function paceOfPassed(passed: readonly Passed[] | undefined, depth: number): Pace {
+  const isOften = (use: Passed): boolean =>
+    use?.values
+      .flatMap((value) => referencesIn(use.file, value))
+      .some((each) => paceOf(use.file, each, depth + 2, true) === "often") === true;
+  return !passed || passed.some(isOften) ? "often" : "perhaps";
+}
+
+/** A member of `this`, by the keys that lead to it. */
+export function paceOfMember(
+  file: File,
+  holder: Node | undefined,
+  [first = "", second]: readonly string[],
+  depth = 0,
+): Pace {
+  if (!holder) return "perhaps";
+  if (holder.type === "ObjectExpression") {
+    const props = propertyOf(holder, "props");
+    if (props && identifiersIn(textOf(props)).includes(first))
+      return paceOfPassed(passedTo(file, undefined, first), depth);
+    const getter = propertyOf(propertyOf(holder, "computed"), first);
+    if (!getter || depth > MAX_DEPTH) return first === "$store" ? "perhaps" : "often";
+    return fastest(["perhaps", ...referencesIn(file, getter).map((each) => paceOf(file, each, depth + 1))]);
+  }
+  if (first === "props") return paceOfPassed(passedTo(file, holder, second), depth);
+  const made = roleOf(memberNamed(holder, first));
+  if (first === "state" || made.state === "signal") return "often";
+  // Angular's parents are in templates that we do not read.
+  return isImported(file) ? "perhaps" : "often";
+}
+
+/** The query changes within a page. A part of the path mostly changes with the page, unless the page has links of its own. */
+function paceOfAddress(file: File, { path }: State, origin: Node | undefined, isInParent: boolean): Pace {
+  if (isQueryName(path) || isQueryName(calledName(origin))) return "often";
+  const module = isCall(origin) ? importOf(file, origin.callee)?.module : undefined;
+  if (isInParent || roleOf(origin).remountsIn?.includes(module ?? "")) return "perhaps";
+  return identifiersIn(file.source.text).some((name) => viewRoleOf(name).navigates) || !isImported(file)
+    ? "often"
+    : "perhaps";
+}
+
+function paceOfVariable(file: File, state: State, keys: readonly string[], depth: number, isInParent: boolean): Pace {
+  const { root } = state;
+  const binding = file.variables.bindingOf(root);
+  if (viewRoleOf(lastName(root)).input === "address" && (!binding || binding.imported))
+    return paceOfAddress(file, state, undefined, isInParent);
+  if (!binding) return isSingleFile(file) && lastName(root)?.startsWith("$") ? "perhaps" : "never";
+  if (binding.imported || binding.fn || keys.includes("current")) return "never";
+  const [definition] = binding.variable.defs;
+  const isTaken = definition !== undefined && /^(Property|AssignmentPattern)$/.test(definition.name.parent.type);
+  const key = isTaken ? takenKeyOf(file, root) : keys[0];
+  if (definition?.type === "Parameter" && isFunction(binding.home)) {
+    if (isSynchronousIterator(calledName(consumerOf(binding.home)) ?? "")) return "perhaps";
+    const index = binding.home.params.findIndex((parameter) => contains(parameter, definition.name));
+    const isSetUp = nameOfRoutine(binding.home) === "setup";
+    return paceOfPassed(passedTo(file, isSetUp ? undefined : binding.home, key, index), depth);
+  }
+  const pair = pairOf(file, root);
+  if (pair && roleOf(pair.call).state)
+    return fastest(
+      file.variables
+        .referencesTo(pair.setter)
+        .map((use) =>
+          consumerOf(use)?.type === "ArrayExpression" && isCall(consumerOf(consumerOf(use) as Node))
+            ? "never"
+            : paceOfWrite(file, use),
+        ),
+    );
+  const origin = originOf(file, root);
+  const role = roleOf(origin);
+  const declaration = declaratorOf(file, root)?.parent;
+  const isTopLet = binding.home.type === "Program" && isSingleFile(file) && declaration?.kind === "let";
+  if (role.input === "props") return paceOfPassed(passedTo(file, undefined, key), depth);
+  if (isTopLet && declaration.parent.type === "ExportNamedDeclaration")
+    return paceOfPassed(passedTo(file, undefined, binding.variable.name), depth);
+  if (role.input === "address") return paceOfAddress(file, state, origin, isInParent);
+  if (role.state === "hidden") return "never";
+  if (role.state ?? (isTopLet && !role.derives)) return paceOfOwn(file, root);
+  if (!origin) return binding.reassigned ? "perhaps" : "never";
+  // What another hook gives may be the user's choice, but is mostly the session or something loaded.
+  const name = calledName(origin);
+  if (isHookName(name) && !role.derives && !isDelayingName(name))
+    return isChoiceName(textOf(origin) + key) && isCall(origin) && origin.arguments.some(isFunction)
+      ? "often"
+      : "perhaps";
+  return fastest(referencesIn(file, origin).map((each) => paceOf(file, each, depth + 1, isInParent)));
+}
+
+export function paceOf(file: File, reference: Node, depth = 0, isInParent = false): Pace {
+  const state = stateOf(file, reference);
+  if (!state) return "never";
+  if (depth > MAX_DEPTH) return "perhaps";
+  const keys = state.path.split(".").slice(1);
+  const pace =
+    state.root.type === "ThisExpression"
+      ? paceOfMember(file, thisHolderOf(state.root), keys, depth)
+      : paceOfVariable(file, state, keys, depth, isInParent);
+  return pace === "often" && keys.some(isSessionName) ? "perhaps" : pace;
+}
