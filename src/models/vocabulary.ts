@@ -125,8 +125,7 @@ export interface ViewRole {
   readonly makesThunk?: boolean;
   /** The packages that it must come from for an edit to rely on it. */
   readonly importedFrom?: readonly string[];
-  /** It takes the user to another address. */
-  readonly navigates?: boolean;
+
   /** It registers a function that runs before the next run of the effect around it. */
   readonly registersCleanup?: boolean;
   /** The stream sends a value whenever the user types, chooses or navigates. */
@@ -135,8 +134,8 @@ export interface ViewRole {
   readonly mergesUnlike?: string;
   /** What the operator does to a stream: ends it after one value, ends it on a signal, or thins out a burst. */
   readonly limits?: "one" | "until" | "burst";
-  /** An event that carries a value which the user can change again at once, or one that a click sends. */
-  readonly event?: "change" | "press";
+  /** An event that carries a value which the user can change again at once, one that a click sends, or one that ends an edit. */
+  readonly event?: "change" | "press" | "leave";
   /** An attribute that keeps the user from a control. */
   readonly disables?: boolean;
   /** The method reads the body of a response, which is a short wait. */
@@ -160,20 +159,36 @@ export interface Api {
   /** The library calls these methods of a subclass, or of the object that it is made with, one at a time. */
   readonly callsInTurn?: readonly string[];
 
+  /** Another thread has handed it over. */
+  readonly isFromOtherThread?: boolean;
+
   // Said of a call.
   readonly runs?: CallbackRole;
+  /** It starts its coroutine itself, where others give a function that does. */
+  readonly startsAtOnce?: boolean;
   /** How its callback undoes a run when the next one starts: by what it returns, or through this parameter. */
   readonly cleanup?: "returned" | number;
   readonly takes?: LockMethod;
   readonly entry?: EntryUse;
   /** It merges an object into the `state` of its receiver, at once or on the next render. */
   readonly patchesState?: "now" | "later";
+  /** It gives that `state`. */
+  readonly readsState?: boolean;
+  /** It throws unless its first argument is truthy. */
+  readonly asserts?: boolean;
   /** Repeating it costs little: always, or as long as its result is kept as it came. */
   readonly isCheap?: true | "if unparsed";
 
   readonly clearsTimer?: boolean;
   /** Neither it nor any of its members gives a promise. */
   readonly isSynchronous?: boolean;
+  /** A second call with the same arguments changes nothing: always, or with this option. */
+  readonly isIdempotent?: true | string;
+  /** The user can start nothing else until it is over. */
+  readonly isModal?: boolean;
+  /** Its methods work on their first argument. It holds nothing itself. */
+  readonly isToolbox?: boolean;
+
   readonly endsProgram?: boolean;
   /** It wraps an object, and all within it, in a proxy. */
   readonly makesProxy?: boolean;
@@ -201,6 +216,10 @@ export interface Model {
   readonly view?: Readonly<Record<string, ViewRole>>;
   /** The keys under which an update asks the database itself to work out a field. */
   readonly fieldOperators?: readonly string[];
+  /** The keys under which an update lists the fields that it overwrites. */
+  readonly fieldSetters?: readonly string[];
+  /** The fields by which the store refuses a value that is outdated. */
+  readonly revisionFields?: readonly string[];
   /** The options and flags that make a write conditional, or a part of a transaction. */
   readonly conditions?: readonly string[];
 }

@@ -1,7 +1,17 @@
 // A handler goes by state that it changes only after its request, so a second click finds the same and asks again.
-import { isPauseName, isReadingName } from "../../models/conventions.ts";
-import { consumerOf, contains, isCall, isFunction, lastName, literalOf, type Node } from "../../syntax/nodes.ts";
+import { isPauseName, makesResource } from "../../models/conventions.ts";
+import {
+  consumerOf,
+  contains,
+  isCall,
+  isFunction,
+  lastName,
+  literalOf,
+  type Node,
+  unwrap,
+} from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
+import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { areDisabled, controlsOf, isClaimed } from "./controls.ts";
 import type { ClickKind, ComponentRace } from "./race.ts";
@@ -57,8 +67,17 @@ function mustBeEmpty(value: Node, test: Node, wait: Wait): boolean {
     (branch.alternate && descendants(branch).filter(({ type }) => type === "AwaitExpression").length > 1)
   )
     return false;
-  const isNegated = consumerOf(value)?.type === "UnaryExpression";
-  return isNegated === contains(branch.consequent, wait.node);
+  const negation = consumerOf(value)?.type === "UnaryExpression" ? consumerOf(value) : undefined;
+  // `if (!done && …) { wait }`, or `if (done || …) return`.
+  const operator = negation ? "&&" : "||";
+  let part = negation ?? value;
+  for (
+    let user = consumerOf(part);
+    user?.type === "LogicalExpression" && user.operator === operator;
+    user = consumerOf(part)
+  )
+    part = user;
+  return part === unwrap(test) && (negation !== undefined) === contains(branch.consequent, wait.node);
 }
 
 /** A number, a position or a page that the request takes from state which moves on only with the answer. */
@@ -107,7 +126,10 @@ export function findDoubleClick(run: Run, start: Start): ComponentRace<ClickKind
   if (disabled === "yes") return [];
   // To load the same thing twice and keep the second does no harm.
   const isRepeatable =
-    !late.some((each) => adds(run, each)) && isReadingName(calledName(wait.work)) && wait.work.arguments.length < 2;
+    !late.some((each) => adds(run, each)) &&
+    literalOf(store.value) !== true &&
+    !makesResource(calledName(wait.work)) &&
+    !/\bpost\b/i.test(textOf(wait.work));
   const isSure = disabled === "no" && controls.length > 0 && !isRepeatable;
   return [
     {

@@ -157,6 +157,12 @@ function replacesAnswer(run: Run, store: TimedStore, inputs: readonly Read[]): b
   return !addsToOld && !(isKeyed && (!state || value.type === "ObjectExpression"));
 }
 
+/** `event.target.value` for its `event`. */
+function withMembers(node: Node): Node {
+  const user = consumerOf(node);
+  return user?.type === "MemberExpression" && !user.computed && !callOf(user) ? withMembers(user) : node;
+}
+
 function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<AnswerKind> | undefined {
   const { file } = run;
   const { answers } = sourcesOf(run, store.value, true);
@@ -192,7 +198,7 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<Answer
     certainty: isSure ? "sure" : "plausible",
     site: store.node,
     subject: store.name,
-    other: input.node,
+    other: withMembers(input.node),
     related: request.work,
     gap: request.node,
     found: { start, run, store },

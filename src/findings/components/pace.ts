@@ -19,7 +19,7 @@ import {
 import { functionsAround } from "../../syntax/routines.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { controlsChanging } from "./controls.ts";
+import { controlsChanging, controlsOf } from "./controls.ts";
 import type { Passed } from "./parents.ts";
 import { isImported, passedTo } from "./parents.ts";
 import type { State } from "./state.ts";
@@ -55,6 +55,8 @@ export function referencesIn(file: File, expression: Node): Node[] {
 /** State that is set by an effect, or with an answer, is loaded and not chosen. */
 function paceOfWrite(file: File, write: Node): Pace {
   const around = functionsAround(write);
+  const controls = around[0] ? controlsOf(file, around[0]) : [];
+  if (controls.length > 0 && controls.every(({ event }) => viewRoleOf(event).event === "leave")) return "perhaps";
   const calls = around.map(consumerOf);
   const roles = calls.map((call) => apiNamed(calledName(call)).runs);
   const isLate = around[0] && file.outline.summaryOf(around[0]).waits.some((end) => end <= write.range[1]);
@@ -114,14 +116,19 @@ export function paceOfMember(
   return isImported(file) ? "perhaps" : "often";
 }
 
-/** The query changes within a page. A part of the path mostly changes with the page, unless the page has links of its own. */
+/** `TaxonPage.tsx` with a link to `/taxon/${id}`. */
+function linksToItsKind({ source, project, module }: File): boolean {
+  const name = /[^/\\]*$/.exec(project.neighbours.pathOf(module) ?? "")?.[0].toLowerCase() ?? "";
+  const links = source.text.matchAll(/(?:navigate|push|goto|to|href)[(={"]+`\/(\w{3,}?)s?\/\$\{/g);
+  return [...links].some(([, kind = ""]) => name.includes(kind.toLowerCase()));
+}
+
+/** The query changes within a page. A part of the path mostly changes with the page, unless that links to others of its kind. */
 function paceOfAddress(file: File, { path }: State, origin: Node | undefined, isInParent: boolean): Pace {
   if (isQueryName(path) || isQueryName(calledName(origin))) return "often";
   const module = isCall(origin) ? importOf(file, origin.callee)?.module : undefined;
   if (isInParent || roleOf(origin).remountsIn?.includes(module ?? "")) return "perhaps";
-  return identifiersIn(file.source.text).some((name) => viewRoleOf(name).navigates) || !isImported(file)
-    ? "often"
-    : "perhaps";
+  return linksToItsKind(file) || !isImported(file) ? "often" : "perhaps";
 }
 
 function paceOfVariable(file: File, state: State, keys: readonly string[], depth: number, isInParent: boolean): Pace {

@@ -84,6 +84,12 @@ function leaves(statement: Node | null | undefined): boolean {
   return /^(Return|Throw|Continue|Break)Statement$/.test(statement?.type ?? "");
 }
 
+function leavesAfterWait(branch: Node, { waits }: Moment): boolean {
+  const wait = waits.at(-1)?.node;
+  const last = branch.type === "BlockStatement" ? branch.body.at(-1) : undefined;
+  return wait !== undefined && last?.type === "IfStatement" && contains(branch, wait) && leaves(last.consequent);
+}
+
 function later(a: Moment, b: Moment): Moment {
   return b.waits.length > a.waits.length ? b : a;
 }
@@ -173,7 +179,9 @@ export class Run {
         const ends = [node.consequent, node.alternate].map((branch) => [branch, this.#walk(branch, tested)] as const);
         const open = ends.flatMap(([branch, end]) => (leaves(branch) ? [] : [end]));
         if (open.length === 1) return open[0] as Moment;
-        const end = open.reduce(later, tested);
+        // A branch that mostly leaves once it has waited says little of the code after it.
+        const staying = ends.flatMap(([branch, end]) => (branch && leavesAfterWait(branch, end) ? [] : [end]));
+        const end = open.filter((each) => staying.includes(each)).reduce(later, tested);
         return end.waits.length > tested.waits.length ? end : { ...tested, tests: now.tests };
       }
       case "LogicalExpression": {

@@ -1,5 +1,5 @@
 // State from before a wait is written back after it, over whatever has changed meanwhile.
-import { consumerOf, contains, type Node } from "../../syntax/nodes.ts";
+import { consumerOf, contains, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { areDisabled, controlsOf, isClaimed } from "./controls.ts";
 import { asksIfCurrent } from "./older-answers.ts";
@@ -10,6 +10,8 @@ import { buildsOn, requestedWith, sourcesOf, wholeOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
 import { isProp, originOf, pairOf, roleOf, stateOf } from "./state.ts";
 
+const MAX_DEPTH = 8;
+
 /** Whether a value is built on a read, in place or by way of the variables that keep it. */
 function isBuiltOn(run: Run, read: Read, nodes: readonly Node[]): boolean {
   if (buildsOn(read)) return true;
@@ -18,6 +20,34 @@ function isBuiltOn(run: Run, read: Read, nodes: readonly Node[]): boolean {
   return uses.some(
     (use) => nodes.includes(use) && [use, consumerOf(use) as Node].some((node) => buildsOn({ ...read, node })),
   );
+}
+
+/** The lists and objects that a value is a changed copy of, also within an action. */
+function basesOf(run: Run, value: Node, depth = 0): Node[] {
+  const node = unwrap(value);
+  const within = (parts: readonly (Node | null | undefined)[]): Node[] =>
+    parts.flatMap((part) => (part && depth < MAX_DEPTH ? basesOf(run, part, depth + 1) : []));
+  switch (node.type) {
+    case "Identifier":
+      return [node, ...within([originOf(run.file, node)])];
+    case "MemberExpression":
+      return lastName(node) === "length" ? [] : [node];
+    case "ArrayExpression":
+      return within(node.elements.filter((each) => each?.type === "SpreadElement"));
+    case "ObjectExpression":
+      return within(node.properties.map((each) => (each.type === "Property" ? each.value : each)));
+    case "SpreadElement":
+      return within([node.argument]);
+    case "ConditionalExpression":
+      return within([node.consequent, node.alternate]);
+    case "LogicalExpression":
+      return within([node.left, node.right]);
+    case "CallExpression":
+    case "NewExpression":
+      return within([receiverOf(node), ...(depth === 0 || node.type === "NewExpression" ? node.arguments : [])]);
+    default:
+      return [];
+  }
 }
 
 /** The read of the stored state itself that the value goes back to, if that is older than the last wait. */
@@ -36,7 +66,7 @@ function outdatedReadOf(run: Run, store: TimedStore): Read | undefined {
       read.state.age === "snapshot";
     return (
       isGiven &&
-      consumerOf(read.node)?.type !== "BinaryExpression" &&
+      basesOf(run, store.value).some((base) => contains(base, wholeOf(read))) &&
       (isBuiltOn(run, read, nodes) || (store.hasFailed && read.keptAt !== undefined))
     );
   };
@@ -76,6 +106,7 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteB
   const earlySources = early && sourcesOf(run, early.value);
   const isPartial =
     early?.how === "newest" ||
+    (early && !store.state && textOf(early.name) !== textOf(store.name)) ||
     earlySources?.reads.some(
       (each) => isBuiltOn(run, each, earlySources.nodes) && consumerOf(each.node)?.type !== "BinaryExpression",
     );

@@ -7,16 +7,19 @@ import {
   isRequestParameterName,
   isUniqueKeyName,
 } from "../../models/conventions.ts";
+import { apiNamed } from "../../models/libraries.ts";
 import type { Key, Place } from "../../project/place.ts";
 import {
   consumerOf,
   contains,
+  isCall,
   isFunction,
   isLoop,
   isReturned,
   lastName,
   nameOfRoutine,
   type Routine,
+  unwrap,
 } from "../../syntax/nodes.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import { isInternalMethod, isStepOfMainLoop } from "../../tasks/internal-methods.ts";
@@ -53,11 +56,17 @@ function isInHost({ parent }: Place): boolean {
   return parent !== undefined && (parent.parent?.parent ? isInHost(parent) : isHostName(parent.field));
 }
 
+/** A map that lies deep in an argument, as in `ctx.state.sessions`, was not made for the one call. */
+function isInRegistry({ key, parent }: Place): boolean {
+  return key !== undefined && key.origin !== "constant" && parent?.parent?.parent !== undefined;
+}
+
 /** How surely other code reaches the same place. Nothing if the place belongs to this call. For an argument, `weighEvidence` asks the callers. */
 export function sharing(place: Place): Certainty | undefined {
   const { root, isGuessed } = place;
   if (root.kind === "store") return undefined;
-  if (root.kind === "parameter") return isPerCallName(root.name) && !isInHost(place) ? undefined : sureIf(!isGuessed);
+  if (root.kind === "parameter")
+    return isPerCallName(root.name) && !isInHost(place) && !isInRegistry(place) ? undefined : sureIf(!isGuessed);
   return sureIf(root.kind !== "foreign" && !isGuessed && !(root.kind === "variable" && isDeclaredInLoop(root.binding)));
 }
 
@@ -91,6 +100,8 @@ export function selfOverlap(trace: Trace, place: Place): Certainty | undefined {
 }
 
 function isDoubtful({ via, node }: SuspendStep): boolean {
+  const work = node.type === "AwaitExpression" ? unwrap(node.argument) : node;
+  if (isCall(work) && apiNamed(lastName(work.callee)).isModal) return true;
   // A timer whose handle is kept can be cancelled.
   if (via === "timer")
     return consumerOf(node)?.type !== "ExpressionStatement" && consumerOf(node)?.type !== "ArrowFunctionExpression";

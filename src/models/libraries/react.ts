@@ -24,7 +24,7 @@ export const react: Model = {
     ...each("useSearchParams useLocation usePathname useRouter useLocalSearchParams useRoute", {
       input: "address",
     }),
-    ...each("useNavigate useHistory Link NavLink", { navigates: true }),
+
     // React Native.
     ...each("changetext valuechange", { event: "change" }),
     ...each("press endreached", { event: "press" }),

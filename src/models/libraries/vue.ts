@@ -18,7 +18,7 @@ export const vue: Model = {
     useRoute: { input: "address" },
     $route: { input: "address" },
     watch: { reruns: "source", importedFrom: ["vue"] },
-    ...each("RouterLink NuxtLink navigateTo", { navigates: true }),
+
     ...each("$watch watchDebounced watchThrottled", { reruns: "source" }),
     ...each("watchEffect watchPostEffect watchSyncEffect", { reruns: "tracked", importedFrom: ["vue"] }),
     onWatcherCleanup: { registersCleanup: true },

@@ -21,6 +21,7 @@ export const web: Model = {
     location: { members: each("assign replace reload href", { endsProgram: true }), endsProgram: true },
   },
   names: {
+    ...each("showOpenFilePicker showSaveFilePicker showDirectoryPicker", { isModal: true }),
     ...each("setTimeout queueMicrotask requestAnimationFrame requestIdleCallback", { runs: "timer" }),
     setInterval: { runs: "interval" },
     ...each("clearTimeout clearInterval cancelAnimationFrame cancelIdleCallback", { clearsTimer: true }),
@@ -34,6 +35,7 @@ export const web: Model = {
   view: {
     ...each("change input keyup select search", { event: "change" }),
     ...each("click submit doubleclick dblclick", { event: "press" }),
+    blur: { event: "leave" },
     // With the names that libraries of controls give to it.
     ...each("disabled isdisabled disable readonly inert loading isloading busy pending confirmloading", {
       disables: true,

@@ -1,7 +1,9 @@
+// Its `setState` is listed with React's. The `set` and `get` of a store have no fixed names, and are known by their places.
 import type { Model } from "../vocabulary.ts";
 
-// The `set` and `get` that a store is made with have no fixed names, and are known by their places.
 export const zustand: Model = {
-  docs: "https://zustand.docs.pmnd.rs/apis/create",
-  view: { getState: { isSnapshot: true }, setState: { writes: "fields" } },
+  docs: "https://github.com/pmndrs/zustand#readme",
+
+  names: { getState: { readsState: true } },
+  view: { getState: { isSnapshot: true } },
 };
