@@ -155,7 +155,7 @@ function stateOfCall(file: File, call: TSESTree.CallExpression, depth: number): 
   if (only) return name === "get" && !receiver ? stateOf(file, only, depth) : undefined;
   const creator = storeCreatorOf(call, "get");
   if (creator) return { path: `store@${creator.range[0]}`, age: "snapshot", root: call.callee };
-  if (viewRoleOf(name).isSnapshot || isThunkParameter(file, call.callee, 1)) {
+  if (viewRoleOf(takenKeyOf(file, call.callee)).isSnapshot || isThunkParameter(file, call.callee, 1)) {
     const holder = receiver && stateOf(file, receiver, depth);
     return { path: `${holder?.path ?? "store"}.state`, age: "snapshot", root: call.callee };
   }

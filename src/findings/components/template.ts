@@ -1,4 +1,5 @@
 // The markup of a Vue, Svelte or Angular component. It is read as text, since each has a parser of its own or none.
+import { dirname, resolve } from "node:path";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import { templateOf } from "../../syntax/sources.ts";
@@ -34,10 +35,14 @@ function attributesOf(text: string): Attribute[] {
   });
 }
 
-/** Empty where the markup is in another file, or is JSX. */
+/** Empty for JSX. */
 export const markupOf = memoized((file: File): string => {
   const { text } = file.source;
   if (isSingleFile(file)) return templateOf(text);
+  const { neighbours } = file.project;
+  const address = /\btemplateUrl:\s*['"`](.+?)['"`]/.exec(text)?.[1];
+  const path = address && neighbours.pathOf(file.module);
+  if (address && path) return neighbours.textAt(resolve(dirname(path), address));
   return [...text.matchAll(/\btemplate:\s*([`'"])(.*?)\1/gs)].map(([, , markup]) => markup).join("\n");
 });
 

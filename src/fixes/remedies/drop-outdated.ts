@@ -33,7 +33,7 @@ import {
 import { ownNodes } from "../../syntax/traverse.ts";
 import { isUnconditional, siblingsOf, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
-import type { Draft } from "../draft.ts";
+import type { Draft, Range } from "../draft.ts";
 import { replaceStatements, statement, wrapStatements } from "../edit/statements.ts";
 import type { FaultFixer } from "../fixer.ts";
 
@@ -75,12 +75,13 @@ function isTakenOver(run: Run, late: readonly TimedStore[], watched: Node | unde
         isEarlierValue(run, read.state.root),
     ),
   );
-  // A flag that the first run has raised stays up, if the second asks for nothing.
-  const isLeftRaised = ({ state }: TimedStore): boolean => {
+  // A flag that only the end of a request lowers stays up, if the next run asks for nothing and does not lower it itself.
+  const isLeftRaised = ({ state, value }: TimedStore): boolean => {
     const early = run.stores.filter((store) => store.waits.length === 0 && store.state?.path === state?.path);
-    const values = new Set(early.map(({ value }) => literalOf(value)));
-    const exits = new Set(tests.map(({ node }) => node)).size;
-    return values.has(true) && early.filter(({ value }) => literalOf(value) === false).length < exits;
+    const lowering =
+      literalOf(value) === false ? early.filter((store) => literalOf(store.value) === false) : early.slice(1);
+    const isFlag = typeof literalOf(value) === "boolean" || typeof literalOf(value) === "string";
+    return isFlag && lowering.length < new Set(tests.map(({ node }) => node)).size;
   };
   return !remembers && !late.some(isLeftRaised);
 }
@@ -126,7 +127,10 @@ function guardStores(draft: Draft, late: readonly TimedStore[], flag: string, co
       )
         return false;
       const name = draft.freshName("answer", code);
-      const stored = draft.textWith(node.range, [{ range: wait.range, text: name }]);
+      const isInParentheses =
+        wait.parent?.type === "MemberExpression" && /^\(.*\)$/s.test(draft.source.getText(wait, 1, 1));
+      const range: Range = isInParentheses ? [wait.range[0] - 1, wait.range[1] + 1] : wait.range;
+      const stored = draft.textWith(node.range, [{ range, text: name }]);
       const lines = [
         statement(draft, `const ${name} = ${draft.text(wait)}`),
         `${test} ${stored}${draft.style.semicolon}`,
@@ -162,6 +166,8 @@ function guard(draft: Draft, { found }: ComponentRace): { flag: string; code: Fu
   const code = start?.code;
   if (!start || !run || !isFunction(code) || code.body.type !== "BlockStatement" || consumerOf(code) !== start.call)
     return undefined;
+  // Without a list, each store would start the next run, and outdate the rest of its own.
+  if (start.by === "listed" && !start.source) return undefined;
   const late = lateStoresOf(run, code);
   if (!late || !isTakenOver(run, late, start.source) || isReadBack(run, late)) return undefined;
   const flag = draft.freshName("outdated", code);
