@@ -183,6 +183,9 @@ export const isTimerName = matching(/time|interval|frame/i);
 export const isHookName = matching(/^use[A-Z]/);
 /** In lower case. */
 export const isDialogProp = matching(/^((is)?(open|visible)|show|on(close|dismiss|cancel|openchange))$/);
+export const isDialogName = hasWord("^confirm$|^prompt$|confirmation$|dialog|modal|picker");
+export const isConfirmingName = hasWord("^confirm$|^(show|open|ask) confirm(ation)?");
+export const isCopyingName = hasWord("clone|copy|^from$|^assign$|^parse$|^stringify$|^snapshot$");
 export const isQueryName = hasWord("query|search");
 /** What a selector takes from a store, where that is the user's choice. */
 export const isChoiceName = hasWord("selected|active|query|search|filters?|sort");

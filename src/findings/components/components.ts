@@ -13,8 +13,11 @@ import { Run } from "./run.ts";
 import { startsIn } from "./starts.ts";
 import { findWriteBacks } from "./write-backs.ts";
 
-const SIGNS = [...VIEW_ROLES].flatMap(([name = "", { state, reruns, ownsThis, dispatches, writes, mergesUnlike }]) =>
-  (state ?? reruns ?? ownsThis ?? dispatches ?? mergesUnlike) || writes === "fields" ? [name.replace("$", "\\$")] : [],
+const SIGNS = [...VIEW_ROLES].flatMap(
+  ([name = "", { state, reruns, ownsThis, dispatches, makesThunk, writes, mergesUnlike }]) =>
+    (state ?? reruns ?? ownsThis ?? dispatches ?? makesThunk ?? mergesUnlike) || writes === "fields"
+      ? [name.replace("$", "\\$")]
+      : [],
 );
 /** A call of a framework or of any hook, the creator of a store, a thunk, or markup. */
 const COMPONENT = new RegExp(

@@ -1,6 +1,6 @@
 // The controls that call a handler, and whether the user can reach them while it waits.
 import type { TSESTree } from "@typescript-eslint/utils";
-import { isHookName } from "../../models/conventions.ts";
+import { isConfirmingName, isDialogName, isDialogProp, isHookName } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import {
@@ -219,5 +219,20 @@ export function isClaimed(run: Run, wait: Wait): boolean {
   ];
   return wait.before.tests.some(({ node }) =>
     sourcesOf(run, node).reads.some(({ state }) => raised.some((flag) => flag && liesIn(state.path, flag.path))),
+  );
+}
+
+/** Whether the user has to pass a dialog for each run, which mostly takes longer than the last one's request. */
+export function isBehindDialog({ file, code, calls }: Run): boolean {
+  const isOfDialog = ({ event, element }: Control): boolean =>
+    isDialogName(event) || isDialogName("type" in element ? textOf(element.openingElement.name) : element.name);
+  const controls = controlsOf(file, code);
+  const holder = consumerOf(code);
+  const key = holder?.type === "Property" ? lastName(holder.key)?.toLowerCase() : undefined;
+  return (
+    (controls.length > 0 && controls.every(isOfDialog)) ||
+    isDialogProp(key) ||
+    key === "onconfirm" ||
+    [holder, ...calls.keys()].some((call) => isCall(call) && isConfirmingName(lastName(call.callee)))
   );
 }

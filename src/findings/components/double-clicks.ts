@@ -1,5 +1,5 @@
 // A handler goes by state that it changes only after its request, so a second click finds the same and asks again.
-import { isPauseName, makesResource } from "../../models/conventions.ts";
+import { isPauseName, isReadingName, makesResource } from "../../models/conventions.ts";
 import {
   consumerOf,
   contains,
@@ -15,6 +15,7 @@ import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { areDisabled, controlsOf, isClaimed } from "./controls.ts";
 import type { ClickKind, ComponentRace } from "./race.ts";
+import { asksUser } from "./race.ts";
 import type { Run, TimedStore, Wait } from "./run.ts";
 import type { Read } from "./sources.ts";
 import { requestedWith, sourcesOf, wholeOf } from "./sources.ts";
@@ -107,7 +108,8 @@ function statementAround(node: Node): Node {
 export function findDoubleClick(run: Run, start: Start): ComponentRace<ClickKind>[] {
   const { file } = run;
   const [wait] = run.waits;
-  if (start.by !== "handler" || !wait || !isCall(wait.work) || isPauseName(calledName(wait.work))) return [];
+  if (start.by !== "handler" || !wait || !isCall(wait.work) || isPauseName(calledName(wait.work)) || asksUser(wait))
+    return [];
   const early = run.stores.filter(({ waits }) => waits.length === 0);
   const late = run.stores.filter(
     ({ waits, hasFailed, state }) =>
@@ -127,7 +129,7 @@ export function findDoubleClick(run: Run, start: Start): ComponentRace<ClickKind
   // To load the same thing twice and keep the second does no harm.
   const isRepeatable =
     !late.some((each) => adds(run, each)) &&
-    literalOf(store.value) !== true &&
+    (literalOf(store.value) !== true || isReadingName(calledName(wait.work))) &&
     !makesResource(calledName(wait.work)) &&
     !/\bpost\b/i.test(textOf(wait.work));
   const isSure = disabled === "no" && controls.length > 0 && !isRepeatable;

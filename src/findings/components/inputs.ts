@@ -1,4 +1,5 @@
 // Whether what goes into a request can change while the request is under way.
+import { isEventProperty } from "../../lower/spellings.ts";
 import { isDelayingName, isSearchName } from "../../models/conventions.ts";
 import { isSynchronousIterator } from "../../models/iterators.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
@@ -103,7 +104,11 @@ function paceInHandler(run: Run, { code }: Start, read: Read): Pace {
       !run.stores.some((other) => other.waits.length > 0 && state && other.state?.path === state.path) &&
       sourcesOf(run, value).reads.some((each) => overlap(each.state.path, read.state.path)),
   );
-  const isUpload = run.waits.some(({ work }) => sourcesOf(run, work).nodes.some((node) => lastName(node) === "files"));
+  const holder = consumerOf(code);
+  // Files are chosen in a dialog, one batch at a time, and read by an `onload`.
+  const isUpload =
+    (holder?.type === "AssignmentExpression" && isEventProperty(unwrap(holder.left))) ||
+    run.waits.some(({ work }) => sourcesOf(run, work).nodes.some((node) => lastName(node) === "files"));
   const isDelayed = isDelayingName(calledName(consumerOf(code)));
   const isSearch = run.waits.some(({ work }) => isSearchName(isCall(work) ? textOf(work).slice(0, 80) : undefined));
   return (isChange || isKept || isDelayed || isSearch) && !isUpload ? "often" : "perhaps";

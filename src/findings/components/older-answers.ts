@@ -1,6 +1,6 @@
 // Each change starts a request, and the answers are stored in whatever order they come.
 import { isCancellerName, isCancellingName } from "../../models/conventions.ts";
-import { apiNamed } from "../../models/libraries.ts";
+import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import {
@@ -192,7 +192,13 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<Answer
     !isProp(file, store.name);
   // `task = await save(task)` is an edit, which users seldom repeat before they see it done.
   const isEdit = inputs.some(({ state }) => store.state && overlap(state.path, store.state.path));
-  const isSure = often !== undefined && !isEdit && check === "none" && !loadsOnce && !isHandedOver;
+  // A flag that disables some other control may well disable the menu that this one is in.
+  const mayBeDisabled =
+    start.by === "handler" &&
+    disabled === "perhaps" &&
+    controls.length > 0 &&
+    controls.every(({ event }) => viewRoleOf(event).event !== "change");
+  const isSure = often !== undefined && !mayBeDisabled && !isEdit && check === "none" && !loadsOnce && !isHandedOver;
   return {
     kind: "olderAnswer",
     certainty: isSure ? "sure" : "plausible",

@@ -151,6 +151,13 @@ export function nameOfHandler(fn: Node): string | undefined {
   return isCall(user) && isForwarder(user) ? nameOfHandler(user) : nameOfRoutine(fn as FunctionNode);
 }
 
+/** A composable or a `setup`, of which each run has state of its own. */
+function declaresState(file: File, fn: FunctionNode): boolean {
+  return file.outline
+    .summaryOf(fn)
+    .calls.some((call) => roleOf(call).state !== undefined && consumerOf(call)?.type === "VariableDeclarator");
+}
+
 /** The code of a file that may wait, each with what starts it. */
 export function startsIn(file: File): Start[] {
   const { outline, source } = file;
@@ -168,7 +175,9 @@ export function startsIn(file: File): Start[] {
   return [
     ...statements.map((code): Start => ({ code, by: "tracked" })),
     ...[...routines].flatMap((code) =>
-      isFunction(code) && !isRenderer(file, code) && !isInMarkup(code) ? startsOfFunction(file, code) : [],
+      isFunction(code) && !isRenderer(file, code) && !declaresState(file, code) && !isInMarkup(code)
+        ? startsOfFunction(file, code)
+        : [],
     ),
   ];
 }

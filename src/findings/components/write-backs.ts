@@ -1,14 +1,27 @@
 // State from before a wait is written back after it, over whatever has changed meanwhile.
-import { consumerOf, contains, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
+import { isCopyingName } from "../../models/conventions.ts";
+import { viewRoleOf } from "../../models/libraries.ts";
+import {
+  consumerOf,
+  contains,
+  isCall,
+  isFunction,
+  lastName,
+  type Node,
+  receiverOf,
+  rootOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
-import { areDisabled, controlsOf, isClaimed } from "./controls.ts";
+import { areDisabled, controlsChanging, controlsOf, isBehindDialog, isClaimed } from "./controls.ts";
 import { asksIfCurrent } from "./older-answers.ts";
 import type { ComponentRace, WriteBackKind } from "./race.ts";
+import { asksUser } from "./race.ts";
 import type { Run, TimedStore } from "./run.ts";
 import type { Read } from "./sources.ts";
 import { buildsOn, requestedWith, sourcesOf, wholeOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
-import { isProp, originOf, pairOf, roleOf, stateOf } from "./state.ts";
+import { calledName, isProp, isSame, originOf, pairOf, roleOf, stateOf } from "./state.ts";
 
 const MAX_DEPTH = 8;
 
@@ -40,11 +53,17 @@ function basesOf(run: Run, value: Node, depth = 0): Node[] {
       return within([node.argument]);
     case "ConditionalExpression":
       return within([node.consequent, node.alternate]);
+    case "BinaryExpression":
     case "LogicalExpression":
       return within([node.left, node.right]);
     case "CallExpression":
     case "NewExpression":
-      return within([receiverOf(node), ...(depth === 0 || node.type === "NewExpression" ? node.arguments : [])]);
+      // A signal is read by a call, and an action is made by one.
+      if (stateOf(run.file, node)) return [node];
+      return within([
+        receiverOf(node),
+        ...(depth === 0 || node.type === "NewExpression" || isCopyingName(calledName(node)) ? node.arguments : []),
+      ]);
     default:
       return [];
   }
@@ -66,6 +85,7 @@ function outdatedReadOf(run: Run, store: TimedStore): Read | undefined {
       read.state.age === "snapshot";
     return (
       isGiven &&
+      consumerOf(read.node)?.type !== "BinaryExpression" &&
       basesOf(run, store.value).some((base) => contains(base, wholeOf(read))) &&
       (isBuiltOn(run, read, nodes) || (store.hasFailed && read.keptAt !== undefined))
     );
@@ -79,6 +99,36 @@ function hasOtherWriter({ file, parts }: Run, { name }: TimedStore): boolean {
   const setter = pairOf(file, name)?.setter;
   const isOutside = (use: Node): boolean => ![...parts].some((part) => contains(part, use));
   return setter === undefined || file.variables.referencesTo(setter).some(isOutside);
+}
+
+/** Whether a store adds, removes or replaces some of many items, or counts on. */
+function changesCollection(run: Run, { state, value, how }: TimedStore): boolean {
+  if (how === "newest" && !isFunction(value)) return true;
+  if (!state && isCall(value) && basesOf(run, value).every((base) => stateOf(run.file, base)?.age !== "copy"))
+    return true;
+  return sourcesOf(run, value).nodes.some(
+    (node) =>
+      (node.type === "ArrayExpression" && node.elements.some((each) => each?.type === "SpreadElement")) ||
+      (node.type === "Property" && node.computed) ||
+      (node.type === "UnaryExpression" && node.operator === "delete") ||
+      (node.type === "BinaryExpression" && /^[+-]$/.test(node.operator)) ||
+      (isCall(node) && /^(filter|map|concat|slice|toSpliced|with|Set|Map)$/.test(calledName(node) ?? "")),
+  );
+}
+
+/** Whether a field of the page writes the state as the user types. */
+function isTypedIn(run: Run, read: Read): boolean {
+  const own = new Set(controlsOf(run.file, run.code).map(({ element }) => element));
+  const others = controlsChanging(run.file, wholeOf(read)).filter(({ element }) => !own.has(element));
+  return others.some(({ event }) => viewRoleOf(event).event === "change");
+}
+
+/** `row.done = true; rows.map(…)`: the old list holds the same rows as the new, and so has every such change. */
+function changesRowsInPlace({ file }: Run, nodes: readonly Node[]): boolean {
+  const isChanged = (name: Node): boolean =>
+    file.variables.bindingOf(name)?.variable.defs[0]?.type === "Parameter" &&
+    file.outline.memberAssignments.some(({ left }) => isSame(file, rootOf(left), name));
+  return nodes.some((node) => calledName(node) === "map") && nodes.some(isChanged);
 }
 
 function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteBackKind> | undefined {
@@ -113,7 +163,19 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteB
   if (isRollback && !isPartial && !isBuilt) return undefined;
   // What is sent whole is what the server now has too, and no other way of storing it would mend that.
   const isSent = !isRollback && requestedWith(run, store.waits).some(({ state }) => state.path === read.state.path);
-  const isSure = start.by !== "once" && disabled === "no" && !isSent;
+  const isDirect = basesOf(run, store.value).some((base) => contains(base, wholeOf(read)));
+  // The fields of one record seldom change together, unless the user is typing in them.
+  const isLikely =
+    changesCollection(run, early && isRollback ? early : store) || (!store.hasFailed && isTypedIn(run, read));
+  const isSure =
+    start.by !== "once" &&
+    disabled === "no" &&
+    isDirect &&
+    !isSent &&
+    isLikely &&
+    !changesRowsInPlace(run, nodes) &&
+    !asksUser(first) &&
+    !isBehindDialog(run);
   return {
     kind: isRollback ? "snapshotRestored" : read.state.age === "copy" ? "staleRender" : "staleSnapshot",
     certainty: isSure ? "sure" : "plausible",
