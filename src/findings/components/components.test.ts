@@ -84,7 +84,8 @@ describe("React", () => {
       `async function act(row) { setText(row.id); setRows(await load(row.id)); } // olderAnswer`,
       "rows.map((row) => <li onClick={() => act(row)} />)",
     ),
-    "that reloads": component(`async function act() { setRows(await load(id)); }`, button),
+    "that saves as the user picks": component(`async function act(value) { setRows(await api.update(value)); } // olderAnswer?`, "<Select onChange={act} />"),
+"that reloads": component(`async function act() { setRows(await load(id)); }`, button),
     "that appends to the render's list": component(`async function act() { ${add} setRows([...rows, row]); } // staleRender`, button),
     "that filters it": component(`const act = (key) => remove(key).then(() => setRows(rows.filter((row) => row.key !== key))); // staleRender`, button),
     "that changes a copy of it": component(`async function act() { const copy = [...rows]; copy.push(await create(id)); setRows(copy); } // staleRender`, button),
@@ -243,7 +244,9 @@ describe("stores", () => {
       try { await remove(id); } catch { dispatch(setRows(before)); } }); // snapshotRestored`,
     "a choice and its answer": `export const pick = (id) => async (dispatch) => { dispatch(picked(id)); const rows = await load(id);
       dispatch(loaded(rows)); }; // olderAnswer`,
-    "an answer with its key": `export const pick = (id) => async (dispatch) => { dispatch(picked(id)); dispatch(loaded({ id, rows: await load(id) })); };`,
+    "an answer that its reducer appends": `const slice = createSlice({ reducers: { loaded(state, { payload }) { state.rows.push(...payload); } } });
+export const pick = (id) => async (dispatch) => { dispatch(picked(id)); dispatch(slice.actions.loaded(await load(id))); };`,
+"an answer with its key": `export const pick = (id) => async (dispatch) => { dispatch(picked(id)); dispatch(loaded({ id, rows: await load(id) })); };`,
     "an answer that is compared": `export const pick = (id) => async (dispatch, getState) => { dispatch(picked(id)); const rows = await load(id); if (getState().picked === id) dispatch(loaded(rows)); };`,
   });
 });

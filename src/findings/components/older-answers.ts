@@ -1,5 +1,5 @@
 // Each change starts a request, and the answers are stored in whatever order they come.
-import { isCancellerName, isCancellingName } from "../../models/conventions.ts";
+import { isCancellerName, isCancellingName, isWritingName } from "../../models/conventions.ts";
 import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
@@ -27,21 +27,11 @@ import { paceOfInput, paceOfStream } from "./inputs.ts";
 import type { AnswerKind, ComponentRace } from "./race.ts";
 import { firstOf } from "./race.ts";
 import { functionBehind, operatorsOf, Run, sourceOfStream, type TimedStore, type Wait } from "./run.ts";
+import { storeBySetter } from "./setters.ts";
 import type { Read } from "./sources.ts";
 import { buildsOn, requestedWith, sourcesOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
-import {
-  calledName,
-  isProp,
-  isSame,
-  isThunk,
-  originOf,
-  overlap,
-  pairOf,
-  roleOf,
-  storeBySetter,
-  takenKeyOf,
-} from "./state.ts";
+import { calledName, isProp, isSame, isThunk, originOf, overlap, pairOf, roleOf, takenKeyOf } from "./state.ts";
 
 /** The functions that run before the next run does. */
 function cleanupsOf(run: Run, { code, call }: Start): Node[] {
@@ -136,6 +126,21 @@ function checkOf(run: Run, start: Start, { tests, waits }: TimedStore): "checked
   return since.every(({ node, work }) => roleOf(work).readsBody || node.type !== "AwaitExpression") ? "nearly" : "none";
 }
 
+/** Whether this file has the reducer of an action, and that adds to its state or stores under a key. */
+function isAddedByReducer(file: File, action: Node): boolean {
+  const reducers = file.outline
+    .routinesNamed(lastName(action) ?? "")
+    .filter((fn) => consumerOf(fn)?.type === "Property");
+  return reducers
+    .flatMap((fn) => descendants(fn))
+    .some(
+      (node) =>
+        /^(push|concat|unshift)$/.test(calledName(node) ?? "") ||
+        (node.type === "ArrayExpression" && node.elements.length > 1) ||
+        (node.type === "MemberExpression" && node.computed),
+    );
+}
+
 /** Whether a store puts an answer in the place of the last one, and not beside it or under its key. */
 function replacesAnswer(run: Run, store: TimedStore, inputs: readonly Read[]): boolean {
   const { file } = run;
@@ -154,12 +159,14 @@ function replacesAnswer(run: Run, store: TimedStore, inputs: readonly Read[]): b
         : !field.computed && !descendants(field).some((part) => isSame(file, part, (value as FunctionNode).params[0])),
     );
   if (store.how !== "replaces") return replacesField;
+  if (!state && isAddedByReducer(file, store.name)) return false;
   return !addsToOld && !(isKeyed && (!state || value.type === "ObjectExpression"));
 }
 
-/** `event.target.value` for its `event`. */
+/** `event.target.value` for its `event`, and `query` for `query.trim`. */
 function withMembers(node: Node): Node {
   const user = consumerOf(node);
+  if (node.type === "MemberExpression" && callOf(node)) return node.object;
   return user?.type === "MemberExpression" && !user.computed && !callOf(user) ? withMembers(user) : node;
 }
 
@@ -191,7 +198,9 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<Answer
     !pairOf(file, store.name) &&
     !isProp(file, store.name);
   // `task = await save(task)` is an edit, which users seldom repeat before they see it done.
-  const isEdit = inputs.some(({ state }) => store.state && overlap(state.path, store.state.path));
+  const isEdit =
+    inputs.some(({ state }) => store.state && overlap(state.path, store.state.path)) ||
+    (start.by === "handler" && isWritingName(calledName(sourceOfStream(request.work))));
   // A flag that disables some other control may well disable the menu that this one is in.
   const mayBeDisabled =
     start.by === "handler" &&

@@ -125,10 +125,10 @@ function linksToItsKind({ source, project, module }: File): boolean {
 
 /** The query changes within a page. A part of the path mostly changes with the page, unless that links to others of its kind. */
 function paceOfAddress(file: File, { path }: State, origin: Node | undefined, isInParent: boolean): Pace {
-  if (isQueryName(path) || isQueryName(calledName(origin))) return "often";
+  if ((isQueryName(path) && !isInParent) || isQueryName(calledName(origin))) return "often";
   const module = isCall(origin) ? importOf(file, origin.callee)?.module : undefined;
   if (isInParent || roleOf(origin).remountsIn?.includes(module ?? "")) return "perhaps";
-  return linksToItsKind(file) || !isImported(file) ? "often" : "perhaps";
+  return linksToItsKind(file) || file.project.neighbours.isPublic(file.module) ? "often" : "perhaps";
 }
 
 function paceOfVariable(file: File, state: State, keys: readonly string[], depth: number, isInParent: boolean): Pace {

@@ -27,8 +27,9 @@ import {
 } from "../../syntax/nodes.ts";
 import { parametersOf, resultsOf } from "../../syntax/routines.ts";
 import { childrenOf } from "../../syntax/traverse.ts";
-import type { Store } from "./state.ts";
-import { memberOfThis, storeBySetter, storesOf } from "./state.ts";
+import type { Store } from "./setters.ts";
+import { storeBySetter, storesOf } from "./setters.ts";
+import { memberOfThis } from "./state.ts";
 
 export interface Wait {
   /** The `await`, or the call of `then` or `subscribe`. */

@@ -1,6 +1,7 @@
 // State from before a wait is written back after it, over whatever has changed meanwhile.
 import { isCopyingName } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
+import { callsNamed } from "../../project/callees.ts";
 import {
   consumerOf,
   contains,
@@ -12,7 +13,7 @@ import {
   rootOf,
   unwrap,
 } from "../../syntax/nodes.ts";
-import { textOf } from "../../syntax/sources.ts";
+import { plainTextOf, textOf } from "../../syntax/sources.ts";
 import { areDisabled, controlsChanging, controlsOf, isBehindDialog, isClaimed } from "./controls.ts";
 import { asksIfCurrent } from "./older-answers.ts";
 import type { ComponentRace, WriteBackKind } from "./race.ts";
@@ -123,12 +124,18 @@ function isTypedIn(run: Run, read: Read): boolean {
   return others.some(({ event }) => viewRoleOf(event).event === "change");
 }
 
-/** `row.done = true; rows.map(…)`: the old list holds the same rows as the new, and so has every such change. */
+/** `row.done = true; rows.map(…)`: the old list holds the same rows as the new, and so has every such change. A page that is spliced into a copy is as good as reloaded. */
 function changesRowsInPlace({ file }: Run, nodes: readonly Node[]): boolean {
   const isChanged = (name: Node): boolean =>
     file.variables.bindingOf(name)?.variable.defs[0]?.type === "Parameter" &&
     file.outline.memberAssignments.some(({ left }) => isSame(file, rootOf(left), name));
-  return nodes.some((node) => calledName(node) === "map") && nodes.some(isChanged);
+  const isChangedByPosition = (name: Node): boolean =>
+    file.variables.bindingOf(name)?.initial?.type === "ArrayExpression" &&
+    (file.outline.memberAssignments.some(
+      ({ left }) => isSame(file, rootOf(left), name) && /\]\./.test(plainTextOf(left)),
+    ) ||
+      callsNamed(file, "splice").some((call) => call.arguments.length > 2 && isSame(file, receiverOf(call), name)));
+  return (nodes.some((node) => calledName(node) === "map") && nodes.some(isChanged)) || nodes.some(isChangedByPosition);
 }
 
 function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteBackKind> | undefined {
