@@ -195,7 +195,7 @@ export const isDelayingName = hasWord("debounced?|throttled?");
 /** A request that only reads, so that it can be cancelled or repeated. */
 export const isReadingName = hasWord("^(get|fetch|load|list|find|search|query|read|look ?up|suggest|retrieve)");
 export const isWritingName = hasWord(
-  "^(save|update|put|patch|create|add|delete|remove|drop|move|set|submit|upload|toggle)",
+  "^(save|update|put|patch|create|add|delete|remove|drop|move|set|submit|upload|import|toggle)",
 );
 /** A callback that replaces a value of the parent. */
 export const isSetterProp = matching(/^(set[A-Z]|on\w*(Change|Update)d?$|update)/);

@@ -138,6 +138,8 @@ export interface ViewRole {
   readonly event?: "change" | "press" | "leave";
   /** An attribute that keeps the user from a control. */
   readonly disables?: boolean;
+  /** The option of a request that says who asks. */
+  readonly holdsCredentials?: boolean;
   /** The method reads the body of a response, which is a short wait. */
   readonly readsBody?: boolean;
 }

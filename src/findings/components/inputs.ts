@@ -108,6 +108,7 @@ function paceInHandler(run: Run, { code }: Start, read: Read): Pace {
   // Files are chosen in a dialog, one batch at a time, and read by an `onload`.
   const isUpload =
     (holder?.type === "AssignmentExpression" && isEventProperty(unwrap(holder.left))) ||
+    roleOf(run.waits[0]?.work).readsBody === true ||
     run.waits.some(({ work }) => sourcesOf(run, work).nodes.some((node) => lastName(node) === "files"));
   const isDelayed = isDelayingName(calledName(consumerOf(code)));
   const isSearch = run.waits.some(({ work }) => isSearchName(isCall(work) ? textOf(work).slice(0, 80) : undefined));

@@ -144,10 +144,13 @@ function paceOfVariable(file: File, state: State, keys: readonly string[], depth
   if (definition?.type === "Parameter" && isFunction(binding.home)) {
     if (isSynchronousIterator(calledName(consumerOf(binding.home)) ?? "")) return "perhaps";
     const index = binding.home.params.findIndex((parameter) => contains(parameter, definition.name));
+    if (isTaken && isSessionName(key)) return "perhaps";
     const isSetUp = nameOfRoutine(binding.home) === "setup";
     return paceOfPassed(passedTo(file, isSetUp ? undefined : binding.home, key, index), depth);
   }
   const pair = pairOf(file, root);
+  // Of a parent's state, only that counts which one of its own controls sets.
+  if (pair && isInParent && controlsChanging(file, root).length === 0) return "perhaps";
   if (pair && roleOf(pair.call).state)
     return fastest(
       file.variables

@@ -4,10 +4,19 @@ import { isDialogProp, isTestFileName } from "../../models/conventions.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
-import { argumentOf, consumerOf, isCall, lastName, type Node, propertyOf, targetsIn } from "../../syntax/nodes.ts";
+import {
+  argumentOf,
+  consumerOf,
+  isCall,
+  isFunction,
+  lastName,
+  type Node,
+  propertyOf,
+  targetsIn,
+} from "../../syntax/nodes.ts";
 import { textOf, topLevelOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { isSingleFile } from "./state.ts";
+import { isSame, isSingleFile } from "./state.ts";
 import type { Tag } from "./template.ts";
 import { tagsOf } from "./template.ts";
 
@@ -52,10 +61,22 @@ function isReplaced(attributes: readonly string[]): boolean {
   return attributes.some((name) => name === "key" || isDialogProp(name));
 }
 
-function passedInJsx(file: File, { attributes }: TSESTree.JSXOpeningElement, key: string): Passed {
+/** `{picked && <Details id={picked.id} />}` is mostly left before another is picked. */
+function isShownFor(file: File, element: Node, value: Node): boolean {
+  const names = descendants(value).filter(({ type }) => type === "Identifier");
+  for (let node = element; node.parent && !isFunction(node); node = node.parent) {
+    const { parent } = node;
+    const test = "test" in parent ? parent.test : parent.type === "LogicalExpression" ? parent.left : undefined;
+    if (test && descendants(test).some((tested) => names.some((name) => isSame(file, name, tested)))) return true;
+  }
+  return false;
+}
+
+function passedInJsx(file: File, element: TSESTree.JSXOpeningElement, key: string): Passed {
+  const { attributes } = element;
   const named = attributes.flatMap((each) => (each.type === "JSXAttribute" ? [each] : []));
   const value = named.find(({ name }) => textOf(name) === key)?.value;
-  return value && !isReplaced(named.map(({ name }) => textOf(name).toLowerCase()))
+  return value && !isShownFor(file, element, value) && !isReplaced(named.map(({ name }) => textOf(name).toLowerCase()))
     ? { file, values: [value] }
     : undefined;
 }

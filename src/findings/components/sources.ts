@@ -1,4 +1,5 @@
 // What the values of a run are made from.
+import { viewRoleOf } from "../../models/libraries.ts";
 import { assignedTo } from "../../project/origins.ts";
 import {
   callOf,
@@ -6,6 +7,8 @@ import {
   contains,
   headOf,
   isCall,
+  isFunction,
+  keyName,
   lastName,
   type Node,
   rootOf,
@@ -102,11 +105,18 @@ function isValueMethod(name = ""): boolean {
   );
 }
 
+/** What goes into the headers says who asks, and not what is asked for. */
+function isCredential(node: Node): boolean {
+  for (let part = node; part.parent && !isFunction(part); part = part.parent)
+    if (part.type === "Property" && viewRoleOf(keyName(part.key, part.computed)).holdsCredentials) return true;
+  return false;
+}
+
 /** The reads that go into the requests behind some answers. */
 export function requestedWith(run: Run, answers: readonly Wait[]): Read[] {
   return answers
     .flatMap(({ work }) => sourcesOf(run, work, true).reads)
-    .filter((read) => !isCallee(read) && !roleOf(consumerOf(read.node)).limits);
+    .filter((read) => !isCallee(read) && !roleOf(consumerOf(read.node)).limits && !isCredential(read.node));
 }
 
 /** Whether a value keeps the rest of a list or an object, or counts on from a number. */

@@ -35,6 +35,7 @@ export const web: Model = {
   view: {
     ...each("change input keyup select search", { event: "change" }),
     ...each("click submit doubleclick dblclick", { event: "press" }),
+    headers: { holdsCredentials: true },
     blur: { event: "leave" },
     // With the names that libraries of controls give to it.
     ...each("disabled isdisabled disable readonly inert loading isloading busy pending confirmloading", {
