@@ -88,3 +88,13 @@ test.each(pages)("the links of %s lead somewhere", (path) => {
     .filter((url) => !existsSync(url) || (url.hash && !anchorsOf(url).includes(url.hash)));
   expect(broken.map(String)).toEqual([]);
 });
+
+test("the examples of components are reported on the marked lines alone", () => {
+  const examples = [...read("components.md").matchAll(/```jsx\n(.*?)```/gs)].map(([, code]) => code);
+  expect(examples.length).toBeGreaterThan(0);
+  for (const code of examples)
+    expect(
+      lint(code, { filename: "example.jsx" }).map(({ line }) => line),
+      code,
+    ).toEqual(markedLines(code));
+});

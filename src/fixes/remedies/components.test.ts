@@ -2,7 +2,10 @@ import { describe, expect, test } from "vitest";
 import { outcomesOf, printOutcome, promisesOf, reportsOn } from "../../../fixtures/testing/suggestions.ts";
 
 const indent = (code, by) => code.replaceAll("\n", `\n${by}`);
-const view = (body, markup = "[rows, busy]") => `declare function useState<T>(first: T): [T, (next: T | ((old: T) => T)) => void];
+const view = (
+  body,
+  markup = "[rows, busy]",
+) => `declare function useState<T>(first: T): [T, (next: T | ((old: T) => T)) => void];
 declare function useEffect(run: () => void | (() => void), list: unknown[]): void;
 declare function load(id: string): Promise<string[]>;
 export function useRows(id: string) {
@@ -12,7 +15,8 @@ export function useRows(id: string) {
   return [${markup}, setBusy];
 }
 `;
-const effect = (body, list = "id", before = "") => view(`${before}useEffect(() => {\n  ${indent(body, "  ")}\n}, [${list}]);`);
+const effect = (body, list = "id", before = "") =>
+  view(`${before}useEffect(() => {\n  ${indent(body, "  ")}\n}, [${list}]);`);
 const handler = (body) => view(`async function add(name: string) {\n  ${indent(body, "  ")}\n}`, "rows, busy, add");
 const watcher = (call, from = "vue") => `import { ref, ${/\w+/.exec(call)[0]} } from "${from}";
 declare function load(page: number): Promise<string[]>;
@@ -38,7 +42,9 @@ load(id)
 const mended = {
   "a setter as the callback": effect("load(id).then(setRows);"),
   "a flag that is lowered at the end": effect(finishing),
-  "an early exit": effect(`if (!id) return;\nvoid (async () => {\n  // The newest first.\n  setRows((await load(id)).reverse());\n})();`),
+  "an early exit": effect(
+    `if (!id) return;\nvoid (async () => {\n  // The newest first.\n  setRows((await load(id)).reverse());\n})();`,
+  ),
   "an early exit that lowers the flag": effect(`if (!id) {\n  setBusy(false);\n  return;\n}\n${finishing}`),
   "a cleanup that clears a timer": effect(`const timer = setTimeout(async () => {
   const found = await load(id);
@@ -47,25 +53,50 @@ const mended = {
   console.log(found);
 }, 200);
 return () => clearTimeout(timer);`),
-  "a store as the body of an if": effect(`load(id).then((found) => {\n  if (found.length > 0) setRows(found);\n  else console.log("none");\n});`),
+  "a store as the body of an if": effect(
+    `load(id).then((found) => {\n  if (found.length > 0) setRows(found);\n  else console.log("none");\n});`,
+  ),
   "a watcher with one parameter": watcher("watch(page, async next => {\n  rows.value = await load(next);\n});"),
-  watchEffect: watcher("watchEffect(async () => {\n  const found = await load(page.value);\n  rows.value = found;\n});"),
+  watchEffect: watcher(
+    "watchEffect(async () => {\n  const found = await load(page.value);\n  rows.value = found;\n});",
+  ),
   "an appended list": handler("const found = await load(name + id);\nsetRows([...rows, ...found]);"),
   "a filtered list": handler("await load(id);\nsetRows(rows.filter((row) => row !== name));"),
   "the only mergeMap": stream("mergeMap", "api.search(text)"),
-  "a mergeMap beside a switchMap": stream("mergeMap, switchMap", "api.search(text)", "\n  more$ = this.typed.pipe(switchMap(api.search));"),
+  "a mergeMap beside a switchMap": stream(
+    "mergeMap, switchMap",
+    "api.search(text)",
+    "\n  more$ = this.typed.pipe(switchMap(api.search));",
+  ),
 };
 
 const left = {
   "an early exit that would leave the flag raised": effect(`if (!id) return;\n${finishing}`),
-  "a loader that others call too": effect("void reload();", "id", "const reload = async () => setRows(await load(id));\n"),
+  "a loader that others call too": effect(
+    "void reload();",
+    "id",
+    "const reload = async () => setRows(await load(id));\n",
+  ),
   "an effect that watches what it stores": effect(finishing, "id, busy"),
-  "an effect that remembers its input": effect("if (last.current === id) return;\nlast.current = id;\nload(id).then(setRows);", "id", "const last = useRef();\n"),
+  "an effect that remembers its input": effect(
+    "if (last.current === id) return;\nlast.current = id;\nload(id).then(setRows);",
+    "id",
+    "const last = useRef();\n",
+  ),
   "an exit after the request has begun": effect(`load(id).then(setRows);\nif (id === "a") return;\nconsole.log(id);`),
-  "a watcher that reads its answer back": watcher("watch(page, async (next) => {\n  rows.value = await load(next);\n  console.log(rows.value[0].length);\n});"),
-  "a watcher of another library": watcher("watch(page, async (next) => {\n  rows.value = await load(next);\n});", "other"),
-  "a list that was written before the wait too": handler("setRows([...rows, name]);\nconst found = await load(id);\nsetRows([...rows, name, ...found]);"),
-  "a position in the old list": handler("const at = rows.indexOf(name);\nawait load(id);\nsetRows(rows.filter((_, index) => index !== at));"),
+  "a watcher that reads its answer back": watcher(
+    "watch(page, async (next) => {\n  rows.value = await load(next);\n  console.log(rows.value[0].length);\n});",
+  ),
+  "a watcher of another library": watcher(
+    "watch(page, async (next) => {\n  rows.value = await load(next);\n});",
+    "other",
+  ),
+  "a list that was written before the wait too": handler(
+    "setRows([...rows, name]);\nconst found = await load(id);\nsetRows([...rows, name, ...found]);",
+  ),
+  "a position in the old list": handler(
+    "const at = rows.indexOf(name);\nawait load(id);\nsetRows(rows.filter((_, index) => index !== at));",
+  ),
   "a value that is made anew each time": handler("await load(id);\nsetRows([...rows, name + Math.random()]);"),
   "a request that writes": stream("mergeMap", "api.save(text)"),
 };
