@@ -140,6 +140,8 @@ export interface ViewRole {
   readonly disables?: boolean;
   /** The option of a request that says who asks. */
   readonly holdsCredentials?: boolean;
+  /** It settles before the user can act again. */
+  readonly isBrief?: boolean;
   /** The method reads the body of a response, which is a short wait. */
   readonly readsBody?: boolean;
 }

@@ -15,7 +15,7 @@ import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { areDisabled, controlsOf, isClaimed } from "./controls.ts";
 import type { ClickKind, ComponentRace } from "./race.ts";
-import { asksUser } from "./race.ts";
+import { asksUser, isBrief } from "./race.ts";
 import type { Run, TimedStore, Wait } from "./run.ts";
 import type { Read } from "./sources.ts";
 import { requestedWith, sourcesOf, wholeOf } from "./sources.ts";
@@ -108,7 +108,14 @@ function statementAround(node: Node): Node {
 export function findDoubleClick(run: Run, start: Start): ComponentRace<ClickKind>[] {
   const { file } = run;
   const [wait] = run.waits;
-  if (start.by !== "handler" || !wait || !isCall(wait.work) || isPauseName(calledName(wait.work)) || asksUser(wait))
+  if (
+    start.by !== "handler" ||
+    !wait ||
+    !isCall(wait.work) ||
+    isPauseName(calledName(wait.work)) ||
+    asksUser(wait) ||
+    isBrief(wait)
+  )
     return [];
   const early = run.stores.filter(({ waits }) => waits.length === 0);
   const late = run.stores.filter(

@@ -4,6 +4,7 @@ import { isCall, lastName, receiverOf } from "../../syntax/nodes.ts";
 import type { Fault } from "../fault.ts";
 import type { Run, TimedStore, Wait } from "./run.ts";
 import type { Start } from "./starts.ts";
+import { roleOf } from "./state.ts";
 
 export type AnswerKind = "olderAnswer" | "mergedAnswers";
 export type WriteBackKind = "staleRender" | "staleSnapshot" | "snapshotRestored";
@@ -24,4 +25,8 @@ export function firstOf(waits: readonly Wait[]): Wait | undefined {
 /** While a dialog waits for the user, the page behind it takes no clicks. */
 export function asksUser({ work }: Wait): boolean {
   return isCall(work) && [work.callee, receiverOf(work)].some((part) => part && isDialogName(lastName(part)));
+}
+
+export function isBrief({ work }: Wait): boolean {
+  return roleOf(work).isBrief === true;
 }

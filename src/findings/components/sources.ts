@@ -8,7 +8,6 @@ import {
   headOf,
   isCall,
   isFunction,
-  keyName,
   lastName,
   type Node,
   rootOf,
@@ -107,8 +106,10 @@ function isValueMethod(name = ""): boolean {
 
 /** What goes into the headers says who asks, and not what is asked for. */
 function isCredential(node: Node): boolean {
-  for (let part = node; part.parent && !isFunction(part); part = part.parent)
-    if (part.type === "Property" && viewRoleOf(keyName(part.key, part.computed)).holdsCredentials) return true;
+  for (let part = node; part.parent && !isFunction(part); part = part.parent) {
+    const key = part.type === "Property" ? part.key : part.type === "AssignmentExpression" ? part.left : undefined;
+    if (key && viewRoleOf(lastName(key)).holdsCredentials) return true;
+  }
   return false;
 }
 

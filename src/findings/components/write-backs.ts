@@ -17,7 +17,7 @@ import { plainTextOf, textOf } from "../../syntax/sources.ts";
 import { areDisabled, controlsChanging, controlsOf, isBehindDialog, isClaimed } from "./controls.ts";
 import { asksIfCurrent } from "./older-answers.ts";
 import type { ComponentRace, WriteBackKind } from "./race.ts";
-import { asksUser } from "./race.ts";
+import { asksUser, isBrief } from "./race.ts";
 import type { Run, TimedStore } from "./run.ts";
 import type { Read } from "./sources.ts";
 import { buildsOn, requestedWith, sourcesOf, wholeOf } from "./sources.ts";
@@ -182,6 +182,7 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteB
     isLikely &&
     !changesRowsInPlace(run, nodes) &&
     !asksUser(first) &&
+    !isBrief(first) &&
     !isBehindDialog(run);
   return {
     kind: isRollback ? "snapshotRestored" : read.state.age === "copy" ? "staleRender" : "staleSnapshot",

@@ -11,6 +11,7 @@ export const svelte: Model = {
     ...each("$page page", { input: "address" }),
     $effect: { reruns: "tracked" },
 
+    tick: { isBrief: true },
     onMount: { lifecycle: "once" },
     afterNavigate: { lifecycle: "change" },
     writable: { state: "signal" },

@@ -21,6 +21,7 @@ export const vue: Model = {
 
     ...each("$watch watchDebounced watchThrottled", { reruns: "source" }),
     ...each("watchEffect watchPostEffect watchSyncEffect", { reruns: "tracked", importedFrom: ["vue"] }),
+    ...each("nextTick $nextTick", { isBrief: true }),
     onWatcherCleanup: { registersCleanup: true },
     ...each("onMounted onBeforeMount mounted created beforeMount", { lifecycle: "once" }),
     ...each("beforeRouteUpdate onBeforeRouteUpdate", { lifecycle: "change" }),

@@ -36,6 +36,7 @@ export const web: Model = {
     ...each("change input keyup select search", { event: "change" }),
     ...each("click submit doubleclick dblclick", { event: "press" }),
     headers: { holdsCredentials: true },
+    writeText: { isBrief: true },
     blur: { event: "leave" },
     // With the names that libraries of controls give to it.
     ...each("disabled isdisabled disable readonly inert loading isloading busy pending confirmloading", {
