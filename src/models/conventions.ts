@@ -220,6 +220,32 @@ export const isMergeName = hasWord("assign|union|uniq|append|concat|without");
 export const mayWrapRead = matching(/^(find|get|load|fetch|count|exists|has|is)/);
 export const mayWrapWrite = matching(/^(create|insert|add|save|update|mark|set)/);
 
+// Components
+
+export const isHookName = matching(/^use[A-Z]/);
+/** In lower case. */
+export const isDialogProp = matching(/^((is)?(open|visible)|show|on(close|dismiss|cancel|openchange))$/);
+export const isDialogName = hasWord("^confirm$|^prompt$|confirmation$|dialog|modal|picker");
+export const isConfirmingName = hasWord("^confirm$|^(show|open|ask) confirm(ation)?");
+export const isCopyingName = hasWord("clone|copy|^from$|^assign$|^parse$|^stringify$|^snapshot$");
+export const isQueryName = hasWord("query|search");
+/** What a selector takes from a store, where that is the user's choice. */
+export const isChoiceName = hasWord("selected|active|query|search|filters?|sort");
+export const isCancellingName = hasWord("^(abort|cancel|unsubscribe|dispose|stop|destroy|close)");
+export const isCancellerName = hasWord("signal|abort|cancel");
+export const isDelayingName = hasWord("debounced?|throttled?");
+/** A request that only reads, so that it can be cancelled or repeated. */
+export const isReadingName = hasWord("^(get|fetch|load|list|find|search|query|read|look ?up|suggest|retrieve)");
+export const isWritingName = hasWord(
+  "^(save|update|put|patch|create|add|delete|remove|drop|move|set|submit|upload|import|toggle)",
+);
+/** A callback that replaces a value of the parent. */
+export const isSetterProp = matching(/^(set[A-Z]|on\w*(Change|Update)d?$|update)/);
+/** Who asks, and in which language, stays the same while a page is open. */
+export const isSessionName = hasWord(
+  "token|auth|session|api|client|current user|locale|language|lang|base url|server id|^t$",
+);
+
 // Files
 
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);

@@ -50,11 +50,13 @@ import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
 import { pLimit } from "./libraries/p-limit.ts";
 import { pQueue } from "./libraries/p-queue.ts";
+import { pinia } from "./libraries/pinia.ts";
 import { prisma } from "./libraries/prisma.ts";
 import { promiseLibraries } from "./libraries/promise-libraries.ts";
 import { quickLru } from "./libraries/quick-lru.ts";
 import { react } from "./libraries/react.ts";
 import { redisCommands } from "./libraries/redis-commands.ts";
+import { redux } from "./libraries/redux.ts";
 import { requestContexts } from "./libraries/request-contexts.ts";
 import { runtime } from "./libraries/runtime.ts";
 import { rxjs } from "./libraries/rxjs.ts";
@@ -73,6 +75,7 @@ import { workersKv } from "./libraries/workers-kv.ts";
 import { zustand } from "./libraries/zustand.ts";
 import type { Client, Server } from "./serving.ts";
 import type { Api, Model } from "./vocabulary.ts";
+import type { ViewRole } from "./vocabulary.ts";
 
 export const MODELS: readonly Model[] = [
   agenda,
@@ -127,11 +130,13 @@ export const MODELS: readonly Model[] = [
   nodeRedis,
   pLimit,
   pQueue,
+  pinia,
   prisma,
   promiseLibraries,
   quickLru,
   react,
   redisCommands,
+  redux,
   requestContexts,
   runtime,
   rxjs,
@@ -183,6 +188,16 @@ export const CLIENTS: readonly Client[] = MODELS.flatMap(({ client }) => client 
 /** What is known of any function or method of this name. */
 export function apiNamed(name: string | undefined): Api {
   return NAMES.get(name)?.api ?? NOTHING;
+}
+
+export const VIEW_ROLES = new Map<string | undefined, ViewRole>();
+for (const [name, role] of MODELS.flatMap(({ view = {} }) => Object.entries(view)))
+  VIEW_ROLES.set(name, { ...VIEW_ROLES.get(name), ...role });
+const NO_ROLE: ViewRole = {};
+
+/** What a function, method or attribute of this name means to a component. */
+export function viewRoleOf(name: string | undefined): ViewRole {
+  return VIEW_ROLES.get(name) ?? NO_ROLE;
 }
 
 export function memberOfKnown({ library, api }: Known, name: string | undefined): Known | undefined {
