@@ -32,6 +32,7 @@ function dialectOf({ filename, languageOptions, sourceCode }: Rule.RuleContext):
   const { ecmaVersion, sourceType = "module" } = languageOptions as { ecmaVersion?: unknown; sourceType?: string };
   return {
     isTypeScript,
+    isSurelyModule: /\.([cm][jt]s|vue|svelte)$/.test(filename),
     sourceType,
     ecmaVersion: isTypeScript || typeof ecmaVersion !== "number" ? Infinity : ecmaVersion,
   };

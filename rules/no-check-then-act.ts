@@ -1,5 +1,5 @@
-import { MAX_NESTING, MAX_WORK, MAX_WORK_IN_CALLS } from "../src/lower/limits.ts";
 import { findOverruns } from "../src/findings/overruns.ts";
+import { MAX_NESTING, MAX_WORK, MAX_WORK_IN_CALLS } from "../src/lower/limits.ts";
 import { createRule } from "./create-rule.ts";
 
 const CHECKED = "`{{checked}}` is checked on line {{line}}, but another call can run {{gap}}";
@@ -47,7 +47,6 @@ export default createRule({
     exitBeforeWork: "Repeat the check and its early exit just before the work that it guards.",
     waitInLoop: "Check again after each wait, with `while`.",
     computeIfAbsent: "Share one load among overlapping calls with `computeIfAbsent`.",
-    lazy: "Share one load among overlapping calls with `lazy`.",
     withLock: "Run the check and the act one call at a time with `withLock`.",
   },
 });

@@ -2,7 +2,7 @@ import type { LintedFile } from "../project/file.ts";
 import { memoized } from "../syntax/lookups.ts";
 import type { Node, SourceCode } from "../syntax/nodes.ts";
 import { resolveAt } from "../syntax/scopes.ts";
-import { styleOf, type Style } from "./edit/style.ts";
+import { type Style, styleOf } from "./edit/style.ts";
 
 export type Range = readonly [number, number];
 
@@ -14,15 +14,27 @@ export interface Edit {
 /** What the linter knows of a file's language beyond its text. */
 export interface Dialect {
   readonly isTypeScript: boolean;
+  /** The extension of its name shows that it is no classic script. */
+  readonly isSurelyModule: boolean;
   readonly ecmaVersion: number;
   readonly sourceType: string;
 }
 
 const NAME_CHARACTER = /[\p{ID_Continue}$]/u;
 
+const RESERVED =
+  /^(await|break|case|catch|class|const|continue|default|delete|do|else|enum|export|extends|false|finally|for|function|if|import|in|interface|let|new|null|package|private|protected|public|return|static|super|switch|this|throw|true|try|typeof|var|void|while|with|yield)$/;
+
 const wordsIn = memoized(
   (source: SourceCode, scope: Node) => new Set(source.getTokens(scope).map(({ value }) => value.replace(/^#/, ""))),
 );
+
+const variableWordsIn = memoized((source: SourceCode, scope: Node) => {
+  const tokens = source.getTokens(scope);
+  return new Set(
+    tokens.filter((_, index) => !/^\??\.$/.test(tokens[index - 1]?.value ?? "")).map(({ value }) => value),
+  );
+});
 
 /** The edits of one suggestion while it is being put together. */
 export class Draft {
@@ -58,7 +70,7 @@ export class Draft {
   /** The text of a range, with those of some edits applied that lie in it. */
   textWith([start, end]: Range, edits: readonly Edit[]): string {
     let text = "";
-    for (const edit of edits.toSorted((a, b) => a.range[0] - b.range[0])) {
+    for (const edit of edits.toSorted((a, b) => a.range[0] - b.range[0] || a.range[1] - b.range[1])) {
       if (edit.range[0] < start || edit.range[1] > end) continue;
       text += this.source.text.slice(start, edit.range[0]) + edit.text;
       start = edit.range[1];
@@ -73,6 +85,13 @@ export class Draft {
     this.#edits.push({ range, text: gap(before, text[0]) + text + gap(text.at(-1), after) });
   }
 
+  /** Takes back the edits in a range, for one edit of the whole range to include. */
+  takeEdits([start, end]: Range): Edit[] {
+    const taken = this.#edits.filter(({ range }) => start <= range[0] && range[1] <= end);
+    for (const edit of taken) this.#edits.splice(this.#edits.indexOf(edit), 1);
+    return taken;
+  }
+
   insert(at: number, text: string): void {
     this.replace([at, at], text);
   }
@@ -83,16 +102,23 @@ export class Draft {
     return lines.join(this.style.newline + indent);
   }
 
+  braces(inner: string): string {
+    return this.style.padsBraces ? `{ ${inner} }` : `{${inner}}`;
+  }
+
   quote(text: string): string {
     const escaped = JSON.stringify(text).slice(1, -1);
     return this.style.quote === '"' ? `"${escaped}"` : `'${escaped.replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
   }
 
   /** A name that no variable or member in `scope` has, so that it hides nothing and nothing hides it. */
-  freshName(wanted: string, scope: Node = this.source.ast): string {
-    const written = wordsIn(this.source, scope);
+  freshName(wanted: string, scope: Node = this.source.ast, mayMatchMember = false): string {
+    const written = (mayMatchMember ? variableWordsIn : wordsIn)(this.source, scope);
     const isTaken = (name: string): boolean =>
-      written.has(name) || this.#names.has(name) || resolveAt(this.source, scope, name) !== undefined;
+      written.has(name) ||
+      RESERVED.test(name) ||
+      this.#names.has(name) ||
+      resolveAt(this.source, scope, name) !== undefined;
     // It may be made from a quoted key.
     const base = wanted.replace(/[^\p{ID_Continue}$]/gu, "").replace(/^\d+/, "");
     let name = base;

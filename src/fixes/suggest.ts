@@ -5,7 +5,7 @@ import { apiNamed } from "../models/libraries.ts";
 import type { LintedFile } from "../project/file.ts";
 import { memoized } from "../syntax/lookups.ts";
 import { isCall, lastName } from "../syntax/nodes.ts";
-import { Draft, type Dialect, type Edit } from "./draft.ts";
+import { type Dialect, Draft, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";
 import type { FaultFixer, Fixer } from "./fixer.ts";
 import { addAwait } from "./remedies/add-await.ts";
@@ -17,7 +17,6 @@ import { exitAgain } from "./remedies/exit-again.ts";
 import { exitBeforeWork } from "./remedies/exit-before-work.ts";
 import { hoistLock } from "./remedies/hoist-lock.ts";
 import { keyedMutex } from "./remedies/keyed-mutex.ts";
-import { lazy } from "./remedies/lazy.ts";
 import { loadThenSwap } from "./remedies/load-then-swap.ts";
 import { lowerFirst } from "./remedies/lower-first.ts";
 import { markFirst } from "./remedies/mark-first.ts";
@@ -27,11 +26,10 @@ import { readBeforeSave } from "./remedies/read-before-save.ts";
 import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { removeIfSame } from "./remedies/remove-if-same.ts";
 import { remove, removeIfOwn } from "./remedies/remove-own.ts";
+import { sendBatch } from "./remedies/send-batch.ts";
 import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
 import { increment, setIfAbsent } from "./remedies/store-commands.ts";
 import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
-import { storeIfCurrent } from "./remedies/store-if-current.ts";
-import { drain, takeFirst } from "./remedies/take-batch.ts";
 import { compute, merge } from "./remedies/update-entry.ts";
 import { waitInLoop } from "./remedies/wait-in-loop.ts";
 import { walkCopy, walkSnapshot } from "./remedies/walk-copy.ts";
@@ -41,11 +39,9 @@ const FIXERS = {
   checkAgain,
   compute,
   computeIfAbsent,
-  drain,
   dropOvertaken,
   exitAgain,
   exitBeforeWork,
-  lazy,
   loadThenSwap,
   lowerFirst,
   markFirst,
@@ -55,8 +51,7 @@ const FIXERS = {
   remove,
   removeIfOwn,
   removeIfSame,
-  storeIfCurrent,
-  takeFirst,
+  sendBatch,
   waitInLoop,
   walkCopy,
   walkSnapshot,
@@ -91,12 +86,12 @@ export interface Suggestion {
   readonly edits: readonly Edit[];
 }
 
-const FILL = ["computeIfAbsent", "lazy", "withLock", "exitBeforeWork"] as const;
+const FILL = ["computeIfAbsent", "withLock", "exitBeforeWork"] as const;
 const MARK = ["markFirst", "withLock", "exitBeforeWork"] as const;
 const WALK = ["walkCopy", "walkSnapshot"] as const;
 
 /** Offered only where no remedy before them is. */
-const LAST_RESORTS = new Set<Remedy>(["withLock", "exitBeforeWork", "dropOvertaken"]);
+const LAST_RESORTS = new Set<Remedy>(["withLock", "exitBeforeWork"]);
 
 /** Smallest edit first. */
 const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
@@ -116,13 +111,15 @@ const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
   changedByBody: WALK,
   changedDuringGap: WALK,
   changedByListener: WALK,
-  clearedAfterFlush: ["takeFirst", "drain"],
+  clearedAfterFlush: ["sendBatch"],
   dirtyFlagCleared: ["lowerFirst"],
   refreshedEntryRemoved: ["checkAgain"],
   successorRemoved: ["removeIfOwn", "remove"],
   replacementRemoved: ["removeIfSame"],
-  olderResultWins: ["storeIfCurrent", "dropOvertaken"],
+  olderResultWins: ["dropOvertaken"],
   outdatedInput: ["dropOvertaken"],
+  storedAfterInvalidation: ["dropOvertaken"],
+  loadOverwritesNewer: ["dropOvertaken"],
   overtaken: ["dropOvertaken"],
   markedTooNew: ["readBeforeSave"],
   emptyWhileRefilled: ["loadThenSwap"],

@@ -5,10 +5,12 @@ import { asyncSema } from "./libraries/async-sema.ts";
 import { asyncStorage } from "./libraries/async-storage.ts";
 import { awaitLock } from "./libraries/await-lock.ts";
 import { bottleneck } from "./libraries/bottleneck.ts";
+import { browserDrivers } from "./libraries/browser-drivers.ts";
 import { cacheManager } from "./libraries/cache-manager.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
+import { eventPromises } from "./libraries/event-promises.ts";
 import { express } from "./libraries/express.ts";
 import { firestore } from "./libraries/firestore.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
@@ -40,6 +42,7 @@ import { valtio } from "./libraries/valtio.ts";
 import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
+import { workerPools } from "./libraries/worker-pools.ts";
 import type { Api, Model } from "./vocabulary.ts";
 
 const MODELS: readonly Model[] = [
@@ -50,10 +53,12 @@ const MODELS: readonly Model[] = [
   asyncStorage,
   awaitLock,
   bottleneck,
+  browserDrivers,
   cacheManager,
   compilers,
   couchdb,
   durableObjects,
+  eventPromises,
   express,
   firestore,
   idbKeyval,
@@ -85,6 +90,7 @@ const MODELS: readonly Model[] = [
   vue,
   web,
   webExtensions,
+  workerPools,
 ];
 
 /** Something of a library. */

@@ -121,6 +121,11 @@ export interface Api {
   /** Repeating it costs little: always, or as long as its result is kept as it came. */
   readonly isCheap?: true | "if unparsed";
 
+  /** Its promise waits for an event, or for listeners, of its receiver or its first argument. */
+  readonly waitsForEvent?: boolean;
+  /** It takes the text of a function that it is given, and runs that where the function's module is not. */
+  readonly sendsAsText?: boolean;
+
   readonly clearsTimer?: boolean;
   /** Neither it nor any of its members gives a promise. */
   readonly isSynchronous?: boolean;

@@ -13,7 +13,7 @@ export const MAX_RIVAL_FILES = 8;
 const IMPORT_HOPS = 2;
 
 /** The files that import a file, or import one of those. */
-const filesNear = memoized(({ project: { neighbours }, module }: File): readonly string[] => {
+export const filesNear = memoized(({ project: { neighbours }, module }: File): readonly string[] => {
   const own = neighbours.pathOf(module);
   const found = new Set(own === undefined ? [] : [own]);
   for (let hop = 0; hop < IMPORT_HOPS; hop++)

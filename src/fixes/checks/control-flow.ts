@@ -51,6 +51,14 @@ export function statementOf(expression: Node): TSESTree.ExpressionStatement | un
   return consumer?.type === "ExpressionStatement" ? consumer : undefined;
 }
 
+/** The innermost statement that a node is a part of. */
+export function statementAround(node: Node): Node | undefined {
+  let outer: Node | undefined = node;
+  while (outer && !/Statement$|^VariableDeclaration$/.test(outer.type))
+    outer = isFunction(outer) && outer !== node ? undefined : outer.parent;
+  return outer;
+}
+
 /** The statements of the block that a statement stands in. Nothing for the bare body of an `if` or a loop. */
 export function siblingsOf({ parent }: Node): readonly Node[] | undefined {
   return parent?.type === "BlockStatement" || parent?.type === "Program" || isSvelteScript(parent)

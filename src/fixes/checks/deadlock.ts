@@ -1,132 +1,316 @@
-import type { Binding } from "../../lower/variables.ts";
-import { holdsCallbacks } from "../../models/conventions.ts";
-import type { LintedFile } from "../../project/file.ts";
+// Follows all that some code waits for, through the project, to see whether it could ever wait for its own lock.
+import { isSynchronousIterator } from "../../models/iterators.ts";
+import { apiNamed } from "../../models/libraries.ts";
+import { calleeOf } from "../../project/callees.ts";
+import type { File } from "../../project/file.ts";
+import { hasWordIn } from "../../project/files/importers.ts";
+import { definitionOf } from "../../project/imports.ts";
 import { exclusionOfAcquire, exclusionOfCallback } from "../../project/lock-calls.ts";
-import { findMember } from "../../project/owners.ts";
+import { apiOf } from "../../project/makers.ts";
+import { writesTo } from "../../project/named-writes.ts";
+import { assignedTo } from "../../project/origins.ts";
+import { findMember, isClass, type Owner } from "../../project/owners.ts";
+import { givesPlainValue } from "../../project/waits.ts";
 import {
+  argumentOf,
+  type CallNode,
+  callOf,
   consumerOf,
   contains,
+  type FunctionNode,
+  headOf,
   isCall,
   isFunction,
+  isGivenFunction,
   lastName,
+  type Node,
   receiverOf,
   unwrap,
-  type CallNode,
-  type Node,
+  valueStoredBy,
 } from "../../syntax/nodes.ts";
-import { descendants } from "../../syntax/traverse.ts";
+import { ownNodes } from "../../syntax/traverse.ts";
+import { isSettledByOthers, polls, waitsForEvent } from "./events.ts";
+import {
+  areUsersInView,
+  entryNameOf,
+  isInProject,
+  openFiles,
+  overridesOf,
+  pathsWithWord,
+  wholeOf,
+} from "./project-view.ts";
 import { isWithin } from "./scopes.ts";
+import { argumentsFor, type Bound, isFromPackage, isParameter, type Run, supplierOf } from "./suppliers.ts";
 
-function functionsInVariable({ initial }: Binding): Node[] {
-  // A function may be wrapped, as in `const load = retry(async () => …)`, or stand in a table.
-  if (isCall(initial)) return initial.arguments;
-  const holdsFunctions = isFunction(initial) || /^(Identifier|(Object|Array)Expression)$/.test(initial?.type ?? "");
-  return initial && holdsFunctions ? [initial] : [];
-}
+/** Beyond these, the search gives up, and takes the code to be unsafe. */
+const MAX_VISITS = 5000;
+const MAX_FILES = 30;
+const MAX_NESTING = 150;
 
-/** The code in this file that a node may stand for. A method is matched by name, on any object. */
-export function functionsNamedBy(file: LintedFile, node: Node): readonly Node[] {
-  const binding = file.variables.bindingOf(node);
-  if (binding) return functionsInVariable(binding);
-  const name = lastName(node);
-  if (node.type !== "MemberExpression" || name === undefined) return [];
-  const place = file.places.ofExpression(node.object);
-  // `this.client.connect` is not our own `connect`, unless the client is of a class in this file.
-  if (place?.parent && !file.places.ownerOf(place)) return [];
-  if ((place && file.kinds.of(place)) || file.variables.bindingOf(unwrap(node.object))?.imported) return [];
-  return file.outline.routinesNamed(name);
-}
+/** What the code does with a value: `await` it, pass on what may be a promise, call it, or give it to unseen code. */
+type Use = "awaited" | "passed" | "called" | "handed";
 
-/** A function that the caller, or a subclass, supplies. It may call back. */
-function isSupplied(file: LintedFile, expression: Node): boolean {
-  const callee = unwrap(expression);
-  if (callee.type === "Identifier") {
-    const binding = file.variables.bindingOf(callee);
-    if (!binding || binding.fn || binding.imported) return false;
-    return binding.home.type !== "Program" || binding.reassigned;
-  }
-  const name = lastName(callee);
-  if (callee.type !== "MemberExpression" || name === undefined) return !isFunction(callee);
-  const receiver = unwrap(callee.object);
-  if (name === "call" || name === "apply") return isSupplied(file, receiver);
-  if (receiver.type === "ThisExpression") return !findMember(file.owners.ofThisAt(receiver), name)?.method;
-  return receiver.type === "Super" || (holdsCallbacks(lastName(receiver)) && !/^(get|has|includes)$/.test(name));
-}
-
-/** `items.map(visit)` and `retry(task)` call what they are given. */
-function passesSupplied(file: LintedFile, call: CallNode): boolean {
-  const callsArgument = /^(map|flatMap|then|catch|finally)$/.test(lastName(call.callee) ?? "");
-  return call.arguments.some((argument) => {
-    const type = file.variables.bindingOf(argument)?.variable.identifiers[0]?.typeAnnotation?.typeAnnotation;
-    const isNamedFunction = lastName(argument) !== undefined && (callsArgument || type?.type === "TSFunctionType");
-    return isNamedFunction && isSupplied(file, argument);
-  });
-}
-
-function mayCallBack(file: LintedFile, call: CallNode): boolean {
-  // Nobody waits for a call whose result is dropped.
-  if (consumerOf(call)?.type === "ExpressionStatement") return false;
-  if (/^(resolve|reject)$/.test(lastName(call.callee) ?? "") && !receiverOf(call)) return false;
-  return isSupplied(file, call.callee) || passesSupplied(file, call);
-}
-
-function takesLock(file: LintedFile, call: CallNode): boolean {
-  return (call.arguments.some(isFunction) ? exclusionOfCallback : exclusionOfAcquire)(file, call) !== undefined;
-}
-
-/** Whoever is given `this` can call any method. */
-function handsOutThis(node: Node): boolean {
-  const user = consumerOf(node);
-  if (isCall(user)) return !/^(bind|call|apply)$/.test(lastName(user.callee) ?? "");
-  return user?.type === "Property" || user?.type === "ArrayExpression";
-}
-
-/** A promise that was made elsewhere may be waiting for us. */
-function isForeignPromise(file: LintedFile, awaited: Node, isOwn: (node: Node) => boolean): boolean {
-  const binding = file.variables.bindingOf(awaited);
-  if (!binding) return awaited.type === "MemberExpression";
-  const { initial } = binding;
-  return !(isCall(initial) && isOwn(initial));
-}
-
-/** So may whoever is to settle a promise of ours, unless that is a timer. */
-function isSettledByOthers(made: CallNode): boolean {
-  const isTimer = (node: Node): boolean => /^set(Timeout|Immediate)$/.test(lastName(node) ?? "");
-  const [executor] = made.arguments;
-  const body = isFunction(executor) ? executor.body : undefined;
-  const steps = body?.type === "BlockStatement" ? body.body : body ? [body] : [];
-  return lastName(made.callee) === "Promise" && !steps.every((step) => descendants(step).some(isTimer));
-}
-
-function mayWaitForOthers(file: LintedFile, node: Node, isOwn: (node: Node) => boolean): boolean {
+/** The parts that an expression takes its value from. */
+function partsOf(node: Node): (Node | null)[] | undefined {
   switch (node.type) {
-    case "ThisExpression":
-      return handsOutThis(node);
-    case "AwaitExpression":
-      return isForeignPromise(file, unwrap(node.argument), isOwn);
-    case "NewExpression":
-      return isSettledByOthers(node);
-    case "CallExpression":
-      // A call that cancels the one before it would instead wait for it to end.
-      return takesLock(file, node) || mayCallBack(file, node) || /^(abort|cancel)$/.test(lastName(node.callee) ?? "");
+    case "ConditionalExpression":
+      return [node.consequent, node.alternate];
+    case "LogicalExpression":
+      return [node.left, node.right];
+    case "AssignmentExpression":
+      return [node.right];
+    case "SequenceExpression":
+      return node.expressions.slice(-1);
+    case "SpreadElement":
+      return [node.argument];
+    case "ArrayExpression":
+      return node.elements;
+    case "ObjectExpression":
+      return node.properties.map((each) => (each.type === "Property" ? each.value : each));
     default:
-      return false;
+      return undefined;
+  }
+}
+
+function isNewPromise(node: Node | undefined): boolean {
+  return isCall(node) && /^(Promise|withResolvers)$/.test(lastName(node.callee) ?? "");
+}
+
+/** Every method gives true if it finds a wait that may never end. */
+class Search {
+  readonly #file: File;
+  readonly #code: readonly Node[];
+  readonly #first: Node;
+  readonly #open = new Set<Node>();
+  readonly #files = new Set<File>();
+  #visits = 0;
+
+  constructor(file: File, code: readonly Node[], first: Node) {
+    this.#file = wholeOf(file);
+    this.#code = code;
+    this.#first = first;
+  }
+
+  root(node: Node): boolean {
+    if (/Statement$|Declaration$/.test(node.type)) return this.#runs(node, undefined);
+    if (isCall(consumerOf(node)) && !isCall(node) && lastName(node) !== undefined)
+      return this.#value(node, undefined, "called");
+    return this.#runs(node, undefined) || this.#value(node, undefined, isFunction(node) ? "called" : "passed");
+  }
+
+  #runs(code: Node, run: Run | undefined): boolean {
+    return ownNodes([code]).some((node) => {
+      if (node.type === "AwaitExpression") return this.#value(node.argument, run, "awaited");
+      if (node.type === "ForOfStatement") return node.await && this.#value(node.right, run, "awaited");
+      if (node.type === "ReturnStatement") return this.#value(node.argument, run, "passed");
+      // A call that cancels the one before it would instead wait for it to end.
+      if (isCall(node)) return this.#file.holds(node) && /^(abort|cancel)$/.test(lastName(node.callee) ?? "");
+      return polls(this.#file, node);
+    });
+  }
+
+  #enter(fn: FunctionNode, call: CallNode | undefined, caller: Run | undefined, isCallback = false): boolean {
+    if (!isWithin(this.#code, fn) && contains(fn, this.#first)) return true;
+    if (this.#files.add(this.#file.at(fn)).size > MAX_FILES) return true;
+    const run = { fn, call, caller, isCallback };
+    const isExpression = fn.body.type !== "BlockStatement";
+    return this.#once(fn, () => this.#runs(fn.body, run) || (isExpression && this.#value(fn.body, run, "passed")));
+  }
+
+  /** What leads back to itself adds nothing. */
+  #once(node: Node, search: () => boolean): boolean {
+    if (this.#open.has(node)) return false;
+    if (++this.#visits > MAX_VISITS || this.#open.size > MAX_NESTING) return true;
+    this.#open.add(node);
+    const found = search();
+    this.#open.delete(node);
+    return found;
+  }
+
+  #value(expression: Node | null | undefined, run: Run | undefined, use: Use, call?: CallNode): boolean {
+    const node = expression ? unwrap(expression) : undefined;
+    if (!node) return false;
+    if (isFunction(node)) {
+      const isCallback = call !== undefined && call.arguments.some((each) => contains(each, node));
+      return (use === "called" || use === "handed") && this.#enter(node, call, run, isCallback || use === "handed");
+    }
+    return this.#once(node, () => {
+      const parts = partsOf(node);
+      if (parts) return parts.some((part) => this.#value(part, run, use, call));
+      if (isCall(node)) return use === "called" ? this.#wrapper(node, run) : this.#call(node, run, use);
+      if (node.type === "Identifier") return this.#variable(node, run, use, call);
+      if (node.type === "MemberExpression") return this.#member(node, node.object, run, use, call);
+      // Whoever is given `this` can call any method.
+      return node.type === "ThisExpression" && use === "handed";
+    });
+  }
+
+  #any(values: readonly Bound[], use: Use, call?: CallNode): boolean {
+    return values.some(({ node, run }) => this.#value(node, run, use, call));
+  }
+
+  #isOwn(run: Run | undefined): (node: Node) => boolean {
+    return (node) =>
+      isWithin(this.#code, node) || (run !== undefined && (contains(run.fn, node) || this.#isOwn(run.caller)(node)));
+  }
+
+  #variable(name: Node, run: Run | undefined, use: Use, call: CallNode | undefined): boolean {
+    const file = this.#file;
+    const binding = file.variables.bindingOf(name);
+    const isNeeded = use === "awaited" || use === "called";
+    if (!binding) return false;
+    if (binding.fn) return this.#value(binding.fn, run, use, call);
+    if (binding.imported) {
+      const definition = use === "passed" ? undefined : definitionOf(file, name);
+      if (definition) return this.#value(definition, undefined, use, call);
+      return isNeeded && isInProject(file) && !isFromPackage(file, name);
+    }
+    const [id] = binding.variable.identifiers;
+    if (isParameter(binding)) {
+      const given = argumentsFor(binding, run);
+      const isFunctionType = id?.typeAnnotation?.typeAnnotation.type === "TSFunctionType";
+      return given ? this.#any(given, use, call) : isNeeded || (use === "handed" && isFunctionType);
+    }
+    const values = assignedTo(file, name);
+    if (!isNeeded && id && !this.#isOwn(run)(id) && !values.some((each) => isNewPromise(unwrap(each)))) return false;
+    // A list gets its members later.
+    const added = file.variables.referencesTo(name).flatMap((each) => {
+      const method = consumerOf(each);
+      return method && /^(push|unshift|add|set)$/.test(lastName(method) ?? "") ? (callOf(method)?.arguments ?? []) : [];
+    });
+    const isAwaitedResult = use === "called" && values.some((each) => unwrap(each).type === "AwaitExpression");
+    if (isAwaitedResult && supplierOf(file, { node: name, run }, this.#first) !== "package") return true;
+    return [...values, ...added].some((each) => this.#value(each, run, use, call));
+  }
+
+  #member(node: Node, object: Node, run: Run | undefined, use: Use, call: CallNode | undefined): boolean {
+    const { places } = this.#file;
+    const name = lastName(node);
+    const place = places.ofExpression(node);
+    const values = place ? places.declarationOf(place).values : [];
+    if (use === "called")
+      return name === undefined ? this.#table(object, run, call) : this.#method(node, unwrap(object), name, run, call);
+    const method = use === "handed" && name !== undefined && findMember(places.ownerOfValue(object), name)?.method;
+    if (method) return this.#enter(method, undefined, run);
+    // A promise that was made elsewhere may be waiting for us.
+    const isPromise = use === "awaited" || name === "promise" || values.some((each) => isNewPromise(unwrap(each)));
+    return isPromise && (values.length === 0 || values.some((each) => this.#value(each, undefined, "awaited")));
+  }
+
+  /** `loaders[kind](…)` */
+  #table(table: Node, run: Run | undefined, call: CallNode | undefined): boolean {
+    const place = this.#file.places.ofExpression(table);
+    const [value, other] = place ? this.#file.places.declarationOf(place).values.map(unwrap) : [];
+    const isFixed =
+      place && value && !other && partsOf(value)?.length && writesTo(this.#file.at(value), place).length === 0;
+    return !isFixed || this.#value(value, run, "called", call);
+  }
+
+  /** The function that a call gives: `retry(load)`, `this.load.bind(this)` or `loaders.get(kind)`. */
+  #wrapper(call: CallNode, run: Run | undefined): boolean {
+    const receiver = receiverOf(call);
+    if (lastName(call.callee) === "bind") return this.#value(receiver, run, "called");
+    const supplier = supplierOf(this.#file, { node: call, run }, this.#first);
+    const maker = calleeOf(this.#file, call);
+    if (supplier === "caller" || supplier === "injected") return true;
+    const made = maker ? ownNodes([maker.body]).filter(isFunction) : [];
+    const within = maker && { fn: maker, call, isCallback: false, caller: run };
+    return made.some((fn) => this.#enter(fn, undefined, within)) || this.#arguments(call, run, "handed");
+  }
+
+  #arguments(call: CallNode, run: Run | undefined, use: Use): boolean {
+    return call.arguments.some((argument) => this.#value(argument, run, use, call));
+  }
+
+  #call(call: CallNode, run: Run | undefined, use: Use): boolean {
+    const file = this.#file;
+    const [receiver, name = ""] = [receiverOf(call), lastName(call.callee)];
+    if (isNewPromise(call)) {
+      const executor = argumentOf(call, 0);
+      if (!isFunction(executor) || isSettledByOthers(file, executor, this.#isOwn(run))) return true;
+      const calls = ownNodes([executor.body]).filter(isCall);
+      const started = calls.filter(({ callee }) => file.variables.bindingOf(callee)?.home !== executor);
+      return this.#runs(executor.body, run) || started.some((each) => this.#value(each, run, "passed"));
+    }
+    if (call.type === "NewExpression" || givesPlainValue(call)) return false;
+    if (waitsForEvent(file, call, this.#isOwn(run))) return true;
+    // Loads that wait for each other in a circle show as code that comes back.
+    const isLoad = apiOf(file, call.callee)?.takes?.mode === "load";
+    if (isLoad) return this.#value(argumentOf(call, -1), run, "called");
+    if ((isGivenFunction(call) ? exclusionOfCallback : exclusionOfAcquire)(file, call) !== undefined) return true;
+    if (receiver && lastName(receiver) === "Promise")
+      return this.#arguments(call, run, name === "resolve" || name === "reject" ? "passed" : "awaited");
+    if (receiver && apiNamed(name).runs === "then")
+      return this.#value(receiver, run, "awaited") || this.#arguments(call, run, "called");
+    const place = receiver && file.places.ofExpression(receiver);
+    if (receiver && isSynchronousIterator(name) && !calleeOf(file, call) && name !== "find")
+      return this.#value(argumentOf(call, 0), run, "called", call);
+    if (place && file.kinds.of(place)) {
+      const stored = name === "get" ? writesTo(file.at(call), place).map(({ act }) => valueStoredBy(act)) : [];
+      const made = stored.map((each) => each && (file.variables.bindingOf(each)?.initial ?? each));
+      return made.some((each) => (use === "awaited" || isNewPromise(each)) && this.#value(each, undefined, "passed"));
+    }
+    if (receiver && /^(call|apply)$/.test(name)) return this.#value(receiver, run, "called");
+    return (
+      this.#value(call.callee, run, "called", call) || (!calleeOf(file, call) && this.#arguments(call, run, "handed"))
+    );
+  }
+
+  #method(member: Node, receiver: Node, name: string, run: Run | undefined, call: CallNode | undefined): boolean {
+    const file = this.#file;
+    const definition = definitionOf(file, member);
+    if (definition) return this.#value(definition, undefined, "called", call);
+    const isSelf = receiver.type === "ThisExpression" || receiver.type === "Super";
+    const owner = receiver.type === "Super" ? file.owners.ofThisAt(receiver)?.base : file.places.ownerOfValue(receiver);
+    const { method, values = [] } = findMember(owner, name) ?? {};
+    if (owner && (method || values.length > 0)) {
+      const overrides = receiver.type === "Super" ? [] : overridesOf(file, owner, name);
+      return !overrides || [method, ...values, ...overrides].some((each) => this.#value(each, run, "called", call));
+    }
+    if (this.#extendsPackage(owner ?? (isSelf ? file.owners.ofThisAt(receiver) : undefined))) return false;
+    const supplier = isSelf ? "injected" : supplierOf(file, { node: receiver, run }, this.#first);
+    if (supplier === "package") return isCall(receiver) && this.#arguments(receiver, run, "handed");
+    if (supplier === "caller" || (supplier === "injected" && !areUsersInView(file))) return true;
+    const namesakes = this.#namesakesOf(name, receiver);
+    return !namesakes || namesakes.some((each) => this.#value(each, run, "called", call));
+  }
+
+  #extendsPackage(owner: Owner | undefined): boolean {
+    while (owner?.base) owner = owner.base;
+    const base = owner && isClass(owner.node) ? owner.node.superClass : undefined;
+    return base ? !this.#file.variables.bindingOf(headOf(base)) || isFromPackage(this.#file, headOf(base)) : false;
+  }
+
+  /** The functions that a method of an object of unknown class may be. Of a common name, those near our callers. */
+  #namesakesOf(name: string, receiver: Node): Node[] | undefined {
+    const file = this.#file;
+    const { neighbours } = file.project;
+    const entry = entryNameOf(this.#first);
+    const declares = new RegExp(
+      `(?<![.\\w$])${name.replaceAll("$", "\\$")}\\s*(\\(.*\\).*\\{|\\($|<|[:=] *(async|function|\\())`,
+      "m",
+    );
+    const callers = entry === undefined ? [] : pathsWithWord(file, entry);
+    const rare = neighbours.filesWithWord(name, MAX_FILES) ?? [];
+    const paths = [...callers, ...rare].filter((path) => {
+      const text = neighbours.textAt(path);
+      return hasWordIn(text, name) && declares.test(text);
+    });
+    const others = openFiles(file, paths);
+    // `this.client.connect` is not our own `connect`.
+    const isField = receiver.type === "MemberExpression";
+    return (
+      others &&
+      [...new Set([file, ...others])]
+        .flatMap(({ outline }) => outline.routinesNamed(name))
+        .filter((each) => !(isField && contains(each, this.#first)))
+    );
   }
 }
 
 /** Whether code could come to wait for itself, or for another holder, if it ran one call at a time. */
-export function mayDeadlock(file: LintedFile, code: readonly Node[]): boolean {
-  const reached = new Set(code);
-  for (const root of reached) {
-    const isOwn = (node: Node): boolean => contains(root, node) || isWithin(code, node);
-    for (const node of descendants(root)) {
-      if (mayWaitForOthers(file, node, isOwn)) return true;
-      for (const callee of functionsNamedBy(file, node)) {
-        if (isWithin(code, callee)) continue;
-        if (code.some((part) => contains(callee, part))) return true;
-        reached.add(callee);
-      }
-    }
-  }
-  return false;
+export function mayDeadlock(file: File, code: readonly Node[]): boolean {
+  const [first] = code;
+  const search = first && new Search(file, code, first);
+  return code.some((node) => search?.root(node));
 }

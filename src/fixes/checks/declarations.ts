@@ -1,9 +1,12 @@
-import { apiNamed } from "../../models/libraries.ts";
+import { apiNamed, namesWhere } from "../../models/libraries.ts";
 import type { LintedFile } from "../../project/file.ts";
+import { hasWordIn } from "../../project/files/importers.ts";
 import type { Place } from "../../project/place.ts";
 import { memoized } from "../../syntax/lookups.ts";
-import { callOf, consumerOf, isCall, withWrappers, type Node } from "../../syntax/nodes.ts";
+import { callOf, consumerOf, isCall, type Node, withWrappers } from "../../syntax/nodes.ts";
+import { isComponentPath } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { nameOfOwner, usersWhere } from "./project-view.ts";
 
 export function isGlobal(file: LintedFile, node: Node, name: string): boolean {
   return node.type === "Identifier" && node.name === name && !file.variables.bindingOf(node);
@@ -80,11 +83,22 @@ const proxiedNodes = memoized(({ source }: LintedFile): readonly Node[] => {
   return calls.flatMap(({ arguments: [target] }) => (target ? descendants(target) : []));
 });
 
-/** Whether this file shows that a place may be reached through a proxy, or that a decorator manages it. */
+const MAKES_PROXY = new RegExp(`\\b(${[...namesWhere(({ makesProxy }) => makesProxy)].join("|")})[(<]`);
+
+/** Whether a file that uses an object, or its class, also makes proxies. A component does so with all of its data. */
+function mayBeProxiedElsewhere(file: LintedFile, { root }: Place): boolean {
+  const name = root.kind === "object" ? nameOfOwner(root.owner) : undefined;
+  const mayProxy = (text: string, path: string): boolean =>
+    name !== undefined && hasWordIn(text, name) && (isComponentPath(path) || MAKES_PROXY.test(text));
+  return name !== undefined && usersWhere(file, mayProxy).length > 0;
+}
+
+/** Whether the project shows that a place may be reached through a proxy, or that a decorator manages it. */
 export function mayBeProxied(file: LintedFile, place: Place): boolean {
   const { node } = file.places.declarationOf(place);
   if (node && "decorators" in node && node.decorators?.length > 0) return true;
   const owner = place.root.kind === "object" ? place.root.owner.node : undefined;
+  if (mayBeProxiedElsewhere(file, place)) return true;
   return proxiedNodes(file).some((each) => {
     if (each === owner || file.places.ofExpression(each)?.covers(place)) return true;
     const made = file.variables.bindingOf(each)?.initial;

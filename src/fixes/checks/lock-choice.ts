@@ -1,12 +1,12 @@
-import type { Traces } from "../../tasks/traces.ts";
+import type { Finding } from "../../findings/races/finding.ts";
 import type { Binding } from "../../lower/variables.ts";
 import type { LintedFile } from "../../project/file.ts";
+import type { Place } from "../../project/place.ts";
+import { consumerOf, isCall, type Node, unwrap } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import type { Frame } from "../../tasks/steps.ts";
-import type { Finding } from "../../findings/races/finding.ts";
-import type { Place } from "../../project/place.ts";
-import { consumerOf, isCall, unwrap, type Node } from "../../syntax/nodes.ts";
-import { descendants } from "../../syntax/traverse.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import type { Draft } from "../draft.ts";
 import { isUnconditional } from "./control-flow.ts";
 import { isPure } from "./purity.ts";
@@ -71,7 +71,8 @@ function keyedLock(draft: Draft, finding: Finding, traces: Traces, section: Sect
   if (!key || frame !== section.frame || !concernsOneEntry(finding, traces)) return undefined;
 
   const { type, values } = file.places.declarationOf(place.collection);
-  const isThere = values.length > 0 && type?.type !== "TSUnionType" && isAlwaysObject(file, subject, section);
+  const isThere =
+    (values.length > 0 || type !== undefined) && type?.type !== "TSUnionType" && isAlwaysObject(file, subject, section);
   if (!isThere || ![subject, key].every((part) => canEvaluateFirst(file, part, section))) return undefined;
   // Locks compare keys as a Map does, where an object takes 1 and "1" for one key.
   return `${draft.text(subject)}, ${isCall(target) ? draft.text(key) : `String(${draft.text(key)})`}`;
@@ -97,7 +98,7 @@ function standInFor(file: LintedFile, binding: Binding, { frame: { routine } }: 
 }
 
 /** An object that every run which reaches the place can name. */
-function ownerOf(file: LintedFile, place: Place, section: Section): string | undefined {
+export function ownerOf(file: LintedFile, place: Place, section: Section): string | undefined {
   const { root } = place;
   if (root.kind === "object" && root.owner.isInstance) {
     const isThis = file.owners.ofThisAt(section.first) === root.owner && section.frame.self.place?.root === root;
@@ -112,9 +113,27 @@ function ownerOf(file: LintedFile, place: Place, section: Section): string | und
   return candidates.find((each) => each && isVisible(file, each, section))?.variable.name;
 }
 
-/** The owner and the key to give to `withLock`. */
-export function chooseLock(draft: Draft, finding: Finding, traces: Traces, section: Section): string | undefined {
-  const { place } = finding.act;
+/** One lock for a variable or field, with all that it holds. */
+export function lockForWhole(draft: Draft, place: Place, section: Section): string | undefined {
   const owner = ownerOf(draft.file, place, section);
-  return keyedLock(draft, finding, traces, section) ?? (owner && `${owner}, ${draft.quote(describePath(place))}`);
+  return owner && `${owner}, ${draft.quote(describePath(place))}`;
+}
+
+/** The entry itself is the lock for its fields, as `account` is for `account.balance`. */
+function entryLock(draft: Draft, { act, earlier }: Finding, section: Section): string | undefined {
+  const { subject, place, frame } = act;
+  const entry = subject.type === "MemberExpression" && !subject.computed ? subject.object : undefined;
+  const isOneEntry = place.parent?.key !== undefined && earlier.place.parent === place.parent;
+  if (entry?.type !== "Identifier" || !isOneEntry || frame !== section.frame) return undefined;
+  const isReady = canEvaluateFirst(draft.file, entry, section) && isAlwaysObject(draft.file, entry, section);
+  return isReady ? `${entry.name}, ${draft.quote(place.field ?? "")}` : undefined;
+}
+
+/** The owner and the key to give to `withLock`. Work on one entry never gets a lock for all of them. */
+export function chooseLock(draft: Draft, finding: Finding, traces: Traces, section: Section): string | undefined {
+  const isOfEntry = finding.earlier.place.keys.some(({ origin }) => origin !== "constant");
+  return (
+    keyedLock(draft, finding, traces, section) ??
+    (isOfEntry ? entryLock(draft, finding, section) : lockForWhole(draft, finding.act.place, section))
+  );
 }

@@ -1,14 +1,17 @@
-import { framesOf } from "../../tasks/frames.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import { placeAt, type LoopStep, type Step, type WriteStep } from "../../tasks/steps.ts";
-import { keyOf } from "../../tasks/values.ts";
-import { empties, fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import { isResetName, isTeardownName } from "../../models/conventions.ts";
+import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
-import { isCall, lastName } from "../../syntax/nodes.ts";
+import { isCall, lastName, nameOfRoutine } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { type LoopStep, placeAt, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { keyOf } from "../../tasks/values.ts";
 import { otherWrites } from "./accesses.ts";
+import { statementOf } from "./control-flow.ts";
+import { mayBeNamedElsewhere } from "./exposure.ts";
 import { isPureNode } from "./purity.ts";
 
 /** `splice(indexOf(x), 1)` and `shift()` work whatever is walked. A position counted by the loop does not. */
@@ -79,6 +82,32 @@ function removesCurrentAlone(file: LintedFile, loop: LoopStep, body: readonly St
   return !body.some(isOfOther) && runsUndisturbed(file, loop, body);
 }
 
+/** Whether a loop may be there to end every member, so that it must also reach those that join while it waits. */
+function mayBeTeardown(file: LintedFile, { trace }: Finding, loop: LoopStep, body: readonly Step[]): boolean {
+  const nodes = descendants(loop.node);
+  const names = [nameOfRoutine(loop.frame.routine), ...nodes.filter(isCall).map(({ callee }) => lastName(callee))];
+  const removes = (write: WriteStep): boolean =>
+    write.id > loop.id && write.place.collection === loop.place && (empties(write) || write.how === "remove");
+  // A broadcast has something to tell, and a report uses what it finds.
+  const tellsOrAsks = nodes.some(
+    (node) =>
+      (isCall(node) && node !== loop.node && node.arguments.length > 0 && !isPureNode(file, node)) ||
+      (node.type === "AwaitExpression" && !statementOf(node)),
+  );
+  return (
+    body.some(({ kind }) => kind === "suspend") &&
+    (names.some((name) => isTeardownName(name) || isResetName(name)) || trace.writes.some(removes) || !tellsOrAsks)
+  );
+}
+
+/** Whether a member can leave before its turn, so that a loop over a copy must ask whether it is still there. */
+export function mayLoseMembers(file: LintedFile, finding: Finding, traces: Traces, loop: LoopStep): boolean {
+  const body = finding.trace.steps.slice(loop.id + 1, (loop.end?.id ?? loop.id) + 1);
+  if (runsUndisturbed(file, loop, body)) return false;
+  const removes = ({ how }: WriteStep): boolean => how === "remove" || how === "delete" || how === "clear";
+  return otherWrites(finding, traces).some(removes) || mayBeNamedElsewhere(file, loop.place);
+}
+
 /** The loop of a finding, unless it counts on seeing changes. */
 export function copyableLoopOf(file: LintedFile, finding: Finding, traces: Traces): LoopStep | undefined {
   const { trace, act: loop, kind } = finding;
@@ -92,6 +121,7 @@ export function copyableLoopOf(file: LintedFile, finding: Finding, traces: Trace
     trace.writes.some((write) => write.id > end && write.place === loop.place && empties(write));
   const countsOnChanges =
     isEmptiedAfter ||
+    (others.some(fills) && mayBeTeardown(file, finding, loop, body)) ||
     feedsItself(file, finding, loop, body, others) ||
     (looksUpRemoved(loop, body, others) && !removesCurrentAlone(file, loop, body));
   return countsOnChanges ? undefined : loop;

@@ -1,8 +1,11 @@
-import type { LintedFile } from "../../project/file.ts";
 import type { Finding } from "../../findings/races/finding.ts";
-import { consumerOf, lastName, receiverOf, rootOf, type CallNode, type Node } from "../../syntax/nodes.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { Place } from "../../project/place.ts";
+import { type CallNode, consumerOf, lastName, type Node, receiverOf, rootOf } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { Traces } from "../../tasks/traces.ts";
 import { isGlobal } from "./declarations.ts";
+import { isChangedElsewhere } from "./exposure.ts";
 import { isSameCode, isWithin, mentionsOf, variablesIn } from "./scopes.ts";
 
 const PURE_METHODS = /^(includes|indexOf|at|slice|concat|trim|to(Lower|Upper)Case)$/;
@@ -59,4 +62,26 @@ export function canReadLater(
 function mayChange(mention: Node): boolean {
   const user = consumerOf(mention);
   return user?.type !== "MemberExpression" || consumerOf(user)?.type === "AssignmentExpression";
+}
+
+/** Whether other calls can change what some reads find, apart from the value that the race is about: its holder, say. */
+export function readsWhatOthersChange(
+  file: LintedFile,
+  { trace, act }: Finding,
+  traces: Traces,
+  reads: readonly Node[],
+): boolean {
+  const isReplaced = (place: Place): boolean =>
+    isChangedElsewhere(file, place) ||
+    traces
+      .everyWriterOf(place)
+      .some(({ write }) => write.place.family === place.family && /^(assign|delete)$/.test(write.how));
+  const named = reads.flatMap((root) => descendants(root)).flatMap((node) => file.places.ofExpression(node) ?? []);
+  const traced = trace.steps.flatMap((step) =>
+    step.kind === "read" && isWithin(reads, step.node) ? [step.place] : [],
+  );
+  const isShared = ({ root }: Place): boolean => root.kind !== "variable" || root.binding.home !== act.frame.routine;
+  return [...new Set([...named, ...traced])].some(
+    (place) => !act.place.family.covers(place.family) && isShared(place) && isReplaced(place),
+  );
 }

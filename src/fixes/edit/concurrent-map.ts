@@ -1,7 +1,10 @@
 import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
 import type { Node } from "../../syntax/nodes.ts";
-import { assignmentsTo, classNamesOf, isGlobal, isMixedInto, mayBeProxied } from "../checks/declarations.ts";
+import { consumerOf } from "../../syntax/nodes.ts";
+import { assignmentsTo, classNamesOf, isGlobal, isMixedInto, isWritten, mayBeProxied } from "../checks/declarations.ts";
+import { hasNamesake, lendsItsType, mayBeNamedElsewhere } from "../checks/exposure.ts";
+import { namesOfPlace } from "../checks/watchers.ts";
 import type { Draft } from "../draft.ts";
 import { importFromRuntime, isFromRuntime } from "./runtime-import.ts";
 
@@ -53,6 +56,19 @@ function isCast(declarator: Node): boolean {
   return declarator.type === "VariableDeclarator" && /^TS/.test(declarator.init?.type ?? "");
 }
 
+/** Whether the map goes where its type is inferred, or is cloned with the object that holds it. */
+function isLetOut(file: LintedFile, place: Place): boolean {
+  const keepsType = (use: Node): boolean => {
+    const user = consumerOf(use);
+    if (user?.type === "VariableDeclarator") return user.id === use || user.parent.kind === "const";
+    return isWritten(use) || !/^(Return|Property|Array|Arrow|Assignment|Conditional)/.test(user?.type ?? "");
+  };
+  return (
+    !namesOfPlace(file, place).every(keepsType) ||
+    /\b(structuredClone|cloneDeep|Object\.create)\(/.test(file.source.text)
+  );
+}
+
 /** Makes the map that `subject` names a ConcurrentMap, and tells whether its methods can then be called on `subject`. */
 export function makeConcurrent(draft: Draft, place: Place, subject: Node): boolean {
   const { file } = draft;
@@ -62,6 +78,8 @@ export function makeConcurrent(draft: Draft, place: Place, subject: Node): boole
   // Private fields make the methods of a ConcurrentMap throw on a proxy.
   if (!isFullyDeclared(file, place) || mayBeProxied(file, place)) return false;
   if (names.some((name) => isTypedInComment(file, name))) return false;
+  if (mayBeNamedElsewhere(file, place) || lendsItsType(file, place) || hasNamesake(file, place)) return false;
+  if (isLetOut(file, place)) return false;
   const local = names.every((name) => isGlobal(file, name, "Map")) && importFromRuntime(draft, "ConcurrentMap", names);
   if (!local) return false;
   for (const name of names) draft.replace(name.range, local);

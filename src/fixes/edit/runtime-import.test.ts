@@ -164,7 +164,7 @@ testCases("runtime-import", {
     `,
   ],
   "a member that is called require": [
-    ["withLock"],
+    [],
     js`
       let highest = 0;
       async function run(amount) {
@@ -223,4 +223,40 @@ testCases("runtime-import", {
       declare function log (...what: unknown[]): void;
     `,
   ],
+});
+
+const BID = `var highest = 0;
+async function run(amount) {
+  if (amount <= highest) return false;
+  await send(amount);
+  highest = amount;
+  return true;
+}`;
+
+const bidIn = (filename, before, after = "") => ({ filename, code: `${before}\n${BID}\n${after}\n`.trimStart() });
+
+testCases("module-formats", {
+  "a script that asks for `module`": [
+    [],
+    bidIn("a.cjs", "", 'if (typeof module !== "undefined") module.exports = run;'),
+  ],
+  "a script that tries `module`": [[], bidIn("a.js", "", "try { module.exports = run; } catch { window.run = run; }")],
+  "a script that shows no sign of being a module": [[], bidIn("a.js", "", "window.run = run;")],
+  "a module by its name": [["withLock"], bidIn("a.mjs", "", "window.run = run;")],
+  "braces without spaces": [["withLock"], bidIn("a.js", "import {send} from './send.js';", "export {run};")],
+});
+
+const ensureAfter = (imports) => ({
+  filename: "a.js",
+  code: `${imports}
+import { writeFile } from "node:fs/promises";
+export async function ensure(path) {
+  if (!existsSync(path)) await writeFile(path, "{}");
+}
+`,
+});
+
+testCases("unused-imports", {
+  "the only name": [["createExclusively"], ensureAfter('import { existsSync } from "node:fs";')],
+  "the only name in braces": [["createExclusively"], ensureAfter('import fs, { existsSync } from "node:fs";')],
 });

@@ -3,11 +3,12 @@ import type { LintedFile } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import { lastName, type Node, type SourceCode } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
+import { isSentAsText } from "../checks/realms.ts";
 import type { Draft } from "../draft.ts";
 import { insertAtTop, isDirective, moduleBodyOf } from "./module-top.ts";
 import { insertAfter, statement } from "./statements.ts";
 
-type RuntimeExport = "ConcurrentCache" | "ConcurrentMap" | "KeyedMutex" | "lazy" | "withLock";
+type RuntimeExport = "ConcurrentCache" | "ConcurrentMap" | "KeyedMutex" | "withLock";
 
 /** One name that the file takes from the runtime. */
 interface Specifier {
@@ -24,7 +25,7 @@ function requiredModule({ init }: TSESTree.VariableDeclarator): unknown {
 }
 
 /** Whether a statement does nothing but load modules, so that it cannot need the runtime yet. */
-function onlyLoads(node: Node): boolean {
+export function onlyLoads(node: Node): boolean {
   if (node.type === "ImportDeclaration" || node.type === "TSImportEqualsDeclaration") return true;
   return node.type === "VariableDeclaration" && node.declarations.every((each) => requiredModule(each) !== undefined);
 }
@@ -65,21 +66,30 @@ export function isFromRuntime(draft: Draft, name: Node, exported: RuntimeExport)
   );
 }
 
-const usesCommonJs = memoized(({ source, variables }: LintedFile) =>
-  (source.scopeManager?.scopes ?? []).some(({ references }) =>
-    references.some(
-      ({ identifier }) => /^(require|module|exports)$/.test(identifier.name) && !variables.bindingOf(identifier),
-    ),
-  ),
+/** Where a file names what only CommonJS, or another loader, provides. */
+const loaderNamesIn = memoized(({ source, variables }: LintedFile): readonly Node[] =>
+  (source.scopeManager?.scopes ?? [])
+    .flatMap(({ references }) => references.map(({ identifier }) => identifier))
+    .filter((name) => /^(require|module|exports|define)$/.test(name.name) && !variables.bindingOf(name)),
 );
 
-/** Nothing for a classic script, which can do neither. */
+/** Whether the file would fail without CommonJS. One that first asks whether there is a `module` also runs in a browser. */
+function needsCommonJs({ file, source, dialect }: Draft): boolean {
+  const names = loaderNamesIn(file);
+  const isConditional = ({ type }: Node): boolean => /^(If|Try|Logical|Conditional)|Function/.test(type);
+  const asks = ({ parent }: Node): boolean => parent?.type === "UnaryExpression" && parent.operator === "typeof";
+  if (names.some(asks)) return false;
+  if (names.length === 0) return dialect.isSurelyModule && dialect.sourceType === "commonjs";
+  return names.some((name) => lastName(name) !== "define" && !source.getAncestors(name).some(isConditional));
+}
+
+/** Nothing for a classic script, which can do neither. ESLint takes every file for a module unless it is told otherwise. */
 function formatOf(draft: Draft, body: readonly Node[]): "import" | "require" | undefined {
-  const { isTypeScript, sourceType } = draft.dialect;
+  const { isTypeScript, isSurelyModule } = draft.dialect;
+  if (body.some(({ type }) => /^(Import|Export|TSImportEquals|TSExportAssignment)/.test(type))) return "import";
   // In TypeScript a `require` has no types, and an `import` is compiled to whatever the project uses.
-  if (isTypeScript || body.some(({ type }) => /^(Import|Export)/.test(type))) return "import";
-  if (sourceType === "commonjs" || usesCommonJs(draft.file)) return "require";
-  return sourceType === "module" ? "import" : undefined;
+  if (needsCommonJs(draft)) return isTypeScript ? "import" : "require";
+  return isSurelyModule && loaderNamesIn(draft.file).length === 0 ? "import" : undefined;
 }
 
 function addStatement(draft: Draft, moduleBody: readonly Node[], code: string): void {
@@ -99,6 +109,7 @@ const isInUse = memoized((source: SourceCode, name: string) =>
 /** The local name of an export of the runtime, imported if need be. Nothing if the file cannot import. */
 export function importFromRuntime(draft: Draft, name: RuntimeExport, uses: readonly Node[]): string | undefined {
   const [use = draft.source.ast] = uses;
+  if (uses.some((each) => isSentAsText(draft.file, each))) return undefined;
   // A `require` further down would not have run yet.
   const specifiers = runtimeSpecifiers(draft, use).filter(
     ({ node }) => node.type === "ImportSpecifier" || uses.every(({ range }) => node.range[1] < range[0]),
@@ -113,8 +124,9 @@ export function importFromRuntime(draft: Draft, name: RuntimeExport, uses: reado
   const local = isInUse(draft.source, name) ? draft.freshName(name) : name;
   const specifier = local === name ? name : `${name}${format === "import" ? " as" : ":"} ${local}`;
   const from = draft.quote(draft.file.settings.runtimeModule);
-  if (last) draft.insert(last.range[1], `, ${specifier}`);
-  else if (format === "import") addStatement(draft, body, `import { ${specifier} } from ${from}`);
-  else addStatement(draft, body, `const { ${specifier} } = require(${from})`);
+  const isOnOwnLine = last && draft.source.getTokenBefore(last)?.loc.end.line !== last.loc.start.line;
+  if (last) draft.insert(last.range[1], isOnOwnLine ? draft.lines(last, [",", specifier]) : `, ${specifier}`);
+  else if (format === "import") addStatement(draft, body, `import ${draft.braces(specifier)} from ${from}`);
+  else addStatement(draft, body, `const ${draft.braces(specifier)} = require(${from})`);
   return local;
 }

@@ -19,7 +19,7 @@ testCases("statements", {
     `),
   ],
   "a move in such a file": [
-    ["takeFirst"],
+    ["sendBatch"],
     fromWindows(js`
       let buffer = [];
       export const add = (item) => buffer.push(item);
@@ -30,7 +30,7 @@ testCases("statements", {
     `),
   ],
   "a guarded line after a removed statement": [
-    ["takeFirst"],
+    ["sendBatch"],
     js`
       let buffer = []
       export const add = (item) => buffer.push(item)
@@ -79,7 +79,7 @@ testCases("statements", {
     `,
   ],
   "a parenthesis that starts a moved statement": [
-    ["takeFirst"],
+    ["sendBatch"],
     ts`
       export class Client {
         private items: number[] = []

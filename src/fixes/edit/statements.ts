@@ -38,7 +38,7 @@ function endWithComments(source: SourceCode, node: Node): number {
 }
 
 /** The range of some statements, with the comments above them and at the end of their last line. */
-function spanOf(source: SourceCode, first: Node, last: Node = first): Range {
+export function spanOf(source: SourceCode, first: Node, last: Node = first): Range {
   return [startWithComments(source, first), endWithComments(source, last)];
 }
 
@@ -134,6 +134,7 @@ function removeRange(draft: Draft, node: Node, [start, end]: Range): void {
   const isNextJoined = CONTINUES.test(source.getTokenAfter(lastTokenOf(source, node))?.value ?? "");
   if (isPreviousOpen && isNextJoined) draft.replace([start, end], ";");
   else if (startsLine && endsLine) draft.replace([lineStart - Number(source.text[lineStart - 1] === "\r"), end], "");
+  else if (start === 0 && endsLine) draft.replace([start, source.text.indexOf("\n", end) + 1 || end], "");
   else draft.replace([start, end + space.length], "");
 }
 

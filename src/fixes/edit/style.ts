@@ -7,6 +7,10 @@ export interface Style {
   readonly indent: string;
   readonly quote: '"' | "'";
   readonly semicolon: ";" | "";
+  /** `{ a }`, as opposed to `{a}`. */
+  readonly padsBraces: boolean;
+  /** The length that its lines keep to. */
+  readonly width: number;
 }
 
 /** The commonest step by which a line is indented further than the one above. */
@@ -23,14 +27,25 @@ function indentOf({ lines }: SourceCode): string {
   return [...counts].sort(([, a], [, b]) => b - a)[0]?.[0] ?? "  ";
 }
 
+const USUAL_WIDTHS = [80, 100, 120];
+
+/** The first usual width that holds the code. A formatter leaves long strings and comments as they are. */
+function widthOf({ lines }: SourceCode): number {
+  const code = lines.filter((line) => !/\/[/*]|^\s*\*|(["'`]).{30,}\1|^import/.test(line));
+  return USUAL_WIDTHS.find((width) => code.every(({ length }) => length <= width)) ?? Infinity;
+}
+
 export const styleOf = memoized((source: SourceCode): Style => {
   const { tokens } = source.ast;
   const strings = tokens.filter(({ type }) => type === "String");
   const isSingle = strings.filter(({ value }) => value.startsWith("'")).length * 2 > strings.length;
   const endsLine = (index: number): boolean => tokens[index + 1]?.loc.start.line !== tokens[index]?.loc.end.line;
+  const count = (pattern: RegExp): number => source.text.match(pattern)?.length ?? 0;
   return {
     newline: source.text.includes("\r\n") ? "\r\n" : "\n",
     indent: indentOf(source),
+    padsBraces: count(/\{ \w/g) >= count(/(?<![$=>])\{\w/g),
+    width: widthOf(source),
     quote: isSingle ? "'" : '"',
     semicolon:
       tokens.some(({ value }, index) => value === ";" && endsLine(index)) || source.lines.length < 3 ? ";" : "",

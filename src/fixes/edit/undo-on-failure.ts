@@ -30,10 +30,10 @@ export function undoOnFailure(
   draft: Draft,
   { first, last, reset }: Send,
   before: readonly string[],
-  undo: string,
+  undo: readonly string[],
   edits: readonly Edit[] = [],
 ): void {
   const error = draft.freshName("error", reset);
-  const handler = [undo, `throw ${error}`].map((code) => draft.style.indent + statement(draft, code));
+  const handler = [...undo, `throw ${error}`].map((code) => draft.style.indent + statement(draft, code));
   wrapStatements(draft, [first, last], [...before, "try {"], [`} catch (${error}) {`, ...handler, "}"], edits);
 }

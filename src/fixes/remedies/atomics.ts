@@ -3,12 +3,13 @@ import { classOfView, indexOf, storedBy } from "../../findings/memory/views.ts";
 import { atomicOperationOf } from "../../project/atomics.ts";
 import { ownCalleeOf } from "../../project/callees.ts";
 import { ingredientsOf } from "../../project/origins.ts";
-import { consumerOf, contains, isCall, unwrap, withWrappers, type Node } from "../../syntax/nodes.ts";
+import { consumerOf, contains, isCall, lastName, type Node, unwrap, withWrappers } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { siblingsOf, statementOf } from "../checks/control-flow.ts";
 import { isPure, isPureNode } from "../checks/purity.ts";
 import { isSameCode, isWithin, mentionsOf } from "../checks/scopes.ts";
+import { isWhole } from "../checks/whole-numbers.ts";
 import type { Draft } from "../draft.ts";
 import { canEvaluateWith, fuse } from "../edit/fuse.ts";
 import { replaceStatements, statement } from "../edit/statements.ts";
@@ -68,15 +69,6 @@ function arithmeticOf(site: Node, cell: Cell): { readonly operator: string; read
     : undefined;
 }
 
-/** A fraction is cut off before an atomic addition, and after a plain one. */
-function mayBeFraction({ file }: Draft, operand: Node): boolean {
-  return ingredientsOf(file, operand).some((node) =>
-    node.type === "Literal"
-      ? typeof node.value === "number" && !Number.isInteger(node.value)
-      : node.type === "BinaryExpression" && node.operator === "/",
-  );
-}
-
 /** `cells[i] += n` and `Atomics.store(cells, i, Atomics.load(cells, i) + n)` become `Atomics.add(cells, i, n)`. */
 export const atomicOperation: FaultFixer<TornUpdate> = (draft, fault) => {
   const { site, looks } = fault;
@@ -89,7 +81,9 @@ export const atomicOperation: FaultFixer<TornUpdate> = (draft, fault) => {
   // The cell is now read after the operand, which a function of this file may use to change it.
   const mayTouchCell = (node: Node): boolean =>
     cell.isRead(node) || (isCall(node) && ownCalleeOf(draft.file, node) !== undefined);
-  if (operand && (descendants(operand).some(mayTouchCell) || mayBeFraction(draft, operand))) return false;
+  if (operand && descendants(operand).some(mayTouchCell)) return false;
+  // A fraction is cut off before an atomic addition, and after a plain one.
+  if (operand && cell.type === "number" && /^[-+]$/.test(operator) && !isWhole(draft.file, operand)) return false;
 
   const one = cell.type === "bigint" ? "1n" : "1";
   draft.replace(site.range, `Atomics.${operation}(${cell.text}, ${operand ? draft.operand(operand) : one})`);
@@ -126,7 +120,7 @@ export const exchangeLoop: FaultFixer<TornUpdate> = (draft, fault) => {
     stored.range,
     parts.filter(cell.isRead).map(({ range }) => ({ range, text: name })),
   );
-  const next = operator ? `${name} ${operator} (${value})` : value;
+  const next = operator ? `${name} ${operator} ${lastName(stored) === undefined ? `(${value})` : value}` : value;
   const lines = [
     statement(draft, `let ${name}${draft.dialect.isTypeScript ? `: ${cell.type}` : ""}`),
     "do {",

@@ -149,7 +149,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a load that evicts": [
-    ["withLock"],
+    [],
     js`
       const cache = new Map();
       export async function run(id) {

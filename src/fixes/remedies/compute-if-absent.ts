@@ -1,18 +1,19 @@
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import { empties } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
-import { consumerOf, isCall, lastName, receiverOf, unwrap, type Node } from "../../syntax/nodes.ts";
-import { absenceTestAt, type Absence, type AbsenceTest } from "../checks/absence.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { consumerOf, isCall, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
+import { empties } from "../../tasks/claims.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { type Absence, type AbsenceTest, absenceTestAt } from "../checks/absence.ts";
 import { isWrittenBetween, otherWrites } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { statementOf, statementsAfter, statementsFrom } from "../checks/control-flow.ts";
-import { canJoin, resultOfHit, type Fill } from "../checks/joining.ts";
+import { mayBeNamedElsewhere } from "../checks/exposure.ts";
+import { canJoin, type Fill, resultOfHit } from "../checks/joining.ts";
 import { isPure } from "../checks/purity.ts";
 import { declaresResource, isAvailableAt, isSameCode } from "../checks/scopes.ts";
 import { commonNature, isSettled, natureOfType, natureOfValue, valueTypeOf } from "../checks/values.ts";
 import type { Draft } from "../draft.ts";
-import { callbackOf, type Callback } from "../edit/callback.ts";
+import { type Callback, callbackOf } from "../edit/callback.ts";
 import { makeConcurrent } from "../edit/concurrent-map.ts";
 import { removeStatement, replaceStatements, statement } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
@@ -84,11 +85,19 @@ function cacheFillOf(file: LintedFile, finding: Finding): CacheFill | undefined 
 }
 
 /** An invalidation during the load leaves nothing for a later `get` to find. */
-function mayReadBackNothing({ store, value, holder }: CacheFill, finding: Finding, traces: Traces): boolean {
+function mayReadBackNothing(
+  file: LintedFile,
+  { store, value, holder }: CacheFill,
+  finding: Finding,
+  traces: Traces,
+): boolean {
   const [next] = statementsAfter(store);
   const result = next?.type === "ReturnStatement" ? next.argument : holder;
   const keepsValue = value.type === "Identifier" && result && lastName(result) === value.name;
-  return !keepsValue && otherWrites(finding, traces).some((write) => empties(write) || !write.place.key);
+  const mayBeEmptied =
+    mayBeNamedElsewhere(file, finding.act.place.collection) ||
+    otherWrites(finding, traces).some((write) => empties(write) || !write.place.key);
+  return !keepsValue && mayBeEmptied;
 }
 
 /** `computeIfAbsent` goes by `has`. A value that the test takes for a miss was loaded again, and would now be kept. */
@@ -140,7 +149,7 @@ export const computeIfAbsent: Fixer = (draft, finding, traces) => {
   const fill = cacheFillOf(file, finding);
   // A write of the load's own would count as newer, and keep the result out of the map.
   if (!fill || !canJoin(fill) || isWrittenBetween(finding)) return false;
-  if (mayReadBackNothing(fill, finding, traces) || !holdsOnlyHits(file, fill, finding, traces)) return false;
+  if (mayReadBackNothing(file, fill, finding, traces) || !holdsOnlyHits(file, fill, finding, traces)) return false;
 
   const { steps, last, result } = fill.load;
   const type = valueTypeOf(file, place.collection);

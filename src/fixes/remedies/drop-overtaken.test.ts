@@ -16,7 +16,7 @@ testCases("drop-overtaken", {
     `,
   ],
   "a result that the caller gets too": [
-    [],
+    ["dropOvertaken"],
     js`
       export class Box {
         shown = [];
@@ -29,7 +29,7 @@ testCases("drop-overtaken", {
     `,
   ],
   "work after the store": [
-    [],
+    ["dropOvertaken"],
     js`
       export class Box {
         shown = [];
@@ -41,7 +41,7 @@ testCases("drop-overtaken", {
     `,
   ],
   "a later run that may store nothing": [
-    [],
+    ["dropOvertaken"],
     js`
       export class Box {
         shown = [];
@@ -66,7 +66,7 @@ testCases("drop-overtaken", {
     `,
   ],
   "a base class that may search before the fields exist": [
-    [],
+    ["dropOvertaken"],
     js`
       export class Box extends Widget {
         shown = [];
@@ -103,7 +103,7 @@ testCases("drop-overtaken", {
     `,
   ],
   "another write before the store": [
-    [],
+    ["dropOvertaken"],
     js`
       export class Box {
         results = [];
@@ -130,7 +130,7 @@ testCases("drop-overtaken", {
     `,
   ],
   "an early exit that stores": [
-    [],
+    ["dropOvertaken"],
     js`
       export class Box {
         results = []; cache = new Map();
@@ -143,7 +143,7 @@ testCases("drop-overtaken", {
     `,
   ],
   "a catch that stores": [
-    [],
+    ["dropOvertaken"],
     js`
       export class Box {
         results = [];
@@ -161,7 +161,7 @@ testCases("drop-overtaken", {
     `,
   ],
   "a result that needs the type of its target": [
-    [],
+    ["dropOvertaken"],
     ts`
       export class Box {
         results: { kind: "a" | "b"; n: number }[] = [];
@@ -172,7 +172,7 @@ testCases("drop-overtaken", {
     `,
   ],
   "a literal of the class's type": [
-    [],
+    ["dropOvertaken"],
     ts`
       export class Box {
         results: string[] = [];

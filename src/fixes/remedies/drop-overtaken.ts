@@ -1,133 +1,212 @@
+// A result that arrives after a later call has begun, or after other code has changed its place, is not stored.
 import type { Finding } from "../../findings/races/finding.ts";
 import { isLogCall } from "../../lower/spellings.ts";
-import { callsNamed } from "../../project/callees.ts";
-import { isClass } from "../../project/owners.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { storedNameOf } from "../../project/named-writes.ts";
+import type { Place } from "../../project/place.ts";
 import {
   contains,
+  enclosingRoutine,
+  type FunctionNode,
   isCall,
   isFunction,
-  isWaitedFor,
-  lastName,
+  isLoop,
   nameOfRoutine,
-  type FunctionNode,
   type Node,
 } from "../../syntax/nodes.ts";
-import { ownNodes } from "../../syntax/traverse.ts";
-import { reaches } from "../../tasks/order.ts";
-import type { WriteStep } from "../../tasks/steps.ts";
-import { siblingsOf, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
+import { descendants, ownNodes } from "../../syntax/traverse.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import { empties } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import type { Frame, WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { isNullish } from "../../tasks/values.ts";
+import { positionIn } from "../checks/accesses.ts";
+import { siblingsOf, statementAround, suspensionsIn } from "../checks/control-flow.ts";
+import { hasDependentCaller, mayRead } from "../checks/dependents.ts";
 import { isPureNode } from "../checks/purity.ts";
-import { isVisibleAt } from "../checks/scopes.ts";
+import { natureOfValue } from "../checks/values.ts";
 import type { Draft } from "../draft.ts";
 import { hoistAwait } from "../edit/hoist-await.ts";
-import { insertAfter, insertBefore, statement } from "../edit/statements.ts";
+import { declareRunMarks } from "../edit/run-marks.ts";
+import { insertBefore, statement, wrapStatements } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
 
-/** A counter beside the variable that holds the state, so that the two live equally long. */
-function declareBesideVariable(draft: Draft, { act }: Finding, fn: FunctionNode): string | undefined {
-  const { root } = act.place;
-  const binding = root.kind === "variable" || root.kind === "object" ? root.binding : undefined;
-  const declaration = binding?.variable.defs[0]?.parent;
-  if (!binding || declaration?.type !== "VariableDeclaration" || !isVisibleAt(draft.source, fn, binding.variable))
-    return undefined;
-  // What a React hook gives outlives the variable. And a hoisted function could run before the counter exists.
-  const isHook = isCall(binding.initial) && /^use[A-Z]/.test(lastName(binding.initial.callee) ?? "");
-  const uses = fn.type === "FunctionDeclaration" && fn.id ? draft.file.variables.referencesTo(fn.id) : [];
-  const target = declaration.parent.type === "ExportNamedDeclaration" ? declaration.parent : declaration;
-  if (isHook || [fn, ...uses].some(({ range }) => range[0] < target.range[1]) || !siblingsOf(target)) return undefined;
-  const name = draft.freshName("latestRun");
-  insertAfter(draft, target, statement(draft, `let ${name} = 0`));
-  return name;
+/** The function that waits, and the statements in which it stores what it has waited for. */
+interface Run {
+  readonly fn: FunctionNode;
+  readonly frame: Frame;
+  readonly stores: readonly Node[];
+  /** The names of the variables and fields that they store into. */
+  readonly names: readonly string[];
 }
 
-/** Not a `#private` field, which a proxy lacks. A base constructor may call a method before the fields exist. */
-function declareField(draft: Draft, { act }: Finding, fn: FunctionNode): string | undefined {
-  const { root } = act.place;
-  const owner = root.kind === "object" ? root.owner : undefined;
-  const { isTypeScript, ecmaVersion } = draft.dialect;
-  if (!owner || !isClass(owner.node) || owner.node.superClass || ecmaVersion < 2022) return undefined;
-  const [first] = owner.node.body.body;
-  // An object literal of the class's type would lack the new field.
-  const isUsedAsType =
-    owner.node.id &&
-    draft.file.variables
-      .bindingOf(owner.node.id)
-      ?.variable.references.some(({ identifier }) => identifier.parent.type === "TSTypeReference");
-  if (!first || isUsedAsType || draft.file.owners.ofThisAt(fn) !== owner) return undefined;
-  const name = draft.freshName("latestRun");
-  insertBefore(draft, first, [statement(draft, `${isTypeScript ? "private " : ""}${name} = 0`)]);
-  return `this.${name}`;
-}
+/** The kinds in which a second call of the same function is the rival. In the others, another function is. */
+const AMONG_CALLS = new Set<Finding["kind"]>(["olderResultWins", "overtaken", "outdatedInput"]);
 
-/** Whether nothing but a line in the log follows a statement. A `return` in a `finally` would swallow an error. */
-function isLast(node: Node): boolean {
-  const { parent } = node;
-  if (isFunction(node) || !parent) return true;
-  const isFinalizer = parent.type === "TryStatement" && parent.finalizer === node;
-  const isPlain = /^(Block|Try|Expression)Statement$/.test(node.type) && !isFinalizer;
+/** Whether a statement does nothing but store: at most through one helper, such as a setter or `runInAction`. */
+function onlyStores(file: LintedFile, store: Node, writes: readonly WriteStep[]): boolean {
+  const isStep = (node: Node): boolean =>
+    writes.some(
+      (write) => write.node === node || contains(node, write.node) || framesOf(write).some(({ site }) => site === node),
+    );
+  const [wait] = suspensionsIn([store]);
   return (
-    isPlain &&
-    statementsAfter(node).every((each) => each.type === "ExpressionStatement" && isLogCall(each.expression)) &&
-    isLast(parent)
+    store.type === "ExpressionStatement" &&
+    descendants(store, (node) => node !== wait).every(
+      (node) => !isCall(node) || isStep(node) || isPureNode(file, node),
+    ) &&
+    writes.every(
+      (write) =>
+        write.how === "assign" &&
+        !buildsOnItself(write) &&
+        (!contains(store, write.node) || write.node.parent?.type === "ExpressionStatement"),
+    )
   );
 }
 
-/** Whether a statement only replaces the old result, perhaps through `runInAction`. */
-function onlyStores({ act }: Finding, store: Node): boolean {
-  const own = statementOf(act.node);
-  const isWrapped = own !== undefined && siblingsOf(own)?.length === 1 && own.parent.parent?.parent?.parent === store;
-  const addsToOld = act.kind === "write" && act.value.sources.some(({ place }) => act.place.covers(place));
-  return act.node.type === "AssignmentExpression" && (own === store || isWrapped) && !addsToOld && isLast(store);
-}
-
-/** Whether all that the function does with its result, and with the place, is what the check will stand before. */
-function guardsAll({ file }: Draft, { trace, act }: Finding, fn: FunctionNode, store: Node): boolean {
-  const lastWait = act.gap?.node.range[1] ?? 0;
-  const between = ownNodes([fn.body]).filter(({ range }) => range[0] >= lastWait && range[1] <= store.range[0]);
-  const isOther = (write: WriteStep): boolean => write !== act && write.place === act.place && !reaches(write, act);
-  return (
-    between.every((node) => /^Variable|Pattern$/.test(node.type) || isPureNode(file, node)) &&
-    !trace.writes.some(isOther)
-  );
-}
-
-/** A caller that waits for the function counts on its result, and a function that calls itself would overtake itself. */
-function hasDependentCaller({ file }: Draft, fn: FunctionNode): boolean {
-  return callsNamed(file, nameOfRoutine(fn) ?? "").some((call) => {
-    const statement = call.parent.type === "AwaitExpression" ? call.parent.parent : undefined;
-    const goesOn = statement ? !isLast(statement) : isWaitedFor(call) && lastName(call.parent) !== "catch";
-    return goesOn || contains(fn, call);
+function runOf(file: LintedFile, { trace, act }: Finding): Run | undefined {
+  const { gap } = act;
+  const frame = framesOf(act).find((each) => each === gap?.frame || (gap && framesOf(gap).includes(each)));
+  const fn = frame?.routine;
+  if (!frame || !isFunction(fn) || !fn.async || fn.generator || gap?.via !== "await") return undefined;
+  const [firstWait] = suspensionsIn([fn.body]);
+  const late = trace.writes.flatMap((write) => {
+    const position = framesOf(write).includes(frame) ? positionIn(frame, write) : undefined;
+    const isLate = position && firstWait && position.range[1] >= firstWait.range[1];
+    const store = isLate ? statementAround(position) : undefined;
+    return store ? [{ write, store }] : [];
   });
+  // All parts of one result are stored, or none.
+  const isResult = ({ place, value }: WriteStep): boolean =>
+    place === act.place || value.loaded === true || value.parameter !== undefined;
+  const stores = [...new Set(late.filter(({ write }) => isResult(write)).map(({ store }) => store))];
+  const writesIn = (store: Node): WriteStep[] => late.filter((each) => each.store === store).map(({ write }) => write);
+  const isSound = (store: Node): boolean => enclosingRoutine(store) === fn && onlyStores(file, store, writesIn(store));
+  if (!late.some(({ write }) => write === act) || !stores.every(isSound)) return undefined;
+  return { fn, frame, stores, names: [...new Set(stores.flatMap(writesIn).map(({ place }) => storedNameOf(place)))] };
 }
 
-/** Numbers the runs of a function, and lets only the latest store its result. */
-export const dropOvertaken: Fixer = (draft, finding) => {
-  const { act } = finding;
-  const fn = act.gap?.frame.routine;
-  if (!isFunction(fn) || !fn.async || fn.generator || act.gap?.via !== "await" || act.place.keys.length > 0)
-    return false;
-  const body = ownNodes([fn.body]);
-  const store = body.findLast((node) => siblingsOf(node) && contains(node, act.node));
-  const givesResult = body.some((node) => node.type === "ReturnStatement" && node.argument);
-  if (!store || givesResult || !onlyStores(finding, store)) return false;
-  if (!guardsAll(draft, finding, fn, store) || hasDependentCaller(draft, fn)) return false;
+/** Whether a place holds something from the start and for good, so that reading it a little early cannot throw. */
+function isNeverEmpty(file: LintedFile, place: Place, traces: Traces): boolean {
+  const [initial] = file.places.declarationOf(place).values;
+  const isSet =
+    initial !== undefined &&
+    (natureOfValue(initial) !== undefined || (initial.type === "Literal" && initial.value !== null));
+  return isSet && !traces.everyWriterOf(place).some(({ write }) => isNullish(write.value));
+}
 
-  // A run that leaves before it waits must not displace one that is under way.
-  const waits = suspensionsIn([fn.body]);
-  const first = siblingsOf(store)?.find((node) => waits.some((wait) => contains(node, wait)));
-  const mayLeave = body.some((node) => node.type === "ReturnStatement" && first && node.range[0] > first.range[0]);
-  if (!first || mayLeave || waits.some(({ range }) => range[0] < first.range[0] || range[0] > store.range[1]))
-    return false;
+/** Whether the rest of the function can do without the stores. What it calls may look at their place unseen. */
+function goesOnWithout(file: LintedFile, { act }: Finding, traces: Traces, { fn, stores, names }: Run): boolean {
+  const start = Math.min(...stores.map(({ range }) => range[1]));
+  const isAfter = (node: Node): boolean => node.range[0] >= start;
+  const rest = descendants(fn.body, (node) => !isAfter(node)).filter(isAfter);
+  const nodes = rest.flatMap((root) => descendants(root, (node) => !stores.includes(node) && !isLogCall(node)));
+  const leaves = nodes.filter((node) => !stores.some((store) => contains(node, store)));
+  const callsOut = leaves.some(
+    (node) => isCall(node) && node.type !== "NewExpression" && !isLogCall(node) && !isPureNode(file, node),
+  );
+  const isReadBack = names.some((name) => mayRead(file, leaves, name));
+  return !isReadBack && (!callsOut || act.place.key !== undefined || isNeverEmpty(file, act.place, traces));
+}
 
-  const isField = act.place.root.kind === "object" && act.place.root.owner.isInstance;
-  const counter = (isField ? declareField : declareBesideVariable)(draft, finding, fn);
-  const [inner, ...further] = suspensionsIn([store]);
-  const hoisted = inner && hoistAwait(draft, finding, store, inner, "result");
-  if (!counter || further.length > 0 || (inner && !hoisted)) return false;
-  const run = draft.freshName("run", fn);
-  const start = statement(draft, `const ${run} = ++${counter}`);
-  const check = [...(hoisted ? [hoisted] : []), statement(draft, `if (${run} !== ${counter}) return`)];
-  if (first !== store) insertBefore(draft, first, [start]);
-  insertBefore(draft, store, first === store ? [start, ...check] : check);
+/** The statement before which a call takes its mark: the first, in the block around them, that waits or writes. */
+function startOf({ source }: Draft, { trace, earlier, act }: Finding, { fn, frame, stores }: Run): Node | undefined {
+  const own = trace.writes.filter(({ place }) => place === act.place || place === earlier.place);
+  const positions = own.flatMap((write) => (framesOf(write).includes(frame) && positionIn(frame, write)) || []);
+  const parts = [...suspensionsIn([fn.body]), ...positions, ...stores];
+  const block = source
+    .getAncestors(parts[0] ?? fn)
+    .findLast((node) => node.type === "BlockStatement" && parts.every((part) => contains(node, part)));
+  const start = (block?.type === "BlockStatement" ? block.body : []).find((node) =>
+    parts.some((part) => contains(node, part)),
+  );
+  const waitsAt = Math.min(...suspensionsIn([fn.body]).map(({ range }) => range[0]));
+  // A call that leaves before it waits, and stores nothing, must not displace one that is under way.
+  const leavesIdle = (node: Node): boolean =>
+    /^(Return|Throw)Statement$/.test(node.type) &&
+    start !== undefined &&
+    start.range[0] <= node.range[0] &&
+    node.range[1] < waitsAt &&
+    !positions.some((position) => siblingsOf(node)?.some((each) => contains(each, position)));
+  const nodes = ownNodes([fn.body]);
+  const repeats = nodes.some((node) => isLoop(node) && stores.some((store) => contains(node, store)));
+  return repeats || nodes.some(leavesIdle) ? undefined : start;
+}
+
+/** The statements of other functions that make a result out of date. Nothing if one of them cannot be marked. */
+function rivalsOf(
+  file: LintedFile,
+  { kind, trace, act, earlier }: Finding,
+  traces: Traces,
+  { fn, frame }: Run,
+): Node[] | undefined {
+  const isChange = (write: WriteStep, place: Place): boolean =>
+    empties(write) || kind === "loadOverwritesNewer" || (kind === "outdatedInput" && place === earlier.place);
+  const writes = [...new Set([act.place.collection, ...(AMONG_CALLS.has(kind) ? [earlier.place] : [])])]
+    .flatMap((place) => traces.everyWriterOf(place).flatMap(({ write }) => (isChange(write, place) ? [write] : [])))
+    .filter((write) => !framesOf(write).some(({ routine }) => routine === fn))
+    .filter((write) => nameOfRoutine(write.frame.routine) !== "constructor");
+  // A call must not overtake itself.
+  const own = trace.writes.filter((write) => framesOf(write).includes(frame));
+  if (own.some(({ node }) => writes.some((write) => write.node === node))) return undefined;
+  const statements = writes.map(({ node }) => (file.holds(node) ? statementAround(node) : undefined));
+  const isPlain = (node: Node | undefined): node is Node =>
+    node?.type === "ExpressionStatement" && siblingsOf(node) !== undefined && suspensionsIn([node]).length === 0;
+  return statements.every(isPlain) ? [...new Set(statements)] : undefined;
+}
+
+/** Puts the stores under `if (run === latest)`, those that follow each other under one. */
+function guardStores(draft: Draft, finding: Finding, traces: Traces, { stores }: Run, test: string): boolean {
+  const sorted = stores.toSorted((a, b) => a.range[0] - b.range[0]);
+  const follows = (store: Node | undefined, before: Node): store is Node =>
+    store !== undefined &&
+    siblingsOf(store)?.[(siblingsOf(store)?.indexOf(store) ?? 0) - 1] === before &&
+    suspensionsIn([store]).length === 0;
+  for (let first = sorted.shift(); first; first = sorted.shift()) {
+    let last = first;
+    while (follows(sorted[0], last)) last = sorted.shift() ?? last;
+    const [wait, further] = suspensionsIn([first]);
+    const hoisted = wait && !further ? hoistAwait(draft, finding, traces, first, wait, "result") : undefined;
+    if (!siblingsOf(first) || (wait && !hoisted)) return false;
+    const edits = draft.takeEdits(first.range);
+    wrapStatements(draft, [first, last], [...(hoisted ?? []), `if (${test}) {`], ["}"], edits);
+  }
+  return true;
+}
+
+/** Marks each call, and lets it store its result only if nothing has overtaken it. */
+export const dropOvertaken: Fixer = (draft, finding, traces) => {
+  const { file } = draft;
+  const { act, kind } = finding;
+  const isAmongCalls = AMONG_CALLS.has(kind);
+  // One mark serves all keys. That only costs a cache a miss, where any other entry would be lost.
+  if (
+    act.place.keys.length > 0 &&
+    (kind !== "storedAfterInvalidation" || finding.earlier.place.collection !== act.place.collection)
+  )
+    return false;
+  const run = runOf(file, finding);
+  const start = run && startOf(draft, finding, run);
+  const rivals = run && rivalsOf(file, finding, traces, run);
+  if (!run || !start || !rivals || (!isAmongCalls && rivals.length === 0)) return false;
+  if (!goesOnWithout(file, finding, traces, run)) return false;
+  // After an invalidation, callers could already find the place empty.
+  const mayBeMissed = (name: string): boolean => hasDependentCaller(file, run.fn, name);
+  if (kind !== "storedAfterInvalidation" && run.names.some(mayBeMissed)) return false;
+
+  const stem = storedNameOf(act.place).replace(/^[#_]+/, "");
+  const wanted = isAmongCalls ? `latest${stem.charAt(0).toUpperCase()}${stem.slice(1)}Call` : `${stem}Version`;
+  const marks = declareRunMarks(draft, act.place, wanted, [start, ...run.stores, ...rivals]);
+  if (!marks) return false;
+  const own = draft.freshName(isAmongCalls ? "call" : "version", run.fn, true);
+  if (!guardStores(draft, finding, traces, run, `${own} === ${marks.latest}`)) return false;
+  const taking = isAmongCalls ? marks.claim(own) : [`const ${own} = ${marks.latest}`];
+  insertBefore(
+    draft,
+    start,
+    taking.map((code) => statement(draft, code)),
+  );
+  for (const rival of rivals) insertBefore(draft, rival, [statement(draft, marks.overtake)]);
   return true;
 };

@@ -1,23 +1,14 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import type { Finding } from "../../findings/races/finding.ts";
-import { isPlainPauseName } from "../../models/conventions.ts";
 import type { LintedFile } from "../../project/file.ts";
-import {
-  consumerOf,
-  contains,
-  isCall,
-  lastName,
-  receiverOf,
-  unwrap,
-  type CallNode,
-  type Node,
-} from "../../syntax/nodes.ts";
+import { consumerOf, contains, isCall, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import type { Step, SuspendStep } from "../../tasks/steps.ts";
 import { absenceTestAt } from "../checks/absence.ts";
 import { positionIn } from "../checks/accesses.ts";
 import { isUnconditional, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isGlobal } from "../checks/declarations.ts";
+import { onlyPauses } from "../checks/effects.ts";
 import { isPureNode } from "../checks/purity.ts";
 import { isReassigned, variablesIn } from "../checks/scopes.ts";
 import { insertBefore, statement } from "../edit/statements.ts";
@@ -85,16 +76,7 @@ function wouldThrow(file: LintedFile, { trace, act, earlier }: Finding, { target
 /** Time passes, and nothing is started that would have to be finished or given back. */
 function isPause(file: LintedFile, { node }: SuspendStep): boolean {
   const call = node.type === "AwaitExpression" && statementOf(node) ? unwrap(node.argument) : undefined;
-  if (!isCall(call)) return false;
-  const isTimer = ({ callee }: CallNode): boolean => isGlobal(file, callee, "setTimeout");
-  const isArithmetic = (each: CallNode): boolean => isGlobal(file, receiverOf(each) ?? each, "Math");
-  const inner = call.arguments.flatMap((root) => descendants(root)).filter(isCall);
-  const [only, ...further] = inner.filter((each) => !isArithmetic(each));
-  if (call.type === "CallExpression")
-    return !only && !receiverOf(call) && isPlainPauseName(lastName(call.callee) ?? "");
-  // The timer must do nothing but resolve the promise.
-  const resolves = only !== undefined && isTimer(only) && only.arguments[0]?.type === "Identifier";
-  return isGlobal(file, call.callee, "Promise") && resolves && further.length === 0;
+  return isCall(call) && onlyPauses(file, call);
 }
 
 /** Whether the call has only paused since the test, so that leaving now is as good as having left then. */

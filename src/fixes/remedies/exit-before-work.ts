@@ -1,23 +1,24 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import type { Finding } from "../../findings/races/finding.ts";
 import { isLogCall } from "../../lower/spellings.ts";
-import { doesMore, isLookupName, isPauseName, isPredicateName } from "../../models/conventions.ts";
+import { isPredicateName } from "../../models/conventions.ts";
 import type { LintedFile } from "../../project/file.ts";
 import {
+  type CallNode,
   contains,
   isCall,
   isFunction,
   isLoop,
   lastName,
+  type Node,
   receiverOf,
   unwrap,
-  type CallNode,
-  type Node,
 } from "../../syntax/nodes.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import { positionIn } from "../checks/accesses.ts";
 import { siblingsOf, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isGlobal } from "../checks/declarations.ts";
+import { onlyLooksUp, onlyPauses } from "../checks/effects.ts";
 import { isPureNode } from "../checks/purity.ts";
 import { isAvailableAt, isReassigned, mentionsOf, variablesIn } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
@@ -95,12 +96,10 @@ function hasDoneNothing(
   )
     return false;
   const isHarmless = (call: CallNode): boolean => {
-    const name = lastName(call.callee);
     if (file.lockUses.has(call)) return attempts.some(isRelease);
-    // A lookup is made for its result. A bare `fetch` may well send something.
-    const isUsed = !statementOf(call.parent.type === "AwaitExpression" ? call.parent : call) && name !== "fetch";
-    const looksUp = isUsed && (isLookupName(name) || isPredicateName(name)) && !doesMore(name);
-    return looksUp || isPureNode(file, call) || isPauseName(name) || isLogCall(call);
+    // A lookup is made for its result.
+    const isUsed = !statementOf(call.parent.type === "AwaitExpression" ? call.parent : call);
+    return (isUsed && onlyLooksUp(file, call)) || isPureNode(file, call) || isLogCall(call) || onlyPauses(file, call);
   };
   const passed = ownNodes(statementsAfter(exit)).filter(({ range }) => range[1] <= target.range[0]);
   const waitsForCalls = passed.every((node) => node.type !== "AwaitExpression" || isCall(unwrap(node.argument)));

@@ -2,7 +2,7 @@ import { js, testCases } from "../../../fixtures/testing/suggestion-cases.ts";
 
 testCases("flushes", {
   "a shorthand, a shadow and taken names": [
-    ["takeFirst"],
+    ["sendBatch"],
     js`
       let buffer = [];
       export const add = (item) => buffer.push(item);
@@ -15,7 +15,7 @@ testCases("flushes", {
     `,
   ],
   "a body that is made first": [
-    ["takeFirst"],
+    ["sendBatch"],
     js`
       let buffer = [];
       export const add = (item) => buffer.push(item);
@@ -27,7 +27,7 @@ testCases("flushes", {
     `,
   ],
   "a helper that is given the buffer": [
-    ["takeFirst"],
+    ["sendBatch"],
     js`
       let buffer = [];
       export const add = (item) => buffer.push(item);

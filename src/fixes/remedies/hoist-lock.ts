@@ -1,10 +1,11 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import type { PrivateLock } from "../../findings/locks/private-locks.ts";
-import { consumerOf, contains, enclosingRoutine, isCall, type CallNode, type Node } from "../../syntax/nodes.ts";
+import { type CallNode, consumerOf, contains, enclosingRoutine, isCall, type Node } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
 import { heldCodeOf } from "../checks/held-code.ts";
+import { isSentAsText } from "../checks/realms.ts";
 import { isAvailableAt, variablesIn } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
 import { insertAtTop, isDirective, moduleBodyOf, scriptBlocksOf } from "../edit/module-top.ts";
@@ -49,7 +50,7 @@ function declareShared(
     return `this.${dialect.isTypeScript ? name : field}`;
   }
   // Of two script blocks, one runs for each instance of the component, and a lock there would not guard the other's state.
-  if (scriptBlocksOf(source).length > 1) return undefined;
+  if (scriptBlocksOf(source).length > 1 || isSentAsText(file, site)) return undefined;
   // Right after the imports, as code above the function may call it.
   const first = moduleBodyOf(source, site).find(
     (node) =>

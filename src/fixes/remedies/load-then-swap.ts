@@ -1,9 +1,9 @@
-import { framesOf } from "../../tasks/frames.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
-import { empties, fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
 import { contains, type Node } from "../../syntax/nodes.ts";
+import { empties, fills } from "../../tasks/claims.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import { accessesBetween, otherWrites } from "../checks/accesses.ts";
 import { statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isWithin } from "../checks/scopes.ts";
@@ -52,8 +52,8 @@ export const loadThenSwap: Fixer = (draft, finding, traces) => {
     : finding.gaps.some((gap) => gap === act.gap && isWithin(between, gap.node));
   if (further.length > 0 || !isLoadedFirst) return false;
 
-  const hoisted = wait && hoistAwait(draft, finding, refill, wait, "loaded");
+  const hoisted = wait && hoistAwait(draft, finding, traces, refill, wait, "loaded");
   if (wait && !hoisted) return false;
-  insertBefore(draft, refill, [...(hoisted ? [hoisted] : []), takeStatement(draft, clear)]);
+  insertBefore(draft, refill, [...(hoisted || []), takeStatement(draft, clear)]);
   return true;
 };

@@ -1,12 +1,12 @@
-import { isNullish } from "../../tasks/values.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import type { WriteStep } from "../../tasks/steps.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { consumerOf, contains, enclosingRoutine, type Node } from "../../syntax/nodes.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
+import { isNullish } from "../../tasks/values.ts";
 import { otherWrites } from "../checks/accesses.ts";
 import { siblingsOf, suspensionsIn } from "../checks/control-flow.ts";
-import { canReadLater, isPure } from "../checks/purity.ts";
+import { canReadLater, isPure, readsWhatOthersChange } from "../checks/purity.ts";
 import { isWithin } from "../checks/scopes.ts";
 import { isWaitIndependent, updateOf } from "../checks/update.ts";
 import { hoistAwait } from "../edit/hoist-await.ts";
@@ -54,8 +54,9 @@ export const readAfterWait: Fixer = (draft, finding, traces) => {
   if (first !== last && !canMoveDown(draft.file, finding, first, [...steps.slice(1), ...(wait ? [wait] : [])])) {
     return false;
   }
-  const hoisted = wait && hoistAwait(draft, finding, last, wait, "result");
+  if (first !== last && readsWhatOthersChange(draft.file, finding, traces, [first])) return false;
+  const hoisted = wait && hoistAwait(draft, finding, traces, last, wait, "result");
   if (wait && !hoisted) return false;
-  insertBefore(draft, last, [...(hoisted ? [hoisted] : []), ...(first === last ? [] : [takeStatement(draft, first)])]);
+  insertBefore(draft, last, [...(hoisted || []), ...(first === last ? [] : [takeStatement(draft, first)])]);
   return true;
 };

@@ -167,7 +167,7 @@ testCases("updates", {
     `,
   ],
   "a map that is exported": [
-    ["readAfterWait", "merge"],
+    ["readAfterWait"],
     ts`
       export const totals = new Map<string, number>();
       export async function run(id: string) {

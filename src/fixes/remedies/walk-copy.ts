@@ -1,14 +1,28 @@
-import type { LoopStep } from "../../tasks/steps.ts";
 import type { Finding } from "../../findings/races/finding.ts";
-import { consumerOf, contains, isCall, lastName, receiverOf, withWrappers, type Node } from "../../syntax/nodes.ts";
+import {
+  consumerOf,
+  contains,
+  isCall,
+  isFunction,
+  lastName,
+  type Node,
+  receiverOf,
+  withWrappers,
+} from "../../syntax/nodes.ts";
+import { resolveAt } from "../../syntax/scopes.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import { fills } from "../../tasks/claims.ts";
+import type { LoopStep } from "../../tasks/steps.ts";
+import { Traces } from "../../tasks/traces.ts";
+import { otherWrites } from "../checks/accesses.ts";
 import { siblingsOf } from "../checks/control-flow.ts";
 import { isBuiltIn, isWritten } from "../checks/declarations.ts";
-import { copyableLoopOf } from "../checks/loops.ts";
-import { isAvailableAt, mentionsOf } from "../checks/scopes.ts";
-import { resolveAt } from "../../syntax/scopes.ts";
+import { copyableLoopOf, mayLoseMembers } from "../checks/loops.ts";
+import { isPure } from "../checks/purity.ts";
+import { isAvailableAt, isDeclaredIn, mentionsOf, variablesIn } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
 import { isConcurrentMap, makeConcurrent } from "../edit/concurrent-map.ts";
-import { insertBefore, statement } from "../edit/statements.ts";
+import { indented, insertBefore, statement } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
 
 const ITERATORS = /^(keys|values|entries)$/;
@@ -39,15 +53,85 @@ function isElementOrLength(mention: Node): boolean {
   return member.computed || lastName(member) === "length";
 }
 
+/** Puts `if (test) continue` first in the body of a loop, or `if (test) return` in that of a callback. */
+function leaveIf(draft: Draft, body: Node, test: string, keyword: "continue" | "return"): boolean {
+  const guard = statement(draft, `if (${test}) ${keyword}`);
+  const [first] = body.type === "BlockStatement" ? body.body : [];
+  if (first && first.loc.start.line !== body.loc.start.line) insertBefore(draft, first, [guard]);
+  else if (first) draft.insert(first.range[0], `if (${test}) ${keyword}; `);
+  if (body.type === "BlockStatement") return first !== undefined;
+  const before = draft.source.getTokenBefore(body);
+  if (!before || !body.parent || (keyword === "return" && before.value !== "=>")) return false;
+  const code = indented(draft, body.range, draft.takeEdits(body.range));
+  const lines = [guard, keyword === "return" ? statement(draft, code) : code].map((line) => draft.style.indent + line);
+  draft.replace([before.range[1], body.range[1]], draft.lines(body.parent, [" {", ...lines, "}"]));
+  return true;
+}
+
+/** A test that holds once the member in hand has left the live collection. */
+function hasLeft(
+  draft: Draft,
+  finding: Finding,
+  traces: Traces,
+  loop: LoopStep,
+  variables: readonly Node[],
+): string | undefined {
+  const { file } = draft;
+  const view = isCall(loop.subject) && callsMethod(loop.subject, ITERATORS) ? lastName(loop.subject.callee) : undefined;
+  const live = withWrappers((view && isCall(loop.subject) && receiverOf(loop.subject)) || loop.subject);
+  const kind = file.kinds.of(loop.place, live) ?? "array";
+  const [first, second] = variables;
+  const pair = first?.type === "ArrayPattern" ? first.elements : [];
+  const isOverPairs = loop.style === "for-of" && (view === "entries" || (kind === "map" && !view));
+  const [key, value] = isOverPairs ? pair : kind !== "map" || view === "keys" ? [first] : [second, first];
+  const isHidden = variablesIn(file, [live]).some(({ name }) =>
+    resolveAt(draft.source, bodyOf(loop) ?? live, name)?.identifiers.some((id) => contains(loop.node, id)),
+  );
+  if (key?.type !== "Identifier" || !isPure(file, live) || isHidden || (kind === "array" && isOverPairs))
+    return undefined;
+  // One that has left and come back under its key is another member. A count that has grown is the same one.
+  const isReplaced = otherWrites(finding, traces).some((write) => fills(write) && !buildsOnItself(write));
+  if (kind === "map" && isReplaced && value?.type === "Identifier")
+    return `${draft.text(live)}.get(${key.name}) !== ${value.name}`;
+  return `!${draft.text(live)}.${kind === "array" ? "includes" : "has"}(${key.name})`;
+}
+
+function bodyOf({ node }: LoopStep): Node | undefined {
+  const callback = isCall(node) && lastName(node.callee) === "forEach" ? node.arguments[0] : undefined;
+  return isFunction(callback) ? callback.body : node.type === "ForOfStatement" ? node.body : undefined;
+}
+
+/** The live collection does not give a member that has left, and so the loop over a copy must pass it over. */
+function skipDeparted(draft: Draft, finding: Finding, traces: Traces, loop: LoopStep): boolean {
+  if (!mayLoseMembers(draft.file, finding, traces, loop)) return true;
+  const body = bodyOf(loop);
+  const head = body?.parent;
+  const declared =
+    head?.type === "ForOfStatement" && head.left.type === "VariableDeclaration" ? [head.left.declarations[0].id] : [];
+  const test = hasLeft(draft, finding, traces, loop, isFunction(head) ? head.params : declared);
+  return (
+    body !== undefined && test !== undefined && leaveIf(draft, body, test, isFunction(head) ? "return" : "continue")
+  );
+}
+
 /** `for (let i = 0; i < list.length; i++) list[i]` gets a `listCopy` to count through. */
-function copyForIndex(draft: Draft, { node, subject }: LoopStep): boolean {
+function copyForIndex(draft: Draft, { node, subject }: LoopStep, skips: boolean): boolean {
   const mentions = mentionsOf(draft.file, [node], subject);
   if (!siblingsOf(node) || !isAvailableAt(draft.file, subject, node)) return false;
   if (!mentions.every(isElementOrLength) || !onlyPicksElements(draft, node, mentions)) return false;
   const copy = draft.freshName(`${(lastName(subject) ?? "items").replace(/^[#_]+/, "")}Copy`, node.parent);
   insertBefore(draft, node, [statement(draft, `const ${copy} = [...${draft.text(subject)}]`)]);
   for (const mention of mentions) draft.replace(mention.range, copy);
-  return true;
+  const element = mentions.map(consumerOf).find((each) => each?.type === "MemberExpression" && each.computed);
+  if (!skips) return true;
+  if (node.type !== "ForStatement" || element?.type !== "MemberExpression" || element.property.type !== "Identifier")
+    return false;
+  const counter = draft.file.variables.bindingOf(element.property)?.variable;
+  const isCounter = node.init !== null && counter !== undefined && isDeclaredIn([node.init], counter);
+  return (
+    isCounter &&
+    leaveIf(draft, node.body, `!${draft.text(subject)}.includes(${copy}[${element.property.name}])`, "continue")
+  );
 }
 
 /** `for (const x of list)` becomes `for (const x of [...list])`. */
@@ -82,8 +166,9 @@ function copyForCallback(draft: Draft, loop: LoopStep, { rival }: Finding): bool
 export const walkCopy: Fixer = (draft, finding, traces) => {
   const loop = copyableLoopOf(draft.file, finding, traces);
   if (!loop || isConcurrentMap(draft, loop.place)) return false;
-  if (loop.style === "index") return copyForIndex(draft, loop);
-  return loop.style === "for-of" ? copyForOf(draft, loop) : copyForCallback(draft, loop, finding);
+  if (loop.style === "index") return copyForIndex(draft, loop, mayLoseMembers(draft.file, finding, traces, loop));
+  const isCopied = loop.style === "for-of" ? copyForOf(draft, loop) : copyForCallback(draft, loop, finding);
+  return isCopied && skipDeparted(draft, finding, traces, loop);
 };
 
 export const walkSnapshot: Fixer = (draft, finding, traces) => {
@@ -92,5 +177,5 @@ export const walkSnapshot: Fixer = (draft, finding, traces) => {
   const map = isCall(loop.subject) && callsMethod(loop.subject, ITERATORS) ? receiverOf(loop.subject) : loop.subject;
   if (!map) return false;
   draft.insert(map.range[1], ".snapshot()");
-  return makeConcurrent(draft, loop.place, map);
+  return skipDeparted(draft, finding, traces, loop) && makeConcurrent(draft, loop.place, map);
 };

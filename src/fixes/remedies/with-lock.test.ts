@@ -2,7 +2,7 @@ import { js, testCases, ts } from "../../../fixtures/testing/suggestion-cases.ts
 
 testCases("with-lock", {
   "a key behind a test": [
-    ["withLock"],
+    [],
     js`
       const greeted = new Set();
       export async function run(user) {

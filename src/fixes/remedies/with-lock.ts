@@ -1,15 +1,18 @@
-import { commonFrame, framesOf } from "../../tasks/frames.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import { handlesFailure } from "../../tasks/failures.ts";
-import { placeAt, type Frame, type Step, type WriteStep } from "../../tasks/steps.ts";
-import type { LintedFile } from "../../project/file.ts";
-import { empties } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
 import { contains, isCall, isLoop, isReturned, type Node } from "../../syntax/nodes.ts";
+import { ownNodes } from "../../syntax/traverse.ts";
+import { empties } from "../../tasks/claims.ts";
+import { factsSince } from "../../tasks/facts.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { commonFrame, framesOf } from "../../tasks/frames.ts";
+import { type Frame, placeAt, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Rival } from "../../tasks/trace.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import { checksOf, mayHoldRuntimeLock, otherWrites, positionIn } from "../checks/accesses.ts";
 import { canJumpOut, endsInThrow, suspensionsIn } from "../checks/control-flow.ts";
-import { ownNodes } from "../../syntax/traverse.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
+import { isChangedElsewhere } from "../checks/exposure.ts";
 import { chooseLock } from "../checks/lock-choice.ts";
 import { losesNarrowing } from "../checks/narrowing.ts";
 import { endsInPromise } from "../checks/promises.ts";
@@ -62,7 +65,9 @@ function isBusyFlag({ trace, act, kind }: Finding): boolean {
 }
 
 /** Whether a write that takes no lock leaves the outcome right: others may add to a queue, or drop what a cache holds. */
-function isHarmless({ kind }: Finding, write: WriteStep): boolean {
+function isHarmless({ kind, act }: Finding, write: WriteStep): boolean {
+  // Another way to the same act, or to one like it, is the same race.
+  if (write.node === act.node || (act.kind === "write" && empties(act) && empties(write))) return false;
   if (kind === "takenTwice") return write.how === "append";
   return kind !== "lostUpdate" && kind !== "staleRollback" && kind !== "goneMeanwhile" && empties(write);
 }
@@ -136,14 +141,35 @@ function holdsTooLong({ file }: Draft, { kind, act }: Finding, { from, to }: Str
   );
 }
 
+/** Whether a caller that finds what it wants would queue behind one that loads something else, or hold others up. */
+function holdsUpHits({ kind, earlier, act }: Finding, { body, start }: Stretch): boolean {
+  const test = body[start];
+  const waitsOnHit = test?.type === "IfStatement" && !contains(test, act.node) && suspensionsIn([test]).length > 0;
+  const isFill = kind === "duplicateLoad" || kind === "duplicateCreate" || kind === "recordedLate";
+  const isOneSlot =
+    !earlier.place.key && factsSince(act.conditions).some(({ against }) => against?.parameter !== undefined);
+  return isFill && (waitsOnHit || isOneSlot);
+}
+
+/** A caller that has queued would work on whatever object is there by then, where it used to take the one at hand. */
+function hasHolderReplaced({ act }: Finding, traces: Traces): boolean {
+  for (let holder = act.place.parent; holder; holder = holder.parent) {
+    const { family } = holder;
+    const replaces = ({ write }: Rival): boolean => write.place.family === family && write.how === "assign";
+    if (traces.everyWriterOf(holder).some(replaces)) return true;
+  }
+  return false;
+}
+
 /** Wraps the statements from the first access to the act in `withLock(owner, key, async () => { … })`. */
 export const withLock: Fixer = (draft, finding, traces) => {
   const stretch = stretchOf(draft.file, finding);
   if (!stretch || isBusyFlag(finding) || hasRivalOutside(finding, traces, stretch.frame)) return false;
+  if (hasHolderReplaced(finding, traces) || isChangedElsewhere(draft.file, finding.act.place)) return false;
   const locked = lockedOf(draft, finding, traces, stretch);
   const [first, last] = [locked?.code[0], locked?.code.at(-1)];
   if (!locked || !first || !last || isDirective(first)) return false;
-  if (holdsTooLong(draft, finding, stretch, locked)) return false;
+  if (holdsTooLong(draft, finding, stretch, locked) || holdsUpHits(finding, stretch)) return false;
   if (mayHoldRuntimeLock(finding, traces) || mayDeadlock(draft.file, locked.code)) return false;
 
   const lock = chooseLock(draft, finding, traces, { frame: stretch.frame, code: locked.code, first });

@@ -11,6 +11,7 @@ export const node: Model = {
     ...each("setImmediate nextTick", { runs: "timer" }),
     ...each("on watch addListener prependListener", { runs: "listener" }),
     ...each("listen listening", { happensOnce: true }),
+    ...each("once finished", { waitsForEvent: true }),
     createServer: { runs: "listener" },
     ...each("stat lstat fstat access readlink realpath", { isCheap: true }),
     readFile: { isCheap: "if unparsed" },

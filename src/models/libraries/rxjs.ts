@@ -1,6 +1,9 @@
-import type { Model } from "../vocabulary.ts";
+import { each, type Model } from "../vocabulary.ts";
 
 export const rxjs: Model = {
   docs: "https://rxjs.dev/guide/observable",
-  names: { subscribe: { runs: "listener" } },
+  names: {
+    subscribe: { runs: "listener" },
+    ...each("firstValueFrom lastValueFrom toPromise", { waitsForEvent: true }),
+  },
 };

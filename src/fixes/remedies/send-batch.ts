@@ -1,18 +1,18 @@
-import { buildsOnItself } from "../../tasks/accesses.ts";
-import { framesOf } from "../../tasks/frames.ts";
-import type { Traces } from "../../tasks/traces.ts";
-import type { LintedFile } from "../../project/file.ts";
-import { placeAt, type ReadStep, type Step } from "../../tasks/steps.ts";
-import { fills } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
-import { contains, lastName, rootOf, unwrap, type Node } from "../../syntax/nodes.ts";
+import type { LintedFile } from "../../project/file.ts";
+import { assignedBy, contains, isCall, lastName, type Node, receiverOf, rootOf, unwrap } from "../../syntax/nodes.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { placeAt, type ReadStep, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Traces } from "../../tasks/traces.ts";
 import { otherWrites } from "../checks/accesses.ts";
 import { isBuiltIn } from "../checks/declarations.ts";
-import { isDeclaredIn, isWithin, mentionsOf, variablesIn } from "../checks/scopes.ts";
+import { isChangedElsewhere } from "../checks/exposure.ts";
+import { isDeclaredIn, isSameCode, isWithin, mentionsOf, variablesIn } from "../checks/scopes.ts";
+import { isWatchedOutside } from "../checks/watchers.ts";
 import type { Draft, Edit } from "../draft.ts";
-import { makeConcurrent } from "../edit/concurrent-map.ts";
-import { removeStatement, statement, takeStatement } from "../edit/statements.ts";
-import { sendOf, undoOnFailure, type Send } from "../edit/undo-on-failure.ts";
+import { runInTurn } from "../edit/in-turn.ts";
+import { insertBefore, replaceStatements, statement, takeStatement } from "../edit/statements.ts";
+import { type Send, sendOf, undoOnFailure } from "../edit/undo-on-failure.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** A send that can be given a batch in place of the buffer. */
@@ -56,12 +56,20 @@ function reachesBufferOtherwise(file: LintedFile, finding: Finding, send: Send, 
   return mentions.length === 0 || isOutsideAlias || trace.steps.some(isOwnAccess);
 }
 
+/** `list = [...list, item]` or `list = list.concat(items)`. */
+function appendsByCopy(file: LintedFile, { node, subject }: WriteStep): boolean {
+  const value = assignedBy(node);
+  const [first] = value?.type === "ArrayExpression" ? value.elements : [];
+  const joined = isCall(value) && lastName(value.callee) === "concat" ? receiverOf(value) : undefined;
+  return isSameCode(file.source, first?.type === "SpreadElement" ? first.argument : joined, subject);
+}
+
 /** While the batch is out, nobody may look for its entries, build on them or remove them. */
 function isOnlyAddedTo(file: LintedFile, finding: Finding, traces: Traces): boolean {
   const { subject, place } = finding.act;
   const isAdded = otherWrites(finding, traces).every((write) => {
     if (write.how !== "assign") return write.how === "append";
-    return write.place.key ? file.kinds.of(place, subject) !== "array" : fills(write) && buildsOnItself(write);
+    return write.place.key ? file.kinds.of(place, subject) !== "array" : appendsByCopy(file, write);
   });
   const lookups = ["get", "has", "includes", "indexOf", "find", "findIndex", "some"].flatMap(
     (name) => file.outline.members.get(name) ?? [],
@@ -88,39 +96,53 @@ function flushOf(draft: Draft, finding: Finding, traces: Traces): Flush | undefi
   return { send, buffer, batch, item: draft.freshName("item", send.reset), edits };
 }
 
-function putBack({ buffer, batch, item }: Flush, isSet: boolean, isReplaced: boolean): string {
-  if (isSet) return `for (const ${item} of ${batch}) ${buffer}.add(${item})`;
-  if (isReplaced) return `${buffer} = [...${batch}, ...${buffer}]`;
-  // Spreading a batch into the arguments of `unshift` would overflow the stack on a large one.
-  return `for (const ${item} of [...${batch}, ...${buffer}.splice(0)]) ${buffer}.push(${item})`;
+/** The array keeps its items during the send, so whoever looks sees what is not yet sent, and a failure loses nothing. */
+function removeSent(draft: Draft, { act }: Finding, { send, buffer, batch, edits }: Flush): void {
+  const count = draft.freshName("count", send.reset.parent);
+  const isReplaced = act.kind === "write" && act.how === "assign";
+  // The receiver may change the array that it is given.
+  const before = [`const ${batch} = ${buffer}.slice()`, `const ${count} = ${batch}.length`];
+  insertBefore(
+    draft,
+    send.first,
+    before.map((code) => statement(draft, code)),
+  );
+  for (const { range, text } of edits) draft.replace(range, text);
+  const removal = isReplaced ? `${buffer} = ${buffer}.slice(${count})` : `${buffer}.splice(0, ${count})`;
+  replaceStatements(draft, send.reset, send.reset, statement(draft, removal));
 }
 
-/** Takes the batch out of an array or a Set before sending it, and puts it back if that fails. */
-export const takeFirst: Fixer = (draft, finding, traces) => {
+/** A Set or Map cannot tell a member that was added again from one that was sent, so the batch is taken out first. */
+function takeOut(
+  draft: Draft,
+  { act }: Finding,
+  { send, buffer, batch, item, edits }: Flush,
+  kind: "Map" | "Set",
+): void {
+  const isReplaced = act.kind === "write" && act.how === "assign";
+  const before = [
+    statement(draft, `const ${batch} = ${isReplaced ? buffer : `new ${kind}(${buffer})`}`),
+    takeStatement(draft, send.reset),
+  ];
+  const unsent = draft.freshName("unsent", send.reset.parent);
+  const putBack = [
+    `const ${unsent} = [...${batch}, ...${buffer}]`,
+    `${buffer}.clear()`,
+    `for (const ${item} of ${unsent}) ${buffer}.${kind === "Set" ? `add(${item})` : `set(...${item})`}`,
+  ];
+  undoOnFailure(draft, send, before, putBack, edits);
+}
+
+/** Sends a copy of the buffer, one flush at a time, and drops from the buffer only what was sent. */
+export const sendBatch: Fixer = (draft, finding, traces) => {
+  const { file } = draft;
   const { act } = finding;
-  const isSet = isBuiltIn(draft.file, act.place, "Set");
-  const isArray = draft.file.kinds.of(act.place, act.subject) === "array";
-  const flush = (isSet || isArray) && flushOf(draft, finding, traces);
-  if (!flush || act.kind !== "write") return false;
-
-  const { send, buffer, batch, edits } = flush;
-  const isReplaced = act.how === "assign";
-  const taken = isReplaced ? buffer : isSet ? `new Set(${buffer})` : `[...${buffer}]`;
-  const before = [statement(draft, `const ${batch} = ${taken}`), takeStatement(draft, send.reset)];
-  undoOnFailure(draft, send, before, putBack(flush, isSet, isReplaced), edits);
-  return true;
-};
-
-/** The same for a Map. An entry that was written during a failed send is the newer one, and stays. */
-export const drain: Fixer = (draft, finding, traces) => {
-  const { act } = finding;
-  const isMapCleared = act.kind === "write" && act.how === "clear" && draft.file.kinds.of(act.place) === "map";
-  const flush = isMapCleared && flushOf(draft, finding, traces);
-  if (!flush) return false;
-
-  const { send, buffer, batch, item, edits } = flush;
-  const undo = `for (const ${item} of ${batch}) ${buffer}.putIfAbsent(...${item})`;
-  undoOnFailure(draft, send, [statement(draft, `const ${batch} = ${buffer}.drain()`)], undo, edits);
-  removeStatement(draft, send.reset);
-  return makeConcurrent(draft, act.place, act.subject);
+  const kind = (["Map", "Set"] as const).find((each) => isBuiltIn(file, act.place, each));
+  const isArray = file.kinds.of(act.place, act.subject) === "array";
+  const flush = (kind || isArray) && flushOf(draft, finding, traces);
+  if (!flush || isChangedElsewhere(file, act.place) || (kind && isWatchedOutside(file, act.place, act.frame.routine)))
+    return false;
+  if (kind) takeOut(draft, finding, flush, kind);
+  else removeSent(draft, finding, flush);
+  return runInTurn(draft, finding, traces, flush.send.first);
 };

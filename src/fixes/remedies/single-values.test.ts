@@ -1,8 +1,8 @@
 import { js, testCases, ts } from "../../../fixtures/testing/suggestion-cases.ts";
 
-testCases("lazy", {
+testCases("single-values", {
   "an early return": [
-    ["lazy"],
+    ["withLock"],
     js`
       let user; // loaded once
       export async function run() {
@@ -13,7 +13,7 @@ testCases("lazy", {
     `,
   ],
   "a private field in TypeScript": [
-    ["lazy"],
+    ["withLock"],
     ts`
       export class Client {
         private user?: { name: string };
@@ -27,7 +27,7 @@ testCases("lazy", {
     `,
   ],
   "a field with no semicolon before a generator": [
-    ["lazy"],
+    ["withLock"],
     js`
       export class Client {
         #user = null
@@ -39,7 +39,7 @@ testCases("lazy", {
     `,
   ],
   "a generic loader": [
-    ["lazy"],
+    ["withLock"],
     ts`
       declare function request<T>(): Promise<T>;
       let user: { name: string } | undefined;
@@ -50,7 +50,7 @@ testCases("lazy", {
     `,
   ],
   "a literal that needs its declared type": [
-    ["lazy"],
+    ["withLock"],
     ts`
       let state: { kind: "ready"; total: number } | undefined;
       export async function run() {
@@ -60,7 +60,7 @@ testCases("lazy", {
     `,
   ],
   "a name that is taken": [
-    ["lazy"],
+    ["withLock"],
     js`
       const lazy = true, loadUser = 1;
       let user;

@@ -1,8 +1,8 @@
 import { js, testCases, ts } from "../../../fixtures/testing/suggestion-cases.ts";
 
-testCases("store-if-current", {
+testCases("recorded-choices", {
   "a choice that may be NaN": [
-    ["storeIfCurrent"],
+    ["dropOvertaken"],
     js`
       export class View {
         id = 0;
@@ -15,7 +15,7 @@ testCases("store-if-current", {
     `,
   ],
   variables: [
-    ["storeIfCurrent"],
+    ["dropOvertaken"],
     ts`
       let shown = "";
       export let user: { name: string } | undefined;
@@ -68,7 +68,7 @@ testCases("store-if-current", {
     `,
   ],
   "a choice that the call takes back": [
-    [],
+    ["dropOvertaken"],
     js`
       export class View {
         id = 0;
@@ -96,7 +96,7 @@ testCases("store-if-current", {
     `,
   ],
   "a choice that a base class may convert": [
-    [],
+    ["dropOvertaken"],
     js`
       export class View extends HTMLElement {
         user = null;
