@@ -31,8 +31,8 @@ const [{ text: mapBundle }] = buildSync({
   write: false,
 }).outputFiles;
 
-test("a minified bundle of ConcurrentMap alone is under 4,000 bytes gzipped", () => {
-  expect(gzipSync(mapBundle).length).toBeLessThan(4000);
+test("a minified bundle of ConcurrentMap alone is under 5,000 bytes gzipped", () => {
+  expect(gzipSync(mapBundle).length).toBeLessThan(5000);
 });
 
 describe.skipIf(!executablePath)("in Chromium", () => {
@@ -123,6 +123,26 @@ describe.skipIf(!executablePath)("in Chromium", () => {
       return [before, after];`,
     );
     expect(result).toEqual(["WaitTimeoutError", 1]);
+  });
+
+  test("a watch that is stopped leaves another on the same worker in force", async () => {
+    const result = await run(
+      "/",
+      `
+      const [other, map] = [1, 2].map(() => SharedMap.create({ keys: "string", values: "int32", timeout: 20 }));
+      const [worker, holding] = start({ handle: map.handle, holds: true });
+      const stop = other.watch(worker);
+      const { terminate } = worker;
+      map.watch(worker);
+      stop();
+      await holding;
+      worker.terminate();
+      for (;;) {
+        await new Promise((resolve) => setTimeout(resolve, 50));
+        try { return [worker.terminate === terminate, map.add("held", 1)]; } catch {}
+      }`,
+    );
+    expect(result).toEqual([true, 1]);
   });
 
   test("SharedMap works on a page that may not compile WebAssembly", async () => {

@@ -10,10 +10,12 @@ import { cacheManager } from "./libraries/cache-manager.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
+import { electron } from "./libraries/electron.ts";
 import { eventPromises } from "./libraries/event-promises.ts";
 import { express } from "./libraries/express.ts";
 import { firestore } from "./libraries/firestore.ts";
 import { idbKeyval } from "./libraries/idb-keyval.ts";
+import { invariant } from "./libraries/invariant.ts";
 import { ioredis } from "./libraries/ioredis.ts";
 import { javascript } from "./libraries/javascript.ts";
 import { keyv } from "./libraries/keyv.ts";
@@ -21,6 +23,7 @@ import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
 import { mobx } from "./libraries/mobx.ts";
+import { mongodb } from "./libraries/mongodb.ts";
 import { nest } from "./libraries/nest.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
@@ -43,6 +46,7 @@ import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
 import { workerPools } from "./libraries/worker-pools.ts";
+import { zustand } from "./libraries/zustand.ts";
 import type { Api, Model } from "./vocabulary.ts";
 
 const MODELS: readonly Model[] = [
@@ -58,10 +62,12 @@ const MODELS: readonly Model[] = [
   compilers,
   couchdb,
   durableObjects,
+  electron,
   eventPromises,
   express,
   firestore,
   idbKeyval,
+  invariant,
   ioredis,
   javascript,
   keyv,
@@ -69,6 +75,7 @@ const MODELS: readonly Model[] = [
   lodash,
   lruCache,
   mobx,
+  mongodb,
   nest,
   node,
   nodeRedis,
@@ -91,6 +98,7 @@ const MODELS: readonly Model[] = [
   web,
   webExtensions,
   workerPools,
+  zustand,
 ];
 
 /** Something of a library. */
@@ -116,6 +124,8 @@ const NAMES = tableOf("names");
 const NOTHING: Api = {};
 
 export const FIELD_OPERATORS: readonly string[] = MODELS.flatMap(({ fieldOperators = [] }) => fieldOperators);
+export const FIELD_SETTERS: readonly string[] = MODELS.flatMap(({ fieldSetters = [] }) => fieldSetters);
+export const REVISION_FIELDS: readonly string[] = MODELS.flatMap(({ revisionFields = [] }) => revisionFields);
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);
 
 /** What is known of any function or method of this name. */

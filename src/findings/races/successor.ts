@@ -1,7 +1,9 @@
-import { isKeptOut, protectionFromItself } from "../../guards/protection.ts";
+import { isKeptOut, protectionFromItself, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked, looksAgain } from "../../guards/rechecks.ts";
 import { isEventProperty } from "../../lower/spellings.ts";
 import { isUniqueName, isUnlistenName } from "../../models/conventions.ts";
+import { Place } from "../../project/place.ts";
+import { memoized, passing } from "../../syntax/lookups.ts";
 import { consumerOf, isCall, lastName, propertyOf } from "../../syntax/nodes.ts";
 import { readsOf, writesOf } from "../../tasks/accesses.ts";
 import { empties, fills } from "../../tasks/claims.ts";
@@ -70,6 +72,16 @@ function cancellerOf({ trace, traces }: Scene, act: WriteStep): Rival | undefine
     : undefined;
 }
 
+/** `if (old?.isRunning()) return old; map.set(key, next)`: the entry is asked about, and stored over if it is of no use. */
+function mayReplace({ conditions, place }: WriteStep): boolean {
+  const facts = factsSince(conditions).filter(({ read }) => place.covers(read.place));
+  return (
+    place.key !== undefined &&
+    facts.length > 0 &&
+    !facts.some(({ read, outcome, certain }) => read.place === place && outcome === "absent" && certain)
+  );
+}
+
 /** `addEventListener("close", …, { signal })` ends with its signal. */
 function hasSignal({ node }: SuspendStep): boolean {
   return isCall(node) && propertyOf(node.arguments[2], "signal") !== undefined;
@@ -99,7 +111,9 @@ export function* findRemovedSuccessors(scene: Scene): Iterable<Race> {
     // A queue of promises does not guard its own end, and a claim does not keep a canceller out.
     const { follows, tasks, whenTrue } = earlier.value;
     const isQueueEnd = tasks && !whenTrue && follows?.some(({ place }) => place === act.place);
-    const isOpen = isQueueEnd || (!hasUniqueKey(act) && cancellerOf(scene, act));
+    // Nor does any guard last until an event, which may come long after the entry was replaced.
+    const outlivesEntry = gaps.some(({ via }) => via === "event") && mayReplace(earlier);
+    const isOpen = isQueueEnd || outlivesEntry || (!hasUniqueKey(act) && cancellerOf(scene, act));
     if (isOpen && !isRechecked(trace, start, act, act.place)) {
       yield { kind: "successorRemoved", certainty: overlap, trace, earlier, gaps, act };
       continue;
@@ -131,6 +145,29 @@ function lastUseBefore(trace: Trace, act: WriteStep): ReadStep | undefined {
   );
 }
 
+/** A sibling that fills the place only when it is empty cannot get in before the removal. */
+const replacersAmong = memoized((writers: readonly Rival[], family: Place) =>
+  writers.filter(
+    ({ write }) =>
+      write.place.family === family &&
+      fills(write) &&
+      !write.value.constant &&
+      !write.place.keys.some(isOwnKey) &&
+      !factsSince(write.conditions).some(
+        ({ read, outcome }) => outcome !== "present" && read.place.family.covers(family),
+      ),
+  ),
+);
+
+/** Whether a rival shows any sign that it reckons with a predecessor. */
+function mayExpectOne({ trace, write }: Rival): boolean {
+  return (
+    write.place.key?.origin === "given" ||
+    readsOf(trace, write.place).length > 0 ||
+    endOfPredecessor(trace, write) !== undefined
+  );
+}
+
 /** A call winds up what a place holds, and afterwards empties the place, which a sibling may have filled anew. */
 export function* findRemovedReplacements(scene: Scene): Iterable<Race> {
   const { trace, traces } = scene;
@@ -143,17 +180,10 @@ export function* findRemovedReplacements(scene: Scene): Iterable<Race> {
 
     // A key from a walk of the collection itself is one that others know.
     const isVisited = earlier.node === earlier.subject && act.place.key !== undefined;
-    // A sibling that fills the place only when it is empty cannot get in before the removal.
-    const replaces = ({ write }: Rival): boolean =>
-      write.place.family === act.place.family &&
-      fills(write) &&
-      !write.value.constant &&
-      (isVisited || !act.place.keys.some(isOwnKey)) &&
-      !write.place.keys.some(isOwnKey) &&
-      !factsSince(write.conditions).some(
-        ({ read, outcome }) => outcome !== "present" && read.place.family.covers(act.place.family),
-      );
-    const rivals = traces.writersOf(act.place).filter((each) => replaces(each) && !isKeptOut(trace, act, each));
+
+    if (!isVisited && act.place.keys.some(isOwnKey)) continue;
+    const rivals = replacersAmong(rivalsPastLocks(trace, act, traces.writersOf(act.place)), act.place.family);
+    const getsIn = (each: Rival): boolean => !isKeptOut(trace, act, each);
     const expectsOne = ({ trace: other, write }: Rival): boolean =>
       endOfPredecessor(other, write) !== undefined ||
       readsOf(other, write.place).some(
@@ -161,7 +191,7 @@ export function* findRemovedReplacements(scene: Scene): Iterable<Race> {
           read.id < write.id && methodCalledOn(read) !== undefined && methodCalledOn(read) === methodCalledOn(earlier),
       ) ||
       (write.place.key?.origin === "given" && ![write, act].some(hasUniqueKey));
-    const rival = rivals.find(expectsOne) ?? rivals[0];
+    const rival = passing(rivals, mayExpectOne).find((each) => expectsOne(each) && getsIn(each)) ?? rivals.find(getsIn);
     if (!rival) continue;
     const certainty = weakest(
       shared,

@@ -2,6 +2,7 @@ import type { Finding } from "../../findings/races/finding.ts";
 import { isResetName, isTeardownName } from "../../models/conventions.ts";
 import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
+import { passing } from "../../syntax/lookups.ts";
 import { isCall, lastName, nameOfRoutine } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { empties, fills } from "../../tasks/claims.ts";
@@ -9,7 +10,7 @@ import { framesOf } from "../../tasks/frames.ts";
 import { type LoopStep, placeAt, type Step, type WriteStep } from "../../tasks/steps.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { keyOf } from "../../tasks/values.ts";
-import { otherWrites } from "./accesses.ts";
+import { hasOtherWrite, writesBeside } from "./accesses.ts";
 import { statementOf } from "./control-flow.ts";
 import { mayBeNamedElsewhere } from "./exposure.ts";
 import { isPureNode } from "./purity.ts";
@@ -40,25 +41,30 @@ function feedsItself(
   { kind }: Finding,
   loop: LoopStep,
   body: readonly Step[],
-  others: WriteStep[],
+  others: readonly WriteStep[],
 ): boolean {
   const current = currentEntryOf(file, loop, body);
   return body.some((step) => {
     if (step.kind !== "write" || step.place.collection !== loop.place) return false;
     // A loop that takes out what it has handled is a queue, and a copy would strand what others add.
-    if (step.place === current) return empties(step) && kind === "changedDuringGap" && others.some(fills);
+    if (step.place === current)
+      return empties(step) && kind === "changedDuringGap" && passing(others, fills).length > 0;
     return !(kind === "changedByBody" && removesWithoutPosition(step));
   });
 }
 
 /** A live Map or Set skips a removed key, where the body of a loop over a copy would look it up in vain. */
-function looksUpRemoved(loop: LoopStep, body: readonly Step[], others: WriteStep[]): boolean {
+function looksUpRemoved(loop: LoopStep, body: readonly Step[], others: readonly WriteStep[]): boolean {
   const isLookup = (step: Step): boolean =>
     step.kind === "read" &&
     step.place.collection === loop.place &&
     isCall(step.node) &&
     lastName(step.node.callee) === "get";
-  return body.some(isLookup) && others.some(({ how }) => how === "delete" || how === "clear");
+  return body.some(isLookup) && passing(others, dropsEntries).length > 0;
+}
+
+function dropsEntries({ how }: WriteStep): boolean {
+  return how === "delete" || how === "clear";
 }
 
 /** Whether nothing can run during the loop but the code that the trace shows: it neither waits nor calls out. */
@@ -104,8 +110,11 @@ function mayBeTeardown(file: LintedFile, { trace }: Finding, loop: LoopStep, bod
 export function mayLoseMembers(file: LintedFile, finding: Finding, traces: Traces, loop: LoopStep): boolean {
   const body = finding.trace.steps.slice(loop.id + 1, (loop.end?.id ?? loop.id) + 1);
   if (runsUndisturbed(file, loop, body)) return false;
-  const removes = ({ how }: WriteStep): boolean => how === "remove" || how === "delete" || how === "clear";
-  return otherWrites(finding, traces).some(removes) || mayBeNamedElsewhere(file, loop.place);
+  return hasOtherWrite(finding, traces, takesOut) || mayBeNamedElsewhere(file, loop.place);
+}
+
+function takesOut({ how }: WriteStep): boolean {
+  return how === "remove" || how === "delete" || how === "clear";
 }
 
 /** The loop of a finding, unless it counts on seeing changes. */
@@ -114,14 +123,14 @@ export function copyableLoopOf(file: LintedFile, finding: Finding, traces: Trace
   if (loop.kind !== "loop") return undefined;
   const end = loop.end?.id ?? loop.id;
   const body = trace.steps.slice(loop.id + 1, end + 1);
-  const others = otherWrites(finding, traces);
+  const others = writesBeside(finding, traces);
   // What arrives meanwhile would be dropped unseen.
   const isEmptiedAfter =
     kind === "changedDuringGap" &&
     trace.writes.some((write) => write.id > end && write.place === loop.place && empties(write));
   const countsOnChanges =
     isEmptiedAfter ||
-    (others.some(fills) && mayBeTeardown(file, finding, loop, body)) ||
+    (hasOtherWrite(finding, traces, fills) && mayBeTeardown(file, finding, loop, body)) ||
     feedsItself(file, finding, loop, body, others) ||
     (looksUpRemoved(loop, body, others) && !removesCurrentAlone(file, loop, body));
   return countsOnChanges ? undefined : loop;

@@ -2,9 +2,10 @@ import type { Finding } from "../../findings/races/finding.ts";
 import type { LintedFile } from "../../project/file.ts";
 import { consumerOf, isCall, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
 import { empties } from "../../tasks/claims.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { type Absence, type AbsenceTest, absenceTestAt } from "../checks/absence.ts";
-import { isWrittenBetween, otherWrites } from "../checks/accesses.ts";
+import { hasOtherWrite, isWrittenBetween, writesBeside } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { statementOf, statementsAfter, statementsFrom } from "../checks/control-flow.ts";
 import { mayBeNamedElsewhere } from "../checks/exposure.ts";
@@ -94,18 +95,22 @@ function mayReadBackNothing(
   const [next] = statementsAfter(store);
   const result = next?.type === "ReturnStatement" ? next.argument : holder;
   const keepsValue = value.type === "Identifier" && result && lastName(result) === value.name;
-  const mayBeEmptied =
-    mayBeNamedElsewhere(file, finding.act.place.collection) ||
-    otherWrites(finding, traces).some((write) => empties(write) || !write.place.key);
-  return !keepsValue && mayBeEmptied;
+  return (
+    !keepsValue &&
+    (mayBeNamedElsewhere(file, finding.act.place.collection) || hasOtherWrite(finding, traces, mayDropEntry))
+  );
+}
+
+function mayDropEntry(write: WriteStep): boolean {
+  return empties(write) || !write.place.key;
 }
 
 /** `computeIfAbsent` goes by `has`. A value that the test takes for a miss was loaded again, and would now be kept. */
 function holdsOnlyHits(file: LintedFile, { absence, load }: CacheFill, finding: Finding, traces: Traces): boolean {
   const { earlier, act } = finding;
   if (earlier.kind === "read" && earlier.how === "has") return true;
-  const storedByOthers = otherWrites(finding, traces)
-    .filter(({ how }) => how !== "delete" && how !== "clear")
+  const storedByOthers = writesBeside(finding, traces)
+    .filter(({ how, node }) => how !== "delete" && how !== "clear" && node !== act.node)
     .map(({ node }) => (isCall(node) ? node.arguments[1] : undefined));
   const nature =
     natureOfType(file, valueTypeOf(file, act.place.collection)) ??

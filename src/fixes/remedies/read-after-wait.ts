@@ -4,7 +4,7 @@ import { consumerOf, contains, enclosingRoutine, type Node } from "../../syntax/
 import type { WriteStep } from "../../tasks/steps.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { isNullish } from "../../tasks/values.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { siblingsOf, suspensionsIn } from "../checks/control-flow.ts";
 import { canReadLater, isPure, readsWhatOthersChange } from "../checks/purity.ts";
 import { isWithin } from "../checks/scopes.ts";
@@ -21,7 +21,7 @@ function removesValue({ how, value }: WriteStep): boolean {
 function mayFindNothing(finding: Finding, traces: Traces): boolean {
   const user = consumerOf(finding.earlier.node);
   const hasDefault = user?.type === "LogicalExpression" && user.operator !== "&&";
-  return !hasDefault && otherWrites(finding, traces).some(removesValue);
+  return !hasDefault && hasOtherWrite(finding, traces, removesValue);
 }
 
 /** Whether the declaration that holds the read can move down past the code that waits. */

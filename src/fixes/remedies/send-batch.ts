@@ -1,13 +1,15 @@
 import type { Finding } from "../../findings/races/finding.ts";
 import type { LintedFile } from "../../project/file.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import { assignedBy, contains, isCall, lastName, type Node, receiverOf, rootOf, unwrap } from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { placeAt, type ReadStep, type Step, type WriteStep } from "../../tasks/steps.ts";
 import type { Traces } from "../../tasks/traces.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { isBuiltIn } from "../checks/declarations.ts";
 import { isChangedElsewhere } from "../checks/exposure.ts";
-import { isDeclaredIn, isSameCode, isWithin, mentionsOf, variablesIn } from "../checks/scopes.ts";
+import { isDeclaredIn, isWithin, mentionsOf, variablesIn } from "../checks/scopes.ts";
 import { isWatchedOutside } from "../checks/watchers.ts";
 import type { Draft, Edit } from "../draft.ts";
 import { runInTurn } from "../edit/in-turn.ts";
@@ -57,25 +59,38 @@ function reachesBufferOtherwise(file: LintedFile, finding: Finding, send: Send, 
 }
 
 /** `list = [...list, item]` or `list = list.concat(items)`. */
-function appendsByCopy(file: LintedFile, { node, subject }: WriteStep): boolean {
+function appendsByCopy({ node, subject }: WriteStep): boolean {
   const value = assignedBy(node);
   const [first] = value?.type === "ArrayExpression" ? value.elements : [];
   const joined = isCall(value) && lastName(value.callee) === "concat" ? receiverOf(value) : undefined;
-  return isSameCode(file.source, first?.type === "SpreadElement" ? first.argument : joined, subject);
+  const start = first?.type === "SpreadElement" ? first.argument : joined;
+  return start !== undefined && plainTextOf(start) === plainTextOf(subject);
 }
 
 /** While the batch is out, nobody may look for its entries, build on them or remove them. */
 function isOnlyAddedTo(file: LintedFile, finding: Finding, traces: Traces): boolean {
   const { subject, place } = finding.act;
-  const isAdded = otherWrites(finding, traces).every((write) => {
-    if (write.how !== "assign") return write.how === "append";
-    return write.place.key ? file.kinds.of(place, subject) !== "array" : appendsByCopy(file, write);
-  });
-  const lookups = ["get", "has", "includes", "indexOf", "find", "findIndex", "some"].flatMap(
-    (name) => file.outline.members.get(name) ?? [],
+  const movesElement = file.kinds.of(place, subject) === "array" && hasOtherWrite(finding, traces, setsEntry);
+  return (
+    !movesElement && !hasOtherWrite(finding, traces, doesMoreThanAdd) && !namesLookedInto(file).has(lastName(subject))
   );
-  return isAdded && !lookups.some(({ object }) => lastName(object) === lastName(subject));
 }
+
+function setsEntry({ how, place }: WriteStep): boolean {
+  return how === "assign" && place.key !== undefined;
+}
+
+function doesMoreThanAdd(write: WriteStep): boolean {
+  if (write.how !== "assign") return write.how !== "append";
+  return !write.place.key && !appendsByCopy(write);
+}
+
+const namesLookedInto = memoized(({ outline }: LintedFile) => {
+  const lookups = ["get", "has", "includes", "indexOf", "find", "findIndex", "some"].flatMap(
+    (name) => outline.members.get(name) ?? [],
+  );
+  return new Set(lookups.map(({ object }) => lastName(object)));
+});
 
 function flushOf(draft: Draft, finding: Finding, traces: Traces): Flush | undefined {
   const { file } = draft;

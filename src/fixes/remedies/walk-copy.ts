@@ -13,8 +13,9 @@ import { resolveAt } from "../../syntax/scopes.ts";
 import { buildsOnItself } from "../../tasks/accesses.ts";
 import { fills } from "../../tasks/claims.ts";
 import type { LoopStep } from "../../tasks/steps.ts";
+import type { WriteStep } from "../../tasks/steps.ts";
 import { Traces } from "../../tasks/traces.ts";
-import { otherWrites } from "../checks/accesses.ts";
+import { hasOtherWrite } from "../checks/accesses.ts";
 import { siblingsOf } from "../checks/control-flow.ts";
 import { isBuiltIn, isWritten } from "../checks/declarations.ts";
 import { copyableLoopOf, mayLoseMembers } from "../checks/loops.ts";
@@ -68,6 +69,10 @@ function leaveIf(draft: Draft, body: Node, test: string, keyword: "continue" | "
   return true;
 }
 
+function replacesMember(write: WriteStep): boolean {
+  return fills(write) && !buildsOnItself(write);
+}
+
 /** A test that holds once the member in hand has left the live collection. */
 function hasLeft(
   draft: Draft,
@@ -90,7 +95,7 @@ function hasLeft(
   if (key?.type !== "Identifier" || !isPure(file, live) || isHidden || (kind === "array" && isOverPairs))
     return undefined;
   // One that has left and come back under its key is another member. A count that has grown is the same one.
-  const isReplaced = otherWrites(finding, traces).some((write) => fills(write) && !buildsOnItself(write));
+  const isReplaced = hasOtherWrite(finding, traces, replacesMember);
   if (kind === "map" && isReplaced && value?.type === "Identifier")
     return `${draft.text(live)}.get(${key.name}) !== ${value.name}`;
   return `!${draft.text(live)}.${kind === "array" ? "includes" : "has"}(${key.name})`;

@@ -5,7 +5,9 @@ export const promiseLibraries: Model = {
   docs: "http://bluebirdjs.com/docs/api-reference.html",
 
   names: {
-    ...each("co coroutine", { runs: "coroutine" }),
+    co: { runs: "coroutine", startsAtOnce: true, members: { wrap: { runs: "coroutine" } } },
+    coroutine: { runs: "coroutine" },
+    done: { runs: "completion" },
     ...each("$ $q $http $timeout jQuery Q Bluebird", { hasOwnPromises: true }),
   },
 };

@@ -11,7 +11,7 @@ const WORD = /[\w$]/;
 /** What stands between the start of a line and the name that it declares, and what follows that name. */
 const BEFORE_NAME = /^([ \t]*)(?:(?!await|return|this\b)[\w.]+[ .*]+)*$/;
 const AFTER_NAME = /^ ?(?:[:=] ?(?:async ?)?(?:function ?)?)?[(<]/;
-const PASSED_ON = /^export (?:\*|\{[^}]*\}) from ["']([^"']+)/gm;
+const PASSED_ON = /\bexport (?:\*|\{[^}]*\}) from ["']([^"']+)/g;
 const CHANGE = new RegExp(
   `(?<!(?:const|let|var) [^=\\n]*)[\\w\\]!] ?[-+*|&?]*=[^=>]|\\+\\+|--|\\bdelete |\\b(?:add|delete|clear|push|unshift|shift|pop|splice|assign|h?set|${[...STORE_VERBS.write].join("|")})\\w*\\(`,
 );
@@ -26,6 +26,8 @@ function textOfFunction(text: string, name: string): string | undefined {
     const lineEnd = text.indexOf("\n", at);
     // A line that ends as a statement does is a call, unless it holds a whole function.
     if (indent === undefined || /^[^{>]*\);?\r?$/.test(text.slice(after, lineEnd < 0 ? undefined : lineEnd))) continue;
+    const line = text.slice(after, lineEnd < 0 ? undefined : lineEnd);
+    if (/[;}]\r?$/.test(line)) return line;
     const end = text.slice(start, start + LONG_FUNCTION).search(new RegExp(`\\n${indent}\\}(?![:)] ?[\\w{=])`));
     return text.slice(after, start + (end < 0 ? LONG_FUNCTION + after - start : end));
   }
