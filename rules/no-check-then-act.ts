@@ -50,6 +50,7 @@ export default createRule({
     exitBeforeWork: "Repeat the check and its early exit just before the work that it guards.",
     waitInLoop: "Check again after each wait, with `while`.",
     computeIfAbsent: "Share one load among overlapping calls with `computeIfAbsent`.",
+    shareLoad: "Share one load among overlapping calls with `shareLoad`.",
     withLock: "Run the check and the act one call at a time with `withLock`.",
   },
 });

@@ -52,6 +52,7 @@ test("importing gives the public names and changes no global", () => {
     "abortable",
     "detectDeadlocks",
     "lazy",
+    "shareLoad",
     "withLock",
   ];
   const result = run(`
@@ -76,6 +77,16 @@ test("withLock excludes across the two copies, and each knows the other's timeou
     await Promise.all(tasks);
     console.log(JSON.stringify([log.join(""), ...[esm, cjs].map((copy) => error instanceof copy.WaitTimeoutError)]));`);
   expect(result).toEqual(["001122", true, true]);
+});
+
+test("shareLoad shares and forgets across the two copies", () => {
+  const result = run(`
+    ${importBoth}
+    const owner = {};
+    const loads = [esm, cjs].map((copy, index) => copy.shareLoad(owner, "a", async () => index));
+    cjs.shareLoad.forget(owner);
+    console.log(JSON.stringify(await Promise.all([...loads, esm.shareLoad(owner, "a", async () => 2)])));`);
+  expect(result).toEqual([0, 0, 2]);
 });
 
 test("withLock works where the global object takes no new property", () => {

@@ -3,6 +3,7 @@ export type { CacheOptions, EntryOptions, RemovalCause, WeakCacheOptions } from 
 export type { CacheStats } from "./cache/stats.ts";
 export { abortable, type AbortableOptions } from "./loads/abortable.ts";
 export { lazy, type Lazy, type LazyOptions } from "./loads/lazy.ts";
+export { shareLoad } from "./loads/share-load.ts";
 export { ConcurrentMap } from "./map/concurrent-map.ts";
 export { DeadlockError } from "./locks/deadlock-error.ts";
 export { detectDeadlocks, type DeadlockOptions } from "./locks/detect-deadlocks.ts";

@@ -2,6 +2,7 @@ import type { LintedFile } from "../project/file.ts";
 import { memoized } from "../syntax/lookups.ts";
 import type { Node, SourceCode } from "../syntax/nodes.ts";
 import { resolveAt } from "../syntax/scopes.ts";
+import { areSound } from "./edit/soundness.ts";
 import { type Style, styleOf } from "./edit/style.ts";
 
 export type Range = readonly [number, number];
@@ -83,6 +84,15 @@ export class Draft {
     const gap = (left = "", right = ""): string => (NAME_CHARACTER.test(left) && NAME_CHARACTER.test(right) ? " " : "");
     const [before, after] = [this.source.text[range[0] - 1], this.source.text[range[1]]];
     this.#edits.push({ range, text: gap(before, text[0]) + text + gap(text.at(-1), after) });
+  }
+
+  /** Tries one way to edit, and takes back its edits if it gives false. */
+  attempt(edit: () => boolean): boolean {
+    const [edits, names] = [[...this.#edits], [...this.#names]];
+    if (edit() && areSound(this.source, this.#edits)) return true;
+    this.#edits.splice(0, Infinity, ...edits);
+    for (const name of this.#names) if (!names.includes(name)) this.#names.delete(name);
+    return false;
   }
 
   /** Takes back the edits in a range, for one edit of the whole range to include. */

@@ -27,6 +27,7 @@ import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { removeIfSame } from "./remedies/remove-if-same.ts";
 import { remove, removeIfOwn } from "./remedies/remove-own.ts";
 import { sendBatch } from "./remedies/send-batch.ts";
+import { shareLoad } from "./remedies/share-load.ts";
 import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
 import { increment, setIfAbsent } from "./remedies/store-commands.ts";
 import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
@@ -52,6 +53,7 @@ const FIXERS = {
   removeIfOwn,
   removeIfSame,
   sendBatch,
+  shareLoad,
   waitInLoop,
   walkCopy,
   walkSnapshot,
@@ -86,20 +88,21 @@ export interface Suggestion {
   readonly edits: readonly Edit[];
 }
 
-const FILL = ["computeIfAbsent", "withLock", "exitBeforeWork"] as const;
-const MARK = ["markFirst", "withLock", "exitBeforeWork"] as const;
+const FILL = ["computeIfAbsent", "shareLoad", "withLock", "exitBeforeWork"] as const;
+const MARK = ["markFirst", "shareLoad", "withLock", "exitBeforeWork"] as const;
 const WALK = ["walkCopy", "walkSnapshot"] as const;
 
 /** Offered only where no remedy before them is. */
-const LAST_RESORTS = new Set<Remedy>(["withLock", "exitBeforeWork"]);
+const LAST_RESORTS = new Set<Remedy>(["shareLoad", "withLock", "exitBeforeWork"]);
 
 /** Smallest edit first. */
 const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
-  duplicateLoad: FILL,
+  // A second load is not worth a lock, which every hit would have to take too.
+  duplicateLoad: ["computeIfAbsent", "shareLoad", "exitBeforeWork"],
   duplicateCreate: FILL,
   flagRaisedLate: MARK,
   recordedLate: MARK,
-  outdatedComparison: ["withLock", "exitBeforeWork"],
+  outdatedComparison: ["shareLoad", "withLock", "exitBeforeWork"],
   allWoken: ["waitInLoop"],
   takenTwice: ["withLock"],
   releasedTwice: ["withLock"],
@@ -169,13 +172,12 @@ function spansFiles({ trace: { file }, earlier, act, rival }: Finding): boolean 
 /** The edits that are shown to remove a race. */
 export function suggest({ file, traces }: Analysis, finding: Finding, dialect: Dialect): Suggestion[] {
   const suggestions: Suggestion[] = [];
-  for (const remedy of finding.act.place.isGuessed ||
-  isWrittenLater(finding) ||
-  spansFiles(finding) ||
-  !takesEdits(file)
+  for (const remedy of finding.act.place.isGuessed || isWrittenLater(finding) || !takesEdits(file)
     ? []
     : (REMEDIES[finding.kind] ?? [])) {
     if (LAST_RESORTS.has(remedy) && suggestions.length > 0) continue;
+    // A shared load leaves the cache alone, wherever that is.
+    if (remedy !== "shareLoad" && spansFiles(finding)) continue;
     const draft = new Draft(file, dialect);
     if (FIXERS[remedy](draft, finding, traces) && accept(draft)) suggestions.push({ remedy, edits: draft.edits });
   }

@@ -1,5 +1,6 @@
 import { protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
+import { joinsLoad } from "../../guards/shared-loads.ts";
 import { isClockRead } from "../../lower/spellings.ts";
 import {
   isLifecycleName,
@@ -285,6 +286,7 @@ export function* findCheckThenAct(scene: Scene): Iterable<Race> {
       const isGuarded =
         (!isLostToCaller && isRechecked(trace, read, act, act.place)) ||
         isSetAside(trace, read) ||
+        joinsLoad(trace, read, act) ||
         (verdict[0] === "releasedTwice" && asksWhoRemoved(trace, act));
       // Being the one who took the last user away keeps no new one from coming.
       const counts = ({ write }: Claim): boolean =>

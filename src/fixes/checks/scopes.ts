@@ -1,5 +1,5 @@
 import type { LintedFile } from "../../project/file.ts";
-import { contains, rootOf, unwrap, type Node, type SourceCode, type Variable } from "../../syntax/nodes.ts";
+import { contains, type Node, rootOf, type SourceCode, unwrap, type Variable } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 
@@ -22,14 +22,16 @@ export function isDeclaredIn(nodes: readonly Node[], variable: Variable): boolea
   return variable.identifiers.some((identifier) => isWithin(nodes, identifier));
 }
 
-/** Whether a run of statements can be given a scope of its own, as nothing else uses what it declares. */
-export function isSelfContained(file: LintedFile, code: readonly Node[]): boolean {
+/** Whether a run of statements can be given a scope of its own, as nothing else uses what it declares but its `result`. */
+export function isSelfContained(file: LintedFile, code: readonly Node[], result?: Variable): boolean {
   const [start, end] = [code[0]?.range[0] ?? 0, code.at(-1)?.range[1] ?? 0];
   const isInside = ({ range }: Node): boolean => start <= range[0] && range[1] <= end;
   const isUsedOutside = ({ identifiers, references }: Variable): boolean =>
     !identifiers.every(isInside) || !references.every(({ identifier }) => isInside(identifier));
   const declared = [...variablesIn(file, code), ...code.flatMap((node) => file.source.getDeclaredVariables(node))];
-  return !declared.some((variable) => variable.identifiers.some(isInside) && isUsedOutside(variable));
+  return !declared.some(
+    (variable) => variable !== result && variable.identifiers.some(isInside) && isUsedOutside(variable),
+  );
 }
 
 /** A `using` in a new scope would be disposed of sooner. */

@@ -36,3 +36,16 @@ export function callbackOf(
     statement(draft, `return ${indented(draft, result.range, edits)}`);
   return draft.lines(first, [`async (${parameter}) => {`, draft.style.indent + body, "}"]);
 }
+
+/** A call whose last argument is an arrow, to stand in the place of `node`. A line that grows too long is broken. */
+export function callWith(draft: Draft, node: Node, opening: string, arrow: string): string {
+  const { source, style } = draft;
+  const [head = "", body = ""] = arrow.split(/(?<==>) (.*)/s);
+  const length =
+    (source.lines[node.loc.start.line - 1] ?? "").length - draft.text(node).length + opening.length + arrow.length + 1;
+  // Indenting would change a string of several lines.
+  const hasText = source.getTokens(node).some(({ loc }) => loc.start.line !== loc.end.line);
+  if (hasText || (!arrow.includes("\n") && length <= style.width)) return `${opening}${arrow})`;
+  const deeper = body.replace(/\n(?![\r\n])/g, `\n${style.indent}`);
+  return draft.lines(node, [opening + head, style.indent + deeper + style.trailingComma, ")"]);
+}

@@ -8,7 +8,7 @@ import type { Draft } from "../draft.ts";
 import { insertAtTop, isDirective, moduleBodyOf } from "./module-top.ts";
 import { insertAfter, statement } from "./statements.ts";
 
-type RuntimeExport = "ConcurrentCache" | "ConcurrentMap" | "KeyedMutex" | "withLock";
+type RuntimeExport = "ConcurrentCache" | "ConcurrentMap" | "KeyedMutex" | "shareLoad" | "withLock";
 
 /** One name that the file takes from the runtime. */
 interface Specifier {

@@ -9,6 +9,8 @@ export interface Style {
   readonly semicolon: ";" | "";
   /** `{ a }`, as opposed to `{a}`. */
   readonly padsBraces: boolean;
+  /** After the last argument of a call that takes several lines. */
+  readonly trailingComma: "," | "";
   /** The length that its lines keep to. */
   readonly width: number;
 }
@@ -45,6 +47,7 @@ export const styleOf = memoized((source: SourceCode): Style => {
     newline: source.text.includes("\r\n") ? "\r\n" : "\n",
     indent: indentOf(source),
     padsBraces: count(/\{ \w/g) >= count(/(?<![$=>])\{\w/g),
+    trailingComma: count(/,\s*\n\s*\)/g) > count(/[^,\s(;]\s*\n\s*\)(?! \{)/g) ? "," : "",
     width: widthOf(source),
     quote: isSingle ? "'" : '"',
     semicolon:

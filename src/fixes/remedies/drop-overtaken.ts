@@ -4,6 +4,7 @@ import { isLogCall } from "../../lower/spellings.ts";
 import type { LintedFile } from "../../project/file.ts";
 import { storedNameOf } from "../../project/named-writes.ts";
 import type { Place } from "../../project/place.ts";
+import { groupBy } from "../../syntax/lookups.ts";
 import {
   contains,
   enclosingRoutine,
@@ -27,6 +28,7 @@ import { hasDependentCaller, mayRead } from "../checks/dependents.ts";
 import { isPureNode } from "../checks/purity.ts";
 import { natureOfValue } from "../checks/values.ts";
 import type { Draft } from "../draft.ts";
+import { insertAhead } from "../edit/ahead.ts";
 import { hoistAwait } from "../edit/hoist-await.ts";
 import { declareRunMarks } from "../edit/run-marks.ts";
 import { insertBefore, statement, wrapStatements } from "../edit/statements.ts";
@@ -134,7 +136,7 @@ function startOf({ source }: Draft, { trace, earlier, act }: Finding, { fn, fram
   return repeats || nodes.some(leavesIdle) ? undefined : start;
 }
 
-/** The statements of other functions that make a result out of date. Nothing if one of them cannot be marked. */
+/** The writes of other functions that make a result out of date. Nothing if one of them cannot be marked. */
 function rivalsOf(
   file: LintedFile,
   { kind, trace, act, earlier }: Finding,
@@ -150,10 +152,8 @@ function rivalsOf(
   // A call must not overtake itself.
   const own = trace.writes.filter((write) => framesOf(write).includes(frame));
   if (own.some(({ node }) => writes.some((write) => write.node === node))) return undefined;
-  const statements = writes.map(({ node }) => (file.holds(node) ? statementAround(node) : undefined));
-  const isPlain = (node: Node | undefined): node is Node =>
-    node?.type === "ExpressionStatement" && siblingsOf(node) !== undefined && suspensionsIn([node]).length === 0;
-  return statements.every(isPlain) ? [...new Set(statements)] : undefined;
+  const nodes = [...new Set(writes.map(({ node }) => node))];
+  return nodes.every((node) => file.holds(node)) ? nodes : undefined;
 }
 
 /** Puts the stores under `if (run === latest)`, those that follow each other under one. */
@@ -207,6 +207,11 @@ export const dropOvertaken: Fixer = (draft, finding, traces) => {
     start,
     taking.map((code) => statement(draft, code)),
   );
-  for (const rival of rivals) insertBefore(draft, rival, [statement(draft, marks.overtake)]);
-  return true;
+  // One mark will do for the writes of one block that has no wait.
+  const blockOf = (node: Node): Node => {
+    const block = statementAround(node)?.parent;
+    return block?.type === "BlockStatement" && suspensionsIn([block]).length === 0 ? block : node;
+  };
+  const ordered = rivals.toSorted((a, b) => a.range[0] - b.range[0]);
+  return [...groupBy(ordered, blockOf).values()].every(([rival]) => rival && insertAhead(draft, rival, marks.overtake));
 };

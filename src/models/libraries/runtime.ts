@@ -1,4 +1,4 @@
-import { each, type Api, type LockMethod, type LockTraits, type Members, type Model } from "../vocabulary.ts";
+import { type Api, each, type LockMethod, type LockTraits, type Members, type Model } from "../vocabulary.ts";
 
 const lock: LockTraits = { handle: "object" };
 const byIdentity: LockTraits = { ...lock, comparesKeys: "by identity" };
@@ -42,6 +42,7 @@ export const runtime: Model = {
         KeyedMutex: { gives: { lock: byIdentity, members: keyed } },
         ConcurrentMap: { gives: { collection: "map", lock: byIdentity, members: keyed } },
         ConcurrentCache: { gives: { collection: "map", lock, members: keyed } },
+        shareLoad: { lock, takes: { ...runsForKey, takesOwner: true, mode: "load" } },
         withLock: { lock: byIdentity, takes: { ...runsForKey, takesOwner: true } },
         RedisMap,
       },

@@ -1,0 +1,137 @@
+// The shape of a cache fill: a test that sends a hit one way, and the code that only a miss runs.
+import type { TSESTree } from "@typescript-eslint/utils";
+import type { Finding } from "../../findings/races/finding.ts";
+import type { LintedFile } from "../../project/file.ts";
+import {
+  contains,
+  enclosingRoutine,
+  type FunctionNode,
+  isFunction,
+  isLoop,
+  lastName,
+  type Node,
+} from "../../syntax/nodes.ts";
+import { descendants, ownNodes } from "../../syntax/traverse.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import { empties } from "../../tasks/claims.ts";
+import { handlesFailure } from "../../tasks/failures.ts";
+import { commonFrame, framesOf } from "../../tasks/frames.ts";
+import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
+import { siblingsOf, statementAround, suspensionsIn } from "../checks/control-flow.ts";
+
+export interface Fill {
+  readonly finding: Finding;
+  readonly act: WriteStep;
+  /** The run of the function that holds both the test and the store, or the calls that lead to them. */
+  readonly frame: Frame;
+  readonly fn: FunctionNode;
+  readonly lookup: Node;
+  readonly store: Node;
+  /** The `if`s that tell a hit from a miss. There is none for `x ??= await load()`. */
+  readonly decisions: readonly TSESTree.IfStatement[];
+  /** The statements that only a hit runs, and those that only a miss does. */
+  readonly hit: readonly Node[];
+  readonly miss: readonly Node[];
+}
+
+export function statementsOf(branch: Node | null | undefined): readonly Node[] {
+  return branch?.type === "BlockStatement" ? branch.body : branch ? [branch] : [];
+}
+
+/** The node in a frame's own function, or in one within it, that leads to a step. */
+export function siteIn(frame: Frame, step: Step): Node | undefined {
+  const nodes = [step.node, ...framesOf(step).map(({ site }) => site)];
+  return framesOf(step).includes(frame) ? nodes.find((node) => node && contains(frame.routine, node)) : undefined;
+}
+
+export function readsClock(node: Node): boolean {
+  return descendants(node).some((each) => /^(Date|performance|hrtime|dayjs|moment)$/.test(lastName(each) ?? ""));
+}
+
+/** Whether the next call would find a hit. Not so if this one takes the value away again, or only counts. */
+function leavesHit({ kind, trace, earlier }: Finding, act: WriteStep, fn: FunctionNode): boolean {
+  const isTakenAgain = trace.writes.some(
+    (write) =>
+      write.id > act.id &&
+      (write.place === act.place || (write.place === act.place.collection && act.how !== "assign")) &&
+      (empties(write) || write.how === "remove") &&
+      !handlesFailure(write),
+  );
+  if (
+    isTakenAgain ||
+    buildsOnItself(act) ||
+    (earlier.kind === "read" && earlier.how === "size" && act.how !== "assign")
+  )
+    return false;
+  const storesLoad = trace.writes.some(({ gap, how, value }) => gap === act.gap && how === "assign" && value.loaded);
+  const expires = [
+    fn,
+    ...framesOf(earlier)
+      .slice(0, 1)
+      .map(({ routine }) => routine),
+  ].some(readsClock);
+  return kind !== "outdatedComparison" || (storesLoad && expires);
+}
+
+/** The `if`s of a function, before the first wait, whose outcome depends on what the call will write. */
+function decisionsOf({ trace, gaps: [gap] }: Finding, frame: Frame, lookup: Node, store: Node): TSESTree.IfStatement[] {
+  const isWritten = (step: Step): boolean =>
+    step.kind === "read" && trace.writes.some(({ id, place }) => id > step.id && place.collection.covers(step.place));
+  const asked = trace.tests
+    .filter(({ id, facts }) => gap !== undefined && id < gap.id && facts.some(({ read }) => isWritten(read)))
+    .flatMap((test) => siteIn(frame, test) ?? []);
+  const start = statementAround(lookup)?.range[0] ?? 0;
+  return ownNodes([(frame.routine as FunctionNode).body])
+    .filter((node) => node.type === "IfStatement")
+    .filter(
+      ({ test, range }) =>
+        range[1] > start && test.range[1] <= store.range[0] && [lookup, ...asked].some((each) => contains(test, each)),
+    );
+}
+
+/** The statements after the test, in the branch or block that holds the first wait and the store. */
+function missOf(
+  file: LintedFile,
+  decisions: readonly TSESTree.IfStatement[],
+  wait: Node,
+  store: Node,
+): readonly Node[] | undefined {
+  const last = decisions.at(-1);
+  if (!last) return [statementAround(wait) ?? wait];
+  const branch = [last.consequent, last.alternate].find((each) => each && contains(each, wait));
+  const around = file.source
+    .getAncestors(wait)
+    .findLast((node) => node.type === "BlockStatement" && contains(node, last));
+  const miss = branch ? statementsOf(branch) : statementsOf(around).filter(({ range }) => range[0] >= last.range[1]);
+  const holds = (node: Node): boolean => miss.some((each) => contains(each, node));
+  // `if (!value) value = await load(); cache.set(key, value)` stores on a hit too.
+  return holds(wait) && (branch !== undefined || holds(store)) ? miss : undefined;
+}
+
+export function fillOf(file: LintedFile, finding: Finding): Fill | undefined {
+  const { earlier, act, gaps } = finding;
+  const frame = commonFrame(earlier, act);
+  const fn = frame?.routine;
+  if (act.kind !== "write" || !frame || !isFunction(fn) || fn.generator || !file.holds(fn) || !gaps[0])
+    return undefined;
+  const [lookup, wait, store] = [earlier, gaps[0], act].map((step) => siteIn(frame, step));
+  if (!lookup || !wait || !store || !leavesHit(finding, act, fn)) return undefined;
+  const decisions = decisionsOf(finding, frame, lookup, store).filter(({ test }) => test.range[1] <= wait.range[0]);
+  const miss = missOf(file, decisions, wait, store);
+  const [first] = miss ?? [];
+  if (!miss || !first || (miss.length > 1 && !siblingsOf(first))) return undefined;
+  const isInline = decisions.length === 0 && contains(first, lookup) && contains(first, wait);
+  if (decisions.length === 0 && !isInline) return undefined;
+  // A loop that the test does not stand in would load again and again.
+  const repeats = file.source
+    .getAncestors(store)
+    .some((node) => isLoop(node) && contains(node, wait) && !contains(node, lookup));
+  const hit = decisions
+    .flatMap(({ consequent, alternate }) => [consequent, alternate])
+    .filter((branch) => branch && !contains(branch, wait))
+    .flatMap(statementsOf);
+  const isDecidedAtOnce = suspensionsIn(hit).every((each) => each.parent?.type === "ReturnStatement");
+  return !repeats && isDecidedAtOnce && enclosingRoutine(first) === fn
+    ? { finding, act, frame, fn, lookup, store, decisions, hit, miss }
+    : undefined;
+}

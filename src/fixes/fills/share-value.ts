@@ -1,0 +1,200 @@
+// `value = await shareLoad(…, () => load())`: each caller goes on as it did, with the one value.
+import type { LintedFile } from "../../project/file.ts";
+import { mayTakeTime } from "../../project/waits.ts";
+import {
+  contains,
+  enclosingRoutine,
+  isCall,
+  type Node,
+  unwrap,
+  valueStoredBy,
+  type Variable,
+} from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { canShareLoad } from "../checks/callbacks.ts";
+import { siblingsOf, statementAround, statementOf, suspensionsIn } from "../checks/control-flow.ts";
+import { wholeOf } from "../checks/project-view.ts";
+import { isPureNode } from "../checks/purity.ts";
+import { isAvailableAt, isDeclaredIn, isWithin, variablesIn } from "../checks/scopes.ts";
+import { isSettled } from "../checks/values.ts";
+import type { Draft } from "../draft.ts";
+import { arrowOf, type Callback, callbackOf, callWith } from "../edit/callback.ts";
+import { replaceStatements, statement, wrapStatements } from "../edit/statements.ts";
+import type { Fill } from "./fill.ts";
+import { effectsIn, isMadeOnHit } from "./outcomes.ts";
+
+/** Gives the start of the call, up to its last argument, for code that begins at a node. */
+export type Opening = (at: Node) => string | undefined;
+
+/** The variables that a miss sets from its first wait on. */
+function loadedVariables(file: LintedFile, { miss }: Fill, from: Node): Variable[] {
+  return variablesIn(file, miss).filter(
+    ({ references, scope }) =>
+      scope.block.type !== "Program" &&
+      references.some(
+        (use) => use.isWrite() && isWithin(miss, use.identifier) && use.identifier.range[0] >= from.range[0],
+      ),
+  );
+}
+
+/** Whether code leaves the loaded value as it is, and makes nothing of it that there should be only one of. */
+function isRepeatable(file: LintedFile, fill: Fill, code: Node, loaded: readonly Variable[], skipped?: Node): boolean {
+  const { store, act } = fill;
+  return effectsIn(file, [code], act.subject).every((effect) => {
+    if (effect === store || (skipped && contains(skipped, effect)) || isMadeOnHit(file, fill, effect)) return true;
+    if (effect.type === "AssignmentExpression" && effect.operator === "=")
+      return (
+        effect.left.type === "Identifier" || !variablesIn(file, [effect.left]).some((each) => loaded.includes(each))
+      );
+    const usesLoad =
+      suspensionsIn([effect]).length > 0 || variablesIn(file, [effect]).some((each) => loaded.includes(each));
+    return !usesLoad && statementOf(effect) !== undefined;
+  });
+}
+
+/** The expression that a statement puts into a variable, a field or the cache, or returns. */
+function valueOf({ store }: Fill, node: Node): Node | undefined {
+  if (contains(node, store) && suspensionsIn([store]).length > 0)
+    return isCall(store)
+      ? store.arguments.find((each) => suspensionsIn([each]).length > 0)
+      : "right" in store
+        ? store.right
+        : undefined;
+  if (node.type === "VariableDeclaration")
+    return node.declarations.length === 1 ? (node.declarations[0].init ?? undefined) : undefined;
+  const assignment = node.type === "ExpressionStatement" ? node.expression : undefined;
+  return assignment?.type === "AssignmentExpression" && assignment.operator === "=" ? assignment.right : undefined;
+}
+
+/** Whether what is stored is the shared value itself. Otherwise each caller stores an equal record of its own. */
+function storesAsItIs(file: LintedFile, { store }: Fill, shared: Node, variable: Variable | undefined): boolean {
+  const values = isCall(store) ? store.arguments : [valueStoredBy(store)];
+  return values.some(
+    (each) =>
+      each && (unwrap(each) === unwrap(shared) || (variable && file.variables.bindingOf(each)?.variable === variable)),
+  );
+}
+
+/** A record such as `{ value, expires }`, with no list or table in it that callers could fill. */
+function isPlainRecord(file: LintedFile, { store }: Fill): boolean {
+  const stored = isCall(store) ? store.arguments.at(1) : valueStoredBy(store);
+  const value = stored && (file.variables.bindingOf(stored)?.initial ?? stored);
+  const made = value ? descendants(value).filter(({ type }) => /^(Array|Object|New)Expression$/.test(type)) : [];
+  return value !== undefined && made.every((each) => each === unwrap(value) && each.type === "ObjectExpression");
+}
+
+export function assignsOuterLocal(file: LintedFile, code: readonly Node[]): boolean {
+  return variablesIn(file, code).some(
+    (variable) =>
+      variable.scope.variableScope.block === enclosingRoutine(code[0] ?? variable.scope.block) &&
+      !isDeclaredIn(code, variable) &&
+      variable.references.some((use) => use.isWrite() && isWithin(code, use.identifier)),
+  );
+}
+
+/** The last statement keeps its place, and gets its value from the shared load. */
+function shareResult(draft: Draft, load: Callback, opening: string): boolean {
+  const { steps, last, result } = load;
+  const [first] = steps;
+  // A promise that was to be stored would be waited for instead.
+  const mayBePromise = !isSettled(result) && !isDataCall(draft.file, result);
+  if (mayBePromise || !canShareLoad(draft, [...steps, result])) return false;
+  if (!first) draft.replace(result.range, callWith(draft, result, `await ${opening}`, arrowOf(draft, result)));
+  const { text } = draft.source;
+  const [before, after] = [text.slice(last.range[0], result.range[0]), text.slice(result.range[1], last.range[1])];
+  if (first) replaceStatements(draft, first, last, `${before}await ${opening}${callbackOf(draft, load)})${after}`);
+  // What stands before the value is now evaluated before the steps.
+  return !first || isAvailableBefore(draft.file, last, result, first);
+}
+
+function isAvailableBefore(file: LintedFile, last: Node, result: Node, first: Node): boolean {
+  const ahead = descendants(last).filter(({ range }) => range[1] <= result.range[0]);
+  return (
+    last.type === "VariableDeclaration" ||
+    ahead.every((node) => isPureNode(file, node) && isAvailableAt(file, node, first))
+  );
+}
+
+/** `JSON.parse(text)` or `data.user`, or a call of the project that gives no promise. */
+function isDataCall(file: LintedFile, result: Node): boolean {
+  const value = unwrap(result);
+  return value.type === "MemberExpression" || (isCall(value) && !mayTakeTime(wholeOf(file), value));
+}
+
+/** The statements run in the shared load, which gives the one variable that the code after them uses. */
+function shareVariable(draft: Draft, code: readonly Node[], output: Variable | undefined, opening: string): boolean {
+  const [first, last, declaration] = [code[0], code.at(-1), output?.defs[0]?.parent];
+  if (!first || !last || !output || declaration?.type !== "VariableDeclaration" || !code.includes(declaration))
+    return false;
+  const initial = draft.file.variables.bindingOf(output.identifiers[0] ?? first)?.initial;
+  if (!initial || !isSettled(initial) || !canShareLoad(draft, code, output)) return false;
+  const giving = draft.style.indent + statement(draft, `return ${output.name}`);
+  const head = `${declaration.kind} ${output.name} = await ${opening}async () => {`;
+  wrapStatements(draft, [first, last], [head], [giving, statement(draft, "})")]);
+  return true;
+}
+
+/** With `isExact`, only if the cache gets the shared value itself. */
+export function shareValue(draft: Draft, fill: Fill, open: Opening, isExact: boolean): boolean {
+  const { file } = draft;
+  const { act, store, miss } = fill;
+  const routine = enclosingRoutine(store);
+  const isInline =
+    routine === fill.fn || (isCall(routine.parent) && routine.parent.callee === routine && isWithin(miss, routine));
+  if (!act.value.loaded || act.how !== "assign" || act.node !== store || routine.type === "Program" || !isInline)
+    return false;
+  const own = routine === fill.fn ? miss : [routine.body];
+  const waits = suspensionsIn(own);
+  const [head, tail] = [waits[0], waits.at(-1)].map((wait) => wait && statementAround(wait));
+  if (
+    !head ||
+    !tail ||
+    head.parent !== tail.parent ||
+    waits.some(({ type, range }) => type !== "AwaitExpression" || range[0] > store.range[1])
+  )
+    return false;
+
+  // What works on the value before it is stored is a part of the load.
+  const loaded = loadedVariables(file, fill, head);
+  const block = (siblingsOf(head) ?? [head]).filter((node) => node.range[0] >= head.range[0] && isWithin(own, node));
+  const last =
+    block.findLast(
+      (node) =>
+        node.range[0] <= tail.range[0] || (node.range[1] <= store.range[0] && !isRepeatable(file, fill, node, loaded)),
+    ) ?? tail;
+  const code = block.slice(0, block.indexOf(last) + 1);
+  const steps = code.slice(0, -1);
+  const isOneAwait =
+    code.length === 1 &&
+    waits.every((each) => contains(waits[0] ?? each, each)) &&
+    isRepeatable(file, fill, last, loaded, waits[0]);
+  const whole = valueOf(fill, last);
+  const isMixed = whole !== undefined && contains(whole, fill.lookup);
+  const holdsWaits = whole !== undefined && !isMixed && suspensionsIn([last]).every((each) => contains(whole, each));
+  const result = isOneAwait && (!holdsWaits || !isExact) ? waits[0] : holdsWaits ? whole : undefined;
+  const [output, another] = loaded.filter(
+    (each) =>
+      each.references.some(({ identifier }) => identifier.range[0] >= last.range[1]) &&
+      each.references.some((use) => use.isWrite() && isWithin(code, use.identifier)),
+  );
+  const shared = result ? [...steps, result] : code;
+  const isRest = (node: Node): boolean => node.range[0] >= last.range[1];
+  const rest = own.flatMap((root) => descendants(root, (node) => !isRest(node))).filter(isRest);
+  if (!rest.every((node) => isRepeatable(file, fill, node, loaded)) || assignsOuterLocal(file, shared)) return false;
+  if (isExact ? !storesAsItIs(file, fill, result ?? last, another ? undefined : output) : !isPlainRecord(file, fill))
+    return false;
+  // `pending--` must not be shared if `pending++` is not.
+  const isBookkeeping = (node: Node): boolean =>
+    !isCall(node) && !variablesIn(file, [node]).some((each) => loaded.includes(each));
+  const outside = effectsIn(file, own, act.subject).filter((each) => !isWithin(code, each) && each !== store);
+  if (
+    steps.length > 0 &&
+    outside.length > 0 &&
+    effectsIn(file, steps).some((each) => isBookkeeping(each) || statementOf(each))
+  )
+    return false;
+
+  const opening = open(head);
+  if (!opening || (!result && another)) return false;
+  return result ? shareResult(draft, { steps, last, result }, opening) : shareVariable(draft, code, output, opening);
+}
