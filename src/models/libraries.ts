@@ -11,6 +11,7 @@ import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { electron } from "./libraries/electron.ts";
+import { ember } from "./libraries/ember.ts";
 import { eventPromises } from "./libraries/event-promises.ts";
 import { express } from "./libraries/express.ts";
 import { firestore } from "./libraries/firestore.ts";
@@ -63,6 +64,7 @@ const MODELS: readonly Model[] = [
   couchdb,
   durableObjects,
   electron,
+  ember,
   eventPromises,
   express,
   firestore,
