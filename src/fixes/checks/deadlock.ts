@@ -229,7 +229,9 @@ class Search {
       const executor = argumentOf(call, 0);
       if (!isFunction(executor) || isSettledByOthers(file, executor, this.#isOwn(run))) return true;
       const calls = ownNodes([executor.body]).filter(isCall);
-      const started = calls.filter(({ callee }) => file.variables.bindingOf(callee)?.home !== executor);
+      const started = calls.filter(
+        (each) => file.variables.bindingOf(each.callee)?.home !== executor && !waitsForEvent(file, each, () => false),
+      );
       return this.#runs(executor.body, run) || started.some((each) => this.#value(each, run, "passed"));
     }
     if (call.type === "NewExpression" || givesPlainValue(call)) return false;

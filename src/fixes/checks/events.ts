@@ -74,6 +74,10 @@ export function isSettledByOthers(file: File, executor: FunctionNode, isOwn: IsO
     const outer = enclosingRoutine(node);
     return contains(executor, outer) && isKept(outer);
   };
+  // What can only reject stands in a race, as a limit on the real work.
+  const [resolve] = executor.params;
+  const isRaced = consumerOf(consumerOf(executor) ?? executor)?.type === "ArrayExpression";
+  if (isRaced && resolve && file.variables.referencesTo(resolve).length === 0) return false;
   const uses = executor.params.flatMap((settler) => file.variables.referencesTo(settler));
   return uses.length === 0 || !uses.every(isKept);
 }

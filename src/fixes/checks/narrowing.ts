@@ -60,12 +60,16 @@ function narrowedIn(file: LintedFile, first: Node, isIncluded: (node: Node) => b
     .filter((node) => isNarrowable(file, node));
 }
 
+function isOnlyAssigned(node: Node): boolean {
+  return node.parent?.type === "AssignmentExpression" && node.parent.left === node && node.parent.operator === "=";
+}
+
 /** The expressions in some code whose type may depend on a test or an assignment before it. */
 export function narrowedBefore({ file, dialect }: Draft, code: readonly Node[]): Node[] {
   const [first] = code;
   if (!dialect.isTypeScript || !first) return [];
   return narrowedIn(file, first, ({ range }) => range[1] <= first.range[0]).filter(
-    (node) => mentionsOf(file, code, node).length > 0,
+    (node) => !mentionsOf(file, code, node).every(isOnlyAssigned),
   );
 }
 

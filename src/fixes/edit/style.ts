@@ -29,6 +29,17 @@ function indentOf({ lines }: SourceCode): string {
   return [...counts].sort(([, a], [, b]) => b - a)[0]?.[0] ?? "  ";
 }
 
+function padsBraces({ ast: { tokens } }: SourceCode): boolean {
+  const gaps = tokens.flatMap(({ value, range, loc }, index) => {
+    const next = tokens[index + 1];
+    const opensNames = value === "{" && /^(import|export|const|return|\(|,)$/.test(tokens[index - 1]?.value ?? "");
+    return opensNames && next?.type === "Identifier" && next.loc.start.line === loc.end.line
+      ? [next.range[0] - range[1]]
+      : [];
+  });
+  return gaps.filter(Boolean).length * 2 >= gaps.length;
+}
+
 const USUAL_WIDTHS = [80, 100, 120];
 
 /** The first usual width that holds the code. A formatter leaves long strings and comments as they are. */
@@ -46,7 +57,7 @@ export const styleOf = memoized((source: SourceCode): Style => {
   return {
     newline: source.text.includes("\r\n") ? "\r\n" : "\n",
     indent: indentOf(source),
-    padsBraces: count(/\{ \w/g) >= count(/(?<![$=>])\{\w/g),
+    padsBraces: padsBraces(source),
     trailingComma: count(/,\s*\n\s*\)/g) > count(/[^,\s(;]\s*\n\s*\)(?! \{)/g) ? "," : "",
     width: widthOf(source),
     quote: isSingle ? "'" : '"',

@@ -5,6 +5,7 @@ import {
   contains,
   isCall,
   isFunction,
+  lastName,
   type Node,
   receiverOf,
   rootOf,
@@ -37,11 +38,15 @@ export class Inputs {
 
   /** A variable of which each call has its own, as opposed to one that lives as long as the cache. */
   #isLocal(name: Node): boolean {
-    const home = this.#file.variables.bindingOf(name)?.home;
+    const binding = this.#file.variables.bindingOf(name);
     const { root } = this.#fill.act.place;
     const own = root.kind === "variable" || root.kind === "object" ? root.binding : undefined;
-    if (!home || home.type === "Program" || this.#file.variables.bindingOf(name) === own) return false;
-    return contains(this.#fill.fn, home) || !own || !contains(home, own.variable.identifiers[0] ?? home);
+    if (!binding || binding.home.type === "Program" || binding === own) return false;
+    // A cache that a function is given, or gets from a call, outlives the variables beside it.
+    const isMadeHere =
+      own !== undefined && !isParameter(own) && !/^(Call|Member|Identifier)/.test(own.initial?.type ?? "");
+    const id = isMadeHere ? own.variable.identifiers[0] : undefined;
+    return contains(this.#fill.fn, binding.home) || !id || !contains(binding.home, id);
   }
 
   /** An expression, with those that its local variables have their values from. Results of waits are left out. */
@@ -174,8 +179,10 @@ export class Inputs {
             : node;
       this.#collect(test, false, found, switches, seen);
     }
-    const isFixed = (key: Node): boolean =>
-      key.type === "Identifier" && !this.#isLocal(key) && !this.#file.variables.bindingOf(key)?.reassigned;
+    const isFixed = (key: Node): boolean => {
+      const binding = this.#file.variables.bindingOf(key);
+      return binding ? binding.home.type === "Program" && !binding.reassigned : lastName(key) === "undefined";
+    };
     const keys = found.filter((key, index) => found.findIndex((other) => isSameCode(source, other, key)) === index);
     const isKeyHolder = (node: Node): boolean => keys.some((key) => isSameCode(source, rootOf(key), node));
     if (switches.some((node) => !isKeyHolder(node) && this.differsByCall(node, keys))) return undefined;

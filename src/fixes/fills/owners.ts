@@ -37,6 +37,10 @@ export function ownerOfFill(file: LintedFile, fill: Fill, first: Node): string |
   const own = ownerOf(file, act.place, { frame, code: fill.miss, first });
   if (own) return own;
   const binding = root.kind === "variable" || root.kind === "object" ? root.binding : undefined;
+  const statics =
+    root.kind === "object" && !root.owner.isInstance && isClass(root.owner.node) ? root.owner.node : undefined;
+  const name = statics?.id?.name;
+  if (name && resolveAt(file.source, first, name)?.defs[0]?.node === statics) return name;
   const isOfModule = binding?.home.type === "Program" || root.kind === "export" || root.kind === "global";
   const asked = objectAsked(file, fill);
   if (root.kind === "parameter") return asked === root.name && !act.place.collection.parent ? asked : undefined;

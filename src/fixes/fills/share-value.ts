@@ -134,7 +134,7 @@ function shareVariable(draft: Draft, code: readonly Node[], output: Variable | u
   return true;
 }
 
-/** With `isExact`, only if the cache gets the shared value itself. */
+/** With `isExact`, only if the cache gets the value of one expression as it is. */
 export function shareValue(draft: Draft, fill: Fill, open: Opening, isExact: boolean): boolean {
   const { file } = draft;
   const { act, store, miss } = fill;
@@ -181,8 +181,8 @@ export function shareValue(draft: Draft, fill: Fill, open: Opening, isExact: boo
   const isRest = (node: Node): boolean => node.range[0] >= last.range[1];
   const rest = own.flatMap((root) => descendants(root, (node) => !isRest(node))).filter(isRest);
   if (!rest.every((node) => isRepeatable(file, fill, node, loaded)) || assignsOuterLocal(file, shared)) return false;
-  if (isExact ? !storesAsItIs(file, fill, result ?? last, another ? undefined : output) : !isPlainRecord(file, fill))
-    return false;
+  const isStoredAsItIs = storesAsItIs(file, fill, result ?? last, another ? undefined : output);
+  if (isExact ? !result || !isStoredAsItIs : !isStoredAsItIs && !isPlainRecord(file, fill)) return false;
   // `pending--` must not be shared if `pending++` is not.
   const isBookkeeping = (node: Node): boolean =>
     !isCall(node) && !variablesIn(file, [node]).some((each) => loaded.includes(each));
