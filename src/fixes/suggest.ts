@@ -89,7 +89,6 @@ export interface Suggestion {
 }
 
 const FILL = ["computeIfAbsent", "shareLoad", "withLock", "exitBeforeWork"] as const;
-const MARK = ["markFirst", "shareLoad", "withLock", "exitBeforeWork"] as const;
 const WALK = ["walkCopy", "walkSnapshot"] as const;
 
 /** Offered only where no remedy before them is. */
@@ -100,8 +99,9 @@ const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
   // A second load is not worth a lock, which every hit would have to take too.
   duplicateLoad: ["computeIfAbsent", "shareLoad", "exitBeforeWork"],
   duplicateCreate: FILL,
-  flagRaisedLate: MARK,
-  recordedLate: MARK,
+  flagRaisedLate: ["markFirst", "shareLoad", "withLock", "exitBeforeWork"],
+  // Work that is done once for each key is tried again by the next in line if it fails.
+  recordedLate: ["markFirst", "withLock", "shareLoad", "exitBeforeWork"],
   outdatedComparison: ["shareLoad", "withLock", "exitBeforeWork"],
   allWoken: ["waitInLoop"],
   takenTwice: ["withLock"],

@@ -72,6 +72,13 @@ function partsOf(node: Node): (Node | null)[] | undefined {
   }
 }
 
+/** The methods of arrays, maps, strings and dates that give no promise of their own. */
+function isPlainMethod(name: string): boolean {
+  return /^(join|sort|toSorted|reverse|flat|entries|keys|values|has|indexOf|replace|replaceAll|match|substring|getTime)$/.test(
+    name,
+  );
+}
+
 function isNewPromise(node: Node | undefined): boolean {
   return isCall(node) && /^(Promise|withResolvers)$/.test(lastName(node.callee) ?? "");
 }
@@ -245,8 +252,11 @@ class Search {
     if (receiver && apiNamed(name).runs === "then")
       return this.#value(receiver, run, "awaited") || this.#arguments(call, run, "called");
     const place = receiver && file.places.ofExpression(receiver);
-    if (receiver && isSynchronousIterator(name) && !calleeOf(file, call) && name !== "find")
-      return this.#value(argumentOf(call, 0), run, "called", call);
+    const visit = argumentOf(call, name === "from" ? 1 : 0);
+    if (receiver && isSynchronousIterator(name) && !calleeOf(file, call) && (name !== "find" || isFunction(visit)))
+      return this.#value(visit, run, "called", call) || this.#value(receiver, run, "passed");
+    if (receiver && use !== "awaited" && isPlainMethod(name) && !calleeOf(file, call))
+      return this.#value(receiver, run, "passed");
     if (place && file.kinds.of(place)) {
       const stored = name === "get" ? writesTo(file.at(call), place).map(({ act }) => valueStoredBy(act)) : [];
       const made = stored.map((each) => each && (file.variables.bindingOf(each)?.initial ?? each));

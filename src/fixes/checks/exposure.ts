@@ -4,6 +4,7 @@ import { hasWordIn } from "../../project/files/importers.ts";
 import { storedNameOf } from "../../project/named-writes.ts";
 import { otherWritersOf } from "../../project/other-writers.ts";
 import type { Place } from "../../project/place.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import { consumerOf, keyName, type Node } from "../../syntax/nodes.ts";
 import { areUsersInView, usersWhere } from "./project-view.ts";
 
@@ -42,7 +43,7 @@ export function isChangedElsewhere(file: LintedFile, place: Place): boolean {
 }
 
 /** Whether a type is made from that of a place: `typeof state`, `Registry["cache"]`, or `typeof this.cache`. */
-export function lendsItsType({ source }: LintedFile, place: Place): boolean {
+export const lendsItsType = memoized(({ source }: LintedFile, place: Place): boolean => {
   const { root } = place;
   const holder = root.kind === "variable" || root.kind === "object" ? root.binding?.variable.name : undefined;
   const name = storedNameOf(place);
@@ -51,10 +52,10 @@ export function lendsItsType({ source }: LintedFile, place: Place): boolean {
     const path = value === "typeof" ? tokens.slice(index + 1, index + 4).map((each) => each.value) : [];
     return path.includes(name) || (holder !== undefined && path[0] === holder);
   });
-}
+});
 
 /** Whether a subclass, an interface or a literal of this file has a member of the same name as a field. */
-export function hasNamesake({ source, places }: LintedFile, place: Place): boolean {
+export const hasNamesake = memoized(({ source, places }: LintedFile, place: Place): boolean => {
   const { node: own } = places.declarationOf(place);
   return source.ast.tokens.some(({ value, range }) => {
     const member = value === place.field ? source.getNodeByRangeIndex(range[0])?.parent : undefined;
@@ -62,4 +63,4 @@ export function hasNamesake({ source, places }: LintedFile, place: Place): boole
     if (member.type === "TSParameterProperty" || member.parent?.type === "TSParameterProperty") return true;
     return "key" in member && member.parent.type !== "ObjectPattern" && keyName(member.key, false) === place.field;
   });
-}
+});

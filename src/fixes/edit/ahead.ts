@@ -7,14 +7,16 @@ import { indented, insertBefore, statement } from "./statements.ts";
 export function insertAhead(draft: Draft, node: Node, code: string): boolean {
   const routine = enclosingRoutine(node);
   const target = statementAround(node) ?? (routine.type === "ArrowFunctionExpression" ? routine.body : undefined);
-  const isPlain = target && (!/Statement$/.test(target.type) || /^(Expression|Return)Statement$/.test(target.type));
-  if (!target?.parent || !isPlain || suspensionsIn([target]).length > 0) return false;
+  const isPlain = target && (!/Statement$/.test(target.type) || /^(Expression|Return|If)Statement$/.test(target.type));
+  if (!target?.parent || !isPlain || suspensionsIn([target]).some(({ range }) => range[0] < node.range[1]))
+    return false;
   const before = draft.source.getTokenBefore(target);
   if (siblingsOf(target) || target.parent.type === "SwitchCase") {
     if (before?.loc.end.line === target.loc.start.line) draft.insert(target.range[0], `${code}; `);
     else insertBefore(draft, target, [statement(draft, code)]);
     return true;
   }
+  if (target.type === "VariableDeclaration" || target.type === "IfStatement") return false;
   const isArrow = target.parent === routine;
   const parentheses = isArrow && before?.value === "(" ? draft.source.getTokenAfter(target) : undefined;
   const opener = parentheses && before ? draft.source.getTokenBefore(before) : before;

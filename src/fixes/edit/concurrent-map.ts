@@ -1,5 +1,6 @@
 import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { consumerOf } from "../../syntax/nodes.ts";
 import { assignmentsTo, classNamesOf, isGlobal, isMixedInto, isWritten, mayBeProxied } from "../checks/declarations.ts";
@@ -57,7 +58,7 @@ function isCast(declarator: Node): boolean {
 }
 
 /** Whether the map goes where its type is inferred, or is cloned with the object that holds it. */
-function isLetOut(file: LintedFile, place: Place): boolean {
+const isLetOut = memoized((file: LintedFile, place: Place): boolean => {
   const keepsType = (use: Node): boolean => {
     const user = consumerOf(use);
     if (user?.type === "VariableDeclarator") return user.id === use || user.parent.kind === "const";
@@ -67,7 +68,7 @@ function isLetOut(file: LintedFile, place: Place): boolean {
     !namesOfPlace(file, place).every(keepsType) ||
     /\b(structuredClone|cloneDeep|Object\.create)\(/.test(file.source.text)
   );
-}
+});
 
 /** Makes the map that `subject` names a ConcurrentMap, and tells whether its methods can then be called on `subject`. */
 export function makeConcurrent(draft: Draft, place: Place, subject: Node): boolean {

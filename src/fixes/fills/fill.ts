@@ -2,15 +2,7 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import type { Finding } from "../../findings/races/finding.ts";
 import type { LintedFile } from "../../project/file.ts";
-import {
-  contains,
-  enclosingRoutine,
-  type FunctionNode,
-  isFunction,
-  isLoop,
-  lastName,
-  type Node,
-} from "../../syntax/nodes.ts";
+import { contains, enclosingRoutine, type FunctionNode, isFunction, lastName, type Node } from "../../syntax/nodes.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import { buildsOnItself } from "../../tasks/accesses.ts";
 import { empties } from "../../tasks/claims.ts";
@@ -63,6 +55,11 @@ function leavesHit({ kind, trace, earlier }: Finding, act: WriteStep, fn: Functi
     (earlier.kind === "read" && earlier.how === "size" && act.how !== "assign")
   )
     return false;
+  // A call that first records what it wants may be overtaken by one that wants something else.
+  const recordsChoice = trace.writes.some(
+    ({ gap, value, place }) => gap === earlier.gap && value.parameter !== undefined && !place.key,
+  );
+  if (recordsChoice && !act.place.key) return false;
   const storesLoad = trace.writes.some(({ gap, how, value }) => gap === act.gap && how === "assign" && value.loaded);
   const expires = [
     fn,
@@ -122,16 +119,12 @@ export function fillOf(file: LintedFile, finding: Finding): Fill | undefined {
   if (!miss || !first || (miss.length > 1 && !siblingsOf(first))) return undefined;
   const isInline = decisions.length === 0 && contains(first, lookup) && contains(first, wait);
   if (decisions.length === 0 && !isInline) return undefined;
-  // A loop that the test does not stand in would load again and again.
-  const repeats = file.source
-    .getAncestors(store)
-    .some((node) => isLoop(node) && contains(node, wait) && !contains(node, lookup));
   const hit = decisions
     .flatMap(({ consequent, alternate }) => [consequent, alternate])
     .filter((branch) => branch && !contains(branch, wait))
     .flatMap(statementsOf);
   const isDecidedAtOnce = suspensionsIn(hit).every((each) => each.parent?.type === "ReturnStatement");
-  return !repeats && isDecidedAtOnce && enclosingRoutine(first) === fn
+  return isDecidedAtOnce && enclosingRoutine(first) === fn
     ? { finding, act, frame, fn, lookup, store, decisions, hit, miss }
     : undefined;
 }

@@ -44,7 +44,7 @@ export function invalidationsOf(
     ...traces
       .everyWriterOf(cache)
       .filter((each) => empties(each.write) || each.write.how === "remove" || replaces(each)),
-    ...[...new Set(marks)].flatMap((place) => traces.everyWriterOf(place)),
+    ...[...new Set(marks)].flatMap((place) => traces.everyWriterOf(place).filter(({ write }) => write.value.constant)),
   ].filter(
     ({ write }) => !framesOf(write).some(({ routine }) => routine === fn || nameOfRoutine(routine) === "constructor"),
   );

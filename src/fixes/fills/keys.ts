@@ -2,6 +2,7 @@
 import type { LintedFile } from "../../project/file.ts";
 import { assignedTo } from "../../project/origins.ts";
 import {
+  consumerOf,
   contains,
   isCall,
   isFunction,
@@ -18,6 +19,12 @@ import { isPure } from "../checks/purity.ts";
 import { isAvailableAt, isSameCode, mentionsOf, variablesIn } from "../checks/scopes.ts";
 import { isParameter } from "../checks/suppliers.ts";
 import { type Fill, readsClock, siteIn } from "./fill.ts";
+
+export interface Keys {
+  readonly keys: readonly Node[];
+  /** The argument with which a caller asks for a fresh load. */
+  readonly force: Node | undefined;
+}
 
 /** Sorts the expressions of a fill by what they depend on. */
 export class Inputs {
@@ -156,8 +163,23 @@ export class Inputs {
     return contains(holder.parent ?? holder, at) && (isUnconditional(key, holder) || (isBranch && isConjunction));
   }
 
-  /** Nothing if a caller can ask for a fresh load, as with `force`, or if a key cannot be named at `at`. */
-  keysAt(at: Node): Node[] | undefined {
+  /** `force` in `if (!force && …)`, if it does nothing else. */
+  #isForce(node: Node): boolean {
+    const { decisions, miss } = this.#fill;
+    const negation = consumerOf(node);
+    if (node.type !== "Identifier" || negation?.type !== "UnaryExpression" || negation.operator !== "!") return false;
+    let test: Node = negation;
+    while (test.parent?.type === "LogicalExpression" && test.parent.operator === "&&") test = test.parent;
+    const branch = test.parent?.type === "IfStatement" ? test.parent : undefined;
+    const guardsHit =
+      branch !== undefined &&
+      !miss.some((each) => contains(branch, each)) &&
+      decisions.some((each) => contains(branch, each));
+    return guardsHit && mentionsOf(this.#file, miss, node).length === 0;
+  }
+
+  /** Nothing if a caller can choose more than a fresh load, or if a key cannot be named at `at`. */
+  keysAt(at: Node): Keys | undefined {
     const { source } = this.#file;
     const { lookup, decisions, miss, fn, finding } = this.#fill;
     const [found, switches]: [Node[], Node[]] = [[], []];
@@ -185,10 +207,12 @@ export class Inputs {
     };
     const keys = found.filter((key, index) => found.findIndex((other) => isSameCode(source, other, key)) === index);
     const isKeyHolder = (node: Node): boolean => keys.some((key) => isSameCode(source, rootOf(key), node));
-    if (switches.some((node) => !isKeyHolder(node) && this.differsByCall(node, keys))) return undefined;
+    const choices = switches.filter((node) => !isKeyHolder(node) && this.differsByCall(node, keys));
+    const [force] = choices;
+    if (!choices.every((node) => this.#isForce(node) && isSameCode(source, node, force))) return undefined;
     const varying = finding.earlier.place.keys.filter(({ origin }) => origin !== "constant");
     if (keys.length < varying.length) return undefined;
     const needed = keys.filter((key) => !isFixed(key));
-    return needed.every((key) => this.#canRepeat(key, at)) ? needed : undefined;
+    return [...needed, ...choices].every((key) => this.#canRepeat(key, at)) ? { keys: needed, force } : undefined;
   }
 }

@@ -1,7 +1,17 @@
 // A call that joins a load would have had a hit, had it come a little later. So the two must come to the same.
 import { isLogCall } from "../../lower/spellings.ts";
 import type { LintedFile } from "../../project/file.ts";
-import { contains, isCall, isFunction, lastName, type Node, receiverOf, rootOf, unwrap } from "../../syntax/nodes.ts";
+import {
+  contains,
+  isCall,
+  isFunction,
+  lastName,
+  type Node,
+  receiverOf,
+  rootOf,
+  unwrap,
+  valueStoredBy,
+} from "../../syntax/nodes.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import { statementsAfter } from "../checks/control-flow.ts";
 import { isWritten } from "../checks/declarations.ts";
@@ -76,7 +86,11 @@ export function endsLikeHit(file: LintedFile, fill: Fill): boolean {
   const [decision] = decisions;
   const ofHit = exits.length > 0 || !decision ? returns : [returnAfter(file, fill, decision)];
   const ofMiss = marksOf(file, returnAfter(file, fill, store));
-  return ofHit.every((exit) => marksOf(file, exit) === ofMiss);
+  // `name = "magick"; return "magick"` gives the value itself.
+  const stored = valueStoredBy(store);
+  const isStored =
+    stored?.type === "Literal" && typeof stored.value === "string" && file.source.getText(stored) === ofMiss;
+  return ofHit.every((exit) => marksOf(file, exit) === (isStored ? "" : ofMiss));
 }
 
 /** Whether a hit makes the same call, so that every caller already makes it with the one value. */

@@ -6,7 +6,7 @@ import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import { empties } from "../../tasks/claims.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { hasOtherWrite } from "../checks/accesses.ts";
-import { mayBeAborted } from "../checks/callbacks.ts";
+import { isWorthJoining } from "../checks/callbacks.ts";
 import { canJumpOut, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
 import { isBuiltIn } from "../checks/declarations.ts";
@@ -90,7 +90,9 @@ function givesSameToAll(
   if (nodes.some((node) => (decides(node) || (isLate(node) && !isKeyPart(node))) && inputs.differsByCall(node, keys)))
     return false;
   // A copy that each caller was to get would be one copy for all.
+  const handlers = ownNodes(code).filter(({ type }) => type === "CatchClause");
   return ownNodes([...code, ...hit]).every((node) => {
+    if (isWithin(handlers, node)) return true;
     const result = node.type === "ReturnStatement" && !contains(node, store) ? resultOf(node.argument) : undefined;
     const isLookup = isCall(result) && lastName(result.callee) === "get";
     const isCopy =
@@ -114,80 +116,79 @@ function mayFindNothing(file: LintedFile, { act, finding }: Fill, traces: Traces
   return readsBack && (isBounded || hasOtherWrite(finding, traces, empties));
 }
 
+/** The miss without the checks that it starts with, which each caller still makes on its own arguments. */
+function sharedPartOf(file: LintedFile, { miss, store, act }: Fill): readonly Node[] {
+  const isWork = (node: Node): boolean =>
+    suspensionsIn([node]).length > 0 || contains(node, store) || effectsIn(file, [node], act.subject).length > 0;
+  const checks = miss.slice(0, Math.max(0, miss.findIndex(isWork)));
+  return miss.slice(checks.findLastIndex(({ type }) => type === "IfStatement") + 1);
+}
+
+function leavesLoop({ source }: LintedFile, code: readonly Node[]): boolean {
+  const isTarget = (node: Node): boolean => isWithin(code, node) && (isLoop(node) || node.type === "SwitchStatement");
+  return ownNodes(code).some(
+    (node) =>
+      "label" in node && node.type !== "LabeledStatement" && (node.label || !source.getAncestors(node).some(isTarget)),
+  );
+}
+
+/** Whether the function can go on after the shared code, although another caller may have run that. */
+function canGoOn(draft: Draft, fill: Fill, traces: Traces, code: readonly Node[], rest: readonly Node[]): boolean {
+  const { file } = draft;
+  const { node } = fill.act;
+  // TypeScript would no longer know that the field is set.
+  const needsNarrowing =
+    draft.dialect.isTypeScript && node.type === "AssignmentExpression" && mentionsOf(file, rest, node.left).length > 0;
+  return (
+    !needsNarrowing &&
+    !canJumpOut(file.source, code) &&
+    !assignsOuterLocal(file, code) &&
+    !mayFindNothing(file, fill, traces, rest)
+  );
+}
+
+/** Whether the code waits until the value is stored, and for nothing after that. */
+function endsWithStore(file: LintedFile, { fn, store }: Fill, code: readonly Node[]): boolean {
+  const [waits, last] = [suspensionsIn(code), code.at(-1)];
+  if (waits.length > 0) return waits.every(({ range }) => range[0] < store.range[1]);
+  const chain = last?.type === "ReturnStatement" && contains(last, store) ? last.argument : undefined;
+  return chain !== undefined && chain !== null && (fn.async || endsInPromise(file, fn, chain));
+}
+
+/** A `catch`, a `finally` or a `using` around the code must not end before it does. */
+function mustBeAwaited(around: readonly Node[]): boolean {
+  return around.some(
+    (node) => node.type === "TryStatement" || (node.type === "BlockStatement" && declaresResource(node.body)),
+  );
+}
+
 export function shareMiss(draft: Draft, fill: Fill, traces: Traces, inputs: Inputs, open: Opening): boolean {
   const { file, source } = draft;
-  const { miss, store, fn, act } = fill;
-  // Each caller checks its own arguments, and works out what needs no waiting.
-  const isOwn = (node: Node): boolean =>
-    suspensionsIn([node]).length === 0 &&
-    !contains(node, store) &&
-    node.type !== "VariableDeclaration" &&
-    effectsIn(file, [node], act.subject).length === 0;
-  const start = miss.findLastIndex(
-    (_, index) =>
-      miss
-        .slice(0, index)
-        .every(
-          (each) =>
-            isOwn(each) ||
-            (each.type === "VariableDeclaration" &&
-              suspensionsIn([each]).length === 0 &&
-              effectsIn(file, [each]).length === 0),
-        ) &&
-      (index === 0 || miss[index - 1]?.type === "IfStatement"),
-  );
-  const code = miss.slice(start);
+  const { store, fn } = fill;
+  const code = sharedPartOf(file, fill);
   const [first, last] = [code[0], code.at(-1)];
   if (!first || !last || fill.decisions.length === 0 || !isWithin(code, store)) return false;
-  const keys = inputs.keysAt(first);
-  if (!keys || !isHitIdle(file, fill, inputs, keys) || !givesSameToAll(file, fill, code, inputs, keys)) return false;
+  const keys = inputs.keysAt(first)?.keys;
+  if (!keys || !isHitIdle(file, fill, inputs, keys)) return false;
+  if (!givesSameToAll(file, fill, code, inputs, keys)) return false;
 
   const rest = codeAfter(file, fill, last);
   const around = source.getAncestors(first).filter((node) => contains(fn.body, node));
   const isTail = alwaysLeaves(last) || (rest.length === 0 && !around.some(isLoop));
-  const leavesLoop = ownNodes(code).some(
-    (node) =>
-      /^(Break|Continue)Statement$/.test(node.type) &&
-      !source
-        .getAncestors(node)
-        .some((each) => isWithin(code, each) && (isLoop(each) || each.type === "SwitchStatement")),
-  );
-  if (isTail ? leavesLoop : canJumpOut(source, code) || mayFindNothing(file, fill, traces, rest)) return false;
-  if (suspensionsIn(code).some(({ range }) => range[0] >= store.range[1]) || (!isTail && assignsOuterLocal(file, code)))
-    return false;
-  if (
-    !fn.async &&
-    !(code.length === 1 && endsInPromise(file, fn, resultOf("argument" in last ? last.argument : undefined) ?? last))
-  )
-    return false;
-  if (fn.async && suspensionsIn(code).length === 0 && !(last.type === "ReturnStatement" && contains(last, store)))
-    return false;
-  if (
-    !isSelfContained(file, code) ||
-    losesNarrowing(draft, code, isTail ? [] : rest) ||
-    mayBeAborted(code) ||
-    mayDeadlock(file, code)
-  )
-    return false;
-  if (
-    !isTail &&
-    draft.dialect.isTypeScript &&
-    act.node.type === "AssignmentExpression" &&
-    mentionsOf(file, rest, act.node.left).length > 0
-  )
+  if (isTail ? leavesLoop(file, code) : !canGoOn(draft, fill, traces, code, rest)) return false;
+  if (!endsWithStore(file, fill, code) || !isSelfContained(file, code)) return false;
+  if (losesNarrowing(draft, code, isTail ? [] : rest) || !isWorthJoining(file, code) || mayDeadlock(file, code))
     return false;
 
   const opening = open(first);
   if (!opening) return false;
   const only = code.length === 1 && first.type === "ReturnStatement" ? first.argument : undefined;
-  const mustWait =
-    fn.async &&
-    (around.some(({ type }) => type === "TryStatement") ||
-      declaresResource(around.flatMap((node) => (node.type === "BlockStatement" ? node.body : []))));
-  const givesValue = ownNodes(code).some(({ type }) => type === "ReturnStatement");
-  const keyword = !isTail || !givesValue ? "await" : mustWait ? "return await" : "return";
-  if (only && suspensionsIn([only]).length === 0)
+  if (only && suspensionsIn([only]).length === 0) {
     draft.replace(only.range, callWith(draft, only, opening, arrowOf(draft, only).replace(/^async /, "")));
-  else wrapStatements(draft, [first, last], [`${keyword} ${opening}async () => {`], [statement(draft, "})")]);
+    return true;
+  }
+  const givesValue = isTail && ownNodes(code).some(({ type }) => type === "ReturnStatement");
+  const keyword = !givesValue ? "await" : fn.async && mustBeAwaited(around) ? "return await" : "return";
+  wrapStatements(draft, [first, last], [`${keyword} ${opening}async () => {`], [statement(draft, "})")]);
   return true;
 }

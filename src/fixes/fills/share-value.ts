@@ -2,10 +2,17 @@
 import type { LintedFile } from "../../project/file.ts";
 import { mayTakeTime } from "../../project/waits.ts";
 import {
+  callOf,
+  consumerOf,
   contains,
   enclosingRoutine,
   isCall,
+  isFunction,
+  isLoop,
+  isReturned,
+  lastName,
   type Node,
+  receiverOf,
   unwrap,
   valueStoredBy,
   type Variable,
@@ -14,6 +21,7 @@ import { descendants } from "../../syntax/traverse.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { siblingsOf, statementAround, statementOf, suspensionsIn } from "../checks/control-flow.ts";
 import { wholeOf } from "../checks/project-view.ts";
+import { endsInPromise } from "../checks/promises.ts";
 import { isPureNode } from "../checks/purity.ts";
 import { isAvailableAt, isDeclaredIn, isWithin, variablesIn } from "../checks/scopes.ts";
 import { isSettled } from "../checks/values.ts";
@@ -154,6 +162,9 @@ export function shareValue(draft: Draft, fill: Fill, open: Opening, isExact: boo
   )
     return false;
 
+  // Each round of a loop has a load of its own.
+  if (file.source.getAncestors(head).some((node) => isLoop(node) && isWithin(miss, node))) return false;
+
   // What works on the value before it is stored is a part of the load.
   const loaded = loadedVariables(file, fill, head);
   const block = (siblingsOf(head) ?? [head]).filter((node) => node.range[0] >= head.range[0] && isWithin(own, node));
@@ -197,4 +208,38 @@ export function shareValue(draft: Draft, fill: Fill, open: Opening, isExact: boo
   const opening = open(head);
   if (!opening || (!result && another)) return false;
   return result ? shareResult(draft, { steps, last, result }, opening) : shareVariable(draft, code, output, opening);
+}
+
+/** `load().then((value) => cache.set(key, value))` gets its promise from the shared load. */
+export function sharePromise(draft: Draft, fill: Fill, open: Opening): boolean {
+  const { file } = draft;
+  const { act, store, fn, finding } = fill;
+  const callback = enclosingRoutine(store);
+  const link = consumerOf(callback);
+  const load = isCall(link) && lastName(link.callee) === "then" ? receiverOf(link) : undefined;
+  if (!isFunction(callback) || !isCall(link) || !isCall(load) || act.node !== store || act.how !== "assign")
+    return false;
+  const [parameter] = draft.source.getDeclaredVariables(callback);
+  if (
+    !parameter ||
+    enclosingRoutine(link) !== fn ||
+    finding.gaps.at(-1)?.node !== link ||
+    suspensionsIn([load]).length > 0
+  )
+    return false;
+  let chain: Node = link;
+  for (
+    let next: Node | undefined = link;
+    next;
+    next = /^(catch|finally)$/.test(lastName(consumerOf(next) ?? fn) ?? "") ? callOf(consumerOf(next) ?? fn) : undefined
+  )
+    chain = next;
+  // A library's own kind of promise becomes a native one.
+  const isDropped = /^(ExpressionStatement|UnaryExpression|AwaitExpression)$/.test(consumerOf(chain)?.type ?? "");
+  if (!isDropped && !(fn.async ? isReturned(chain) : endsInPromise(file, fn, chain))) return false;
+  const loaded = variablesIn(file, [callback]).filter((each) => isDeclaredIn([callback], each));
+  if (!storesAsItIs(file, fill, load, parameter) || !isRepeatable(file, fill, callback.body, loaded)) return false;
+  const opening = canShareLoad(draft, [load]) && open(statementAround(load) ?? load);
+  if (opening) draft.replace(load.range, callWith(draft, load, opening, `() => ${draft.text(load)}`));
+  return Boolean(opening);
 }

@@ -16,7 +16,7 @@ testCases("caches", {
       }`,
   ],
   "a ConcurrentCache entry with a life of its own": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       import { ConcurrentCache } from "eslint-plugin-shared-state/runtime";
       const users = new ConcurrentCache();
@@ -25,7 +25,7 @@ testCases("caches", {
       }`,
   ],
   "lru-cache": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       import { LRUCache } from "lru-cache";
       const users = new LRUCache<string, { name: string }>({ max: 100 });
@@ -48,7 +48,7 @@ testCases("caches", {
       };`,
   ],
   "quick-lru under a Map's type": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       import Recent from "quick-lru";
       const users: Map<string, { name: string }> = new Recent({ maxSize: 100 });

@@ -67,7 +67,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a value that may be falsy": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -80,7 +80,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a number that may be 0": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       const cache = new Map<string, number>();
       export async function run(id: string) {
@@ -93,7 +93,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a null that other code stores": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -107,7 +107,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a map of promises": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -120,7 +120,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a hit that counts the value's users": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -135,7 +135,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a hit that is refused": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -163,7 +163,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a load with its caller's signal": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const cache = new Map();
       export async function run(id, signal) {
@@ -175,7 +175,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a comment inside the set": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -187,7 +187,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a narrower declared type": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       const cache = new Map<string, number | string>();
       export async function run(id: string) {
@@ -199,7 +199,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "an excused type error": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       const cache = new Map<string, { name: string }>();
       export async function run(id: string) {
@@ -212,7 +212,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a read after an invalidation": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -275,7 +275,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a map in a reactive object": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const state = { cache: new Map() };
       export const store = reactive(state);
@@ -288,7 +288,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a map in an observable class": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       export class Users {
         cache = new Map();
@@ -305,7 +305,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "an alias that is typed as a Map": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       const users = new Map<string, { name: string }>();
       export async function run(id: string) {
@@ -318,7 +318,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a library's Map": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       import { Map } from "collections";
       const cache = new Map();
@@ -331,7 +331,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a library's ConcurrentMap": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       import { ConcurrentMap } from "collections";
       const cache = new ConcurrentMap();
@@ -372,7 +372,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a map that a constructor may be given": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       export class Users {
         constructor(options) {

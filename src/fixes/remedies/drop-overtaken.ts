@@ -7,7 +7,6 @@ import type { Place } from "../../project/place.ts";
 import { groupBy } from "../../syntax/lookups.ts";
 import {
   contains,
-  enclosingRoutine,
   type FunctionNode,
   isCall,
   isFunction,
@@ -18,11 +17,11 @@ import {
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import { buildsOnItself } from "../../tasks/accesses.ts";
 import { empties } from "../../tasks/claims.ts";
-import { framesOf } from "../../tasks/frames.ts";
-import type { Frame, WriteStep } from "../../tasks/steps.ts";
+import { factsSince } from "../../tasks/facts.ts";
+import { commonFrame, framesOf } from "../../tasks/frames.ts";
+import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { isNullish } from "../../tasks/values.ts";
-import { positionIn } from "../checks/accesses.ts";
 import { siblingsOf, statementAround, suspensionsIn } from "../checks/control-flow.ts";
 import { hasDependentCaller, mayRead } from "../checks/dependents.ts";
 import { isPureNode } from "../checks/purity.ts";
@@ -32,12 +31,15 @@ import { insertAhead } from "../edit/ahead.ts";
 import { hoistAwait } from "../edit/hoist-await.ts";
 import { declareRunMarks } from "../edit/run-marks.ts";
 import { insertBefore, statement, wrapStatements } from "../edit/statements.ts";
+import { siteIn } from "../fills/fill.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** The function that waits, and the statements in which it stores what it has waited for. */
 interface Run {
   readonly fn: FunctionNode;
   readonly frame: Frame;
+  /** Its `await`s, and the calls of `then`. */
+  readonly waits: readonly Node[];
   readonly stores: readonly Node[];
   /** The names of the variables and fields that they store into. */
   readonly names: readonly string[];
@@ -69,24 +71,30 @@ function onlyStores(file: LintedFile, store: Node, writes: readonly WriteStep[])
 
 function runOf(file: LintedFile, { trace, act }: Finding): Run | undefined {
   const { gap } = act;
-  const frame = framesOf(act).find((each) => each === gap?.frame || (gap && framesOf(gap).includes(each)));
+  const frame = gap && commonFrame(gap, act);
   const fn = frame?.routine;
-  if (!frame || !isFunction(fn) || !fn.async || fn.generator || gap?.via !== "await") return undefined;
-  const [firstWait] = suspensionsIn([fn.body]);
+  if (!frame || !isFunction(fn) || fn.generator || (gap?.via !== "await" && gap?.via !== "then")) return undefined;
+  const gaps = trace.steps.filter((step) => step.kind === "suspend" && step.id <= gap.id && siteIn(frame, step));
   const late = trace.writes.flatMap((write) => {
-    const position = framesOf(write).includes(frame) ? positionIn(frame, write) : undefined;
-    const isLate = position && firstWait && position.range[1] >= firstWait.range[1];
-    const store = isLate ? statementAround(position) : undefined;
-    return store ? [{ write, store }] : [];
+    const position = write.gap && write.gap.id >= (gaps[0] ?? gap).id ? siteIn(frame, write) : undefined;
+    const store = position && statementAround(position);
+    return position ? [{ write, store: store ?? position }] : [];
   });
   // All parts of one result are stored, or none.
   const isResult = ({ place, value }: WriteStep): boolean =>
     place === act.place || value.loaded === true || value.parameter !== undefined;
   const stores = [...new Set(late.filter(({ write }) => isResult(write)).map(({ store }) => store))];
   const writesIn = (store: Node): WriteStep[] => late.filter((each) => each.store === store).map(({ write }) => write);
-  const isSound = (store: Node): boolean => enclosingRoutine(store) === fn && onlyStores(file, store, writesIn(store));
+  const isSound = (store: Node): boolean => onlyStores(file, store, writesIn(store));
   if (!late.some(({ write }) => write === act) || !stores.every(isSound)) return undefined;
-  return { fn, frame, stores, names: [...new Set(stores.flatMap(writesIn).map(({ place }) => storedNameOf(place)))] };
+  const waits = [...suspensionsIn([fn.body]), ...gaps.flatMap((each) => siteIn(frame, each) ?? [])];
+  return {
+    fn,
+    frame,
+    waits,
+    stores,
+    names: [...new Set(stores.flatMap(writesIn).map(({ place }) => storedNameOf(place)))],
+  };
 }
 
 /** Whether a place holds something from the start and for good, so that reading it a little early cannot throw. */
@@ -99,7 +107,7 @@ function isNeverEmpty(file: LintedFile, place: Place, traces: Traces): boolean {
 }
 
 /** Whether the rest of the function can do without the stores. What it calls may look at their place unseen. */
-function goesOnWithout(file: LintedFile, { act }: Finding, traces: Traces, { fn, stores, names }: Run): boolean {
+function goesOnWithout(file: LintedFile, { trace, act }: Finding, traces: Traces, { fn, stores, names }: Run): boolean {
   const start = Math.min(...stores.map(({ range }) => range[1]));
   const isAfter = (node: Node): boolean => node.range[0] >= start;
   const rest = descendants(fn.body, (node) => !isAfter(node)).filter(isAfter);
@@ -108,22 +116,33 @@ function goesOnWithout(file: LintedFile, { act }: Finding, traces: Traces, { fn,
   const callsOut = leaves.some(
     (node) => isCall(node) && node.type !== "NewExpression" && !isLogCall(node) && !isPureNode(file, node),
   );
-  const isReadBack = names.some((name) => mayRead(file, leaves, name));
+  // So may a call that has waited for this one's promise.
+  const isReadLate = (step: Step): boolean =>
+    step.kind === "read" &&
+    step.place === act.place &&
+    step.gap?.via === "await" &&
+    step.gap !== act.gap &&
+    step.gap.awaited.read !== undefined;
+  const isReadBack = trace.steps.some(isReadLate) || names.some((name) => mayRead(file, leaves, name));
   return !isReadBack && (!callsOut || act.place.key !== undefined || isNeverEmpty(file, act.place, traces));
 }
 
 /** The statement before which a call takes its mark: the first, in the block around them, that waits or writes. */
-function startOf({ source }: Draft, { trace, earlier, act }: Finding, { fn, frame, stores }: Run): Node | undefined {
+function startOf(
+  { source }: Draft,
+  { trace, earlier, act }: Finding,
+  { fn, frame, waits, stores }: Run,
+): Node | undefined {
   const own = trace.writes.filter(({ place }) => place === act.place || place === earlier.place);
-  const positions = own.flatMap((write) => (framesOf(write).includes(frame) && positionIn(frame, write)) || []);
-  const parts = [...suspensionsIn([fn.body]), ...positions, ...stores];
+  const positions = own.flatMap((write) => siteIn(frame, write) ?? []);
+  const parts = [...waits, ...positions, ...stores];
   const block = source
     .getAncestors(parts[0] ?? fn)
     .findLast((node) => node.type === "BlockStatement" && parts.every((part) => contains(node, part)));
   const start = (block?.type === "BlockStatement" ? block.body : []).find((node) =>
     parts.some((part) => contains(node, part)),
   );
-  const waitsAt = Math.min(...suspensionsIn([fn.body]).map(({ range }) => range[0]));
+  const waitsAt = Math.min(...waits.map(({ range }) => range[0]));
   // A call that leaves before it waits, and stores nothing, must not displace one that is under way.
   const leavesIdle = (node: Node): boolean =>
     /^(Return|Throw)Statement$/.test(node.type) &&
@@ -181,11 +200,8 @@ export const dropOvertaken: Fixer = (draft, finding, traces) => {
   const { act, kind } = finding;
   const isAmongCalls = AMONG_CALLS.has(kind);
   // One mark serves all keys. That only costs a cache a miss, where any other entry would be lost.
-  if (
-    act.place.keys.length > 0 &&
-    (kind !== "storedAfterInvalidation" || finding.earlier.place.collection !== act.place.collection)
-  )
-    return false;
+  const isCache = factsSince(act.conditions).some(({ read }) => read.place === act.place);
+  if (act.place.keys.length > 0 && (kind !== "storedAfterInvalidation" || !isCache)) return false;
   const run = runOf(file, finding);
   const start = run && startOf(draft, finding, run);
   const rivals = run && rivalsOf(file, finding, traces, run);
@@ -195,7 +211,9 @@ export const dropOvertaken: Fixer = (draft, finding, traces) => {
   const mayBeMissed = (name: string): boolean => hasDependentCaller(file, run.fn, name);
   if (kind !== "storedAfterInvalidation" && run.names.some(mayBeMissed)) return false;
 
-  const stem = storedNameOf(act.place).replace(/^[#_]+/, "");
+  // The `value` of a ref says nothing.
+  const isBox = /^(value|current)$/.test(act.place.field ?? "") && act.place.parent?.root.kind === "variable";
+  const stem = storedNameOf((isBox && act.place.parent) || act.place).replace(/^[#_]+/, "");
   const wanted = isAmongCalls ? `latest${stem.charAt(0).toUpperCase()}${stem.slice(1)}Call` : `${stem}Version`;
   const marks = declareRunMarks(draft, act.place, wanted, [start, ...run.stores, ...rivals]);
   if (!marks) return false;

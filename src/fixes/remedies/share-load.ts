@@ -4,19 +4,20 @@ import { resolveAt } from "../../syntax/scopes.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { writesBeside } from "../checks/accesses.ts";
-import { statementAround } from "../checks/control-flow.ts";
+import { siblingsOf, statementAround } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
 import { isAvailableAt, isSameCode } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
 import { insertAhead } from "../edit/ahead.ts";
 import { importFromRuntime } from "../edit/runtime-import.ts";
+import { insertBefore, statement } from "../edit/statements.ts";
 import { type Fill, fillOf } from "../fills/fill.ts";
 import { type Invalidation, invalidationsOf } from "../fills/invalidations.ts";
 import { Inputs } from "../fills/keys.ts";
 import { endsLikeHit } from "../fills/outcomes.ts";
 import { labelOf, ownerOfFill } from "../fills/owners.ts";
 import { shareMiss } from "../fills/share-miss.ts";
-import { shareValue } from "../fills/share-value.ts";
+import { sharePromise, shareValue } from "../fills/share-value.ts";
 import type { Fixer } from "../fixer.ts";
 
 function keyOf(node: Node): Node | undefined {
@@ -72,12 +73,18 @@ export const shareLoad: Fixer = (draft, finding, traces) => {
   const inputs = new Inputs(file, fill);
 
   const open = (at: Node): string | undefined => {
-    const [keys, owner] = [inputs.keysAt(at), ownerOfFill(file, fill, at)];
+    const { keys, force } = inputs.keysAt(at) ?? {};
+    const owner = ownerOfFill(file, fill, at);
     const name = keys && owner && importFromRuntime(draft, "shareLoad", [at, ...invalidations.map(({ node }) => node)]);
     if (!name) return undefined;
     const label = draft.quote(labelOf(draft, fill, owner));
     const keyText = (parts: readonly Node[]): string =>
       parts.length > 0 ? `[${[label, ...parts.map((part) => draft.operand(part))].join(", ")}]` : label;
+    if (force && !siblingsOf(at)) return undefined;
+    if (force)
+      insertBefore(draft, at, [
+        statement(draft, `if (${draft.text(force)}) ${name}.forget(${owner}, ${keyText(keys)})`),
+      ]);
     const told = new Set<Node | undefined>();
     for (const each of invalidations) {
       const key = invalidatedKey(file, fill, keys, each);
@@ -93,6 +100,7 @@ export const shareLoad: Fixer = (draft, finding, traces) => {
   };
   return (
     draft.attempt(() => shareValue(draft, fill, open, true)) ||
+    draft.attempt(() => sharePromise(draft, fill, open)) ||
     draft.attempt(() => shareMiss(draft, fill, traces, inputs, open)) ||
     draft.attempt(() => shareValue(draft, fill, open, false))
   );

@@ -2,7 +2,7 @@ import { js, testCases, ts } from "../../../fixtures/testing/suggestion-cases.ts
 
 testCases("single-values", {
   "an early return": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       let user; // loaded once
       export async function run() {
@@ -13,7 +13,7 @@ testCases("single-values", {
     `,
   ],
   "a private field in TypeScript": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       export class Client {
         private user?: { name: string };
@@ -27,7 +27,7 @@ testCases("single-values", {
     `,
   ],
   "a field with no semicolon before a generator": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       export class Client {
         #user = null
@@ -39,7 +39,7 @@ testCases("single-values", {
     `,
   ],
   "a generic loader": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       declare function request<T>(): Promise<T>;
       let user: { name: string } | undefined;
@@ -50,7 +50,7 @@ testCases("single-values", {
     `,
   ],
   "a literal that needs its declared type": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       let state: { kind: "ready"; total: number } | undefined;
       export async function run() {
@@ -60,7 +60,7 @@ testCases("single-values", {
     `,
   ],
   "a name that is taken": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       const lazy = true, loadUser = 1;
       let user;
@@ -71,7 +71,7 @@ testCases("single-values", {
     `,
   ],
   "a load that uses a parameter": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       let user;
       export async function run(id) {
@@ -81,7 +81,7 @@ testCases("single-values", {
     `,
   ],
   "a constant that a test has narrowed": [
-    ["withLock"],
+    ["shareLoad"],
     ts`
       declare const url: string | undefined;
       let user: { name: string } | undefined;
@@ -93,7 +93,7 @@ testCases("single-values", {
     `,
   ],
   "a reset": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       let user;
       export async function run() {
@@ -106,7 +106,7 @@ testCases("single-values", {
     `,
   ],
   "a reset by a test hook": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       let user;
       export async function run() {
@@ -119,7 +119,7 @@ testCases("single-values", {
     `,
   ],
   "a public field": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       export class Client {
         user = null;
@@ -131,7 +131,7 @@ testCases("single-values", {
     `,
   ],
   "set-up after the load": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       let user;
       export async function run() {
@@ -148,7 +148,7 @@ testCases("single-values", {
     `,
   ],
   "a result that tells a miss from a hit": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       let user;
       export async function run() {
@@ -159,7 +159,7 @@ testCases("single-values", {
     `,
   ],
   "a stored promise": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       let user;
       export async function run() {

@@ -22,6 +22,8 @@ import type { Draft } from "../draft.ts";
 import { isDirective } from "../edit/module-top.ts";
 import { importFromRuntime } from "../edit/runtime-import.ts";
 import { statement, wrapStatements } from "../edit/statements.ts";
+import { fillOf } from "../fills/fill.ts";
+import { endsLikeHit } from "../fills/outcomes.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** The stretch of a function from the first access of a race to its act. */
@@ -129,26 +131,38 @@ function holdsTooLong({ file }: Draft, { kind, act }: Finding, { from, to }: Str
   const goesOn = (node: Node): boolean =>
     node.range[0] >= act.node.range[1] &&
     (node.type === "AwaitExpression" || (isReturned(node) && !isPure(file, node, act.subject)));
+  const mayGoOn = (result: Node): boolean => {
+    const initial = file.variables.bindingOf(result)?.initial;
+    return (
+      !isPure(file, result, act.subject) || (isCall(initial) && isAfter(initial) && !isPure(file, initial, act.subject))
+    );
+  };
   const isInChain = isCall(to) && routine.type !== "Program" && contains(to, routine);
   return (
     (isInChain && ownNodes([routine.body]).some(goesOn)) ||
     suspensionsIn(code).some((wait) => isAfter(wait) || wait.range[1] <= from.range[0]) ||
-    nodes.some(
-      (node) =>
-        node.type === "ReturnStatement" && isAfter(node) && node.argument && !isPure(file, node.argument, act.subject),
-    ) ||
+    nodes.some((node) => node.type === "ReturnStatement" && isAfter(node) && node.argument && mayGoOn(node.argument)) ||
     (kind !== "takenTwice" && nodes.some((node) => isLoop(node) && contains(node, from) && contains(node, to)))
   );
 }
 
-/** Whether a caller that finds what it wants would queue behind one that loads something else, or hold others up. */
-function holdsUpHits({ kind, earlier, act }: Finding, { body, start }: Stretch): boolean {
+/** A cache is there to answer at once, so its hits take no lock. A hit that is refused or counted is no such answer. */
+function holdsUpHits(file: LintedFile, finding: Finding, { body, start }: Stretch): boolean {
+  const { kind, earlier, act } = finding;
+  if (!/^(duplicateCreate|recordedLate|flagRaisedLate|outdatedComparison)$/.test(kind) || act.kind !== "write")
+    return false;
   const test = body[start];
   const waitsOnHit = test?.type === "IfStatement" && !contains(test, act.node) && suspensionsIn([test]).length > 0;
-  const isFill = kind === "duplicateLoad" || kind === "duplicateCreate" || kind === "recordedLate";
+  const fill = fillOf(file, finding);
+  const isMark = act.value.constant?.value === true || (isCall(act.node) && act.node.arguments.length < 2);
   const isOneSlot =
-    !earlier.place.key && factsSince(act.conditions).some(({ against }) => against?.parameter !== undefined);
-  return isFill && (waitsOnHit || isOneSlot);
+    !earlier.place.key &&
+    act.value.loaded === true &&
+    factsSince(act.conditions).some(({ against }) => against?.parameter !== undefined);
+  return (
+    (kind !== "outdatedComparison" && (waitsOnHit || isOneSlot)) ||
+    (fill !== undefined && !isMark && endsLikeHit(file, fill))
+  );
 }
 
 /** A caller that has queued would work on whatever object is there by then, where it used to take the one at hand. */
@@ -169,7 +183,7 @@ export const withLock: Fixer = (draft, finding, traces) => {
   const locked = lockedOf(draft, finding, traces, stretch);
   const [first, last] = [locked?.code[0], locked?.code.at(-1)];
   if (!locked || !first || !last || isDirective(first)) return false;
-  if (holdsTooLong(draft, finding, stretch, locked) || holdsUpHits(finding, stretch)) return false;
+  if (holdsTooLong(draft, finding, stretch, locked) || holdsUpHits(draft.file, finding, stretch)) return false;
   if (mayHoldRuntimeLock(finding, traces) || mayDeadlock(draft.file, locked.code)) return false;
 
   const lock = chooseLock(draft, finding, traces, { frame: stretch.frame, code: locked.code, first });
