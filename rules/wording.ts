@@ -59,6 +59,7 @@ function nameOf(file: LintedFile, step: Finding["act"], { site }: Finding): stri
 function describeState(file: LintedFile, step: Finding["act"], finding: Finding): string {
   const name = `\`${nameOf(file, step, finding)}\``;
   const { node, place, frame } = step;
+  if (step.kind === "read" && step.how === "search") return `an entry of ${name}`;
   if (!place.key || step.kind === "loop") return name;
   const access =
     node.type === "AssignmentExpression"
