@@ -11,6 +11,22 @@ const sectionOf = (page, title) => page.split(/^## /m).find((section) => section
 const markedLines = (code) =>
   code.split("\n").flatMap((line, index) => (line.endsWith("// reported") ? [index + 1] : []));
 
+/** Each `diff` in a text must turn reported code into what one of its suggestions gives. */
+function expectRealEdits(text, rule) {
+  const diffs = [...text.matchAll(/```diff\n(.*?)```/gs)].map(([, diff]) => diff);
+  expect(diffs.length).toBeGreaterThan(0);
+  for (const diff of diffs) {
+    const [before, after] = [/^\+.*\n/gm, /^-.*\n/gm].map((other) => diff.replace(other, "").replace(/^./gm, ""));
+    const reports = lint(before, { filename: "example.js" }).filter(({ ruleId }) => ruleId === `shared-state/${rule}`);
+    const results = reports.flatMap(({ suggestions = [] }) => suggestions.map((each) => applySuggestion(before, each)));
+    expect(results).toContain(after);
+  }
+}
+
+test("the page on suggestions shows a real edit", () => {
+  expectRealEdits(read("suggestions.md"), "no-non-atomic-update");
+});
+
 describe.each(Object.entries(plugin.rules))("the page of %s", (name, { meta }) => {
   const page = readFileSync(new URL(meta.docs.url), "utf8");
 
@@ -31,6 +47,10 @@ describe.each(Object.entries(plugin.rules))("the page of %s", (name, { meta }) =
       expect(reports, code).not.toEqual([]);
       expect(reports, code).toEqual(markedLines(code).map((line) => [line, `shared-state/${name}`]));
     }
+  });
+
+  test.runIf(meta.hasSuggestions)("shows edits that the rule suggests", () => {
+    expectRealEdits(sectionOf(page, "Suggestions"), name);
   });
 
   test("shows right code that is silent under strict", () => {

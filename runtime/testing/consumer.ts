@@ -1,5 +1,14 @@
 // A user's file, which index.test.ts checks against the built declarations. It is never run.
-import { abortable, ConcurrentCache, ConcurrentMap, KeyedMutex, lazy, SharedMap, withLock } from "../index.ts";
+import {
+  abortable,
+  ConcurrentCache,
+  ConcurrentMap,
+  KeyedMutex,
+  lazy,
+  SharedMap,
+  shareLoad,
+  withLock,
+} from "../index.ts";
 
 type Equal<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function typeOf<A>(value: A): { is<B>(...mismatch: Equal<A, B> extends true ? [] : [never]): void };
@@ -26,6 +35,7 @@ export async function types(
   typeOf(states.computeIfAbsent("a", async () => ({ kind: "open" }))).is<Promise<State>>();
   typeOf(counts.merge("a", 1, (current, value) => current + value)).is<number>();
   typeOf(counts.merge("a", 1, (current) => current - 1 || undefined)).is<number | undefined>();
+  typeOf(shareLoad({}, ["user", 1], async () => 1, { timeout: 1 })).is<Promise<number>>();
   typeOf(lazy(async () => 1, { keep: Boolean })({ signal: new AbortController().signal })).is<Promise<number>>();
   typeOf(lazy(async (): Promise<string | null> => null, { keep: (value) => value !== null })()).is<
     Promise<string | null>

@@ -13,10 +13,11 @@ import {
   valueStoredBy,
 } from "../../syntax/nodes.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
-import { statementsAfter } from "../checks/control-flow.ts";
+import { absenceTestAt } from "../checks/absence.ts";
+import { statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isWritten } from "../checks/declarations.ts";
 import { isPureNode } from "../checks/purity.ts";
-import { isSameCode } from "../checks/scopes.ts";
+import { isSameCode, variablesIn } from "../checks/scopes.ts";
 import type { Fill } from "./fill.ts";
 
 /** What a `return` gives, without `await` and `Promise.resolve`. */
@@ -98,4 +99,19 @@ export function isMadeOnHit(file: LintedFile, { hit }: Fill, call: Node): boolea
   return (
     isCall(call) && ownNodes(hit).some((each) => isCall(each) && isSameCode(file.source, each.callee, call.callee))
   );
+}
+
+/** Whether a result can be fit for its caller and yet be kept out of the cache, as a private one is. */
+export function storesSomeResults(file: LintedFile, { miss, store }: Fill): boolean {
+  const [wait] = suspensionsIn(miss);
+  const asksIfThere = (test: Node): boolean =>
+    descendants(test).some((node) => node.type === "Identifier" && absenceTestAt(node)?.decides === test.parent);
+  const givesResult = (node: Node): boolean =>
+    node.type === "ReturnStatement" && node.argument !== null && variablesIn(file, [node.argument]).length > 0;
+  return ownNodes(miss).some((node) => {
+    if (node.type === "LogicalExpression") return contains(node.right, store) && !contains(node, wait ?? store);
+    if (node.type !== "IfStatement" || !wait || node.range[0] < wait.range[0] || node.range[0] > store.range[0])
+      return false;
+    return (contains(node, store) || ownNodes([node]).some(givesResult)) && !asksIfThere(node.test);
+  });
 }

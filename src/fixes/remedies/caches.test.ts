@@ -35,7 +35,7 @@ testCases("caches", {
       }`,
   ],
   "lru-cache by another name, whose promises are awaited": [
-    [],
+    ["shareLoad"],
     js`
       const Recent = require("lru-cache");
       const users = new Recent({ max: 100 });

@@ -120,7 +120,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a hit that counts the value's users": [
-    ["shareLoad"],
+    [],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -135,7 +135,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a hit that is refused": [
-    ["shareLoad"],
+    [],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -149,7 +149,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a load that evicts": [
-    [],
+    ["shareLoad"],
     js`
       const cache = new Map();
       export async function run(id) {
@@ -163,7 +163,7 @@ testCases("compute-if-absent", {
     `,
   ],
   "a load with its caller's signal": [
-    ["shareLoad"],
+    [],
     js`
       const cache = new Map();
       export async function run(id, signal) {

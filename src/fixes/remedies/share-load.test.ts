@@ -167,6 +167,18 @@ testCases("share-load", {
       }
     `,
   ],
+  "a result for one viewer, which is stored only if it is public": [
+    [],
+    js`
+      const cache = new Map();
+      export async function run(id, viewer) {
+        if (cache.has(id)) return cache.get(id);
+        const user = await fetchUser(id, viewer);
+        if (user.isPublic) cache.set(id, user);
+        return user;
+      }
+    `,
+  ],
   "an option that bypasses the cache": [
     [],
     js`

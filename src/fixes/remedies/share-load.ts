@@ -4,7 +4,7 @@ import { resolveAt } from "../../syntax/scopes.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { writesBeside } from "../checks/accesses.ts";
-import { siblingsOf, statementAround } from "../checks/control-flow.ts";
+import { siblingsOf, statementAround, suspensionsIn } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
 import { isAvailableAt, isSameCode } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
@@ -14,7 +14,7 @@ import { insertBefore, statement } from "../edit/statements.ts";
 import { type Fill, fillOf } from "../fills/fill.ts";
 import { type Invalidation, invalidationsOf } from "../fills/invalidations.ts";
 import { Inputs } from "../fills/keys.ts";
-import { endsLikeHit } from "../fills/outcomes.ts";
+import { endsLikeHit, storesSomeResults } from "../fills/outcomes.ts";
 import { labelOf, ownerOfFill } from "../fills/owners.ts";
 import { shareMiss } from "../fills/share-miss.ts";
 import { sharePromise, shareValue } from "../fills/share-value.ts";
@@ -74,6 +74,9 @@ export const shareLoad: Fixer = (draft, finding, traces) => {
 
   const open = (at: Node): string | undefined => {
     const { keys, force } = inputs.keysAt(at) ?? {};
+    // What is loaded with one caller's arguments may go to another only if the cache would hand it over too.
+    const isPersonal = keys && suspensionsIn(fill.miss).some((wait) => inputs.differsByCall(wait, keys));
+    if (isPersonal && storesSomeResults(file, fill)) return undefined;
     const owner = ownerOfFill(file, fill, at);
     const name = keys && owner && importFromRuntime(draft, "shareLoad", [at, ...invalidations.map(({ node }) => node)]);
     if (!name) return undefined;

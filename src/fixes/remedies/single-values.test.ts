@@ -148,7 +148,7 @@ testCases("single-values", {
     `,
   ],
   "a result that tells a miss from a hit": [
-    ["shareLoad"],
+    [],
     js`
       let user;
       export async function run() {

@@ -2,7 +2,7 @@ import { js, testCases, ts } from "../../../fixtures/testing/suggestion-cases.ts
 
 testCases("with-lock", {
   "a key behind a test": [
-    [],
+    ["shareLoad"],
     js`
       const greeted = new Set();
       export async function run(user) {
@@ -264,7 +264,7 @@ testCases("with-lock", {
     `,
   ],
   "a mark that means done": [
-    ["withLock"],
+    ["shareLoad"],
     js`
       let ready = false;
       export async function run() {
@@ -395,7 +395,7 @@ testCases("with-lock-in-chains", {
     `,
   ],
   "a chain that goes on after the store": [
-    [],
+    ["shareLoad"],
     js`
       let user;
       export function greet() {
@@ -442,7 +442,7 @@ testCases("with-lock-in-chains", {
     `,
   ],
   "an array whose type comes from the flow": [
-    ["withLock"],
+    [],
     ts`
       let cache: string[] | undefined;
       export async function all() {
