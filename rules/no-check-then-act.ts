@@ -59,7 +59,7 @@ export default createRule<Fault<Limit | ClickKind>>({
     exitBeforeWork: "Repeat the check and its early exit just before the work that it guards.",
     waitInLoop: "Check again after each wait, with `while`.",
     computeIfAbsent: "Share one load among overlapping calls with `computeIfAbsent`.",
-    lazy: "Share one load among overlapping calls with `lazy`.",
+    shareLoad: "Share one load among overlapping calls with `shareLoad`.",
     withLock: "Run the check and the act one call at a time with `withLock`.",
   },
 });

@@ -21,7 +21,6 @@ import { hoistLock } from "./remedies/hoist-lock.ts";
 import { ignoreConflict } from "./remedies/ignore-conflict.ts";
 import { keepLocal } from "./remedies/keep-local.ts";
 import { keyedMutex } from "./remedies/keyed-mutex.ts";
-import { lazy } from "./remedies/lazy.ts";
 import { loadThenSwap } from "./remedies/load-then-swap.ts";
 import { lowerFirst } from "./remedies/lower-first.ts";
 import { markFirst } from "./remedies/mark-first.ts";
@@ -31,12 +30,12 @@ import { readBeforeSave } from "./remedies/read-before-save.ts";
 import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { removeIfSame } from "./remedies/remove-if-same.ts";
 import { remove, removeIfOwn } from "./remedies/remove-own.ts";
+import { sendBatch } from "./remedies/send-batch.ts";
+import { shareLoad } from "./remedies/share-load.ts";
 import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
 import { increment, setIfAbsent } from "./remedies/store-commands.ts";
 import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
-import { storeIfCurrent } from "./remedies/store-if-current.ts";
 import { switchToLatest } from "./remedies/switch-map.ts";
-import { drain, takeFirst } from "./remedies/take-batch.ts";
 import { compute, merge } from "./remedies/update-entry.ts";
 import { updateIfUnchanged } from "./remedies/update-if-unchanged.ts";
 import { useUpdater } from "./remedies/use-updater.ts";
@@ -48,11 +47,9 @@ const FIXERS = {
   checkAgain,
   compute,
   computeIfAbsent,
-  drain,
   dropOvertaken,
   exitAgain,
   exitBeforeWork,
-  lazy,
   loadThenSwap,
   lowerFirst,
   markFirst,
@@ -62,8 +59,8 @@ const FIXERS = {
   remove,
   removeIfOwn,
   removeIfSame,
-  storeIfCurrent,
-  takeFirst,
+  sendBatch,
+  shareLoad,
   waitInLoop,
   walkCopy,
   walkSnapshot,
@@ -106,20 +103,21 @@ export interface Suggestion {
   readonly edits: readonly Edit[];
 }
 
-const FILL = ["computeIfAbsent", "lazy", "withLock", "exitBeforeWork"] as const;
-const MARK = ["markFirst", "withLock", "exitBeforeWork"] as const;
+const FILL = ["computeIfAbsent", "shareLoad", "withLock", "exitBeforeWork"] as const;
 const WALK = ["walkCopy", "walkSnapshot"] as const;
 
 /** Offered only where no remedy before them is. */
-const LAST_RESORTS = new Set<Remedy>(["withLock", "exitBeforeWork", "dropOvertaken"]);
+const LAST_RESORTS = new Set<Remedy>(["shareLoad", "withLock", "exitBeforeWork"]);
 
 /** Smallest edit first. */
 const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
-  duplicateLoad: FILL,
+  // A second load is not worth a lock, which every hit would have to take too.
+  duplicateLoad: ["computeIfAbsent", "shareLoad", "exitBeforeWork"],
   duplicateCreate: FILL,
-  flagRaisedLate: MARK,
-  recordedLate: MARK,
-  outdatedComparison: ["withLock", "exitBeforeWork"],
+  flagRaisedLate: ["markFirst", "shareLoad", "withLock", "exitBeforeWork"],
+  // Work that is done once for each key is tried again by the next in line if it fails.
+  recordedLate: ["markFirst", "withLock", "shareLoad", "exitBeforeWork"],
+  outdatedComparison: ["shareLoad", "withLock", "exitBeforeWork"],
   allWoken: ["waitInLoop"],
   takenTwice: ["withLock"],
   releasedTwice: ["withLock"],
@@ -131,13 +129,15 @@ const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
   changedByBody: WALK,
   changedDuringGap: WALK,
   changedByListener: WALK,
-  clearedAfterFlush: ["takeFirst", "drain"],
+  clearedAfterFlush: ["sendBatch"],
   dirtyFlagCleared: ["lowerFirst"],
   refreshedEntryRemoved: ["checkAgain"],
   successorRemoved: ["removeIfOwn", "remove"],
   replacementRemoved: ["removeIfSame"],
-  olderResultWins: ["storeIfCurrent", "dropOvertaken"],
+  olderResultWins: ["dropOvertaken"],
   outdatedInput: ["dropOvertaken"],
+  storedAfterInvalidation: ["dropOvertaken"],
+  loadOverwritesNewer: ["dropOvertaken"],
   overtaken: ["dropOvertaken"],
   markedTooNew: ["readBeforeSave"],
   emptyWhileRefilled: ["loadThenSwap"],
@@ -187,13 +187,12 @@ function spansFiles({ trace: { file }, earlier, act, rival }: Finding): boolean 
 /** The edits that are shown to remove a race. */
 export function suggest({ file, traces }: Analysis, finding: Finding, dialect: Dialect): Suggestion[] {
   const suggestions: Suggestion[] = [];
-  for (const remedy of finding.act.place.isGuessed ||
-  isWrittenLater(finding) ||
-  spansFiles(finding) ||
-  !takesEdits(file)
+  for (const remedy of finding.act.place.isGuessed || isWrittenLater(finding) || !takesEdits(file)
     ? []
     : (REMEDIES[finding.kind] ?? [])) {
     if (LAST_RESORTS.has(remedy) && suggestions.length > 0) continue;
+    // A shared load leaves the cache alone, wherever that is.
+    if (remedy !== "shareLoad" && spansFiles(finding)) continue;
     const draft = new Draft(file, dialect);
     if (FIXERS[remedy](draft, finding, traces) && accept(draft)) suggestions.push({ remedy, edits: draft.edits });
   }

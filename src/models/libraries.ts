@@ -8,6 +8,7 @@ import { awaitLock } from "./libraries/await-lock.ts";
 import { awsLambda } from "./libraries/aws-lambda.ts";
 import { axios } from "./libraries/axios.ts";
 import { bottleneck } from "./libraries/bottleneck.ts";
+import { browserDrivers } from "./libraries/browser-drivers.ts";
 import { bull } from "./libraries/bull.ts";
 import { bullmq } from "./libraries/bullmq.ts";
 import { bun } from "./libraries/bun.ts";
@@ -20,6 +21,7 @@ import { drizzle } from "./libraries/drizzle.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { electron } from "./libraries/electron.ts";
 import { ember } from "./libraries/ember.ts";
+import { eventPromises } from "./libraries/event-promises.ts";
 import { expo } from "./libraries/expo.ts";
 import { express } from "./libraries/express.ts";
 import { fastify } from "./libraries/fastify.ts";
@@ -71,11 +73,11 @@ import { valtio } from "./libraries/valtio.ts";
 import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
+import { workerPools } from "./libraries/worker-pools.ts";
 import { workersKv } from "./libraries/workers-kv.ts";
 import { zustand } from "./libraries/zustand.ts";
 import type { Client, Server } from "./serving.ts";
-import type { Api, Model } from "./vocabulary.ts";
-import type { ViewRole } from "./vocabulary.ts";
+import type { Api, Model, ViewRole } from "./vocabulary.ts";
 
 export const MODELS: readonly Model[] = [
   agenda,
@@ -88,6 +90,7 @@ export const MODELS: readonly Model[] = [
   awsLambda,
   axios,
   bottleneck,
+  browserDrivers,
   bull,
   bullmq,
   bun,
@@ -100,6 +103,7 @@ export const MODELS: readonly Model[] = [
   durableObjects,
   electron,
   ember,
+  eventPromises,
   expo,
   express,
   fastify,
@@ -151,6 +155,7 @@ export const MODELS: readonly Model[] = [
   vue,
   web,
   webExtensions,
+  workerPools,
   workersKv,
   zustand,
 ];

@@ -8,6 +8,7 @@ import { type Absence, type AbsenceTest, absenceTestAt } from "../checks/absence
 import { hasOtherWrite, isWrittenBetween, writesBeside } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { statementOf, statementsAfter, statementsFrom } from "../checks/control-flow.ts";
+import { mayBeNamedElsewhere } from "../checks/exposure.ts";
 import { canJoin, type Fill, resultOfHit } from "../checks/joining.ts";
 import { isPure } from "../checks/purity.ts";
 import { declaresResource, isAvailableAt, isSameCode } from "../checks/scopes.ts";
@@ -85,11 +86,19 @@ function cacheFillOf(file: LintedFile, finding: Finding): CacheFill | undefined 
 }
 
 /** An invalidation during the load leaves nothing for a later `get` to find. */
-function mayReadBackNothing({ store, value, holder }: CacheFill, finding: Finding, traces: Traces): boolean {
+function mayReadBackNothing(
+  file: LintedFile,
+  { store, value, holder }: CacheFill,
+  finding: Finding,
+  traces: Traces,
+): boolean {
   const [next] = statementsAfter(store);
   const result = next?.type === "ReturnStatement" ? next.argument : holder;
   const keepsValue = value.type === "Identifier" && result && lastName(result) === value.name;
-  return !keepsValue && hasOtherWrite(finding, traces, mayDropEntry);
+  return (
+    !keepsValue &&
+    (mayBeNamedElsewhere(file, finding.act.place.collection) || hasOtherWrite(finding, traces, mayDropEntry))
+  );
 }
 
 function mayDropEntry(write: WriteStep): boolean {
@@ -145,7 +154,7 @@ export const computeIfAbsent: Fixer = (draft, finding, traces) => {
   const fill = cacheFillOf(file, finding);
   // A write of the load's own would count as newer, and keep the result out of the map.
   if (!fill || !canJoin(fill) || isWrittenBetween(finding)) return false;
-  if (mayReadBackNothing(fill, finding, traces) || !holdsOnlyHits(file, fill, finding, traces)) return false;
+  if (mayReadBackNothing(file, fill, finding, traces) || !holdsOnlyHits(file, fill, finding, traces)) return false;
 
   const { steps, last, result } = fill.load;
   const type = valueTypeOf(file, place.collection);

@@ -3,13 +3,16 @@ import type { LintedFile } from "../../project/file.ts";
 import { contains, isCall, isLoop, isReturned, type Node } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { empties } from "../../tasks/claims.ts";
+import { factsSince } from "../../tasks/facts.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import { type Frame, placeAt, type Step, type WriteStep } from "../../tasks/steps.ts";
+import type { Rival } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { checksOf, hasOtherWrite, mayHoldRuntimeLock, positionIn, writesBeside } from "../checks/accesses.ts";
 import { canJumpOut, endsInThrow, suspensionsIn } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
+import { isChangedElsewhere } from "../checks/exposure.ts";
 import { chooseLock } from "../checks/lock-choice.ts";
 import { losesNarrowing } from "../checks/narrowing.ts";
 import { endsInPromise } from "../checks/promises.ts";
@@ -19,6 +22,8 @@ import type { Draft } from "../draft.ts";
 import { isDirective } from "../edit/module-top.ts";
 import { importFromRuntime } from "../edit/runtime-import.ts";
 import { statement, wrapStatements } from "../edit/statements.ts";
+import { fillOf } from "../fills/fill.ts";
+import { endsLikeHit } from "../fills/outcomes.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** The stretch of a function from the first access of a race to its act. */
@@ -62,7 +67,9 @@ function isBusyFlag({ trace, act, kind }: Finding): boolean {
 }
 
 /** Whether a write that takes no lock leaves the outcome right: others may add to a queue, or drop what a cache holds. */
-function isHarmless({ kind }: Finding, write: WriteStep): boolean {
+function isHarmless({ kind, act }: Finding, write: WriteStep): boolean {
+  // Another way to the same act, or to one like it, is the same race.
+  if (write.node === act.node || (act.kind === "write" && empties(act) && empties(write))) return false;
   if (kind === "takenTwice") return write.how === "append";
   return kind !== "lostUpdate" && kind !== "staleRollback" && kind !== "goneMeanwhile" && empties(write);
 }
@@ -124,26 +131,59 @@ function holdsTooLong({ file }: Draft, { kind, act }: Finding, { from, to }: Str
   const goesOn = (node: Node): boolean =>
     node.range[0] >= act.node.range[1] &&
     (node.type === "AwaitExpression" || (isReturned(node) && !isPure(file, node, act.subject)));
+  const mayGoOn = (result: Node): boolean => {
+    const initial = file.variables.bindingOf(result)?.initial;
+    return (
+      !isPure(file, result, act.subject) || (isCall(initial) && isAfter(initial) && !isPure(file, initial, act.subject))
+    );
+  };
   const isInChain = isCall(to) && routine.type !== "Program" && contains(to, routine);
   return (
     (isInChain && ownNodes([routine.body]).some(goesOn)) ||
     suspensionsIn(code).some((wait) => isAfter(wait) || wait.range[1] <= from.range[0]) ||
-    nodes.some(
-      (node) =>
-        node.type === "ReturnStatement" && isAfter(node) && node.argument && !isPure(file, node.argument, act.subject),
-    ) ||
+    nodes.some((node) => node.type === "ReturnStatement" && isAfter(node) && node.argument && mayGoOn(node.argument)) ||
     (kind !== "takenTwice" && nodes.some((node) => isLoop(node) && contains(node, from) && contains(node, to)))
   );
+}
+
+/** A cache is there to answer at once, so its hits take no lock. A hit that is refused or counted is no such answer. */
+function holdsUpHits(file: LintedFile, finding: Finding, { body, start }: Stretch): boolean {
+  const { kind, earlier, act } = finding;
+  if (!/^(duplicateCreate|recordedLate|flagRaisedLate|outdatedComparison)$/.test(kind) || act.kind !== "write")
+    return false;
+  const test = body[start];
+  const waitsOnHit = test?.type === "IfStatement" && !contains(test, act.node) && suspensionsIn([test]).length > 0;
+  const fill = fillOf(file, finding);
+  const isMark = act.value.constant?.value === true || (isCall(act.node) && act.node.arguments.length < 2);
+  const isOneSlot =
+    !earlier.place.key &&
+    act.value.loaded === true &&
+    factsSince(act.conditions).some(({ against }) => against?.parameter !== undefined);
+  return (
+    (kind !== "outdatedComparison" && (waitsOnHit || isOneSlot)) ||
+    (fill !== undefined && !isMark && endsLikeHit(file, fill))
+  );
+}
+
+/** A caller that has queued would work on whatever object is there by then, where it used to take the one at hand. */
+function hasHolderReplaced({ act }: Finding, traces: Traces): boolean {
+  for (let holder = act.place.parent; holder; holder = holder.parent) {
+    const { family } = holder;
+    const replaces = ({ write }: Rival): boolean => write.place.family === family && write.how === "assign";
+    if (traces.everyWriterOf(holder).some(replaces)) return true;
+  }
+  return false;
 }
 
 /** Wraps the statements from the first access to the act in `withLock(owner, key, async () => { … })`. */
 export const withLock: Fixer = (draft, finding, traces) => {
   const stretch = stretchOf(draft.file, finding);
   if (!stretch || isBusyFlag(finding) || hasRivalOutside(finding, traces, stretch.frame)) return false;
+  if (hasHolderReplaced(finding, traces) || isChangedElsewhere(draft.file, finding.act.place)) return false;
   const locked = lockedOf(draft, finding, traces, stretch);
   const [first, last] = [locked?.code[0], locked?.code.at(-1)];
   if (!locked || !first || !last || isDirective(first)) return false;
-  if (holdsTooLong(draft, finding, stretch, locked)) return false;
+  if (holdsTooLong(draft, finding, stretch, locked) || holdsUpHits(draft.file, finding, stretch)) return false;
   if (mayHoldRuntimeLock(finding, traces) || mayDeadlock(draft.file, locked.code)) return false;
 
   const lock = chooseLock(draft, finding, traces, { frame: stretch.frame, code: locked.code, first });

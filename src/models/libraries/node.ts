@@ -25,6 +25,7 @@ export const node: Model = {
     ...each("on watch addListener prependListener", { runs: "listener" }),
     assert: { asserts: true, members: { ok: { asserts: true } } },
     ...each("listen listening", { happensOnce: true }),
+    ...each("once finished", { waitsForEvent: true }),
     createServer: { runs: "listener" },
     ...each("stat lstat fstat access readlink realpath", { isCheap: true }),
     mkdir: { isIdempotent: "recursive" },
