@@ -21,17 +21,18 @@ export default defineConfig(
   sharedState.configs.recommended,
   { files: ["rules/**"], ignores: tests, extends: [eslintPlugin.configs.recommended] },
   {
-    files: ["{rules,src,runtime}/**/*.ts"],
+    files: ["{cli,rules,src,runtime}/**/*.ts"],
     ignores: tests,
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   stages.map((stage, index) =>
     forbidImports(
       [`src/${stage}/**`],
-      `^(\\.\\./)+(${[...stages.slice(index + 1), "rules", "runtime"].join("|")})/`,
-      `Imports run one way: ${stages.join(" ← ")} ← rules. The analysis knows no runtime.`,
+      `^(\\.\\./)+(${[...stages.slice(index + 1), "rules", "cli", "runtime"].join("|")})/`,
+      `Imports run one way: ${stages.join(" ← ")} ← rules ← cli. The analysis knows no runtime.`,
     ),
   ),
+  forbidImports(["rules/**"], "^(\\.\\./)+cli/", "Imports run one way: src ← rules ← cli."),
   forbidImports(["runtime/*"], "^(?!\\./)", "The runtime imports only its own files."),
   forbidImports(["runtime/*/**"], "^(?!\\.\\.?/)|^\\.\\./\\.\\./", "The runtime imports only its own files."),
 );

@@ -7,6 +7,7 @@ import type { Dialect } from "../src/fixes/draft.ts";
 import { type Remedy, suggest, suggestForFault, type Suggestion } from "../src/fixes/suggest.ts";
 import type { SourceCode } from "../src/syntax/nodes.ts";
 import { docsUrl } from "./docs-url.ts";
+import { tellObserver } from "./interleaving.ts";
 import { placeholdersOf, placeholdersOfFault } from "./wording.ts";
 
 interface Definition<F extends Fault> {
@@ -74,12 +75,13 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
           (certainty === "sure" || certainty === wanted) && analysis.file.holds(site);
         const report = (
           messageId: string,
-          { site }: Finding | Fault,
+          found: Finding | Fault,
           data: Record<string, string>,
           suggestions: readonly Suggestion[],
-        ): void =>
+        ): void => {
+          tellObserver(context.settings, analysis.file, messageId, found);
           context.report({
-            loc: site.loc,
+            loc: found.site.loc,
             messageId,
             data,
             suggest: suggestions.map(({ remedy, edits }) => ({
@@ -88,6 +90,7 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
               fix: (fixer) => edits.map(({ range, text }) => fixer.replaceTextRange([...range], text)),
             })),
           });
+        };
 
         for (const finding of findings ? analysis.findings : []) {
           const { topic, harm } = finding;

@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
+import { cpSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Project } from "./project.ts";
@@ -31,7 +31,6 @@ export function installOffline(project) {
   const tarball = packInto(project);
   project.run(`npm install --offline --no-audit "${tarball}"`);
   symlinkSync(join(checkout, "node_modules/eslint"), project.path("node_modules/eslint"), "junction");
-  mkdirSync(project.path("node_modules/.bin"));
   symlinkSync("../eslint/bin/eslint.js", project.path("node_modules/.bin/eslint"));
   return tarball;
 }

@@ -13,7 +13,7 @@ export interface Fault<Kind extends string = string> {
   readonly other?: Node | string | undefined;
   /** The code whose line the message gives. */
   readonly related?: Node | undefined;
-  /** For a race between two runs: the wait, between `related` and `site`, during which the other run gets in. */
+  /** For a race between two runs: the wait, between `related` and `site`, during which the other run gets in. Between threads, `related` itself. */
   readonly gap?: Node | undefined;
 }
 

@@ -137,6 +137,6 @@ export function tornUpdatesIn(views: SharedViews, trace: Trace): TornUpdate[] {
     if (holdsLock(read, write) || exchanges.some(({ id, place }) => id < read.id && place !== write.place)) return [];
     // What a `get` gave is a copy, so a look into it is none at the map.
     const looks = [...sourcesOf(write), ...checksOf(write)].filter(({ how }) => how === "value" || how === "has");
-    return [{ ...verdict, site: write.node, subject: write.subject, related: read.node, write, looks }];
+    return [{ ...verdict, site: write.node, subject: write.subject, related: read.node, gap: read.node, write, looks }];
   });
 }

@@ -300,7 +300,8 @@ export function* findCheckThenAct(scene: Scene): Iterable<Race> {
       );
       const certainty = weakest(base, despite(protection));
       if (certainty === "guarded") innermost = test;
-      yield { kind: verdict[0], certainty, trace, earlier: read, gaps, act };
+      const hasUnseenRival = verdict[0] === "refreshedEntryRemoved";
+      yield { kind: verdict[0], certainty, trace, earlier: read, gaps, act, hasUnseenRival };
       const rival = !isGuarded && protection === "certain" ? writerUnderOtherLock(scene, act)?.write : undefined;
       if (rival && fills(rival))
         yield { kind: "differentLocks", certainty: base, trace, earlier: read, gaps, act, rival };

@@ -63,6 +63,8 @@ export interface Race {
   readonly act: ReadStep | WriteStep | LoopStep;
   /** The write that gets in between, unless that is a second run of the act. */
   readonly rival?: Step | undefined;
+  /** What gets in between is neither a known write nor a second run. */
+  readonly hasUnseenRival?: boolean;
 }
 
 export interface Finding extends Race {

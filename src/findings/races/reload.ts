@@ -38,7 +38,7 @@ export function* findRefills({ trace }: Scene): Iterable<Race> {
       despite(protection),
       sureIf(earlier.how === "clear" || isReload(trace, earlier)),
     );
-    yield { kind: "emptyWhileRefilled", certainty, trace, earlier, gaps, act };
+    yield { kind: "emptyWhileRefilled", certainty, trace, earlier, gaps, act, hasUnseenRival: true };
   }
 }
 

@@ -78,7 +78,15 @@ export function* findVanished({ trace, traces }: Scene): Iterable<Race> {
       sureIf(handlesFailure(act) || ((earlier.kind === "read" || act.place.key !== undefined) && !isCaught(act))),
     );
     if (isWeak) {
-      yield { kind: "collectedMeanwhile", certainty: ofGaps(earlier, gaps), trace, earlier, gaps, act };
+      yield {
+        kind: "collectedMeanwhile",
+        certainty: ofGaps(earlier, gaps),
+        trace,
+        earlier,
+        gaps,
+        act,
+        hasUnseenRival: true,
+      };
       continue;
     }
 
