@@ -1,6 +1,8 @@
 import { basename, relative } from "node:path";
+import { fileURLToPath } from "node:url";
 import stringWidth from "string-width";
-import type { Excerpt, Interleaving, Moment } from "../rules/observer.ts";
+import plugin from "../rules/index.ts";
+import type { Excerpt, Interleaving, Moment, TaskName } from "../rules/observer.ts";
 import type { Report } from "./lint.ts";
 import { hang, keepEnd, pad, type Screen, type Style, visible, wrap } from "./text.ts";
 
@@ -62,19 +64,27 @@ function rowsOf(moments: readonly Moment[]): Row[] {
       last?.task === moment.task &&
       last.excerpt?.line === moment.excerpt?.line &&
       last.excerpt?.path === moment.excerpt?.path;
-    const actions = [...(isSameLine ? last.actions : []), ...(moment.action ? [moment.action] : [])];
+    const actions = [...(isSameLine ? last.actions : []), moment.action];
     if (isSameLine) rows.pop();
     rows.push({ ...moment, actions: [...new Set(actions)] });
   }
   return rows;
 }
 
-function titlesOf({ names, rival }: Interleaving): [string, string] {
-  const [first, second] = names.map((name) => name && `${visible(name)}()`);
-  const own = first ? `A call of ${first}` : "One run";
-  if (rival === "again") return [own, second ? `Another call of ${second}` : "Another run"];
-  if (rival === "nested") return [own, second && second !== first ? `${second}, called from it` : "Within its loop"];
-  return [own, second ? `A call of ${second}` : "Other code"];
+function titlesOf({ names: [first, second], rival }: Interleaving): [string, string] {
+  const describe = ({ name, isCallback }: TaskName): string =>
+    `A ${isCallback ? "callback in" : "call of"} ${visible(name)}()`;
+  const own = first ? describe(first) : "One run";
+  if (rival === "again")
+    return [own, first?.isCallback === false ? `Another call of ${visible(first.name)}()` : "Another run"];
+  if (rival === "nested") return [own, "Code that it runs"];
+  return [own, second ? describe(second) : "Other code"];
+}
+
+/** The rule's page in the installed package. */
+export function pageOf(rule: string): string | undefined {
+  const url = plugin.rules[rule]?.meta?.docs?.url;
+  return url && nameOfPath(fileURLToPath(url));
 }
 
 function drawInterleaving(interleaving: Interleaving, path: string, screen: Screen): string[] {
@@ -105,11 +115,11 @@ function drawInterleaving(interleaving: Interleaving, path: string, screen: Scre
     left,
   );
   const body = rowsOf(interleaving.moments).flatMap(({ task, actions, excerpt, isHarm }, index) => {
-    const label = `${index + 1}. ${actions.join(", ") || "runs"}${isHarm ? " ✖" : ""}`;
+    const label = `${index + 1}. ${actions.join(", ")}${isHarm ? " ✖" : ""}`;
     const style = isHarm ? "red" : task === 0 ? "cyan" : "yellow";
     const lines = excerpt
       ? drawExcerpt(label, placeOf(excerpt), excerpt, style, { ...screen, width: widths[task] })
-      : wrap(paint(style, `${label} meanwhile`), widths[task]);
+      : wrap(paint(style, label), widths[task]);
     return lines.map((text) => inColumn(task, text));
   });
   return [...head, paint("dim", rule), ...body];
@@ -142,15 +152,12 @@ export function drawReport(report: Report, screen: Screen): string[] {
     ? drawInterleaving(observation.interleaving, path, screen)
     : drawListing(report, screen);
   const edit = message.suggestions?.[0]?.desc;
+  const page = pageOf(report.rule);
+  const advise = (label: string, text: string | undefined): string[] =>
+    text ? hang(MARGIN, `${paint("green", label)} ${visible(text)}`, width) : [];
   const advice = [
-    ...(remedy ? hang(`${MARGIN}${paint("green", "Fix:")} `, visible(remedy), width) : []),
-    ...(edit
-      ? hang(
-          MARGIN,
-          `${paint("green", "Quick fix in an editor:")} ${edit === remedy ? "the same." : visible(edit)}`,
-          width,
-        )
-      : []),
+    ...advise("Fix:", remedy ?? edit ?? (page && `See ${page}`)),
+    ...advise("Your editor offers:", edit && (remedy && edit !== remedy ? edit : "This fix, as an edit.")),
   ];
   return [
     ...wrap(`${place}  ${level}  ${paint("dim", visible(message.ruleId ?? ""))}`, width),

@@ -1,7 +1,5 @@
-import { fileURLToPath } from "node:url";
-import plugin from "../rules/index.ts";
 import { groupBy } from "../src/syntax/lookups.ts";
-import { nameOfPath } from "./draw.ts";
+import { nameOfPath, pageOf } from "./draw.ts";
 import type { Report } from "./lint.ts";
 import type { Omission } from "./problems.ts";
 import { count, hang, type Screen, visible, wrap } from "./text.ts";
@@ -23,11 +21,14 @@ export function drawSummary(reports: readonly Report[], checked: number, failed:
   const { width, paint } = screen;
   const byRule = [...groupBy(reports, ({ rule }) => rule)].sort(([, a], [, b]) => b.length - a.length);
   const digits = String(byRule[0]?.[1].length).length;
-  const rows = byRule.flatMap(([rule, { length }]) => {
-    const url = plugin.rules[rule]?.meta?.docs?.url;
-    const page = url ? `  ${paint("dim", nameOfPath(fileURLToPath(url)))}` : "";
-    return hang(`  ${String(length).padStart(digits)} `, visible(rule) + page, width);
-  });
+  const longest = Math.max(...byRule.map(([rule]) => rule.length));
+  const rows = byRule.flatMap(([rule, { length }]) =>
+    hang(
+      `  ${String(length).padStart(digits)} `,
+      `${visible(rule).padEnd(longest)}  ${paint("dim", pageOf(rule) ?? "")}`,
+      width,
+    ),
+  );
   const files = new Set(reports.map(({ path }) => path)).size;
   const outcome =
     reports.length > 0

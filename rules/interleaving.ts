@@ -2,11 +2,19 @@
 import type { Fault } from "../src/findings/fault.ts";
 import type { Finding } from "../src/findings/races/finding.ts";
 import type { LintedFile } from "../src/project/file.ts";
-import { isCall, nameOfRoutine, type Node } from "../src/syntax/nodes.ts";
+import { enclosingRoutine, isCall, nameOfRoutine, type Node, type Routine } from "../src/syntax/nodes.ts";
 import { functionsAround } from "../src/syntax/routines.ts";
 import { framesOf } from "../src/tasks/frames.ts";
 import type { Frame, Step } from "../src/tasks/steps.ts";
-import { type Action, type Excerpt, type Interleaving, type Moment, OBSERVER, type Observer } from "./observer.ts";
+import {
+  type Action,
+  type Excerpt,
+  type Interleaving,
+  type Moment,
+  OBSERVER,
+  type Observer,
+  type TaskName,
+} from "./observer.ts";
 
 const LINE_BREAK = /\r\n?|[\n\u2028\u2029]/;
 
@@ -28,13 +36,10 @@ function excerptOf(linted: LintedFile, node: Node): Excerpt {
   };
 }
 
-/** A callback goes by the name of the function that it stands in. */
-function nameAround(node: Node): string | undefined {
-  return functionsAround(node).map(nameOfRoutine).find(Boolean);
-}
-
-function nameOfFrame({ routine }: Frame): string | undefined {
-  return routine.type === "Program" ? undefined : (nameOfRoutine(routine) ?? nameAround(routine));
+function nameOfTask(routine: Routine): TaskName | undefined {
+  const names = routine.type === "Program" ? [] : [routine, ...functionsAround(routine)].map(nameOfRoutine);
+  const name = names.find((each) => each !== undefined && each !== "exports");
+  return name === undefined ? undefined : { name, isCallback: name !== names[0] };
 }
 
 function actionOf(step: Step): Action {
@@ -72,7 +77,8 @@ function asSecond(moments: readonly Moment[]): Moment[] {
 
 function interleaveFinding(file: LintedFile, finding: Finding): Interleaving {
   const { earlier, gap, act, rival, hasUnseenRival } = finding;
-  const isEarly = !gap || earlier.id < gap.id;
+  // What follows a `then` in the source comes later in the trace, but runs before the wait.
+  const isEarly = !gap || earlier.id < gap.id || (earlier !== act && earlier.gap === gap.gap);
   const stepsBefore = [...(isEarly ? [earlier] : []), ...(gap ? [gap] : [])];
   const stepsAfter = isEarly || earlier === act ? [act] : [earlier, act];
   const home = frameAround(act, ...stepsBefore);
@@ -82,12 +88,16 @@ function interleaveFinding(file: LintedFile, finding: Finding): Interleaving {
     .slice(stepsBefore.length)
     .flat()
     .map((moment): Moment => (moment.action === "loops" ? { ...moment, action: "goes on" } : moment));
-  const name = nameOfFrame(home);
+  const name = nameOfTask(home.routine);
   const around = (between: readonly Moment[]): Moment[] => [...before, ...between, ...asHarm(after)];
 
   if (!rival) {
-    if (hasUnseenRival)
-      return { names: [name, undefined], rival: "other", moments: around([{ task: 1, excerpt: undefined }]) };
+    if (hasUnseenRival) {
+      // Where the run has only written so far, the harm is done to whoever sees that.
+      const other: Moment[] = [{ task: 1, action: "runs meanwhile", excerpt: undefined }];
+      const moments = earlier.kind === "write" ? [...before, ...asHarm(other), ...after] : around(other);
+      return { names: [name, undefined], rival: "other", moments };
+    }
     // Where a run undoes its own write, the harm is done to a second run that is still waiting.
     const undoesItself = earlier.kind === "write" && earlier !== act && earlier.place.family === act.place.family;
     // No run overtakes one that has asked for a lock before it.
@@ -103,7 +113,7 @@ function interleaveFinding(file: LintedFile, finding: Finding): Interleaving {
   const isOwn = framesOf(rival).includes(home);
   const rivalHome = isOwn ? home : (framesOf(rival).at(-1) as Frame);
   const between = momentsOf(file, 1, rivalHome, [rival]).flat();
-  const names = [name, nameOfFrame(rivalHome)] as const;
+  const names = [name, nameOfTask(rivalHome.routine)] as const;
   if (!gap) return { names, rival: "nested", moments: around(between) };
   // A lone run makes this write before its read. It is the second run that comes to the read too soon.
   if (isOwn && earlier.kind === "write" && act.kind === "read" && rival.id < act.id) {
@@ -116,12 +126,12 @@ function interleaveFinding(file: LintedFile, finding: Finding): Interleaving {
 function interleaveFault(file: LintedFile, { related, gap, site }: Fault): Interleaving | undefined {
   if (!gap) return undefined;
   const before: Moment[] = [
-    ...(related ? [{ task: 0, excerpt: excerptOf(file, related) } as const] : []),
+    ...(related ? [{ task: 0, action: "starts", excerpt: excerptOf(file, related) } as const] : []),
     // A thread can be overtaken without waiting.
     ...(gap === related ? [] : [{ task: 0, action: "waits", excerpt: excerptOf(file, gap) } as const]),
   ];
-  const act: Moment = { task: 0, action: "goes on", excerpt: excerptOf(file, site) };
-  const name = nameAround(site);
+  const act: Moment = { task: 0, action: "finishes", excerpt: excerptOf(file, site) };
+  const name = nameOfTask(enclosingRoutine(related ?? gap));
   return { names: [name, name], rival: "again", moments: [...before, ...asSecond([...before, act]), ...asHarm([act])] };
 }
 

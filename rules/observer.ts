@@ -3,7 +3,18 @@
 /** The key of an `Observer` in ESLint's `settings`. */
 export const OBSERVER = Symbol.for("eslint-plugin-shared-state/observer");
 
-export type Action = "calls" | "checks" | "reads" | "writes" | "removes" | "loops" | "waits" | "goes on";
+export type Action =
+  | "calls"
+  | "checks"
+  | "reads"
+  | "writes"
+  | "removes"
+  | "loops"
+  | "waits"
+  | "goes on"
+  | "runs meanwhile"
+  | "starts"
+  | "finishes";
 
 /** A line of source that takes part in a report. */
 export interface Excerpt {
@@ -18,16 +29,20 @@ export interface Excerpt {
 export interface Moment {
   /** The first task is the one that is interrupted. */
   readonly task: 0 | 1;
-  /** Nothing where the analysis does not say what the line does. */
-  readonly action?: Action | undefined;
+  readonly action: Action;
   /** Nothing for code that the analysis has not seen. */
   readonly excerpt: Excerpt | undefined;
   readonly isHarm?: boolean;
 }
 
+/** The function that a task runs. A callback goes by the name of the function that it stands in. */
+export interface TaskName {
+  readonly name: string;
+  readonly isCallback: boolean;
+}
+
 export interface Interleaving {
-  /** The function that each task runs, if it has a name. */
-  readonly names: readonly [string | undefined, string | undefined];
+  readonly names: readonly [TaskName | undefined, TaskName | undefined];
   /** What the second task is: the first one's code again, other code, or code that the first one calls. */
   readonly rival: "again" | "other" | "nested";
   /** In the order in which they run. */
