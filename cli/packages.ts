@@ -1,7 +1,7 @@
 // The package installs nothing beside itself, so ESLint and the parsers are the project's own.
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
-import { join } from "node:path";
+import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { foldersFrom } from "./files.ts";
 import { causeOf, Problem } from "./problems.ts";
@@ -29,9 +29,11 @@ function resolveFrom(file: string | undefined, name: string): string | undefined
   }
 }
 
-/** The last place is beside the command, where `npx --package` puts what it is given. */
+/** The project comes first. `npx --package` puts what it fetches elsewhere, and lists that place on the PATH. */
 function locate({ name, through = [] }: Package, folder: string): string | undefined {
-  for (const file of [join(folder, "index.js"), join(process.cwd(), "index.js"), import.meta.url]) {
+  const fetched = (process.env.PATH ?? "").split(delimiter).filter((each) => /[\\/]_npx[\\/]/.test(each));
+  const files = [folder, process.cwd(), ...fetched].map((each) => join(each, "index.js"));
+  for (const file of [...files, import.meta.url]) {
     let path = resolveFrom(file, name);
     for (const dependent of through) path ??= resolveFrom(resolveFrom(file, dependent), name);
     if (path) return path;
@@ -70,6 +72,12 @@ export async function load<Exports>(wanted: Package, folder: string): Promise<Ex
     const exports = await import(pathToFileURL(path as string).href);
     return exports.default ?? exports;
   } catch (error) {
-    throw new Problem(`${wanted.name} does not load: ${causeOf(error)} Run: ${installCommand([wanted], folder)}`);
+    // Not every package manager installs what a parser has as its peer, such as TypeScript.
+    const [, name] = /^Cannot find (?:module|package) '((?:@[\w.-]+\/)?\w[\w.-]*)['/]/.exec(causeOf(error)) ?? [];
+    if (name)
+      throw new Problem(
+        `${wanted.name} needs ${name}, which is not installed. Run: ${installCommand([{ name }], folder)}`,
+      );
+    throw new Problem(`${wanted.name} does not load: ${causeOf(error)}`);
   }
 }

@@ -1,5 +1,5 @@
 // The tarball, installed without a registry. The tests that need one are in `install`.
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { expectEntriesToLoad, expectSuggestionToRemoveRace } from "./testing/expectations.ts";
@@ -27,18 +27,23 @@ test("no source or test is shipped", () => {
   expect(files.filter((path) => path.endsWith(".ts"))).toEqual([]);
 });
 
-test("every page and picture that the manual links to is shipped", () => {
-  // These are for contributors, who have a checkout.
-  const isSource = (path) => /^(fixtures|rules|runtime|src)\//.test(path);
-  const targets = files
+test("every link in the manual leads to something that is shipped", () => {
+  const LINK = /(?:\]\(|^\[[^\]]+\]: |(?:src|href)=")(?!https?:)([^)#\s"]+)/gm;
+  const links = files
     .filter((path) => path.endsWith(".md"))
-    .flatMap((page) =>
-      [...readFileSync(join(installed, page), "utf8").matchAll(/\]\((?!https?:)([^)#\s]+)/g)].map(([, target]) =>
-        join(dirname(page), target),
-      ),
-    );
-  expect(targets).toContain("docs/suggestions.md");
-  expect(targets.filter((path) => !isSource(path) && !existsSync(join(installed, path)))).toEqual([]);
+    .flatMap((page) => {
+      const prose = readFileSync(join(installed, page), "utf8").replace(/^```.*?^```/gms, "");
+      return [...prose.matchAll(LINK)].map(([, target]) => ({ page, target: join(dirname(page), target) }));
+    });
+  expect(links).toContainEqual({ page: "README.md", target: "docs/setup.md" });
+  expect(links.filter(({ target }) => !files.includes(target.replace(/\/$/, "")))).toEqual([]);
+});
+
+test("the command holds no second copy of the rules, and the runtime nothing of either", () => {
+  const holdersOf = (text) =>
+    files.filter((path) => /^dist.*js$/.test(path) && readFileSync(join(installed, path), "utf8").includes(text));
+  expect(holdersOf("is not a setting").sort()).toEqual(["dist/index.cjs", "dist/index.mjs"]);
+  expect(holdersOf("no-config-lookup")).toEqual(["dist/cli.mjs"]);
 });
 
 test("publint has no remark", () => {

@@ -3,7 +3,14 @@ import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest"
 import plugin from "./index.ts";
 import { installOffline } from "./testing/package.ts";
 import { Project } from "./testing/project.ts";
-import { RACY_PROGRAM, RECOMMENDED_CONFIG, WRONG_EXAMPLES } from "./testing/samples.ts";
+import {
+  ACROSS_FILES,
+  DUPLICATED_WORK,
+  RACES,
+  RACY_PROGRAM,
+  RECOMMENDED_CONFIG,
+  WRONG_EXAMPLES,
+} from "./testing/samples.ts";
 
 const page = readFileSync(new URL("../docs/pull-requests.md", import.meta.url), "utf8");
 const fromPage = (pattern) => page.match(pattern)[0];
@@ -18,11 +25,14 @@ export async function sizeOf(key) {
 }
 `;
 
-const project = new Project({ "eslint.config.js": RECOMMENDED_CONFIG });
+const project = new Project();
 const remove = (name) => rmSync(project.path(name), { recursive: true, force: true });
 
 beforeAll(() => void installOffline(project), 60_000);
-beforeEach(() => ["src", "examples", "eslint-suppressions.json", ".eslintcache"].forEach(remove));
+beforeEach(() => {
+  ["src", "examples", "eslint-suppressions.json", ".eslintcache"].forEach(remove);
+  project.write({ "eslint.config.js": RECOMMENDED_CONFIG });
+});
 afterAll(() => project.remove());
 
 /** Reads the output as a problem matcher does: a file's name, then one report a line until a line that is none. */
@@ -55,6 +65,27 @@ test("every rule's report becomes an annotation", () => {
   project.write(WRONG_EXAMPLES);
   const rules = check(gate).annotations.map((annotation) => annotation.split("shared-state/")[1]);
   expect(new Set(rules)).toEqual(new Set(Object.keys(plugin.rules)));
+});
+
+test("a gate on essential passes duplicated work, which the command still shows, and fails a lost update", () => {
+  project.write({
+    "eslint.config.js": RECOMMENDED_CONFIG.replace("recommended", "essential"),
+    "src/a.js": DUPLICATED_WORK,
+  });
+  expect(check(gate)).toEqual(passed);
+  expect(project.attempt(fromPage(/^npx eslint-plugin.*/m)).stdout).toContain("src/a.js:3");
+  project.write({ "src/b.js": RACES.js });
+  expect(check(gate)).toEqual({ status: 1, annotations: ["src/b.js:5 shared-state/no-non-atomic-update"] });
+});
+
+test("a new file causes a report in an old one, which a lint of the changed files or with a cache misses", () => {
+  const { "src/logout.js": logout, ...old } = ACROSS_FILES;
+  project.write(old);
+  expect(check(`${gate} --cache`)).toEqual(passed);
+  project.write({ "src/logout.js": logout });
+  expect(check("npx eslint src/logout.js")).toEqual(passed);
+  expect(check(`${gate} --cache`)).toEqual(passed);
+  expect(check(gate)).toEqual(failedAt("src/routes.js:6"));
 });
 
 test("the comment silences a report", () => {
@@ -111,18 +142,14 @@ describe("with the old races suppressed", () => {
     expect(check(gate)).toEqual(failedAt("src/old.js:8"));
   });
 
-  test.each(["--cache", "--concurrency"])("%s changes no report or suggestion", (flag) => {
+  test("--concurrency changes no report or suggestion", () => {
     const resultsOf = (command) => {
       const { status, stdout } = project.attempt(`${command} --format json`);
       return { status, files: JSON.parse(stdout).map(({ filePath, messages }) => ({ filePath, messages })) };
     };
-    project.write({ ...WRONG_EXAMPLES, "src/edited.js": SAFE_PROGRAM });
+    project.write({ ...WRONG_EXAMPLES, ...ACROSS_FILES });
     const expected = resultsOf(gate);
     expect(expected.status).toBe(1);
-    expect(resultsOf(commandWith(flag))).toEqual(expected);
-
-    // Now one file has changed, and a cache holds the rest.
-    project.write({ "src/edited.js": RACY_PROGRAM });
-    expect(resultsOf(commandWith(flag))).toEqual(resultsOf(gate));
+    expect(resultsOf(commandWith("--concurrency"))).toEqual(expected);
   });
 });

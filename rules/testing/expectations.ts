@@ -31,7 +31,7 @@ export function expectEntriesToLoad(project) {
   for (const [name, imports] of Object.entries(LOAD_ENTRIES)) {
     project.write({ [name]: imports + USE_ENTRIES });
     expect(JSON.parse(project.run(`node ${name}`)), name).toEqual({
-      presets: ["recommended", "strict"],
+      presets: ["essential", "recommended", "strict"],
       hasPages: true,
       runtime: Object.keys(runtime).sort(),
       redis: Object.keys(redis).sort(),
@@ -68,8 +68,8 @@ export function expectSuggestionToRemoveRace(project) {
   expect(lintWithEslint(project, "app.js")).toEqual({ status: 0, files: { "app.js": [] } });
 }
 
-export function expectPackageToWork(project) {
+export function expectPackageToWork(project, config) {
   expectEntriesToLoad(project);
-  expectEveryRuleToReport(project);
+  expectEveryRuleToReport(project, config);
   expectSuggestionToRemoveRace(project);
 }

@@ -1,6 +1,5 @@
 import { inject, onTestFinished } from "vitest";
 import { Project } from "../../testing/project.ts";
-import { RECOMMENDED_CONFIG } from "../../testing/samples.ts";
 
 export const tarball = inject("tarball");
 export const gitUrl = inject("gitUrl");
@@ -11,7 +10,7 @@ export const sources = [
 
 /** A project that has installed these with npm, and lasts until the test ends. */
 export function newProject(...packages) {
-  const project = new Project({ "eslint.config.js": RECOMMENDED_CONFIG });
+  const project = new Project();
   onTestFinished(() => project.remove());
   project.run(`npm install --no-audit --no-fund ${packages.map((name) => `"${name}"`).join(" ")}`);
   return project;
