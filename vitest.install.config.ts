@@ -6,6 +6,7 @@ export default defineConfig({
     include: ["rules/install/*.test.ts"],
     globalSetup: "rules/install/testing/setup.ts",
     testTimeout: 600_000,
+    hookTimeout: 120_000,
     // They wait on other processes most of the time.
     maxWorkers: 2,
   },

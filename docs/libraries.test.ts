@@ -11,7 +11,7 @@ const TOPICS = {
   locks: /^(lock|takes)$/,
   collections: /^collection$/,
   "stored data": /^(store|entry|isMadePerQuery|field[A-Z]\w+|revisionFields|conditions)$/,
-  state: /[a-z]State$|^makesProxy$/,
+  "observed state": /[a-z]State$|^makesProxy$/,
   "when code runs": /^(runs|cleanup|callsInTurn|happensOnce|startsApplication)$/,
   threads: /Thread$/,
 };
@@ -38,7 +38,8 @@ function rowOf(name, model) {
   const topics = Object.keys(TOPICS).filter((topic) => fields.some((field) => TOPICS[topic].test(field)));
   const names = new Set([model.globals, model.types, model.names].flatMap((table = {}) => Object.keys(table)));
   const cells = [
-    `[${name}](${model.docs})`,
+    // The runtime's model names a page of this manual.
+    `[${name}](${model.docs.replace(/^docs\//, "")})`,
     topics.join(", ") || "what calls do",
     listOf(Object.keys(model.modules ?? {})),
     listOf([...names]),

@@ -4,14 +4,21 @@ import { ACROSS_FILES, RACES, RECOMMENDED_CONFIG } from "../testing/samples.ts";
 import { expectCommandToReport } from "./testing/manual.ts";
 import { newProject, tarball } from "./testing/new-project.ts";
 
-const PARSERS = ["typescript-eslint@8", "vue-eslint-parser@10", "svelte-eslint-parser@1", "svelte@5"];
+const TOOLS = [
+  "jiti@2",
+  "typescript@6",
+  "typescript-eslint@8",
+  "vue-eslint-parser@10",
+  "svelte-eslint-parser@1",
+  "svelte@5",
+];
 
 test.each([
   ["8.57", "20.19"],
   ["9", "22"],
   ["10", "24"],
 ])("ESLint %s on Node %s", (eslint, node) => {
-  const project = newProject(tarball, `eslint@${eslint}`, `node@${node}`, ...PARSERS);
+  const project = newProject(tarball, `eslint@${eslint}`, `node@${node}`, ...TOOLS);
   expect(project.run("eslint --version")).toContain(`v${eslint}.`);
   expect(project.run("node --version")).toContain(`v${node}.`);
 
@@ -33,10 +40,12 @@ test.each([
 
   project.write({ "eslint.config.cjs": 'module.exports = [require("eslint-plugin-shared-state").configs.strict];' });
   expectEveryRuleToReport(project, "eslint.config.cjs");
+
+  if (eslint !== "8.57") expectTypedConfigToWork(project);
 });
 
-test.each(["9", "10"])("an eslint.config.ts type-checks and runs with ESLint %s", (eslint) => {
-  const project = newProject(tarball, `eslint@${eslint}`, "jiti@2", "typescript@6", "typescript-eslint@8");
+/** ESLint 8 cannot load an eslint.config.ts. */
+function expectTypedConfigToWork(project) {
   project.write({
     "eslint.config.ts": `import sharedState from "eslint-plugin-shared-state";
       import { defineConfig } from "eslint/config";
@@ -50,4 +59,4 @@ test.each(["9", "10"])("an eslint.config.ts type-checks and runs with ESLint %s"
   });
   project.run("tsc --noEmit --strict --skipLibCheck --module nodenext eslint.config.ts");
   expectEveryRuleToReport(project, "eslint.config.ts");
-});
+}

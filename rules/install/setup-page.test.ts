@@ -59,7 +59,7 @@ function followSection(project, title, racy, quiet, done = new Set()) {
 describe("in one project, to share the installs", () => {
   const project = new Project({ "package.json": '{ "private": true, "workspaces": ["apps/*", "packages/*"] }' });
   const done = new Set();
-  beforeAll(() => void project.run(`npm install "${tarball}"`), 60_000);
+  beforeAll(() => void project.run(`npm install "${tarball}"`));
   afterAll(() => project.remove());
 
   test.each(SECTIONS)("%s", (title, racy, quiet) => {
@@ -75,12 +75,4 @@ test("Next.js", () => {
   project.write({ ".npmrc": "omit=optional" });
   const racy = { "app/a.jsx": RACES.jsx, "app/b.tsx": RACES.tsx, "app/api/route.ts": RACES.ts };
   followSection(project, "Next.js", racy, { ".next/a.js": RACES.js });
-});
-
-test("TypeScript 7", () => {
-  const project = newProject(tarball, "typescript@7");
-  project.write({ "src/a.ts": RACES.ts });
-  const { commands } = snippetsOf("docs/setup.md", "TypeScript 7");
-  expectCommandToReport(project, ["src/a.ts"], commands[0]);
-  expect(project.run("tsc --version")).toContain("Version 7.");
 });

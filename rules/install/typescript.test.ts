@@ -1,5 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { RACES } from "../testing/samples.ts";
+import { expectCommandToReport, snippetsOf } from "./testing/manual.ts";
 import { newProject, tarball } from "./testing/new-project.ts";
 
 const CONSUMER = readFileSync(new URL("../../runtime/testing/consumer.ts", import.meta.url), "utf8").replaceAll(
@@ -34,7 +36,7 @@ async function main(): Promise<void> {
 }
 main();`;
 
-test("an application on TypeScript 7 compiles and runs, as ESM and as CommonJS", () => {
+test("an application on TypeScript 7 compiles and runs, as ESM and as CommonJS, and the command checks it", () => {
   const project = newProject(tarball, "typescript@7", "@types/node@20", "ioredis@6", "redis@6");
   const compilerOptions = {
     strict: true,
@@ -56,4 +58,8 @@ test("an application on TypeScript 7 compiles and runs, as ESM and as CommonJS",
   project.run("tsc");
   expect(project.run("node src/main.mjs")).toBe("3\n5");
   expect(project.run("node src/main.cjs")).toBe("3\n5");
+
+  project.write({ "racy/a.ts": RACES.ts });
+  const { commands } = snippetsOf("docs/setup.md", "TypeScript 7");
+  expectCommandToReport(project, ["racy/a.ts"], `${commands[0]} racy`);
 });

@@ -9,6 +9,9 @@ const environment = {
     Object.entries(process.env).filter(([name]) => !/^(NODE_PATH|npm_(config_local_prefix|package_.*))$/.test(name)),
   ),
   NO_COLOR: "1",
+  // So that the manual's commands, which have no such flags, make no needless requests.
+  npm_config_audit: "false",
+  npm_config_prefer_offline: "true",
 };
 const systemPath = process.env.PATH.split(delimiter).filter((folder) => !folder.endsWith("node_modules/.bin"));
 
