@@ -203,6 +203,15 @@ describe("the project's choices", () => {
     expect(run(files, "--preset=essential").status).toBe(0);
   });
 
+  test("a package whose config does not load is named, and the others are still checked", () => {
+    const files = { "one/eslint.config.js": 'import "absent";', "one/a.js": RACES.js, "two/a.js": RACES.js };
+    expect(run(files)).toMatchObject({
+      status: 2,
+      reported: ["two/a.js"],
+      complaint: expect.stringContaining("one/eslint.config.js does not load"),
+    });
+  });
+
   test("its parser is used, without type information", () => {
     const parser = JSON.stringify(join(checkout, "node_modules/@typescript-eslint/parser/dist/index.js"));
     const language = `{ parser: (await import(${parser})).default, parserOptions: { projectService: true } }`;

@@ -36,6 +36,19 @@ function chooseRules(project: Linter.Config, prefix: string, preset: Preset | un
   return Object.keys(own).length > 0 ? own : rulesOf(plugin.configs[preset ?? "recommended"], namespace, prefix);
 }
 
+/** A disable comment in the markup of a component is the work of the Vue or Svelte plugin: two rules and a processor. */
+function markupCommentsOf({ plugins = {}, processor, rules = {} }: Linter.Config): Linter.Config {
+  const needed = Object.entries(rules).filter(([name]) => /^(vue|svelte)\/(comment-directive|system)$/.test(name));
+  if (needed.length === 0 || !processor) return {};
+  const owners = Object.entries(plugins).filter(([prefix]) => prefix === "vue" || prefix === "svelte");
+  return {
+    files: ["**/*.vue", "**/*.svelte"],
+    plugins: Object.fromEntries(owners),
+    processor,
+    rules: Object.fromEntries(needed),
+  };
+}
+
 async function verify(path: string, project: Linter.Config, preset: Preset | undefined): Promise<Report[] | Omission> {
   const text = readFileSync(path, "utf8");
   const cwd = dirname(path);
@@ -56,7 +69,7 @@ async function verify(path: string, project: Linter.Config, preset: Preset | und
 
   let furthest: Linter.LintMessage | undefined;
   for await (const languageOptions of languagesOf(path, text, project.languageOptions)) {
-    const messages = linter.verify(text, [{ ...config, languageOptions }], path);
+    const messages = linter.verify(text, [{ ...config, languageOptions }, markupCommentsOf(project)], path);
     const failure = messages.find(({ fatal, message }) => fatal && message.startsWith("Parsing error"));
     if (failure) {
       // The parser that got furthest is most likely the one for this language.

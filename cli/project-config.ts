@@ -38,12 +38,7 @@ export class ProjectConfigs {
       const overrideConfig = { files: EXTENSIONS.map((extension) => `**/*.${extension}`) };
       return new ESLint({ cwd, overrideConfigFile: configFile, overrideConfig, ignore });
     });
-    try {
-      return (await reader.calculateConfigForFile(path)) as Eslint.Linter.Config | undefined;
-    } catch (error) {
-      const advice = "Mend it, or pass --no-config-lookup to do without its settings.";
-      throw new Problem(`${relative("", configFile)} does not load: ${causeOf(error)} ${advice}`);
-    }
+    return (await reader.calculateConfigForFile(path)) as Eslint.Linter.Config | undefined;
   }
 
   /** The nearest config applies. One further out can still ignore the file, unless the user has named that. */
@@ -52,7 +47,14 @@ export class ProjectConfigs {
     const outermost = found.findIndex((file) => foldersFrom(root).includes(dirname(file)));
     let config: Eslint.Linter.Config | undefined;
     for (const file of found.slice(0, outermost < 0 ? undefined : outermost + 1).reverse()) {
-      config = await this.#read(file, path, path !== root);
+      try {
+        config = await this.#read(file, path, path !== root);
+      } catch (error) {
+        const advice = "Mend it, or pass --no-config-lookup to do without its settings.";
+        const reason =
+          error instanceof Problem ? error.message : `${relative("", file)} does not load: ${causeOf(error)} ${advice}`;
+        return { path, reason, status: 2 };
+      }
       if (!config) return { path, reason: `Ignored by ${relative("", file)}.`, status: 0 };
     }
     return config ?? {};

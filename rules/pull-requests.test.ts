@@ -83,8 +83,8 @@ test("a new file causes a report in an old one, which a lint of the changed file
   project.write(old);
   expect(check(`${gate} --cache`)).toEqual(passed);
   project.write({ "src/logout.js": logout });
-  expect(check("npx eslint src/logout.js")).toEqual(passed);
   expect(check(`${gate} --cache`)).toEqual(passed);
+  expect(check("npx eslint src/logout.js")).toEqual(passed);
   expect(check(gate)).toEqual(failedAt("src/routes.js:6"));
 });
 

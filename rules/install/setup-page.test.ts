@@ -1,5 +1,5 @@
 import { readdirSync, rmSync } from "node:fs";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
 import { Project } from "../testing/project.ts";
 import { RACES, DUPLICATED_WORK } from "../testing/samples.ts";
 import { expectCommandToReport, expectEslintToReport, snippetsOf } from "./testing/manual.ts";
@@ -61,11 +61,29 @@ describe("in one project, to share the installs", () => {
   const done = new Set();
   beforeAll(() => void project.run(`npm install "${tarball}"`));
   afterAll(() => project.remove());
-
-  test.each(SECTIONS)("%s", (title, racy, quiet) => {
+  afterEach(() => {
     for (const name of readdirSync(project.folder).filter((each) => !/^(node_modules|package.*\.json)$/.test(each)))
       rmSync(project.path(name), { recursive: true });
+  });
+
+  test.each(SECTIONS)("%s", (title, racy, quiet) => {
     followSection(project, title, racy, quiet, done);
+  });
+
+  test("beside the Svelte plugin, the command obeys a disable comment in markup as ESLint does", () => {
+    project.run("npm install -D eslint eslint-plugin-svelte svelte");
+    const component = (comment) => `<script>let total = 0;</script>
+      ${comment}
+      <button onclick={async () => { const before = total; await save(); total = before + 1; }}>Add</button>`;
+    project.write({
+      "eslint.config.mjs": `import sharedState from "eslint-plugin-shared-state";
+        import svelte from "eslint-plugin-svelte";
+        export default [...svelte.configs.base, sharedState.configs.recommended];`,
+      "A.svelte": component(""),
+      "B.svelte": component("<!-- eslint-disable-next-line shared-state/no-non-atomic-update -->"),
+    });
+    expectEslintToReport(project, ["A.svelte"]);
+    expectCommandToReport(project, ["A.svelte"]);
   });
 });
 
