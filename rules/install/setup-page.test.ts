@@ -1,5 +1,5 @@
 import { readdirSync, rmSync } from "node:fs";
-import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { afterAll, afterEach, beforeAll, describe, test } from "vitest";
 import { Project } from "../testing/project.ts";
 import { RACES, DUPLICATED_WORK } from "../testing/samples.ts";
 import { expectCommandToReport, expectEslintToReport, snippetsOf } from "./testing/manual.ts";
