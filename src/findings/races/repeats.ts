@@ -3,6 +3,7 @@ import { apiNamed } from "../../models/libraries.ts";
 import {
   argumentOf,
   argumentsOf,
+  assignedBy,
   type CallNode,
   isCall,
   isFunction,
@@ -15,9 +16,11 @@ import {
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
 import { readsOf } from "../../tasks/accesses.ts";
+import { framesOf } from "../../tasks/frames.ts";
 import type { SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import type { Value } from "../../tasks/values.ts";
+import { isMadeUp } from "../stores/changes.ts";
 import { sureIf } from "./certainty.ts";
 import type { Certainty } from "./finding.ts";
 
@@ -59,11 +62,16 @@ export function ofRepeatedWork({ value }: WriteStep, gaps: readonly SuspendStep[
   return value.constant && works.length > 0 && works.every(isIdempotent) ? "guarded" : "sure";
 }
 
+function readsFile(work: Node): boolean {
+  return isCall(work) && apiNamed(lastName(work.callee)).isCheap !== undefined;
+}
+
 function storesFact({ place, node, value }: WriteStep, works: readonly Node[]): boolean {
   const stored = isCall(node) ? argumentOf(node, -1) : undefined;
   const givesFact = (work: Node): boolean => isCall(work) && isFactLookupName(lastName(work.callee));
   return (
     isFactName(stored ? lastName(stored) : place.field) ||
+    (place.key === undefined && works.every(readsFile) && assignedBy(node)?.type === "MemberExpression") ||
     (value.opaque === true && works.length > 0 && works.every(givesFact))
   );
 }
@@ -80,6 +88,11 @@ function isMadeAnew({ fresh, opaque, parts = [] }: Value): boolean {
   return fresh !== undefined || opaque === true || (typeof holder === "object" && isMadeAnew(holder));
 }
 
+/** A random name is as good as the one that it replaces. */
+function isMadeUpValue(act: WriteStep): boolean {
+  return [act.node, ...framesOf(act).flatMap(({ site }) => site ?? [])].some((node) => isMadeUp(act.frame.file, node));
+}
+
 /** How surely it does harm to load twice what `act` stores. */
 export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly SuspendStep[]): Certainty {
   const works = gaps.filter(({ resumes }) => !resumes).map(workOf);
@@ -89,7 +102,8 @@ export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly Susp
 
   if (works.length === 0) return "sure";
   // The module loader shares one load.
-  if (works.every(({ type }) => type === "ImportExpression")) return isMadeAnew(act.value) ? "sure" : "guarded";
+  if (works.every(({ type }) => type === "ImportExpression"))
+    return isMadeAnew(act.value) ? sureIf(!isMadeUpValue(act)) : "guarded";
   // Whatever is then made from the result is made twice.
   if (act.value.fresh || act.value.parts) return "sure";
   return sureIf(!works.every((work) => isCheapFileAccess(work, act)));
