@@ -16,7 +16,7 @@ export interface Fault<Kind extends string = string> {
   readonly words?: Readonly<Record<string, string>>;
   /** The code whose line the message gives. */
   readonly related?: Node | undefined;
-  /** For a race between two runs: the wait, between `related` and `site`, during which the other run gets in. */
+  /** For a race between two runs: the wait, between `related` and `site`, during which the other run gets in. Between threads, `related` itself. */
   readonly gap?: Node | undefined;
   /** The order is the other way round: `site` comes before the wait, and `related` after it. */
   readonly isSiteFirst?: boolean;
