@@ -123,8 +123,10 @@ function interleaveFinding(file: LintedFile, finding: Finding): Interleaving {
   return { names, rival: rivalHome.routine === home.routine ? "again" : "other", moments: around(between) };
 }
 
-function interleaveFault(file: LintedFile, { related, gap, site }: Fault): Interleaving | undefined {
+function interleaveFault(file: LintedFile, fault: Fault): Interleaving | undefined {
+  const { gap, isSiteFirst } = fault;
   if (!gap) return undefined;
+  const [related, site] = isSiteFirst && fault.related ? [fault.site, fault.related] : [fault.related, fault.site];
   const before: Moment[] = [
     ...(related ? [{ task: 0, action: "starts", excerpt: excerptOf(file, related) } as const] : []),
     // A thread can be overtaken without waiting.
@@ -132,7 +134,9 @@ function interleaveFault(file: LintedFile, { related, gap, site }: Fault): Inter
   ];
   const act: Moment = { task: 0, action: "finishes", excerpt: excerptOf(file, site) };
   const name = nameOfTask(enclosingRoutine(related ?? gap));
-  return { names: [name, name], rival: "again", moments: [...before, ...asSecond([...before, act]), ...asHarm([act])] };
+  // Where the first step is what does the harm, the second task need get no further.
+  const second = isSiteFirst ? before.slice(0, 1) : [...before, act];
+  return { names: [name, name], rival: "again", moments: [...before, ...asSecond(second), ...asHarm([act])] };
 }
 
 /** It costs nothing unless the command line is listening. */

@@ -40,7 +40,7 @@ export function findIdleWaits(file: File, traces: Traces): IdleWait[] {
     if (!lock || !apiOf(file, call.callee)?.waitsUntil) return [];
     for (const { entry, overlap, acquisitions } of tracesThrough(file, traces, [call])) {
       if (acquisitions.length === 0) continue;
-      const trace = traceEntry(file, entry, overlap, call);
+      const trace = traceEntry(file, entry, overlap, (each) => each === call);
       for (const step of trace.steps) {
         const holder = step.kind === "join" && step.node === call && holderAt(file, trace, step, call, lock);
         if (holder)

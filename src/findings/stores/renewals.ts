@@ -190,7 +190,7 @@ function isRetry(file: File, call: CallNode, test: Node): boolean {
 
 /** Whether something that all requests share lets only one of them get to a call: a lock, a flag or a stored promise. */
 function isShared(file: File, handler: Routine, call: CallNode): boolean {
-  const trace = traceEntry(file, handler, "likely", call);
+  const trace = traceEntry(file, handler, "likely", (each) => each === call);
   const steps = trace.steps.filter((step) => step.kind === "join" && step.node === call);
   // `request.isRetry = true` marks one request, and keeps no other out.
   const isOfAll = ({ write: { place, value } }: Claim): boolean =>
