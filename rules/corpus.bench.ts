@@ -1,6 +1,6 @@
 // Lints published packages, and times the rules beside the parser and ESLint's own rule. The packages are never run.
 // Each suggestion is applied in memory: the result must parse, and draw one report fewer of that kind.
-// Usage: npm run scan -- [development|second|third|fourth] [recommended|strict]
+// Usage: npm run scan -- [development|second|third|fourth] [essential|recommended|strict]
 import parser from "@typescript-eslint/parser";
 import { ESLint } from "eslint";
 import plugin from "eslint-plugin-shared-state";
@@ -12,10 +12,10 @@ import { applySuggestion } from "./testing/lint.ts";
 
 const PEER = "require-atomic-updates";
 const [set = "development", preset = "recommended"] = process.argv.slice(2);
-const sets = JSON.parse(readFileSync(new URL("../fixtures/corpus.json", import.meta.url), "utf8"));
+const { packages: sets } = JSON.parse(readFileSync(new URL("../fixtures/corpus.json", import.meta.url), "utf8"));
 const packages = sets[set];
 if (!packages) throw new Error(`"${set}" is no set of packages. Use one of: ${Object.keys(sets).join(", ")}.`);
-if (!plugin.configs[preset]) throw new Error(`"${preset}" is no preset. Use recommended or strict.`);
+if (!plugin.configs[preset]) throw new Error(`"${preset}" is no preset. Use essential, recommended or strict.`);
 
 const overrideConfig = [
   { ignores: ["**/*.d.{ts,mts,cts}", "**/*.cjs"] },
