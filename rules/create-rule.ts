@@ -34,6 +34,7 @@ function dialectOf({ filename, languageOptions, sourceCode }: Rule.RuleContext):
   const { ecmaVersion, sourceType = "module" } = languageOptions as { ecmaVersion?: unknown; sourceType?: string };
   return {
     isTypeScript,
+    isSurelyModule: /\.([cm][jt]s|vue|svelte)$/.test(filename),
     sourceType,
     ecmaVersion: isTypeScript || typeof ecmaVersion !== "number" ? Infinity : ecmaVersion,
   };
@@ -106,7 +107,7 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
           );
         }
         for (const find of faults?.finders ?? []) {
-          for (const fault of find(analysis.file, analysis.traces, wanted).filter(isWanted)) {
+          for (const fault of find(analysis.file, analysis.traces, wanted, analysis.findings).filter(isWanted)) {
             report(
               fault.kind,
               fault,

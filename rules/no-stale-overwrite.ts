@@ -1,3 +1,4 @@
+import { componentRaces } from "../src/findings/components/components.ts";
 import { createRule } from "./create-rule.ts";
 
 export default createRule({
@@ -31,16 +32,26 @@ export default createRule({
     outdatedInput:
       "{{Gap}}, `{{checked}}` can change, and {{act}} may store the result for the older value last. Store it only if `{{checked}}` is still what line {{line}} read.",
   },
+  faults: {
+    finders: [componentRaces("olderAnswer", "mergedAnswers")],
+    messages: {
+      olderAnswer:
+        "`{{other}}` can change while the request on line {{line}} is under way, and the older answer can then reach `{{name}}` last. Drop or abort the request that is out of date.",
+      mergedAnswers:
+        "`{{other}}` keeps the earlier request running when `{{name}}` sends a new value, so the older answer can come last. Use `switchMap`, which drops it.",
+    },
+  },
   remedies: {
-    takeFirst: "Take the batch before sending it, and put it back if that fails.",
-    drain: "Take the batch with `drain()` before sending it, and put it back if that fails.",
-    lowerFirst: "Lower `{{name}}` before saving, and raise it again if that fails.",
+    returnCleanup: "Return a cleanup that marks this run as outdated, and store nothing once it is.",
+    registerCleanup: "Mark this run as outdated in `onCleanup`, and store nothing once it is.",
+    switchToLatest: "Keep only the latest request with `switchMap`.",
+    sendBatch: "Send one batch at a time, and remove from `{{name}}` only what was sent.",
+    lowerFirst: "Save one call at a time. Lower `{{name}}` before saving, and raise it again if that fails.",
     checkAgain: "Repeat the check before removing the entry.",
     removeIfOwn: "Remove the value only if it is still this call's own.",
     remove: "Remove only this call's own entry with `remove(key, expected)`.",
     removeIfSame: "Remove the value only if it is still the one that was read.",
-    storeIfCurrent: "Store the result only if no later call has asked for another.",
-    dropOvertaken: "Number the calls, and let only the latest store its result.",
+    dropOvertaken: "Store the result only if nothing has overtaken this call while it waited.",
     readBeforeSave: "Read `{{checked}}` before saving.",
     loadThenSwap: "Load first, then empty and refill `{{name}}` in one step.",
   },

@@ -8,6 +8,7 @@ import type { SourceCode } from "../syntax/nodes.ts";
 import { isConstructor } from "../tasks/instances.ts";
 import { findSuspects, startsWork } from "../tasks/suspects.ts";
 import { Traces } from "../tasks/traces.ts";
+import { besideComponents } from "./components/components.ts";
 import type { Fault } from "./fault.ts";
 import { withoutSharedMemory } from "./memory/shared-memory.ts";
 import { racesIn } from "./races/detectors.ts";
@@ -15,6 +16,7 @@ import type { Finding, Race } from "./races/finding.ts";
 import { type Outcome, outcomeOf } from "./races/harm.ts";
 import { selectFindings } from "./races/select.ts";
 import { blameLock } from "./races/under-locks.ts";
+import { withoutRequestState } from "./requests/request-state.ts";
 
 export interface Analysis {
   readonly file: LintedFile;
@@ -50,12 +52,9 @@ export function analyze(source: SourceCode, given: unknown, wanted: Fault["certa
     const traces = new Traces(file);
     // Found before any rule's own search makes traces, so that the races do not depend on which rules are on.
     const races = findRaces(file, traces, wanted);
-    return {
-      file,
-      traces,
-      findings: withoutSharedMemory(file, selectFindings(races, traces, wanted))
-        .map(blameLock)
-        .map((finding) => ({ ...finding, ...outcomeOf(finding) })),
-    };
+    // A search that knows more about a kind of state tells its races itself.
+    const general = withoutSharedMemory(file, selectFindings(races, traces, wanted));
+    const findings = besideComponents(file, withoutRequestState(file, general, wanted)).map(blameLock);
+    return { file, traces, findings: findings.map((finding) => ({ ...finding, ...outcomeOf(finding) })) };
   });
 }

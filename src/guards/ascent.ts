@@ -10,35 +10,35 @@ import { append } from "../syntax/lookups.ts";
 import {
   argumentOf,
   argumentsOf,
+  type CallNode,
   callOf,
   consumerOf,
   contains,
   enclosingRoutine,
+  type FunctionNode,
   isCall,
   isFunction,
   isLoop,
   lastName,
   nameOfRoutine,
-  receiverOf,
-  type CallNode,
-  type FunctionNode,
   type Node,
+  receiverOf,
   type Routine,
 } from "../syntax/nodes.ts";
 import { isMethod, parametersOf } from "../syntax/routines.ts";
 import { isComponentPath } from "../syntax/sources.ts";
-import { guardAt, lockOfSection, type Guard } from "./call-guards.ts";
-import { holderAtUse, type Holder } from "./holders.ts";
+import { type Guard, guardAt, lockOfSection } from "./call-guards.ts";
+import { type Holder, holderAtUse } from "./holders.ts";
 import {
   areWaitedFor,
   canMeet,
   canRunTogether,
   endOfWait,
+  type Lane,
+  type Link,
   overlapsItself,
   precedes,
   START_UP,
-  type Lane,
-  type Link,
 } from "./lanes.ts";
 import { fateOf } from "./waiting.ts";
 

@@ -9,21 +9,21 @@ import type { Place } from "../project/place.ts";
 import { NONE } from "../syntax/lookups.ts";
 import {
   argumentOf,
+  type CallNode,
   callOf,
   consumerOf,
   contains,
   enclosingRoutine,
+  type FunctionNode,
   isFunction,
   isReturned,
   keyName,
   lastName,
+  type Node,
   propertyOf,
   receiverOf,
-  unwrap,
-  type CallNode,
-  type FunctionNode,
-  type Node,
   type Routine,
+  unwrap,
 } from "../syntax/nodes.ts";
 import { isMethod, parametersOf, resultsOf } from "../syntax/routines.ts";
 import type { Trace } from "../tasks/trace.ts";

@@ -3,7 +3,7 @@ import type { TSESTree } from "@typescript-eslint/utils";
 import { loadedBy } from "../lower/links.ts";
 import type { Module } from "../lower/module.ts";
 import { groupBy, memoized } from "../syntax/lookups.ts";
-import { consumerOf, lastName, rootOf, unwrap, type FunctionNode, type Node } from "../syntax/nodes.ts";
+import { consumerOf, type FunctionNode, lastName, type Node, rootOf, unwrap } from "../syntax/nodes.ts";
 import { topLevelOf } from "../syntax/sources.ts";
 import { descendants } from "../syntax/traverse.ts";
 import type { File } from "./file.ts";

@@ -3,18 +3,18 @@ import { importedBy, loadedBy, WHOLE } from "../lower/links.ts";
 import { cached, NONE } from "../syntax/lookups.ts";
 import {
   argumentsOf,
+  type CallNode,
   callOf,
   consumerOf,
   enclosingRoutine,
+  type FunctionNode,
   isCall,
   isFunction,
   keyName,
   lastName,
+  type Node,
   rootOf,
   unwrap,
-  type CallNode,
-  type FunctionNode,
-  type Node,
 } from "../syntax/nodes.ts";
 import { isMethod, isPrivateMember, methodOf, parametersOf } from "../syntax/routines.ts";
 import { isComponentPath, templateOf } from "../syntax/sources.ts";
@@ -27,6 +27,7 @@ import {
   CALLED,
   CONSTRUCTED,
   exportNames,
+  type Holder,
   importsIn,
   isAssigned,
   isPrivateField,
@@ -34,10 +35,9 @@ import {
   mayBeMethod,
   mayTakeUnseen,
   mayUse,
+  type Route,
   selvesIn,
   UNNAMED,
-  type Holder,
-  type Route,
 } from "./routes.ts";
 
 /** Beyond these, the search gives up, and the function counts as open to any caller. */

@@ -1,6 +1,7 @@
 import { isClearedBySibling } from "../../guards/cleared-claims.ts";
 import { protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
+import { joinsLoad } from "../../guards/shared-loads.ts";
 import { isLifecycleName, isNoticeName, isStartName, isTeardownName } from "../../models/conventions.ts";
 import { isSearchMethod } from "../../models/iterators.ts";
 import {
@@ -154,6 +155,7 @@ export function* findCheckThenAct(scene: Scene): Iterable<Race> {
       const isGuarded =
         (!isLostToCaller && isRechecked(trace, read, act, act.place)) ||
         isSetAside(trace, read) ||
+        joinsLoad(trace, read, act) ||
         (verdict[0] === "releasedTwice" && asksWhoRemoved(trace, act));
       // Being the one who took the last user away keeps no new one from coming.
       const counts = (claim: Claim): boolean => {

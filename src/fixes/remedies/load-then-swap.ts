@@ -53,8 +53,8 @@ export const loadThenSwap: Fixer = (draft, finding, traces) => {
     : finding.gaps.some((gap) => gap === act.gap && isWithin(between, gap.node));
   if (further.length > 0 || !isLoadedFirst) return false;
 
-  const hoisted = wait && hoistAwait(draft, finding, refill, wait, "loaded");
+  const hoisted = wait && hoistAwait(draft, finding, traces, refill, wait, "loaded");
   if (wait && !hoisted) return false;
-  insertBefore(draft, refill, [...(hoisted ? [hoisted] : []), takeStatement(draft, clear)]);
+  insertBefore(draft, refill, [...(hoisted || []), takeStatement(draft, clear)]);
   return true;
 };
