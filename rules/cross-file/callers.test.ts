@@ -162,3 +162,10 @@ testProjects("safe", "a package shows who calls what it does not export", PRIME,
   "a server with a main": `await prime();\n--- package.json { "name": "pipes", "main": "main.js" }`,
   "a private one": `await prime();\n--- package.json { "private": true, "main": "pipes.ts" }`,
 });
+
+testProjects("migrations", {
+  "are run one after another by their runner": `--- upgrades/1.2/language.ts let isDone = false;
+    export async function method() { if (isDone) return; await convert(); isDone = true; }`,
+  "are known by their folder alone": `--- services/language.ts let isDone = false;
+    export async function method() { if (isDone) return; await convert(); isDone = true; } // racy`,
+});

@@ -80,6 +80,7 @@ export const isHandlerName = hasWord("(handler|resolver|listener|middleware)$");
 export const isMigrationName = hasWord("^(migrate|upgrade)");
 export const isOneOffName = hasWord("migrate|migration|upgrade|install|seed|patch|generate|build");
 export const isReloadName = hasWord("^(reload|rescan|refresh|rebuild|reindex|resync)");
+export const isConfiguringName = hasWord("^(configure|register|install|reload)");
 export const isResetName = hasWord("^(reset|clear)");
 export const isTeardownName = hasWord(
   "stop|halt|close|destroy|dispose|abort|cancel|end|kill|terminate|disconnect|detach|unsubscribe|release|shutdown|shut down|teardown|tear down|cleanup|clean up|quit",
@@ -249,6 +250,7 @@ export const isSessionName = hasWord(
 // Files
 
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);
+export const isMigrationFolderName = matching(/^(migrations?|upgrades?|seeds?|seeders?)$/);
 export const isTestFolderName = matching(/^(tests?|e2e|cypress|__(tests|mocks|fixtures)__)$/);
 /** What a build writes, where the sources are in `src` or at the top of the package. */
 export const BUILD_FOLDER = /^(\.\/)?(dist|build|out|lib)(\/(esm?|cjs|mjs|types))?\//;

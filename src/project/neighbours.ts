@@ -57,6 +57,12 @@ export class Neighbours {
     return this.#givenPath !== undefined;
   }
 
+  /** Whether the linted file lies, within its project, below a folder of such a name. */
+  isBelow(isWanted: (folder: string) => boolean): boolean {
+    const home = this.#givenPath?.split(sep).some(isWanted) && this.#place;
+    return home ? relative(home.root, dirname(home.path)).split(sep).some(isWanted) : false;
+  }
+
   pathOf(module: Module): string | undefined {
     return this.#place ? this.#paths.get(module) : undefined;
   }

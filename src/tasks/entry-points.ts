@@ -1,11 +1,18 @@
 import { isCoroutine } from "../lower/spellings.ts";
-import { isInternalHandlerName, isLastEventName, isStepsName, isUndoingName } from "../models/conventions.ts";
+import {
+  isInternalHandlerName,
+  isLastEventName,
+  isMigrationFolderName,
+  isStepsName,
+  isUndoingName,
+} from "../models/conventions.ts";
 import { TYPES } from "../models/libraries.ts";
 import { functionOf, roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
 import type { LockUse } from "../project/lock-uses.ts";
 import { findMember } from "../project/owners.ts";
+import { memoized } from "../syntax/lookups.ts";
 import {
   argumentOf,
   type CallNode,
@@ -55,9 +62,15 @@ function strongest(overlaps: readonly (Overlap | undefined)[]): Overlap | undefi
 export function overlapOf(file: File, routine: Routine): Overlap | undefined {
   if (routine.type === "Program" || hasLockDecorator(file, routine) || isConstructor(file, routine)) return "never";
   const overlap = overlapOfFunction(file, routine);
+  if (overlap === "likely" && isMigration(file)) return "possible";
   // A generator runs apart from the call that makes it, so it is never a part of its caller.
   return overlap ?? (routine.generator && !isCoroutine(routine) ? "possible" : undefined);
 }
+
+/** A runner finds such files by their folder, and runs them one after another. */
+const isMigration = memoized(
+  (file: File): boolean => file === file.project.linted && file.project.neighbours.isBelow(isMigrationFolderName),
+);
 
 function overlapOfFunction(file: File, fn: FunctionNode): Overlap | undefined {
   if (fn.type === "FunctionDeclaration") {

@@ -1,7 +1,13 @@
 // What comes of a race in which two calls both do the same work. Any other race gives a wrong result as it is.
 
 import { isClockRead } from "../../lower/spellings.ts";
-import { isRandomName, isRepeatableName, isTeardownName, makesResource } from "../../models/conventions.ts";
+import {
+  isRandomName,
+  isRemovalName,
+  isRepeatableName,
+  isTeardownName,
+  makesResource,
+} from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
 import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 import { NONE } from "../../syntax/lookups.ts";
@@ -9,6 +15,7 @@ import {
   type CallNode,
   callOf,
   consumerOf,
+  contains,
   isCall,
   isFunction,
   isWaitedFor,
@@ -26,6 +33,7 @@ import { mutationAt } from "../stores/changes.ts";
 import { sharing } from "./certainty.ts";
 import type { Kind, Race } from "./finding.ts";
 import { callsIn, workOf } from "./repeats.ts";
+import { storesNewObject } from "./replacement.ts";
 
 /** `repeats`: only work is wasted. `unknown`: more may go wrong, but nothing shows it. `wrong`: a wrong, lost or leaked result. */
 export type Harm = "repeats" | "unknown" | "wrong";
@@ -51,11 +59,22 @@ function makersOf({ node, frame: { file } }: WriteStep): CallNode[] {
   return values.map((value) => unwrap(value.type === "AwaitExpression" ? value.argument : value)).filter(isCall);
 }
 
+function isUnderTest(call: Node, load: Node): boolean {
+  for (let node = call.parent; node && !contains(node, load); node = node.parent)
+    if (node.type === "IfStatement" || node.type === "LogicalExpression" || node.type === "ConditionalExpression")
+      return true;
+  const user = consumerOf(call);
+  return user?.type === "AssignmentExpression" && user.operator !== "=";
+}
+
 /** `row = await find(); if (!row) row = make(); this.row = row` */
 function makesWhatIsMissing(act: WriteStep): boolean {
   const makers = makersOf(act);
   const load = makers.find(isWaitedFor);
-  return load !== undefined && makers.some((call) => !isWaitedFor(call) && call.range[0] > load.range[1]);
+  return (
+    load !== undefined &&
+    makers.some((call) => !isWaitedFor(call) && call.range[0] > load.range[1] && isUnderTest(call, load))
+  );
 }
 
 /** The uses, in the file of the act, of what it stores: `socket.close()`, `entry.count++`. */
@@ -81,7 +100,11 @@ function isResource(act: WriteStep): boolean {
     const user = consumerOf(use);
     if (isCall(user)) return apiNamed(lastName(user.callee)).clearsTimer === true;
     const method = user?.type === "MemberExpression" && callOf(user) ? lastName(user) : undefined;
-    return isTeardownName(method) || apiNamed(method).runs === "listener";
+    return (
+      isTeardownName(method) ||
+      (isRemovalName(method) && user !== undefined && callOf(user)?.arguments.length === 0) ||
+      apiNamed(method).runs === "listener"
+    );
   });
 }
 
@@ -142,17 +165,26 @@ function stampsTime({ node, frame }: WriteStep): boolean {
   return stored !== undefined && ingredientsOf(frame.file, stored).some(isClockRead);
 }
 
+/** Plain data that is put together from what was loaded, or that a function named like `initIndex` gives. */
+function isOnlyData({ value }: WriteStep, starts: readonly CallNode[]): boolean {
+  return !value.owner && !value.tasks && starts.every(({ callee }) => isRepeatableName(lastName(callee)));
+}
+
 export function outcomeOf(race: Race): Outcome {
   const { kind, trace, act, gaps } = race;
-  const isRepeat = kind === "duplicateLoad" || kind === "flagRaisedLate" || kind === "recordedLate";
-  if (act.kind !== "write" || !(isRepeat || (kind === "outdatedComparison" && stampsTime(act))))
+  const isFill = kind === "duplicateLoad" || kind === "duplicateCreate";
+  const isLate = kind === "flagRaisedLate" || kind === "recordedLate";
+  if (act.kind !== "write" || !(isFill || isLate || (kind === "outdatedComparison" && stampsTime(act))))
     return { topic: kind, harm: "wrong" };
   const starts = [...gaps.flatMap(callsIn), ...makersOf(act)].filter(startsSomething);
   const doesMore = hasEffect(race) || accumulates(race);
-  const isSetUp = starts.every(({ callee }) => isRepeatableName(lastName(callee)));
-  if (kind !== "duplicateLoad") return { topic: kind, harm: doesMore || !isSetUp ? "wrong" : "unknown" };
-  if (starts.length > 0 || makesWhatIsMissing(act) || isResource(act))
+  const creates = !isOnlyData(act, starts);
+  if (!isFill) return { topic: kind, harm: doesMore || (creates && starts.length > 0) ? "wrong" : "unknown" };
+  const isContainer =
+    kind === "duplicateCreate" && (act.value.fresh === "empty" || storesNewObject(act.frame.file, act));
+  if (creates || isContainer || makesWhatIsMissing(act) || isResource(act))
     return { topic: "duplicateCreate", harm: "wrong" };
-  if (doesMore) return { topic: "recordedLate", harm: "wrong" };
+  if (doesMore) return { topic: kind === "duplicateLoad" ? "recordedLate" : kind, harm: "wrong" };
+  if (kind === "duplicateCreate" || starts.length > 0) return { topic: "duplicateCreate", harm: "unknown" };
   return isChanged(trace, act) ? { topic: "duplicateObject", harm: "unknown" } : { topic: kind, harm: "repeats" };
 }

@@ -54,6 +54,12 @@ test.each([
     "await revoke(id);",
   ],
   [
+    "defaults that set-up hands to a hook",
+    (name) => `let types = {}; export async function ${name}() { types = await fire("types", types); }`,
+    "configureTypes",
+    "addTypes",
+  ],
+  [
     "lodash, which is no map",
     (head) => `${head} export async function f(o, k) { if (_.has(o, k)) return; _.set(o, await load(k)); }`,
     'import _ from "lodash";',

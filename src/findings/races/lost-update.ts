@@ -1,10 +1,10 @@
 import { isClearedBySibling } from "../../guards/cleared-claims.ts";
 import { isKeptOut, protectionFromItself, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
-import { isIdentifierName, isOwnKeyField } from "../../models/conventions.ts";
+import { isConfiguringName, isIdentifierName, isLifecycleName, isOwnKeyField } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
-import { assignedBy, consumerOf, isCall, lastName, unwrap, valueStoredBy } from "../../syntax/nodes.ts";
+import { assignedBy, consumerOf, isCall, lastName, nameOfRoutine, unwrap, valueStoredBy } from "../../syntax/nodes.ts";
 import { buildsOnItself, readsOf, writesOf } from "../../tasks/accesses.ts";
 import { empties } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
@@ -70,6 +70,9 @@ function isBuiltOn(read: ReadStep, act: WriteStep): boolean {
   if (act.value.sources.includes(read)) return true;
   // Under a test of the place it is a refresh, and the test decides how sure the race is.
   if (factsSince(act.conditions).some((fact) => act.place.covers(fact.read.place))) return false;
+  // Set-up hands its defaults to hooks, and keeps what they make of them.
+  const name = nameOfRoutine(act.frame.routine);
+  if (isLifecycleName(name) || isConfiguringName(name)) return false;
   if (read.frame.depth > act.frame.depth || act.value.fresh || read.place !== act.place) return false;
   let user = consumerOf(read.node);
   if (user?.type === "Property") user = consumerOf(user.parent);
