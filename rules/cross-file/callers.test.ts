@@ -163,9 +163,9 @@ testProjects("safe", "a package shows who calls what it does not export", PRIME,
   "a private one": `await prime();\n--- package.json { "private": true, "main": "pipes.ts" }`,
 });
 
-testProjects("migrations", {
-  "are run one after another by their runner": `--- upgrades/1.2/language.ts let isDone = false;
-    export async function method() { if (isDone) return; await convert(); isDone = true; }`,
-  "are known by their folder alone": `--- services/language.ts let isDone = false;
-    export async function method() { if (isDone) return; await convert(); isDone = true; } // racy`,
+const CONVERT = `let isDone = false;
+  export async function method() { if (isDone) return; await convert(); isDone = true; } // racy`;
+
+testTwins("a function that a runner finds by its folder", "", {
+  "among the migrations": `--- [[services~upgrades]]/1.2/language.ts ${CONVERT}`,
 });
