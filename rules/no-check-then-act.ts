@@ -48,7 +48,7 @@ export default createRule({
   duplicateWork: true,
   remedies: {
     markFirst: "Set `{{name}}` before waiting.",
-    exitAgain: "Repeat the check and its early exit after the wait.",
+    exitAgain: "Repeat the check after the wait.",
     exitBeforeWork: "Repeat the check and its early exit just before the work that it guards.",
     waitInLoop: "Check again after each wait, with `while`.",
     computeIfAbsent: "Share one load among overlapping calls with `computeIfAbsent`.",

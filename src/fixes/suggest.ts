@@ -94,6 +94,9 @@ const WALK = ["walkCopy", "walkSnapshot"] as const;
 /** Offered only where no remedy before them is. */
 const LAST_RESORTS = new Set<Remedy>(["shareLoad", "withLock", "exitBeforeWork"]);
 
+/** These change nothing about the state or its other users, which may therefore stand in any file. */
+const LEAVE_STATE_ALONE = new Set<Remedy>(["shareLoad", "exitAgain"]);
+
 /** Smallest edit first. */
 const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
   // A second load is not worth a lock, which every hit would have to take too.
@@ -176,8 +179,7 @@ export function suggest({ file, traces }: Analysis, finding: Finding, dialect: D
     ? []
     : (REMEDIES[finding.kind] ?? [])) {
     if (LAST_RESORTS.has(remedy) && suggestions.length > 0) continue;
-    // A shared load leaves the cache alone, wherever that is.
-    if (remedy !== "shareLoad" && spansFiles(finding)) continue;
+    if (!LEAVE_STATE_ALONE.has(remedy) && spansFiles(finding)) continue;
     const draft = new Draft(file, dialect);
     if (FIXERS[remedy](draft, finding, traces) && accept(draft)) suggestions.push({ remedy, edits: draft.edits });
   }

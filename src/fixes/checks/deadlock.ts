@@ -206,6 +206,7 @@ class Search {
 
   /** `loaders[kind](…)` */
   #table(table: Node, run: Run | undefined, call: CallNode | undefined): boolean {
+    if (isFromPackage(this.#file, table)) return false;
     const place = this.#file.places.ofExpression(table);
     const [value, other] = place ? this.#file.places.declarationOf(place).values.map(unwrap) : [];
     const isFixed =

@@ -62,6 +62,8 @@ function isCalledUnaided(file: File, handed: Node, isOwn: IsOwn): boolean {
     if (isMadeByWork(file, receiver, isOwn)) return true;
   }
   if (runs !== undefined || waitsForEvent(file, user, isOwn)) return false;
+  // A function of a package, such as `fs.read`, calls back when its own work is done.
+  if (isFunction(handed) && isFromPackage(file, headOf(user))) return true;
   const isCollection = receiver !== undefined && /^(push|unshift|add|set)$/.test(lastName(user.callee) ?? "");
   return !isCollection && isFunction(handed) && takesErrorFirst(file, handed);
 }

@@ -59,7 +59,11 @@ function leavesHit({ kind, trace, earlier }: Finding, act: WriteStep, fn: Functi
   const recordsChoice = trace.writes.some(
     ({ gap, value, place }) => gap === earlier.gap && value.parameter !== undefined && !place.key,
   );
-  if (recordsChoice && !act.place.key) return false;
+  // A stand-in that is stored before the wait sends the next caller the way of a hit, past the load.
+  const storesStandIn = trace.writes.some(
+    ({ id, gap, how, place }) => id > earlier.id && gap === earlier.gap && how === "assign" && place === act.place,
+  );
+  if (storesStandIn || (recordsChoice && !act.place.key)) return false;
   const storesLoad = trace.writes.some(({ gap, how, value }) => gap === act.gap && how === "assign" && value.loaded);
   const expires = [
     fn,

@@ -9,6 +9,7 @@ import type { Rival } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { isChangedElsewhere, mayBeNamedElsewhere } from "../checks/exposure.ts";
 import type { Fill } from "./fill.ts";
+import { siteIn } from "./fill.ts";
 
 /** Code of this file after which a load under way is out of date. */
 export interface Invalidation {
@@ -28,14 +29,14 @@ function holderOf(file: LintedFile, place: Place | undefined): Place | undefined
 /** Nothing if one of them stands in another file, where an edit cannot tell the load. */
 export function invalidationsOf(
   file: LintedFile,
-  { finding, act, fn }: Fill,
+  { finding, act, fn, frame, decisions }: Fill,
   traces: Traces,
 ): Invalidation[] | undefined {
-  const { trace, gaps } = finding;
+  const { trace } = finding;
   const cache = act.place.collection;
   // A time stamp, or a flag such as `isStale`.
   const marks = trace.tests
-    .filter(({ id }) => id < (gaps[0]?.id ?? 0))
+    .filter((step) => decisions.some(({ test }) => contains(test, siteIn(frame, step) ?? fn)))
     .flatMap(({ facts }) => facts.map(({ read }) => read.place.collection))
     .filter((place) => !cache.covers(place) && trace.writes.some((write) => write.place.collection === place));
   const replaces = ({ write }: Rival): boolean =>

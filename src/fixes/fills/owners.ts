@@ -43,7 +43,7 @@ export function ownerOfFill(file: LintedFile, fill: Fill, first: Node): string |
   if (name && resolveAt(file.source, first, name)?.defs[0]?.node === statics) return name;
   const isOfModule = binding?.home.type === "Program" || root.kind === "export" || root.kind === "global";
   const asked = objectAsked(file, fill);
-  if (root.kind === "parameter") return asked === root.name && !act.place.collection.parent ? asked : undefined;
+  if (root.kind === "parameter") return asked === root.name ? asked : undefined;
   return isOfModule ? declarationAround(file, fill) : undefined;
 }
 

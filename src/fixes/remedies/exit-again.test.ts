@@ -1,6 +1,33 @@
 import { js, testCases, ts } from "../../../fixtures/testing/suggestion-cases.ts";
 
 testCases("exit-again", {
+  "a use in the branch of its test": [
+    ["exitAgain"],
+    ts`
+      const jobs: Record<string, { active: boolean; stop(): Promise<void> }> = {};
+      export const remove = (id: string) => delete jobs[id];
+      export async function pause(id: string) {
+        if (id in jobs) {
+          await jobs[id].stop();
+          jobs[id].active = false;
+          log(id);
+        }
+      }
+    `,
+  ],
+  "a branch with an else": [
+    [],
+    js`
+      const jobs = {};
+      export const remove = (id) => delete jobs[id];
+      export async function pause(id) {
+        if (id in jobs) {
+          await jobs[id].stop();
+          jobs[id].active = false;
+        } else throw new Error("no such job");
+      }
+    `,
+  ],
   "a test that throws": [
     ["exitAgain"],
     ts`

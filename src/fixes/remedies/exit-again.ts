@@ -3,6 +3,7 @@ import type { Finding } from "../../findings/races/finding.ts";
 import type { LintedFile } from "../../project/file.ts";
 import { consumerOf, contains, isCall, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { framesOf } from "../../tasks/frames.ts";
 import type { Step, SuspendStep } from "../../tasks/steps.ts";
 import { absenceTestAt } from "../checks/absence.ts";
 import { positionIn } from "../checks/accesses.ts";
@@ -10,14 +11,15 @@ import { isUnconditional, statementOf, statementsAfter, suspensionsIn } from "..
 import { isGlobal } from "../checks/declarations.ts";
 import { onlyPauses } from "../checks/effects.ts";
 import { isPureNode } from "../checks/purity.ts";
-import { isReassigned, variablesIn } from "../checks/scopes.ts";
-import { insertBefore, statement } from "../edit/statements.ts";
+import { isReassigned, isSelfContained, variablesIn } from "../checks/scopes.ts";
+import { insertBefore, statement, wrapStatements } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
 
 /** `if (test) return` or `if (test) throw`, and the statements after it up to the one that holds the act. */
 interface Exit {
   readonly test: Node;
-  readonly leave: TSESTree.ReturnStatement | TSESTree.ThrowStatement;
+  /** Nothing for `if (test) { … }`, where the statements are those of its branch. */
+  readonly leave: TSESTree.ReturnStatement | TSESTree.ThrowStatement | undefined;
   readonly passed: readonly Node[];
   readonly target: Node;
   readonly position: Node;
@@ -45,6 +47,25 @@ function exitOf(file: LintedFile, { earlier, act }: Finding): Exit | undefined {
   const target = rest[index];
   return target && isFixed(file, leave.argument)
     ? { test, leave, passed: rest.slice(0, index), target, position }
+    : undefined;
+}
+
+/** `if (id in list) { await …; list[id].stop() }` */
+function branchOf(file: LintedFile, { earlier, act, kind }: Finding): Exit | undefined {
+  const user = consumerOf(earlier.node);
+  const decision = absenceTestAt(earlier.node)?.decides ?? (user?.type === "BinaryExpression" ? user.parent : user);
+  const position = kind === "undoesSibling" ? undefined : positionIn(earlier.frame, act);
+  if (decision?.type !== "IfStatement" || decision.alternate || decision.consequent.type !== "BlockStatement")
+    return undefined;
+  const {
+    test,
+    consequent: { body },
+  } = decision;
+  const index = body.findIndex((node) => position && contains(node, position));
+  const target = body[index];
+  const isAsked = contains(test, earlier.node) && file.source.getCommentsInside(test).length === 0;
+  return target && position && isAsked && isSelfContained(file, body.slice(index))
+    ? { test, leave: undefined, passed: body.slice(0, index), target, position }
     : undefined;
 }
 
@@ -84,13 +105,14 @@ function hasOnlyPaused(file: LintedFile, { gaps }: Finding, { passed }: Exit): b
   return passed.every((node) => gaps.some((gap) => statementOf(gap.node) === node && isPause(file, gap)));
 }
 
-/** Repeats `if (!this.call) return` after the wait, just ahead of the statement that relies on it. */
+/** Repeats `if (!this.call) return`, or `if (this.call) { … }`, after the wait, just ahead of the statement that relies on it. */
 export const exitAgain: Fixer = (draft, finding) => {
   const { file } = draft;
   const { trace, act, earlier, kind, rival } = finding;
   // If the rival is a second run of this code, both would still do the work that they wait for.
-  if (trace.writes.some(({ node }) => node === rival?.node)) return false;
-  const exit = exitOf(file, finding);
+  if (trace.writes.some((write) => write.node === rival?.node && framesOf(write).includes(earlier.frame))) return false;
+  if (!file.holds(earlier.node) || !file.holds(act.node)) return false;
+  const exit = exitOf(file, finding) ?? branchOf(file, finding);
   if (!exit || !isRepeatable(file, finding, exit)) return false;
   const { test, leave, passed, target, position } = exit;
   // No wait may come between the new test and the act.
@@ -100,6 +122,10 @@ export const exitAgain: Fixer = (draft, finding) => {
   if (waitsFirst || isWaitInside) return false;
   if (!(kind === "undoesSibling" ? hasOnlyPaused : wouldThrow)(file, finding, exit)) return false;
 
+  if (!leave) {
+    wrapStatements(draft, [target, statementsAfter(target).at(-1) ?? target], [`if (${draft.text(test)}) {`], ["}"]);
+    return true;
+  }
   const keyword = leave.type === "ReturnStatement" ? "return" : "throw";
   const result = leave.argument ? ` ${draft.text(leave.argument)}` : "";
   insertBefore(draft, target, [statement(draft, `if (${draft.text(test)}) ${keyword}${result}`)]);

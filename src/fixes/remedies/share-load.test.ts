@@ -179,6 +179,18 @@ testCases("share-load", {
       }
     `,
   ],
+  "a stand-in that is stored before the wait": [
+    [],
+    js`
+      let user;
+      export async function run() {
+        if (user !== undefined) return user;
+        user = null;
+        user = await fetchUser();
+        return user;
+      }
+    `,
+  ],
   "an option that bypasses the cache": [
     [],
     js`
