@@ -174,6 +174,8 @@ class Search {
     }
     const [id] = binding.variable.identifiers;
     if (isParameter(binding)) {
+      // `resolve` and `reject` wait for nothing.
+      if (isNewPromise(consumerOf(binding.home))) return false;
       const given = argumentsFor(binding, run);
       const isFunctionType = id?.typeAnnotation?.typeAnnotation.type === "TSFunctionType";
       return given ? this.#any(given, use, call) : isNeeded || (use === "handed" && isFunctionType);
