@@ -1,3 +1,4 @@
+import { componentRaces } from "../src/findings/components/components.ts";
 import { createRule } from "./create-rule.ts";
 
 export default createRule({
@@ -31,7 +32,19 @@ export default createRule({
     outdatedInput:
       "{{Gap}}, `{{checked}}` can change, and {{act}} may store the result for the older value last. Store it only if `{{checked}}` is still what line {{line}} read.",
   },
+  faults: {
+    finders: [componentRaces("olderAnswer", "mergedAnswers")],
+    messages: {
+      olderAnswer:
+        "`{{other}}` can change while the request on line {{line}} is under way, and the older answer can then reach `{{name}}` last. Drop or abort the request that is out of date.",
+      mergedAnswers:
+        "`{{other}}` keeps the earlier request running when `{{name}}` sends a new value, so the older answer can come last. Use `switchMap`, which drops it.",
+    },
+  },
   remedies: {
+    returnCleanup: "Return a cleanup that marks this run as outdated, and store nothing once it is.",
+    registerCleanup: "Mark this run as outdated in `onCleanup`, and store nothing once it is.",
+    switchToLatest: "Keep only the latest request with `switchMap`.",
     sendBatch: "Send one batch at a time, and remove from `{{name}}` only what was sent.",
     lowerFirst: "Save one call at a time. Lower `{{name}}` before saving, and raise it again if that fails.",
     checkAgain: "Repeat the check before removing the entry.",

@@ -79,7 +79,8 @@ function describeState(file: LintedFile, step: Finding["act"], finding: Finding)
 }
 
 function shorten(code: string): string {
-  const text = code.replace(/\s+/g, " ");
+  // The message puts its own backticks around a template.
+  const text = code.replace(/\s+/g, " ").replace(/^`([^`]*)`$/, "$1");
   return text.length > MAX_NAME_LENGTH ? `${text.slice(0, MAX_NAME_LENGTH - 1)}…` : text;
 }
 
@@ -145,7 +146,10 @@ function describeExit(file: LintedFile, node: Node | undefined): string {
 }
 
 /** What a message can say about a fault. */
-export function placeholdersOfFault(file: LintedFile, { subject, other, related }: Fault): Record<string, string> {
+export function placeholdersOfFault(
+  file: LintedFile,
+  { subject, other, related, words }: Fault,
+): Record<string, string> {
   const spell = (part: Node | string | undefined): string =>
     shorten(typeof part === "object" ? codeOf(file, part) : (part ?? ""));
   return {
@@ -153,6 +157,7 @@ export function placeholdersOfFault(file: LintedFile, { subject, other, related 
     other: spell(other),
     line: lineAt(file, related),
     exit: describeExit(file, related),
+    ...words,
   };
 }
 

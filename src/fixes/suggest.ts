@@ -9,13 +9,17 @@ import { type Dialect, Draft, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";
 import type { FaultFixer, Fixer } from "./fixer.ts";
 import { addAwait } from "./remedies/add-await.ts";
+import { addInDatabase } from "./remedies/add-in-database.ts";
 import { atomicOperation, compareExchange, exchangeLoop } from "./remedies/atomics.ts";
 import { checkAgain } from "./remedies/check-again.ts";
 import { computeIfAbsent } from "./remedies/compute-if-absent.ts";
+import { registerCleanup, returnCleanup } from "./remedies/drop-outdated.ts";
 import { dropOvertaken } from "./remedies/drop-overtaken.ts";
 import { exitAgain } from "./remedies/exit-again.ts";
 import { exitBeforeWork } from "./remedies/exit-before-work.ts";
 import { hoistLock } from "./remedies/hoist-lock.ts";
+import { ignoreConflict } from "./remedies/ignore-conflict.ts";
+import { keepLocal } from "./remedies/keep-local.ts";
 import { keyedMutex } from "./remedies/keyed-mutex.ts";
 import { loadThenSwap } from "./remedies/load-then-swap.ts";
 import { lowerFirst } from "./remedies/lower-first.ts";
@@ -31,7 +35,10 @@ import { shareLoad } from "./remedies/share-load.ts";
 import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
 import { increment, setIfAbsent } from "./remedies/store-commands.ts";
 import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
+import { switchToLatest } from "./remedies/switch-map.ts";
 import { compute, merge } from "./remedies/update-entry.ts";
+import { updateIfUnchanged } from "./remedies/update-if-unchanged.ts";
+import { useUpdater } from "./remedies/use-updater.ts";
 import { waitInLoop } from "./remedies/wait-in-loop.ts";
 import { walkCopy, walkSnapshot } from "./remedies/walk-copy.ts";
 import { withLock } from "./remedies/with-lock.ts";
@@ -61,6 +68,10 @@ const FIXERS = {
 } satisfies Record<string, Fixer>;
 
 const FAULT_FIXERS = {
+  registerCleanup,
+  returnCleanup,
+  switchToLatest,
+  useUpdater,
   addAwait,
   atomicOperation,
   compareExchange,
@@ -73,10 +84,14 @@ const FAULT_FIXERS = {
   lockInProcess,
   setIfAbsent,
   hoistLock,
+  keepLocal,
   keyedMutex,
   releaseInFinally,
   swapLocks,
   withLocks,
+  addInDatabase,
+  updateIfUnchanged,
+  ignoreConflict,
 };
 
 export type Remedy = keyof typeof FIXERS | keyof typeof FAULT_FIXERS;
@@ -188,6 +203,9 @@ export function suggest({ file, traces }: Analysis, finding: Finding, dialect: D
 
 /** Each fixer is listed only under kinds of the family of faults that it takes. */
 const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXERS)[] | undefined>> = {
+  olderAnswer: ["returnCleanup", "registerCleanup"],
+  mergedAnswers: ["switchToLatest"],
+  staleRender: ["useUpdater"],
   heldAfterFailure: ["releaseInFinally"],
   heldAfterExit: ["releaseInFinally"],
   neverReleased: ["releaseInFinally"],
@@ -203,6 +221,10 @@ const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXER
   checkThenWrite: ["compareExchange"],
   getThenSet: ["sharedAdd", "sharedCompute"],
   checkThenSet: ["sharedPutIfAbsent"],
+  readBack: ["keepLocal"],
+  lostRowUpdate: ["addInDatabase"],
+  checkedThenChanged: ["updateIfUnchanged"],
+  secondInsertFails: ["ignoreConflict"],
   lostStoreUpdate: ["increment", "lockInProcess"],
   existsThenCreate: ["setIfAbsent", "createExclusively"],
 };

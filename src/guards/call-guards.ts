@@ -83,7 +83,7 @@ function claimAt(trace: Trace, step: Step, end: number): Guard | undefined {
 /** Nothing unless the guard is held until the work of the call is done. */
 export const guardAt = memoized((file: File, call: Node): Guard | undefined => {
   const end = endOfWait(file, call);
-  const trace = traceEntry(file, entryAround(file, call), "likely", call);
+  const trace = traceEntry(file, entryAround(file, call), "likely", (each) => each === call);
   const [guard, ...others] = trace.steps
     .filter((step) => step.kind === "join" && step.node === call)
     .map((step) => (end < Infinity ? lockAt(trace, step) : undefined) ?? claimAt(trace, step, end));

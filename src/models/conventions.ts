@@ -178,6 +178,74 @@ export const isHostName = matching(/^(client|app|server|bot)$/);
 export const isOwnKeyField = matching(/^(_?id|key)$/);
 export const isTimerName = matching(/time|interval|frame/i);
 
+// The settings of a client
+
+/** What tells a client on whose behalf it acts. */
+export const isCredentialName = hasWord("token|credentials?|auth|authorization|bearer|jwt|(api|secret|access) key");
+/** The same, or something else that differs between users. A request's own context has such members too. */
+export const isUserSettingName = hasWord(
+  "token|credentials?|auth|authorization|bearer|jwt|(api|secret|access) key|session|cookies?|headers?|user|tenant|account|org|organi[sz]ation|workspace|locale|language|currency|timezone|time zone|schema|database|db|namespace|base url|endpoint|region",
+);
+export const isConfigureName = hasWord("^configure$|^(set|update) (config|configuration|options|defaults)$");
+/** Without arguments, such a function can only ask the request under way. */
+export const isCurrentUserName = hasWord("^auth$|^(get )?(current user|(server )?session)$");
+export const isSetterName = hasWord("^(set|use|switch|select|change) .+|^authenticate$");
+
+// Databases
+
+export const isPrimaryKeyName = matching(/^_?id$/);
+export const isVersionName = hasWord("version|revision|^rev$|^v$|etag|^updated at$|^modified at$");
+/** Two rows with the same such number are only listed in either order. */
+export const isPositionName = hasWord("(order|position|pos|index|idx|rank|priority|sort|weight)$");
+export const isLabelName = hasWord("(name|title|label)$");
+export const isUsedUpName = hasWord("(?<!last )used|redeemed|consumed|claimed|spent");
+export const isLogTableName = hasWord("logs?|audits?|history|activity|activities|events?");
+/** Work that leaves the same state when it is done twice. */
+export const isIdempotentName = hasWord(
+  "^(update|set|save|sync|refresh|recalculate|revoke|invalidate|clear|clean|cleanup|delete|remove|ensure|assert|require|log|audit|track|record|hash|compare|commit|rollback|all|json|revalidate)|transaction|audit|activity",
+);
+export const isHolderName = hasWord(
+  "^(user|owner|holder|buyer|customer|driver|worker|assignee)( id)?$|^(assigned to|(booked|reserved|claimed|taken|locked|held) by)",
+);
+/** Work that counts twice if it is done twice. */
+export const isOutwardName = hasWord(
+  "^(create|add|insert|register|issue|grant|award|credit|debit|charge|capture|pay|payout|refund|transfer|send|mail|email|notify|publish|enqueue|dispatch|ship|deliver|fulfill?|provision|increment|decrement)",
+);
+export const isSeedName = hasWord("seeds?|seeders?|migrate|migrations?|backfill|import|importer|backup|restore");
+export const isScriptFolderName = matching(/^(scripts?|seeds?|seeders?|migrations?|import(er)?s?)$/);
+export const namesViolation = matching(/\b409\b|unique|duplicate|dup_?key|conflict|already.?exists/i);
+export const isArithmeticMethod = matching(/^(plus|add|minus|sub|subtract|times|mul|concat|filter|toSpliced)$/);
+export const isMergeName = hasWord("assign|union|uniq|append|concat|without");
+/** The names under which a project wraps a query. */
+export const mayWrapRead = matching(/^(find|get|load|fetch|count|exists|has|is)/);
+export const mayWrapWrite = matching(/^(create|insert|add|save|update|mark|set)/);
+
+// Components
+
+export const isHookName = matching(/^use[A-Z]/);
+/** In lower case. */
+export const isDialogProp = matching(/^((is)?(open|visible)|show|on(close|dismiss|cancel|openchange))$/);
+export const isDialogName = hasWord("^confirm$|^prompt$|confirmation$|dialog|modal|picker");
+export const isConfirmingName = hasWord("^confirm$|^(show|open|ask) confirm(ation)?");
+export const isCopyingName = hasWord("clone|copy|^from$|^assign$|^parse$|^stringify$|^snapshot$");
+export const isQueryName = hasWord("query|search");
+/** What a selector takes from a store, where that is the user's choice. */
+export const isChoiceName = hasWord("selected|active|query|search|filters?|sort");
+export const isCancellingName = hasWord("^(abort|cancel|unsubscribe|dispose|stop|destroy|close)");
+export const isCancellerName = hasWord("signal|abort|cancel");
+export const isDelayingName = hasWord("debounced?|throttled?");
+/** A request that only reads, so that it can be cancelled or repeated. */
+export const isReadingName = hasWord("^(get|fetch|load|list|find|search|query|read|look ?up|suggest|retrieve)");
+export const isWritingName = hasWord(
+  "^(save|update|put|patch|create|add|delete|remove|drop|move|set|submit|upload|import|toggle)",
+);
+/** A callback that replaces a value of the parent. */
+export const isSetterProp = matching(/^(set[A-Z]|on\w*(Change|Update)d?$|update)/);
+/** Who asks, and in which language, stays the same while a page is open. */
+export const isSessionName = hasWord(
+  "token|auth|session|api|client|current user|locale|language|lang|base url|server id|^t$",
+);
+
 // Files
 
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);
@@ -195,9 +263,20 @@ export const isHttpClientName = hasWord(
   "http|https|axios|api|fetch|fetcher|request|rest|got|ky|agent|gateway|endpoint|router|app|page",
 );
 export const isTransactionName = hasWord("^tx$|^trx$|^txn$|transaction|^multi$|^batch$");
-export const startsTransaction = hasWord("^watch$|^begin|transaction|^setnx$|^set nx$|^hsetnx$");
+export const startsTransaction = hasWord("^begin|transaction");
+export const isClaimMethod = matching(/^h?setnx$/i);
+export const isRemovalMethod = matching(/^(delete|remove)(Item)?(Async)?$/);
+/** How a platform's bindings are spelled, as in `env.SESSIONS`. */
+export const isBindingName = matching(/^[A-Z][A-Z\d_]+$/);
+/** The files that a tool rewrites for its user. */
+export const isProjectFileText = matching(/package(-lock)?\.json|[jt]sconfig|\.(md|html|[cm]?[jt]sx?|gitignore|env)$/);
 /** Where a Durable Object without types keeps its storage. */
 export const isGatedStoragePath = matching(/\b(ctx|state)\.storage$/);
+export function mayUseGatedStorage(text: string): boolean {
+  return (
+    text.includes("DurableObject") || (text.includes(".storage") && /\b(ctx|state)\.storage|\sfetch\(.*\{$/m.test(text))
+  );
+}
 export const isCollectionFactory = matching(/^collection$/);
 export const isSetMethod = matching(/^set(Item)?$/);
 export const isAddressText = matching(/^(\/|https?:)|(^u|U)r[il]$/);
@@ -222,3 +301,12 @@ export const STORE_VERBS = {
 };
 /** Words that say nothing of what is stored. */
 export const FILLER_WORDS = words("item value data file one unique first by id pk or fail throw async ex path sync");
+
+// Tokens
+
+/** What a server's answer is compared with to see that it has refused the credentials. */
+export const REFUSAL = /\b(401|UNAUTHENTICATED|Unauthorized|UNAUTHORIZED)\b/g;
+export const isRenewalText = matching(/refresh|renew|token|grant|reauth/i);
+export const isTokenRenewalName = matching(/refresh|renew|reauth|exchange|rotate|new\w*token/i);
+export const isSendingMethod = matching(/^(post|put|patch|mutate)$/i);
+export const isRequestFunction = hasWord("fetch|axios|ofetch|ky|request|query");

@@ -125,3 +125,14 @@ export function rewritesField(file: File, update: Node, reads: readonly Node[]):
     return ingredientsOf(file, field.value).some((node) => readsField(file, node, name));
   });
 }
+
+/** Whether a value is worked out from a field, where merely passing the field on does not count. */
+export function computesFromField(file: File, value: Node, name: string): boolean {
+  const computes = (node: Node): boolean =>
+    /^(Binary|Unary|Update)Expression$|^(SpreadElement|TemplateLiteral)$/.test(node.type) ||
+    (isCall(node) && !CONVERSIONS.test(lastName(node.callee) ?? "")) ||
+    (node.type === "Identifier" && mutationOf(file, node) === "accumulates");
+  return ingredientsOf(file, value).some(
+    (node) => computes(node) && ingredientsOf(file, node).some((part) => readsField(file, part, name)),
+  );
+}

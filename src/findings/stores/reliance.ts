@@ -1,42 +1,52 @@
 import type { File } from "../../project/file.ts";
+import { ingredientsOf } from "../../project/origins.ts";
 import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
-import { consumerOf, contains, enclosingRoutine, isReturned, keyName, type Node, unwrap } from "../../syntax/nodes.ts";
-import { plainTextOf } from "../../syntax/sources.ts";
+import {
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  isReturned,
+  keyName,
+  literalOf,
+  type Node,
+  targetsIn,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { ownNodes } from "../../syntax/traverse.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
+import { conditionsOf } from "../../tasks/order.ts";
 import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
+import { accessAt, shareEntry } from "../../tasks/store-entries.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
-import { isComputed, isMadeUp, isUnchanged, mutationOf, rewritesField } from "./changes.ts";
+import { computesFromField, isComputed, isMadeUp, isUnchanged, mutationOf, rewritesField } from "./changes.ts";
+import { relianceOnCheck } from "./checks.ts";
+import { asCallerWrites, siteOf } from "./sites.ts";
 
 /** The earlier read of its own entry that a write rests on. */
 export interface Reliance {
-  readonly kind: "lostStoreUpdate" | "existsThenCreate";
+  readonly kind:
+    | "lostStoreUpdate"
+    | "existsThenCreate"
+    | "checkThenChange"
+    | "readThenRemove"
+    | "checkThenRemove"
+    | "searchThenCreate";
   readonly earlier: ReadStep;
-}
-
-/** The keys that an argument of `chrome.storage` names, as text: a string, an array of them, or an object's own. */
-function keyTextsOf(argument: Node | undefined): string[] | undefined {
-  const node = argument && unwrap(argument);
-  const spell = (key: Node, computed: boolean): string => keyName(unwrap(key), computed) ?? `[${plainTextOf(key)}]`;
-  if (node?.type === "ObjectExpression")
-    return node.properties.flatMap((each) => (each.type === "Property" ? [spell(each.key, each.computed)] : []));
-  if (node?.type === "ArrayExpression") return node.elements.flatMap((each) => (each ? [spell(each, true)] : []));
-  return node && [spell(node, true)];
+  /** The shape is often meant so, or harmless. */
+  readonly isDoubtful?: boolean;
 }
 
 /** Whether a write that is given one object, and no key, writes what was read. */
 function writesSameEntry(file: File, read: StoreCall, write: StoreCall): boolean {
   const value = write.value && unwrap(write.value);
-  const wanted = keyTextsOf(read.keys[0]);
-  if (!value || !wanted) return value !== undefined;
-  if (value.type === "ObjectExpression") {
-    const hasSpread = value.properties.some(({ type }) => type === "SpreadElement");
-    return hasSpread || (keyTextsOf(value) ?? []).some((key) => wanted.includes(key));
-  }
-  const mutation = mutationOf(file, value);
+  if (!value || read.keys.length === 0) return value !== undefined;
+  // Which keys such an object has is known from the trace.
+  if (write.type.writesFields) return true;
+  if (value.type === "ObjectExpression") return value.properties.some(({ type }) => type === "SpreadElement");
   // Saving a record after setting one field writes just that field, in most mappers.
-  return mutation === "accumulates" || (mutation === "assigns" && write.type.writesFields === true);
+  return mutationOf(file, value) === "accumulates";
 }
 
 /** A hit is returned, and otherwise something is loaded anew. That the load is told of the old entry changes nothing. */
@@ -61,20 +71,56 @@ function fillsCache({ file, steps }: Trace, step: WriteStep, { value }: StoreCal
   );
 }
 
+/** Of a hash that was read whole, one field may be computed from another, which loses nothing. */
+function rewritesHash(file: File, field: Node | undefined, value: Node, reads: readonly Node[]): boolean {
+  const name = literalOf(field);
+  if (field) return typeof name !== "string" || computesFromField(file, value, name);
+  const made = file.variables.bindingOf(value)?.initial ?? value;
+  const isOld = (part: Node): boolean => ingredientsOf(file, part).some((node) => reads.includes(node));
+  if (made.type !== "ObjectExpression") return isOld(made);
+  return made.properties.some((each) => {
+    const key = each.type === "Property" ? keyName(each.key, each.computed) : undefined;
+    return each.type === "Property" && key !== undefined ? computesFromField(file, each.value, key) : isOld(each);
+  });
+}
+
+/** Whether the caller is turned away if the entry is there, with an error or `false`. A cache would serve it. */
+function refusesIfPresent(step: WriteStep, check: ReadStep): boolean {
+  const test = conditionsOf(step).find((each) => each.test.facts.some(({ read }) => read === check))?.test;
+  const branch = test && consumerOf(test.node);
+  const refuses = (node: Node): boolean =>
+    node.type === "ThrowStatement" ||
+    (node.type === "ReturnStatement" && literalOf(node.argument ?? undefined) === false) ||
+    (typeof literalOf(node) === "number" && /^4\d\d$/.test(String(literalOf(node))));
+  return (
+    branch?.type === "IfStatement" &&
+    !contains(branch, siteOf(step, check)) &&
+    ownNodes([branch.consequent]).some(refuses)
+  );
+}
+
 /** Whether a write stores a changed form of what `source` gave. */
-function writesBack(file: File, source: ReadStep, { call, value }: StoreCall): boolean {
+function writesBack(file: File, source: ReadStep, step: WriteStep, write: StoreCall): boolean {
+  const { call, value, fields, keys, type } = write;
   const reads = [source.node, ...framesOf(source).flatMap(({ site }) => site ?? [])];
   if (!value || isUnchanged(file, value, reads) || refreshesCache(file, source.node, value)) return false;
+  if (fields.length > 0 && !type.writesFields && !accessAt(source)?.fields)
+    return rewritesHash(file, keys[1], unwrap(asCallerWrites(value, step, source)), reads);
   return !/^up(date|sert)/.test(methodNameOf(file, call)) || rewritesField(file, value, reads);
 }
 
 /** Whether a lookup's result is only tested. Where it is also used, a miss leads to a cache fill. */
-function isOnlyTested(file: File, { action, call }: StoreCall): boolean {
+function isOnlyTested(file: File, { action, call, type }: StoreCall): boolean {
   if (action === "exists") return true;
   const result = consumerOf(call) ?? call;
   const user = consumerOf(result);
-  const uses = user?.type === "VariableDeclarator" ? file.variables.referencesTo(user.id) : [result];
-  return uses.every((use) => /^(If|Unary|Binary)/.test(consumerOf(use)?.type ?? ""));
+  const names = user?.type === "VariableDeclarator" ? (type.wrapsResult ? targetsIn(user.id) : [user.id]) : undefined;
+  const uses = names?.flatMap((name) => file.variables.referencesTo(name)) ?? [result];
+  return uses.every((use) => {
+    const member = consumerOf(use);
+    const entry = type.wrapsResult && member?.type === "MemberExpression" ? member : use;
+    return /^(If|Unary|Binary)/.test(consumerOf(entry)?.type ?? "");
+  });
 }
 
 /** Whether a write runs only if a test has thrown: in its `catch`, or after `try { await access(path); return; }`. */
@@ -88,21 +134,29 @@ function followsFailureOf({ node }: ReadStep, write: WriteStep): boolean {
   return leaves && attempt.range[1] <= write.node.range[0] && contains(attempt.parent, write.node);
 }
 
-export function relianceOf(trace: Trace, step: WriteStep, write: StoreCall): Reliance | undefined {
+/** A write of a whole value, which rests on the old one or on there being none. */
+function relianceOfWrite(
+  trace: Trace,
+  step: WriteStep,
+  write: StoreCall,
+  isOfEntry: (read: ReadStep) => boolean,
+): Reliance | undefined {
   const { file, storeCalls: calls } = trace;
-  const isOfEntry = (read: ReadStep): boolean => {
-    const lookup = calls.get(read.node);
-    if (!lookup || read.place.parent !== step.place.parent) return false;
-    return write.keys.length === 0 ? writesSameEntry(file, lookup, write) : read.place === step.place;
-  };
   const source = allReads(step.value).findLast((read) => read.how === "value" && isOfEntry(read));
-  if (source) return writesBack(file, source, write) ? { kind: "lostStoreUpdate", earlier: source } : undefined;
-  // Storing what was fetched elsewhere is a cache fill, which is the same whoever does it.
+  // What was read may only have led to another entry, or have been sent to a server that then gave the new value.
+  const { sources } = step.value;
+  const isOtherEntry = (read: ReadStep): boolean => calls.has(read.node) && !isOfEntry(read);
+  const isAnswer = write.isImmediate && !write.type.isFileSystem;
+  if (source && !sources.includes(source) && (isAnswer || sources.some(isOtherEntry))) return undefined;
+  if (source) return writesBack(file, source, step, write) ? { kind: "lostStoreUpdate", earlier: source } : undefined;
+
   const isOwn = write.value !== undefined && isMadeUp(file, write.value);
-  if ((step.value.loaded && !isOwn) || methodNameOf(file, write.call).startsWith("upsert")) return undefined;
+  if (methodNameOf(file, write.call).startsWith("upsert")) return undefined;
 
   const check =
-    factsSince(step.conditions).find(({ read, outcome }) => outcome === "absent" && isOfEntry(read))?.read ??
+    factsSince(step.conditions).find(
+      ({ read, outcome, certain }) => outcome === "absent" && (certain || write.fields.length === 0) && isOfEntry(read),
+    )?.read ??
     trace.steps.findLast(
       (read): read is ReadStep =>
         read.kind === "read" &&
@@ -111,8 +165,24 @@ export function relianceOf(trace: Trace, step: WriteStep, write: StoreCall): Rel
         isOfEntry(read) &&
         followsFailureOf(read, step),
     );
+  // Storing what was fetched elsewhere is a cache fill, which is the same whoever does it.
+  if (check && step.value.loaded && !isOwn && !refusesIfPresent(step, check)) return undefined;
   const lookup = check && calls.get(check.node);
   return lookup && (isOwn || (isOnlyTested(file, lookup) && !fillsCache(trace, step, write)))
-    ? { kind: "existsThenCreate", earlier: check }
+    ? { kind: "existsThenCreate", earlier: check, isDoubtful: write.isImmediate && !isOwn && !step.value.constant }
     : undefined;
+}
+
+export function relianceOf(trace: Trace, step: WriteStep, write: StoreCall): Reliance | undefined {
+  const isOfEntry = (read: ReadStep): boolean => {
+    const lookup = trace.storeCalls.get(read.node);
+    if (!lookup || read.place.parent !== step.place.parent) return false;
+    const isRecord = write.keys.length === 0 && write.action === "write";
+    if (isRecord && !writesSameEntry(trace.file, lookup, write)) return false;
+    return (isRecord && !write.type.writesFields) || shareEntry(read, step);
+  };
+  return (
+    (write.action === "write" ? relianceOfWrite(trace, step, write, isOfEntry) : undefined) ??
+    relianceOnCheck(trace, step, write, isOfEntry)
+  );
 }

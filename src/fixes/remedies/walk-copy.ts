@@ -12,8 +12,7 @@ import {
 import { resolveAt } from "../../syntax/scopes.ts";
 import { buildsOnItself } from "../../tasks/accesses.ts";
 import { fills } from "../../tasks/claims.ts";
-import type { LoopStep } from "../../tasks/steps.ts";
-import type { WriteStep } from "../../tasks/steps.ts";
+import type { LoopStep, WriteStep } from "../../tasks/steps.ts";
 import { Traces } from "../../tasks/traces.ts";
 import { hasOtherWrite } from "../checks/accesses.ts";
 import { siblingsOf } from "../checks/control-flow.ts";

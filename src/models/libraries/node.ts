@@ -1,13 +1,22 @@
-import { type Api, each, type Model } from "../vocabulary.ts";
+import { handlers } from "../serving.ts";
+import { type Api, each, type Members, type Model, type StoreTraits } from "../vocabulary.ts";
 
-const files: Api = { store: { isFileSystem: true, isLocal: true } };
+/** The calls whose names do not say what they do to a file. */
+export const fileCalls: Members = {
+  rename: { entry: { action: "move", noun: "" } },
+  renameSync: { entry: { action: "move", noun: "", isImmediate: true } },
+  ...each("rm rmSync unlinkSync", { entry: { action: "remove", noun: "" } }),
+};
+
+export const fileStore: StoreTraits = { isFileSystem: true, isLocal: true };
+export const files: Api = { store: fileStore, members: fileCalls };
 
 export const node: Model = {
   docs: "https://nodejs.org/api/",
 
   modules: {
-    fs: { ...files, members: { promises: files } },
-    ...each("fs/promises fs-extra", files),
+    fs: { ...files, members: { ...fileCalls, promises: files } },
+    "fs/promises": files,
     worker_threads: { members: { workerData: { isFromOtherThread: true } } },
   },
   globals: { process: { members: { exit: { endsProgram: true } } } },
@@ -28,4 +37,11 @@ export const node: Model = {
     callsInTurn: ["_construct", "_read", "_write", "_writev", "_transform", "_flush", "_final", "_destroy"],
   }),
   conditions: ["wx", "ax"],
+  serves: {
+    packages: ["http", "https", "http2"],
+    types: ["IncomingMessage", "ServerResponse", "Http2ServerRequest"],
+    handlerTypes: ["RequestListener"],
+    registers: handlers("createServer createSecureServer", {}),
+    answers: ["writeHead", "statusCode"],
+  },
 };

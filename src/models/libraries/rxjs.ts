@@ -6,4 +6,14 @@ export const rxjs: Model = {
     subscribe: { runs: "listener" },
     ...each("firstValueFrom lastValueFrom toPromise", { waitsForEvent: true }),
   },
+
+  view: {
+    ...each("BehaviorSubject ReplaySubject Subject", { state: "signal", isUserStream: true }),
+    fromEvent: { isUserStream: true },
+    next: { writes: "value" },
+    ...each("mergeMap flatMap", { mergesUnlike: "switchMap", importedFrom: ["rxjs", "rxjs/operators"] }),
+    ...each("first take", { limits: "one" }),
+    takeUntil: { limits: "until" },
+    ...each("debounceTime distinctUntilChanged throttleTime", { limits: "burst" }),
+  },
 };

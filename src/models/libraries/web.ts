@@ -7,9 +7,19 @@ const locks: Api = {
       takes: {
         section: "last",
         keys: "one",
-        options: { mode: "mode", exclusive: "exclusive", tries: ["ifAvailable", "steal"] },
+        options: { mode: "mode", exclusive: "exclusive", tries: "ifAvailable", steals: "steal" },
       },
     },
+  },
+};
+
+/** Its calls are over at once, so only a wait between two of them lets another task in. */
+const storage: Api = {
+  store: { isLocal: true },
+  members: {
+    getItem: { entry: { action: "read", noun: "", isImmediate: true } },
+    setItem: { entry: { action: "write", noun: "", isImmediate: true } },
+    removeItem: { entry: { action: "remove", noun: "", isImmediate: true } },
   },
 };
 
@@ -18,6 +28,7 @@ export const web: Model = {
 
   globals: {
     navigator: { members: { locks } },
+    ...each("localStorage sessionStorage", storage),
     location: { members: each("assign replace reload href", { endsProgram: true }), endsProgram: true },
   },
   names: {
@@ -31,4 +42,17 @@ export const web: Model = {
   types: each("ReadableStream WritableStream TransformStream", {
     callsInTurn: ["start", "pull", "write", "transform", "flush", "close"],
   }),
+
+  view: {
+    ...each("change input keyup select search", { event: "change" }),
+    ...each("click submit doubleclick dblclick", { event: "press" }),
+    headers: { holdsCredentials: true },
+    writeText: { isBrief: true },
+    blur: { event: "leave" },
+    // With the names that libraries of controls give to it.
+    ...each("disabled isdisabled disable readonly inert loading isloading busy pending confirmloading", {
+      disables: true,
+    }),
+    ...each("json text blob arrayBuffer", { readsBody: true }),
+  },
 };

@@ -1,0 +1,264 @@
+// Check a row and then change it, or load it, change it and save it.
+
+import {
+  isHolderName,
+  isIdempotentName,
+  isLogTableName,
+  isLookupName,
+  isOutwardName,
+  isPrimaryKeyName,
+  isTicketName,
+  isUsedUpName,
+  isVersionName,
+  mayWrapRead,
+} from "../../models/conventions.ts";
+import type { File } from "../../project/file.ts";
+import { ingredientsOf } from "../../project/origins.ts";
+import { isPromiseMethod } from "../../project/queries/chains.ts";
+import { type Column, columnOf, type Query } from "../../project/queries/query.ts";
+import { isSameTable, nameOfTable } from "../../project/queries/tables.ts";
+import {
+  type CallNode,
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  isCall,
+  isLoop,
+  isReturned,
+  isWaitedFor,
+  lastName,
+  literalOf,
+  type Node,
+  rootOf,
+} from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { canReach, type Change, changesOf } from "./changes.ts";
+import { type Check, checksAt, leaves } from "./checks.ts";
+import type { QueryPair } from "./race.ts";
+import { type Loaded, Rows } from "./rows.ts";
+
+function isSameValue(a: Node | undefined, b: Node | undefined): boolean {
+  return a !== undefined && b !== undefined && plainTextOf(a) === plainTextOf(b);
+}
+
+function isSameRow(rows: Rows, read: Query, write: Query): boolean {
+  const isOfRead = (node: Node, wanted: Loaded["is"]): boolean =>
+    rows.loadedBy(node).some((each) => each.read === read && each.is === wanted);
+  if (write.row && isOfRead(write.row, "row")) return true;
+  if (!isSameTable(rows.file, read, write.table)) return false;
+  if (write.row)
+    return rows
+      .usesIn(write.row)
+      .some((use) => use.read === read && (use.is === "row" || isPrimaryKeyName(use.column)));
+  const isKey = ({ name, value, isPlain }: Column): boolean => {
+    if (!isPlain || !value) return false;
+    const isNamed = (other: string | undefined): boolean =>
+      other === name || (isPrimaryKeyName(other) && isPrimaryKeyName(name));
+    return (
+      rows.loadedBy(value).some((each) => each.read === read && isNamed(each.column)) ||
+      read.filter.columns.some((other) => isNamed(other.name) && isSameValue(other.value, value))
+    );
+  };
+  const { columns, nodes } = write.filter;
+  const id = columns.find(({ name }) => isPrimaryKeyName(name));
+  return id ? isKey(id) : columns.some(isKey) || isSameValue(nodes[0], read.filter.nodes[0]);
+}
+
+/** The write itself tests a column that it changes, or a version. */
+function isConditional(rows: Rows, read: Query, { filter }: Query, changes: readonly Change[]): boolean {
+  if (filter.unknown.length > 0 && !isSameValue(filter.nodes[0], read.filter.nodes[0])) return true;
+  return filter.columns.some(
+    ({ name, value }) =>
+      changes.some(({ column }) => column === name.replace(/\..*/, "")) ||
+      (isVersionName(name) && (!columnOf(read.filter, name) || (value !== undefined && rows.usesIn(value).length > 0))),
+  );
+}
+
+/** A value that is the same for every call: a literal, or a member of an enum. */
+export function isConstant({ variables }: File, value: Node | undefined): boolean {
+  if (!value || value.type === "Literal") return value !== undefined;
+  const root = rootOf(value);
+  return root.type === "Identifier" && (variables.bindingOf(root)?.home.type ?? "Program") === "Program";
+}
+
+/** Whether a second call would have failed the check, had it come after the change. */
+function overturns(file: File, { outcome, against, is, test, held }: Check, { value, how, appends }: Change): boolean {
+  // Of a list, only "not in it yet" stops being true in a way that matters.
+  if (appends)
+    return outcome === "absent" || outcome === "ordered" || (outcome === "inspected" && !held && isCall(test));
+  if (is !== "column")
+    return (
+      how === "builds" &&
+      outcome === "ordered" &&
+      !/\blength$/.test(plainTextOf(test.type === "BinaryExpression" ? test.left : test))
+    );
+  if (how === "builds" || how === "computed" || !value)
+    return (
+      how === "computed" ||
+      (how === "builds" && (outcome === "ordered" || outcome === "inspected" || outcome === "unequal"))
+    );
+  const isCleared = value.type === "Literal" ? !value.value : lastName(value) === "undefined";
+  if (outcome === "absent") return !isCleared;
+  if (outcome === "present") return isCleared;
+  if (outcome === "unequal") return isSameValue(against, value) && isConstant(file, value);
+  return isCleared || (isConstant(file, value) && !isSameValue(against, value));
+}
+
+/** The filter of a read is a check too: `findFirst({ where: { code, used: false } })`. */
+function leavesFilter(file: File, { filter }: Query, { column, value, how }: Change): boolean {
+  const asked = columnOf(filter, column);
+  if (!asked) return false;
+  return asked.isPlain
+    ? isConstant(file, asked.value) && !isSameValue(asked.value, value)
+    : !asked.value || how === "computed" || (how === "builds" && (!value || value.type === "BinaryExpression"));
+}
+
+/** Whether a call does something that counts twice if it is done twice. */
+function isEffect(rows: Rows, call: CallNode): boolean {
+  const queries = rows.queriesAt(call).filter(({ action }) => action !== "make");
+  const isNew = ({ action, row }: Query): boolean =>
+    action === "insert" || (action === "save" && row !== undefined && rows.loadedBy(row).length === 0);
+  const adds = ({ data, row }: Query): boolean =>
+    data.columns.some(
+      ({ name, value, isPlain }) => !isPlain || (value && rows.usesIn(value).some(({ column }) => column === name)),
+    ) ||
+    (row !== undefined &&
+      rows
+        .loadedBy(row)
+        .some(({ read }) => queries.some((query) => changesOf(rows, read, query).some(({ how }) => how === "builds"))));
+  if (queries.length > 0)
+    return queries.some((query) => (isNew(query) && !isLogTableName(nameOfTable(rows.file, query))) || adds(query));
+  const name = lastName(call.callee);
+  if (isPromiseMethod(name) || isLookupName(name) || mayWrapRead(name) || isIdempotentName(name)) return false;
+  if (isOutwardName(name)) return isWaitedFor(call) || isReturned(call);
+  // Other work counts if it is done on the row, for its own sake.
+  const isStatement = consumerOf(consumerOf(call) ?? call)?.type === "ExpressionStatement";
+  return isWaitedFor(call) && isStatement && call.arguments.some((each) => rows.usesIn(each).length > 0);
+}
+
+/** Whether a call that has passed the check does more, on its way through the write, than that one write. */
+function hasOtherEffect(rows: Rows, read: Query, write: Query, check: Check | undefined): boolean {
+  const { site } = write;
+  return descendants(enclosingRoutine(read.site)).some(
+    (call) =>
+      call.type === "CallExpression" &&
+      call.range[0] >= (check?.condition ?? read.site).range[1] &&
+      !contains(call, site) &&
+      !contains(site, call) &&
+      (call.range[0] < site.range[0] ? canReach(call, site) : canReach(site, call)) &&
+      isEffect(rows, call) &&
+      (!check || checksAt(rows, call).some(({ test, held }) => test === check.test && held === check.held)),
+  );
+}
+
+/** A call that fails the check is turned away, where otherwise it would only have had less to do. */
+function refuses({ condition: { parent } }: Check): boolean {
+  return parent?.type === "IfStatement" && leaves(parent.consequent);
+}
+
+/** A free row is given to this caller, as a seat is, so that the other caller's claim is overwritten. */
+function isClaim(
+  { variables }: File,
+  read: Query,
+  { column, value }: Change,
+  check: Check | undefined,
+  changes: readonly Change[],
+): boolean {
+  const isOwn = (node: Node | undefined): boolean =>
+    node !== undefined && variables.bindingOf(rootOf(node))?.variable.defs[0]?.type === "Parameter";
+  const wasFree = check
+    ? check.outcome === "absent" && refuses(check)
+    : literalOf(columnOf(read.filter, column)?.value) === null;
+  if (wasFree && isOwn(value)) return true;
+  return (!check || refuses(check)) && changes.some((other) => isHolderName(other.column) && isOwn(other.value));
+}
+
+function afterCheck(
+  rows: Rows,
+  read: Query,
+  write: Query,
+  changes: readonly Change[],
+  checks: readonly Check[],
+): QueryPair[] {
+  const { file } = rows;
+  return changes.flatMap((change): QueryPair[] => {
+    const { column, how } = change;
+    const check = checks.find((each) => each.read === read && each.column === column && overturns(file, each, change));
+    if (!check && !leavesFilter(file, read, change)) return [];
+    const isAmount = how === "builds" || (how === "computed" && check?.outcome !== "absent");
+    // A code in a column of its owner's row counts if it lets the caller store something, as a new password.
+    const isCode =
+      isTicketName(nameOfTable(file, read)) ||
+      (isTicketName(column) && check?.outcome !== "absent" && changes.some(({ value }) => !isConstant(file, value)));
+    const isSpent = isUsedUpName(column) || (isCode && (!check || refuses(check)));
+    // A loop over the rows that are due is mostly a job that runs on its own.
+    const isBatch = read.action === "list" && !isAmount && isInLoopAfter(read, write);
+    const isHarmful =
+      !isBatch &&
+      (isAmount ||
+        isSpent ||
+        isClaim(file, read, change, check, changes) ||
+        (marksDone(file, change) && hasOtherEffect(rows, read, write, check)));
+    return [{ kind: "checkedThenChanged", read, write, checks, column, isHarmful }];
+  });
+}
+
+/** A flag, a state, a time, or the id of something that was made. To clear a column, or to cache in it, marks nothing. */
+function marksDone(file: File, { value }: Change): boolean {
+  if (!value || literalOf(value) === null) return false;
+  const source = ingredientsOf(file, value).filter(isCall).find(isWaitedFor);
+  return !source || isOutwardName(lastName(source.callee));
+}
+
+function isInLoopAfter(read: Query, write: Query): boolean {
+  for (let node: Node | undefined = write.site; node && !contains(node, read.site); node = node.parent)
+    if (isLoop(node)) return true;
+  return false;
+}
+
+/** A token that is looked up, used and removed. Removing any other row twice does no harm. */
+function afterRedeeming(read: Query, write: Query, checks: readonly Check[]): QueryPair[] {
+  const result = consumerOf(write.site);
+  const isIgnored = !write.throwsIfAbsent && consumerOf(result ?? write.site)?.type === "ExpressionStatement";
+  const isBySecret = read.filter.columns.some(({ name }) => isTicketName(name));
+  const isFound = checks.some((each) => each.read === read && each.is === "row" && each.outcome === "present");
+  // A branch of its own only clears away a token that has expired.
+  const isOnMainPath = checks.every(({ condition }) => !contains(condition.parent as Node, write.site));
+  return isIgnored && isBySecret && isFound && isOnMainPath
+    ? [
+        {
+          kind: "checkedThenChanged",
+          read,
+          write,
+          checks,
+          column: read.filter.columns.find(({ name }) => isTicketName(name))?.name,
+          isHarmful: true,
+        },
+      ]
+    : [];
+}
+
+export function pairsOfUpdate(rows: Rows, write: Query): QueryPair[] {
+  if (write.action === "insert") return [];
+  const checks = checksAt(rows, write.site);
+  const parts = [
+    write.row,
+    ...[write.filter, write.data].flatMap(({ columns, unknown }) => [...columns.map(({ value }) => value), ...unknown]),
+  ];
+  const reads = new Set(
+    [...parts.flatMap((part) => (part ? rows.usesIn(part) : [])), ...checks].map(({ read }) => read),
+  );
+  return [...reads].flatMap((read) => {
+    if (read.action === "count" || !isSameRow(rows, read, write)) return [];
+    if (write.action === "delete") return afterRedeeming(read, write, checks);
+    const changes = changesOf(rows, read, write);
+    if (isConditional(rows, read, write, changes)) return [];
+    const lost = changes.flatMap(({ column, how }): QueryPair[] =>
+      how === "builds" || how === "patches"
+        ? [{ kind: "lostRowUpdate", read, write, checks, column, isHarmful: how === "builds" }]
+        : [],
+    );
+    return [...afterCheck(rows, read, write, changes, checks), ...lost];
+  });
+}
