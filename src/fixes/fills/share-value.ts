@@ -18,6 +18,7 @@ import {
   type Variable,
 } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { accessesBetween } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { siblingsOf, statementAround, statementOf, suspensionsIn } from "../checks/control-flow.ts";
 import { wholeOf } from "../checks/project-view.ts";
@@ -162,6 +163,13 @@ export function shareValue(draft: Draft, fill: Fill, open: Opening, isExact: boo
   )
     return false;
 
+  // Making room belongs with the store that follows it.
+  if (
+    accessesBetween(fill.finding).some(
+      ({ kind, gap }) => kind === "write" && gap !== fill.finding.earlier.gap && gap !== act.gap,
+    )
+  )
+    return false;
   // Each round of a loop has a load of its own.
   if (file.source.getAncestors(head).some((node) => isLoop(node) && isWithin(miss, node))) return false;
 
