@@ -1,4 +1,5 @@
 import type { Finding } from "../../findings/races/finding.ts";
+import { storeCreatorOf } from "../../lower/spellings.ts";
 import type { LintedFile } from "../../project/file.ts";
 import { contains, isCall, isLoop, isReturned, type Node } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
@@ -180,6 +181,8 @@ export const withLock: Fixer = (draft, finding, traces) => {
   const stretch = stretchOf(draft.file, finding);
   if (!stretch || isBusyFlag(finding) || hasRivalOutside(finding, traces, stretch.frame)) return false;
   if (hasHolderReplaced(finding, traces) || isChangedElsewhere(draft.file, finding.act.place)) return false;
+  // A store's `set` takes a function of the current state, which needs no lock.
+  if (isCall(finding.act.node) && storeCreatorOf(finding.act.node, "set")) return false;
   const locked = lockedOf(draft, finding, traces, stretch);
   const [first, last] = [locked?.code[0], locked?.code.at(-1)];
   if (!locked || !first || !last || isDirective(first)) return false;
