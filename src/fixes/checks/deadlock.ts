@@ -174,6 +174,8 @@ class Search {
     }
     const [id] = binding.variable.identifiers;
     if (isParameter(binding)) {
+      // `resolve` and `reject` wait for nothing.
+      if (isNewPromise(consumerOf(binding.home))) return false;
       const given = argumentsFor(binding, run);
       const isFunctionType = id?.typeAnnotation?.typeAnnotation.type === "TSFunctionType";
       return given ? this.#any(given, use, call) : isNeeded || (use === "handed" && isFunctionType);
@@ -206,6 +208,7 @@ class Search {
 
   /** `loaders[kind](…)` */
   #table(table: Node, run: Run | undefined, call: CallNode | undefined): boolean {
+    if (isFromPackage(this.#file, table)) return false;
     const place = this.#file.places.ofExpression(table);
     const [value, other] = place ? this.#file.places.declarationOf(place).values.map(unwrap) : [];
     const isFixed =
