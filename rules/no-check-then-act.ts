@@ -46,8 +46,8 @@ export default createRule<Fault<Limit | ClickKind>>({
         "`{{name}}` is checked on line {{line}} but changes only after the request, so a double click passes the check twice. Disable the control until the request ends.",
       sentTwice:
         "`{{name}}` goes into the request on line {{line}} but changes only after it, so a double click sends the same value twice. Disable the control until the request ends.",
-      tooDeep: `{{other}} nests more than ${MAX_NESTING} levels deep, ${SKIPPED}`,
-      tooLarge: `{{other}} takes more than ${MAX_WORK} statements and expressions to follow, ${SKIPPED}`,
+      tooDeep: `{{routine}} nests more than ${MAX_NESTING} levels deep, ${SKIPPED}`,
+      tooLarge: `{{routine}} takes more than ${MAX_WORK} statements and expressions to follow, ${SKIPPED}`,
       tooManyCalls: `The calls in this file take more than ${MAX_WORK_IN_CALLS} statements and expressions to follow, so the shared-state rules pass over a part of it. Ignore the file if it is a bundle.`,
     },
   },

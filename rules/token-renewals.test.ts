@@ -26,7 +26,7 @@ testMarked("tokens", `import axios from "axios"; import { vault, renewToken } fr
       let result = await base(args, api, extra);
       if (result.error?.status === 401) {
         const renewed = await base("/refresh", api, extra); // renewedPerRequest
-        api.dispatch(received(renewed.data));
+        api.setCredentials(renewed.data);
         result = await base(args, api, extra);
       }
       return result;

@@ -16,7 +16,7 @@ const project = {
     export async function report() { for (const [name, count] of votes) await print(name, count); }`,
 };
 
-test("type information tells that an imported object is a map", async () => {
+test("type information tells that an imported object is a map, where its file is not read", async () => {
   const cwd = mkdtempSync(join(tmpdir(), "shared-state-typed-"));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
   for (const [name, text] of Object.entries(project)) writeFileSync(join(cwd, name), text);
@@ -25,6 +25,7 @@ test("type information tells that an imported object is a map", async () => {
     const overrideConfig = [
       { files: ["*.ts"], languageOptions: { parser, parserOptions } },
       plugin.configs.recommended,
+      { settings: { "shared-state": { crossFile: false } } },
     ];
     const [{ messages }] = await new ESLint({ cwd, overrideConfigFile: true, overrideConfig }).lintFiles("main.ts");
     return messages.map(({ messageId, message }) => messageId ?? message);

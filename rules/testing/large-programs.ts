@@ -20,7 +20,7 @@ export const WIDE: Readonly<Record<string, Shape>> = {
         if (this.cache${i}.has(key)) return this.cache${i}.get(key);
         const value = await load(key);
         if (!this.cache${i}.has(key)) this.cache${i}.set(key, value);
-        return value;
+        return this.cache${i}.get(key);
       }
       reset${i}() { this.cache${i}.clear(); }`,
     ),

@@ -1,9 +1,9 @@
-import type { Fault } from "./fault.ts";
+import type { Limit } from "../lower/limits.ts";
 import type { LintedFile } from "../project/file.ts";
 import { nameOfRoutine, type Node, type Routine } from "../syntax/nodes.ts";
-import type { Limit } from "../lower/limits.ts";
+import type { Fault } from "./fault.ts";
 
-/** A function that the analysis gave up on. `other` names it. */
+/** A function that the analysis gave up on. `routine` names it in the message. */
 export type Overrun = Fault<Limit>;
 
 /** Its name or else its first token, as a report on a whole function would hide the others in it. */
@@ -23,6 +23,6 @@ function describe(routine: Routine): string {
 export function findOverruns(file: LintedFile): Overrun[] {
   return [...file.overruns].map(([routine, kind]) => {
     const site = headOf(file, routine);
-    return { kind, certainty: "sure", site, subject: site, other: describe(routine) };
+    return { kind, certainty: "sure", site, subject: site, words: { routine: describe(routine) } };
   });
 }

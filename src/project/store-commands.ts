@@ -37,7 +37,7 @@ const MAX_BATCH = 20;
 
 const MODELLED_NAMES = namesWhere(({ entry }) => entry);
 const BATCH_NAMES = [...namesWhere(({ sends }) => sends === "batch" || sends === "transaction")];
-const MAY_BATCH = new RegExp(`\\.(${BATCH_NAMES.join("|")})\\(`);
+const MAY_BATCH = new RegExp(`\\.(${BATCH_NAMES.join("|")})\\b`);
 
 function hasOwnVerbs([name, api]: readonly [string, Api]): boolean {
   return [...within(name, api)].some(([, { entry }]) => entry);

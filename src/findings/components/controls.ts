@@ -21,7 +21,7 @@ import {
 import { textOf } from "../../syntax/sources.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import type { Run, Wait } from "./run.ts";
-import { functionBehind, type TimedStore } from "./run.ts";
+import { functionBehind, isOnWayOut, type TimedStore } from "./run.ts";
 import { sourcesOf } from "./sources.ts";
 import { nameOfHandler, usesOfFunction } from "./starts.ts";
 import { calledName, declaratorOf, isSame, liesIn, originOf, pairOf, roleOf, stateOf } from "./state.ts";
@@ -209,6 +209,7 @@ export function isClaimed(run: Run, wait: Wait): boolean {
   const before = [...run.parts].flatMap((part) => ownNodes([isFunction(part) ? part.body : part]));
   const assigned = before.flatMap((node) => {
     if (node.range[0] > wait.node.range[0] && enclosingRoutine(node) === enclosingRoutine(wait.node)) return [];
+    if (isOnWayOut(node, wait.node)) return [];
     if (node.type === "AssignmentExpression") return literalOf(node.right) === true ? [stateOf(file, node.left)] : [];
     const receiver = isCall(node) && lastName(node.callee) === "add" ? receiverOf(node) : undefined;
     return receiver ? [stateOf(file, receiver)] : [];

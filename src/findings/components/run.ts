@@ -270,3 +270,10 @@ export function sourceOfStream(stream: Node): Node {
   const source = isCall(stream) && lastName(stream.callee) === "pipe" ? receiverOf(stream) : undefined;
   return source ? sourceOfStream(source) : stream;
 }
+
+/** Whether a node stands in a branch that leaves before the run gets to another node. */
+export function isOnWayOut(node: Node, goal: Node): boolean {
+  for (let part = node; part.parent && !isFunction(part) && !contains(part, goal); part = part.parent)
+    if (part.parent.type === "IfStatement" && leaves(part)) return true;
+  return false;
+}

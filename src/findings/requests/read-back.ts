@@ -6,6 +6,7 @@ import { isGatedStoragePath } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { apiOf } from "../../project/makers.ts";
+import { Place } from "../../project/place.ts";
 import {
   type CallNode,
   consumerOf,
@@ -18,9 +19,9 @@ import {
   unwrap,
 } from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
-import { buildsOnItself } from "../../tasks/accesses.ts";
+import { buildsOnItself, writesOf } from "../../tasks/accesses.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
-import { conditionsOf, gapsBetween, reaches } from "../../tasks/order.ts";
+import { conditionsOf, gapsBetween, reaches, turnsAway } from "../../tasks/order.ts";
 import { placeAt, type Step, type SuspendStep } from "../../tasks/steps.ts";
 import { type Trace, traceEntry } from "../../tasks/trace.ts";
 import { isEmpty } from "../../tasks/values.ts";
@@ -76,9 +77,15 @@ export class Run {
       const takesBatch = isEmpty(write.value) && this.readsOf(write).some(({ id }) => id < write.id);
       if (isKeyed || takesBatch || buildsOnItself(write)) return true;
     }
-    const filled = new Set(this.trace.writes.map(({ place }) => place));
+    const isFilledWith = (place: Place): boolean =>
+      writesOf(this.trace, place).some((fill) => fill === write || reaches(fill, write) || reaches(write, fill));
     return conditionsOf(write).some(({ test }) => {
-      const asksState = test.facts.some(({ read }) => filled.has(read.place) && read.place.root.kind !== "parameter");
+      const asksState = test.facts.some(
+        (fact) =>
+          fact.read.place.root.kind !== "parameter" &&
+          isFilledWith(fact.read.place) &&
+          turnsAway(this.trace, test, fact, write),
+      );
       return asksState && inputsOf(this.#file, [wholeTest(test.node)]).parameters.length === 0;
     });
   }

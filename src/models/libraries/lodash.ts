@@ -4,5 +4,5 @@ export const lodash: Model = {
   docs: "https://lodash.com/docs/",
 
   modules: each("lodash lodash-es underscore", { isToolbox: true }),
-  names: { ...each("debounce throttle", { runs: "forwarded" }), each: { runs: "immediate" } },
+  names: { ...each("debounce throttle", { runs: "forwarded" }), each: { runs: "iterator" } },
 };
