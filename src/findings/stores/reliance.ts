@@ -12,6 +12,7 @@ import {
   targetsIn,
   unwrap,
 } from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
@@ -44,7 +45,10 @@ function writesSameEntry(file: File, read: StoreCall, write: StoreCall): boolean
   if (!value || read.keys.length === 0) return value !== undefined;
   // Which keys such an object has is known from the trace.
   if (write.type.writesFields) return true;
-  if (value.type === "ObjectExpression") return value.properties.some(({ type }) => type === "SpreadElement");
+  const isReadKey = ({ key, computed }: { key: Node; computed: boolean }): boolean =>
+    computed && read.keys.some((asked) => plainTextOf(asked) === plainTextOf(key));
+  if (value.type === "ObjectExpression")
+    return value.properties.some((field) => field.type === "SpreadElement" || isReadKey(field));
   // Saving a record after setting one field writes just that field, in most mappers.
   return mutationOf(file, value) === "accumulates";
 }
