@@ -588,3 +588,12 @@ testTwins("across files", "", {
       return routes[a.method](a);
     }`,
 });
+
+testTwins("what shows a request", "--- main.js", {
+  "an address, only beside another part of a request": `let opened;
+    export async function open(a) {
+      opened = a.originalUrl + a.[[query ~ page]]; // racy
+      await audit();
+      return opened;
+    }`,
+});

@@ -82,6 +82,7 @@ test("no call slips in between the end of a load and its first caller's store", 
   };
   const property = fc.asyncProperty(fc.nat(6), fc.array(fc.nat(12), { minLength: 2 }), async (length, starts) => {
     const [cache, load] = [{}, vi.fn(() => wait(length).then(() => "loaded"))];
+    // eslint-disable-next-line shared-state/no-check-then-act -- the rules know `shareLoad` by its package, not by this path
     const get = async () => (cache.value ??= await shareLoad(cache, "a", load));
     await Promise.all(starts.map((turns) => wait(turns).then(get)));
     expect(load).toHaveBeenCalledOnce();

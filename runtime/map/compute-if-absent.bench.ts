@@ -82,7 +82,6 @@ for (const size of [1_000, 10_000]) {
       const map = new Map<string, User>();
       async function get(key: string): Promise<User> {
         let user = map.get(key);
-        // eslint-disable-next-line shared-state/no-check-then-act -- the race is the peer being measured
         if (user === undefined) map.set(key, (user = await load(key)));
         return user;
       }

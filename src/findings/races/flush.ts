@@ -1,6 +1,7 @@
 import { isKeptOut, isOwnLateWrite, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
 import { endsObject, isPauseName, isStartName, isTeardownName } from "../../models/conventions.ts";
+import { isSearchMethod } from "../../models/iterators.ts";
 import { Place } from "../../project/place.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
@@ -61,9 +62,11 @@ function sendingOf(trace: Trace, act: WriteStep): ReadStep | undefined {
   );
   const isCounted = (read: ReadStep): boolean =>
     trace.steps.some((step) => step.kind === "read" && step.how === "size" && step.subject === read.node);
-  return reads.findLast(
-    (read) => (read.how === "contents" || (read.how === "value" && read.place.covers(act.place))) && !isCounted(read),
-  );
+  // What a search picks is one member, and no batch.
+  const isSearched = ({ subject }: ReadStep): boolean => isSearchMethod(lastName(consumerOf(subject)) ?? "");
+  const isOfAll = ({ how, place }: ReadStep): boolean =>
+    how === "contents" || (how === "value" && place.covers(act.place));
+  return reads.findLast((read) => isOfAll(read) && !isCounted(read) && !isSearched(read));
 }
 
 /** A count that only sets the length of a sleep has been sent nowhere. */

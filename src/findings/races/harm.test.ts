@@ -27,7 +27,10 @@ test.each([
   ["a socket that is opened after the wait", fill("const url = await address(); held = open(url);")],
   ["an object that is closed elsewhere", fill("held = await dial(id);", "export function bye() { held.close(); }")],
   ["an object that is listened to", fill("held = await dial(id); held.on('data', print);")],
-  ["an element that is removed elsewhere", fill("held = await render(id);", "export function hide() { held.remove(); }")],
+  [
+    "an element that is removed elsewhere",
+    fill("held = await render(id);", "export function hide() { held.remove(); }"),
+  ],
   ["a timer", fill("const delay = await plan(); held = setTimeout(tick, delay);")],
   ["a random key", fill("held = await generateKeys();")],
   ["a row that is made if none is found", fill("let row = await find(id); if (!row) row = blank(id); held = row;")],

@@ -72,6 +72,35 @@ test.each([
     "await fromCallback((done) => { server.close(done); });",
     "await drain(); server.close();",
   ],
+  [
+    "a list of listeners that holds only a component's setters",
+    (listener) => `import { useEffect, useState } from "react";
+      const listeners = [];
+      export function dispatch(state) { listeners.forEach((listener) => { listener(state); }); }
+      export function useToast(onChange) {
+        const [state, setState] = useState();
+        useEffect(() => {
+          listeners.push(${listener});
+          return () => { const index = listeners.indexOf(${listener}); if (index > -1) listeners.splice(index, 1); };
+        }, [state]);
+        return state;
+      }`,
+    "setState",
+    "onChange",
+  ],
+  [
+    "a list that is reset after one member of it was looked up",
+    (pick) => `let items = []; export function add(item) { items.push(item); }
+      export async function f(name) { const picked = items.${pick}((item) => item.name === name); await post(picked); items = []; }`,
+    "find",
+    "filter",
+  ],
+  [
+    "a wait for a promise that all callers share",
+    (wait) => `let worker; export async function f() { if (!worker) worker = (await ${wait}).active; return worker; }`,
+    "navigator.serviceWorker.ready",
+    "register()",
+  ],
 ])("%s draws no report", (_, program, harmless, harmful) => {
   expect(idsIn(program(harmless))).toEqual([]);
   expect(idsIn(program(harmful))).toHaveLength(1);

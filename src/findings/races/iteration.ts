@@ -9,13 +9,23 @@ import {
 import type { CollectionKind } from "../../models/vocabulary.ts";
 import { Place } from "../../project/place.ts";
 import { memoized, passing } from "../../syntax/lookups.ts";
-import { consumerOf, contains, isCall, isReturned, lastName, nameOfRoutine, receiverOf } from "../../syntax/nodes.ts";
+import {
+  argumentOf,
+  consumerOf,
+  contains,
+  isCall,
+  isReturned,
+  lastName,
+  nameOfRoutine,
+  receiverOf,
+} from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { readsOf } from "../../tasks/accesses.ts";
 import { empties, fills } from "../../tasks/claims.ts";
 import { gapsBetween, reaches } from "../../tasks/order.ts";
 import type { LoopStep, Step, SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Rival, Trace } from "../../tasks/trace.ts";
+import { isSame, pairOf } from "../components/state.ts";
 import { ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
 
@@ -154,12 +164,22 @@ function unsubscribes({ trace, write }: Rival): boolean {
   return write.how === "remove" && readsOf(trace, write.place).some(({ how }) => how === "search");
 }
 
+/** A component's setter only asks for a render, so the cleanup that unsubscribes it runs after the loop. */
+const holdsOnlySetters = memoized((writers: readonly Rival[]): boolean => {
+  const added = writers.filter(({ write }) => write.how === "append" || write.how === "prepend");
+  const isSetter = ({ trace: { file }, write: { node } }: Rival): boolean => {
+    const listener = isCall(node) ? argumentOf(node, 0) : undefined;
+    return listener !== undefined && isSame(file, pairOf(file, listener)?.setter, listener);
+  };
+  return added.length > 0 && added.every(isSetter);
+});
+
 function raceWithListener(
   { trace, traces }: Scene,
   loop: LoopStep,
   kind: CollectionKind | undefined,
 ): Race | undefined {
-  if (!loop.calls) return undefined;
+  if (!loop.calls || holdsOnlySetters(traces.writersOf(loop.place))) return undefined;
   const rivals = passing(rivalsPastLocks(trace, loop, traces.writersOf(loop.place)), actsAtOnce);
   const getsIn = (rival: Rival): boolean => rival.trace !== trace && !isKeptOut(trace, loop, rival);
   const remover = passing(rivals, unsubscribes).find(

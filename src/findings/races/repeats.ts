@@ -12,6 +12,7 @@ import {
   type Node,
   propertyOf,
   receiverOf,
+  rootOf,
   unwrap,
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
@@ -35,7 +36,6 @@ export function workOf({ node }: SuspendStep): Node {
   return work;
 }
 
-/** The place says so, or the loader does: `findVersion()`, but not `findById(id)`. */
 /** The call that a suspension waits for, and those that it is given to run: `retry(() => connect())`. */
 export function callsIn(gap: SuspendStep): CallNode[] {
   const work = workOf(gap);
@@ -66,6 +66,7 @@ function readsFile(work: Node): boolean {
   return isCall(work) && apiNamed(lastName(work.callee)).isCheap !== undefined;
 }
 
+/** The place says so, or the loader does: `findVersion()`, but not `findById(id)`. */
 function storesFact({ place, node, value }: WriteStep, works: readonly Node[]): boolean {
   const stored = isCall(node) ? argumentOf(node, -1) : undefined;
   const givesFact = (work: Node): boolean => isCall(work) && isFactLookupName(lastName(work.callee));
@@ -93,6 +94,14 @@ function isMadeUpValue(act: WriteStep): boolean {
   return [act.node, ...framesOf(act).flatMap(({ site }) => site ?? [])].some((node) => isMadeUp(act.frame.file, node));
 }
 
+/** `import()` and `this.ready` give each caller the same promise. */
+function isSharedLoad({ file }: Trace, work: Node): boolean {
+  if (work.type !== "MemberExpression") return work.type === "ImportExpression";
+  const root = rootOf(work);
+  const isLocal = (file.variables.bindingOf(root)?.home.type ?? "Program") !== "Program";
+  return root.type === "ThisExpression" || (root.type === "Identifier" && !isLocal);
+}
+
 /** How surely it does harm to load twice what `act` stores. */
 export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly SuspendStep[]): Certainty {
   const works = gaps.filter(({ resumes }) => !resumes).map(workOf);
@@ -101,8 +110,7 @@ export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly Susp
   if (storesFact(act, works) && readsOf(trace, act.place).some(({ how }) => how === "value")) return "plausible";
 
   if (works.length === 0) return "sure";
-  // The module loader shares one load.
-  if (works.every(({ type }) => type === "ImportExpression"))
+  if (works.every((work) => isSharedLoad(trace, work)))
     return isMadeAnew(act.value) ? sureIf(!isMadeUpValue(act)) : "guarded";
   // Whatever is then made from the result is made twice.
   if (act.value.fresh || act.value.parts) return "sure";

@@ -8,7 +8,9 @@ const linter = new Linter();
 export function withAnalysis(code, inspect, settings) {
   let result;
   const rule = {
-    create: ({ sourceCode }) => ({ "Program:exit": () => void (result = inspect(analyze(sourceCode, settings, "plausible"))) }),
+    create: ({ sourceCode }) => ({
+      "Program:exit": () => void (result = inspect(analyze(sourceCode, settings, "plausible"))),
+    }),
   };
   const config = {
     files: ["*.tsx"],
