@@ -126,3 +126,14 @@ test("the text of a file's suggestions does not grow with its square", () => {
   expect(reports).toHaveLength(1800);
   expect(characters / 20e6).toBeCloseTo(1, 1);
 });
+
+test("a function with very many races gets its reports, but no edits", () => {
+  const countsFor = (size) => {
+    const reports = reportsOn(WIDE["updates of one variable"](size));
+    return [reports.length, reports.filter(({ suggestions }) => suggestions?.length).length];
+  };
+  expect([countsFor(50), countsFor(51)]).toEqual([
+    [50, 50],
+    [51, 0],
+  ]);
+});

@@ -3,8 +3,8 @@ import type { Fault } from "../findings/fault.ts";
 import type { Finding, Kind } from "../findings/races/finding.ts";
 import { apiNamed } from "../models/libraries.ts";
 import type { LintedFile } from "../project/file.ts";
-import { memoized } from "../syntax/lookups.ts";
-import { isCall, lastName } from "../syntax/nodes.ts";
+import { groupBy, memoized } from "../syntax/lookups.ts";
+import { enclosingRoutine, isCall, lastName } from "../syntax/nodes.ts";
 import { type Dialect, Draft, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";
 import type { FaultFixer, Fixer } from "./fixer.ts";
@@ -187,8 +187,14 @@ function spansFiles({ trace: { file }, earlier, act, rival }: Finding): boolean 
   );
 }
 
+/** Checking an edit reads the whole function, so doing that for each of very many races in one would be quadratic. */
+const MAX_RACES_IN_FUNCTION = 50;
+
+const byFunction = memoized((findings: readonly Finding[]) => groupBy(findings, ({ site }) => enclosingRoutine(site)));
+
 /** The edits that are shown to remove a race. */
-export function suggest({ file, traces }: Analysis, finding: Finding, dialect: Dialect): Suggestion[] {
+export function suggest({ file, traces, findings }: Analysis, finding: Finding, dialect: Dialect): Suggestion[] {
+  if ((byFunction(findings).get(enclosingRoutine(finding.site))?.length ?? 0) > MAX_RACES_IN_FUNCTION) return [];
   const suggestions: Suggestion[] = [];
   for (const remedy of finding.act.place.isGuessed || isWrittenLater(finding) || !takesEdits(file)
     ? []

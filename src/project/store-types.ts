@@ -9,6 +9,7 @@ import {
 import { apiNamed, MODULES, TYPES } from "../models/libraries.ts";
 import { durableStore } from "../models/libraries/durable-objects.ts";
 import type { Api, StoreTraits } from "../models/vocabulary.ts";
+import { memoized } from "../syntax/lookups.ts";
 import { isFunction, keyName, lastName, type Node, rootOf, unwrap } from "../syntax/nodes.ts";
 import { type ClassMember, methodOf } from "../syntax/routines.ts";
 import type { File } from "./file.ts";
@@ -35,11 +36,16 @@ function isAddress(node: Node): boolean {
   return typeof text === "string" && isAddressText(text);
 }
 
-/** `env.SESSIONS`, where a type of the file has the member `SESSIONS: KVNamespace`. Types are not traced, so this reads the text. */
+const TYPED_MEMBER = new RegExp(`: (?<=\\b(\\w+)\\??: )(${[...TYPES.keys()].join("|")})\\b`, "g");
+
+/** Types are not traced, so this reads the text. */
+const typedMembersOf = memoized(
+  ({ source }: File) => new Map([...source.text.matchAll(TYPED_MEMBER)].map(([, name, type]) => [name, type])),
+);
+
+/** `env.SESSIONS`, where a type of the file has the member `SESSIONS: KVNamespace`. */
 function typeOfBinding(file: File, name: string | undefined): Api | undefined {
-  if (name === undefined || !/^\w+$/.test(name)) return undefined;
-  const type = new RegExp(`\\b${name}\\??: (\\w+)`).exec(file.source.text)?.[1];
-  return TYPES.get(type)?.api;
+  return TYPES.get(typedMembersOf(file).get(name))?.api;
 }
 
 /** The name of the field that an object comes from, also through a variable. */

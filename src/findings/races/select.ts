@@ -10,7 +10,10 @@ import type { Traces } from "../../tasks/traces.ts";
 import { isRuledOutByCallers, weighEvidence } from "./evidence.ts";
 import { type Certainty, type Finding, KINDS, type Race } from "./finding.ts";
 
-/** So is one that stores in several places, and that its caller's check has decided to call. That call is the one act. */
+/** How many earlier findings with a part in common each is compared with. It keeps the time linear. */
+const MAX_COMPARED = 32;
+
+/** The call of a helper that stores in several places, where the caller's check has decided on it. That call is the one act. */
 function loaderCalledAfter(check: Step, act: Race["act"]): Node | undefined {
   const callee = framesOf(act).find(({ caller }) => caller === check.frame);
   const stores = writesOf(traceOf(act), act.place).filter((write) => callee && framesOf(write).includes(callee));
@@ -161,7 +164,15 @@ export function selectFindings(races: readonly Race[], traces: Traces, wanted: C
   const byPart = new Map<unknown, Finding[]>();
   for (const finding of rankFindings(races, wanted)) {
     const parts = partsOf(finding);
-    if (parts.some((part) => byPart.get(part)?.some((other) => isSameRace(finding, other)))) continue;
+    if (
+      parts.some((part) =>
+        byPart
+          .get(part)
+          ?.slice(-MAX_COMPARED)
+          .some((other) => isSameRace(finding, other)),
+      )
+    )
+      continue;
     if (isRuledOutByCallers(finding, traces)) continue;
     chosen.push(finding);
     for (const part of parts) append(byPart, part, finding);
