@@ -63,7 +63,10 @@ function sendingOf(trace: Trace, act: WriteStep): ReadStep | undefined {
   const isCounted = (read: ReadStep): boolean =>
     trace.steps.some((step) => step.kind === "read" && step.how === "size" && step.subject === read.node);
   // What a search picks is one member, and no batch.
-  const isSearched = ({ subject }: ReadStep): boolean => isSearchMethod(lastName(consumerOf(subject)) ?? "");
+  const isSearched = ({ subject }: ReadStep): boolean => {
+    const method = consumerOf(subject);
+    return method?.type === "MemberExpression" && isSearchMethod(lastName(method) ?? "");
+  };
   const isOfAll = ({ how, place }: ReadStep): boolean =>
     how === "contents" || (how === "value" && place.covers(act.place));
   return reads.findLast((read) => isOfAll(read) && !isCounted(read) && !isSearched(read));
