@@ -52,10 +52,6 @@ export const isRegistrationName = hasWord("^on|listen|listener|handler|observe|w
 export const isListenerName = hasWord(
   "listeners?|observers?|subscribers?|subscriptions?|handlers?|watchers?|callbacks?|hooks?",
 );
-/** Objects that are there to hold other people's functions. */
-export const holdsCallbacks = hasWord(
-  "options|opts|config|props|hooks?|plugins?|handlers?|listeners?|callbacks?|middlewares?",
-);
 /** What a listener that is an object is called through. */
 export const isNotifyingName = hasWord("^on .+|^notify|^handle");
 export const isStepsName = hasWord("steps|stages|phases|migrations");

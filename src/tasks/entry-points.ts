@@ -12,6 +12,7 @@ import type { File } from "../project/file.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
 import type { LockUse } from "../project/lock-uses.ts";
 import { findMember } from "../project/owners.ts";
+import { isAssigned } from "../project/routes.ts";
 import { memoized } from "../syntax/lookups.ts";
 import {
   argumentOf,
@@ -128,11 +129,6 @@ function isOfSubclass(fn: FunctionNode): boolean {
 function isMarkedInternal(fn: FunctionNode, name: string): boolean {
   const isDecorated = Boolean(methodOf(fn)?.decorators?.length);
   return name.startsWith("_") && !isInternalHandlerName(name) && !isDecorated;
-}
-
-function isAssigned(node: Node): boolean {
-  const user = consumerOf(node);
-  return user?.type === "AssignmentExpression" && unwrap(user.left) === node;
 }
 
 function overlapOfVariable(file: File, id: Node, fn: FunctionNode): Overlap | undefined {

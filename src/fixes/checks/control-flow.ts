@@ -123,3 +123,8 @@ export function isWholeBody({ consequent, alternate }: TSESTree.IfStatement, sta
     !alternate && (consequent === statement || (consequent === statement.parent && siblingsOf(statement)?.length === 1))
   );
 }
+
+/** The statements of a branch, whether or not it has braces. */
+export function statementsOf(branch: Node | null | undefined): readonly Node[] {
+  return branch?.type === "BlockStatement" ? branch.body : branch ? [branch] : [];
+}

@@ -1,7 +1,7 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import { isFunction, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { siblingsOf, statementsAfter } from "./control-flow.ts";
+import { siblingsOf, statementsAfter, statementsOf } from "./control-flow.ts";
 
 /** How a path goes on: to the code after the test, out of the function with the value or with nothing, or otherwise. */
 type Ending = "goesOn" | "value" | "nothing" | "other";
@@ -13,10 +13,6 @@ export interface Fill {
   readonly store: Node;
   /** Whether an expression gives the value. */
   readonly isValue: (node: Node) => boolean;
-}
-
-function statementsOf(branch: Node | null): readonly Node[] {
-  return branch?.type === "BlockStatement" ? branch.body : branch ? [branch] : [];
 }
 
 function endingOf({ isValue }: Fill, [next]: readonly Node[]): Ending {

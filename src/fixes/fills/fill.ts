@@ -9,7 +9,7 @@ import { empties } from "../../tasks/claims.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
-import { siblingsOf, statementAround, suspensionsIn } from "../checks/control-flow.ts";
+import { siblingsOf, statementAround, statementsOf, suspensionsIn } from "../checks/control-flow.ts";
 
 export interface Fill {
   readonly finding: Finding;
@@ -24,10 +24,6 @@ export interface Fill {
   /** The statements that only a hit runs, and those that only a miss does. */
   readonly hit: readonly Node[];
   readonly miss: readonly Node[];
-}
-
-export function statementsOf(branch: Node | null | undefined): readonly Node[] {
-  return branch?.type === "BlockStatement" ? branch.body : branch ? [branch] : [];
 }
 
 /** The node in a frame's own function, or in one within it, that leads to a step. */
