@@ -7,38 +7,23 @@ import { groupBy, memoized } from "../syntax/lookups.ts";
 import { enclosingRoutine, isCall, lastName } from "../syntax/nodes.ts";
 import { type Dialect, Draft, type Edit } from "./draft.ts";
 import { areSound } from "./edit/soundness.ts";
+import { FAULT_FIXERS, FAULT_REMEDIES } from "./fault-remedies.ts";
 import type { FaultFixer, Fixer } from "./fixer.ts";
-import { addAwait } from "./remedies/add-await.ts";
-import { addInDatabase } from "./remedies/add-in-database.ts";
-import { atomicOperation, compareExchange, exchangeLoop } from "./remedies/atomics.ts";
 import { checkAgain } from "./remedies/check-again.ts";
 import { computeIfAbsent } from "./remedies/compute-if-absent.ts";
-import { registerCleanup, returnCleanup } from "./remedies/drop-outdated.ts";
 import { dropOvertaken } from "./remedies/drop-overtaken.ts";
 import { exitAgain } from "./remedies/exit-again.ts";
 import { exitBeforeWork } from "./remedies/exit-before-work.ts";
-import { hoistLock } from "./remedies/hoist-lock.ts";
-import { ignoreConflict } from "./remedies/ignore-conflict.ts";
-import { keepLocal } from "./remedies/keep-local.ts";
-import { keyedMutex } from "./remedies/keyed-mutex.ts";
 import { loadThenSwap } from "./remedies/load-then-swap.ts";
 import { lowerFirst } from "./remedies/lower-first.ts";
 import { markFirst } from "./remedies/mark-first.ts";
-import { swapLocks, withLocks } from "./remedies/order-locks.ts";
 import { readAfterWait } from "./remedies/read-after-wait.ts";
 import { readBeforeSave } from "./remedies/read-before-save.ts";
-import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { removeIfSame } from "./remedies/remove-if-same.ts";
 import { remove, removeIfOwn } from "./remedies/remove-own.ts";
 import { sendBatch } from "./remedies/send-batch.ts";
 import { shareLoad } from "./remedies/share-load.ts";
-import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
-import { increment, setIfAbsent } from "./remedies/store-commands.ts";
-import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
-import { switchToLatest } from "./remedies/switch-map.ts";
 import { compute, merge } from "./remedies/update-entry.ts";
-import { updateIfUnchanged } from "./remedies/update-if-unchanged.ts";
-import { useUpdater } from "./remedies/use-updater.ts";
 import { waitInLoop } from "./remedies/wait-in-loop.ts";
 import { walkCopy, walkSnapshot } from "./remedies/walk-copy.ts";
 import { withLock } from "./remedies/with-lock.ts";
@@ -66,33 +51,6 @@ const FIXERS = {
   walkSnapshot,
   withLock,
 } satisfies Record<string, Fixer>;
-
-const FAULT_FIXERS = {
-  registerCleanup,
-  returnCleanup,
-  switchToLatest,
-  useUpdater,
-  addAwait,
-  atomicOperation,
-  compareExchange,
-  exchangeLoop,
-  sharedAdd,
-  sharedCompute,
-  sharedPutIfAbsent,
-  createExclusively,
-  increment,
-  lockInProcess,
-  setIfAbsent,
-  hoistLock,
-  keepLocal,
-  keyedMutex,
-  releaseInFinally,
-  swapLocks,
-  withLocks,
-  addInDatabase,
-  updateIfUnchanged,
-  ignoreConflict,
-};
 
 export type Remedy = keyof typeof FIXERS | keyof typeof FAULT_FIXERS;
 
@@ -206,34 +164,6 @@ export function suggest({ file, traces, findings }: Analysis, finding: Finding, 
   }
   return suggestions;
 }
-
-/** Each fixer is listed only under kinds of the family of faults that it takes. */
-const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXERS)[] | undefined>> = {
-  olderAnswer: ["returnCleanup", "registerCleanup"],
-  mergedAnswers: ["switchToLatest"],
-  staleRender: ["useUpdater"],
-  heldAfterFailure: ["releaseInFinally"],
-  heldAfterExit: ["releaseInFinally"],
-  neverReleased: ["releaseInFinally"],
-  stuckAfterFailure: ["releaseInFinally"],
-  stuckAfterExit: ["releaseInFinally"],
-  madePerCall: ["hoistLock"],
-  notAwaited: ["addAwait"],
-  releasedBeforeDone: ["addAwait"],
-  droppedWhileAwaited: ["keyedMutex"],
-  unorderedKeys: ["withLocks"],
-  oppositeOrder: ["withLocks", "swapLocks"],
-  readThenWrite: ["atomicOperation", "exchangeLoop"],
-  checkThenWrite: ["compareExchange"],
-  getThenSet: ["sharedAdd", "sharedCompute"],
-  checkThenSet: ["sharedPutIfAbsent"],
-  readBack: ["keepLocal"],
-  lostRowUpdate: ["addInDatabase"],
-  checkedThenChanged: ["updateIfUnchanged"],
-  secondInsertFails: ["ignoreConflict"],
-  lostStoreUpdate: ["increment", "lockInProcess"],
-  existsThenCreate: ["setIfAbsent", "createExclusively"],
-};
 
 /** The first edit that is shown to mend a fault. */
 export function suggestForFault({ file }: Analysis, fault: Fault, dialect: Dialect): Suggestion[] {

@@ -3,7 +3,7 @@ import { isComputingMethod } from "../models/collections.ts";
 import { isLockName, TAKING_METHODS, TRYING_METHODS } from "../models/conventions.ts";
 import { namesWhere } from "../models/libraries.ts";
 import { isLookup, verbOf } from "../models/store-verbs.ts";
-import type { EntryUse } from "../models/vocabulary.ts";
+import type { EntryUse } from "../models/stores.ts";
 import { between, cached, groupBy, memoized, NONE } from "../syntax/lookups.ts";
 import {
   argumentsOf,

@@ -77,7 +77,8 @@ import { workerPools } from "./libraries/worker-pools.ts";
 import { workersKv } from "./libraries/workers-kv.ts";
 import { zustand } from "./libraries/zustand.ts";
 import type { Client, Server } from "./serving.ts";
-import type { Api, Model, ViewRole } from "./vocabulary.ts";
+import type { ViewRole } from "./views.ts";
+import type { Api, Model } from "./vocabulary.ts";
 
 export const MODELS: readonly Model[] = [
   agenda,

@@ -1,7 +1,7 @@
 import { wordsOf } from "../syntax/words.ts";
 import { FILLER_WORDS, STORE_VERBS } from "./conventions.ts";
 import { apiNamed } from "./libraries.ts";
-import type { EntryUse } from "./vocabulary.ts";
+import type { EntryUse } from "./stores.ts";
 
 /** A test by the start of the name spares most names the split into words. */
 const MAY_BE_VERB = new RegExp(

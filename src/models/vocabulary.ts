@@ -1,5 +1,7 @@
 // All that a model can say of a library. The rest of the analysis knows these words, and no library by name.
 import type { QueryLanguage } from "./queries.ts";
+import type { EntryUse, StoreTraits } from "./stores.ts";
+import type { ViewRole } from "./views.ts";
 
 import type { Client, Server } from "./serving.ts";
 
@@ -82,117 +84,6 @@ export interface LockMethod {
     /** It takes the lock from its holder, who runs on. */
     readonly steals: string;
   };
-}
-
-/** What holds for a store that answers asynchronously. */
-export interface StoreTraits {
-  /** It refuses an outdated write. */
-  readonly protectsItself?: boolean;
-  /** Its owner gets no other event while it waits for this store, unless the call has the option of this name. */
-  readonly holdsEventsUnless?: string;
-  /** A read gives an object that is always there, with the entry in a field. */
-  readonly wrapsResult?: boolean;
-  /** The argument after a call's key and value says which store is meant. */
-  readonly isChosenByArgument?: boolean;
-  /** The flags that make a write conditional, where no others do. */
-  readonly conditions?: readonly string[];
-  /** A write takes one object, whose fields are the entries. A callback gets the result alone. */
-  readonly writesFields?: boolean;
-  /** Its keys are paths, whichever module or object a call goes through. */
-  readonly isFileSystem?: boolean;
-  /** Often one process is its only user, so that a lock in that process can be enough. */
-  readonly isLocal?: boolean;
-  /** How its Redis commands are spelled. */
-  readonly commands?: {
-    readonly increment: string;
-    readonly hashIncrement: string;
-    readonly options: "listed" | "object";
-  };
-}
-
-/** What a call does to an entry of a store. A read and a write are a pair only if their nouns agree. */
-export interface EntryUse {
-  readonly action:
-    | "read"
-    | "exists"
-    | "write"
-    | "remove"
-    /** It adds to a number, a list or a set in one step. */
-    | "add"
-    /** It gives the entry a new expiry. */
-    | "prolong"
-    /** It makes one more of something that has no key, such as a tab. */
-    | "create"
-    /** It puts the entry that its first argument names in the place of the second. */
-    | "move";
-  readonly noun: string;
-  /** It has no key. */
-  readonly isKeyless?: boolean;
-  /** After the key comes one field or member, or several. An object in that place has fields as its keys. */
-  readonly fields?: "one" | "several";
-  /** The index of the value, if it does not follow the key and field. */
-  readonly value?: number;
-  /** A read gives many items. */
-  readonly isList?: boolean;
-  /** It is over when the call returns. */
-  readonly isImmediate?: boolean;
-  /** It fails if the thing is already there. */
-  readonly refusesSecond?: boolean;
-  /** With an option of this name, a search is for something to start from, and not for what is to be made. */
-  readonly unless?: string;
-}
-
-/** What a name means to the components of a user interface. */
-export interface ViewRole {
-  /**
-   * The state that a call gives: the value of one render with its setter, a box with a `value`, an object whose fields
-   * are watched, a variable that is, a function that reads the state and has methods that write it, or a box that is
-   * never shown.
-   */
-  readonly state?: "pair" | "box" | "object" | "variable" | "signal" | "hidden";
-  /** Its setter also takes a function, which is given the newest value. */
-  readonly takesUpdater?: boolean;
-  /** What a call gives comes from outside: from the parent, from the page's address, or as one render's copy of a store. */
-  readonly input?: "props" | "address" | "copy";
-  /** The modules whose router makes a page anew for each value of it. */
-  readonly remountsIn?: readonly string[];
-  /** What a call gives is worked out from its arguments, and changes with them. */
-  readonly derives?: boolean;
-  /** When it runs its callback again: after a change of a listed value, of its first argument, or of whatever that reads. */
-  readonly reruns?: "listed" | "source" | "tracked";
-  /** The framework calls the method of this name, or this call's callback, once or after each change of an input. */
-  readonly lifecycle?: "once" | "change";
-  /** In the methods of its argument, or of the class that it decorates, the fields of `this` are state. */
-  readonly ownsThis?: boolean;
-  /** The call or property gives all of a store's state as it is now, which later writes leave as it was. */
-  readonly isSnapshot?: boolean;
-  /** The method replaces the state of its receiver, works it out from the newest, or merges fields into it. */
-  readonly writes?: "value" | "updater" | "fields";
-  /** It hands an action to a store, or gives the function that does. */
-  readonly dispatches?: boolean;
-  /** It makes an action of an async function, whose result goes to the reducers. */
-  readonly makesThunk?: boolean;
-  /** The packages that it must come from for an edit to rely on it. */
-  readonly importedFrom?: readonly string[];
-
-  /** It registers a function that runs before the next run of the effect around it. */
-  readonly registersCleanup?: boolean;
-  /** The stream sends a value whenever the user types, chooses or navigates. */
-  readonly isUserStream?: boolean;
-  /** The operator lets the inner streams run side by side. This names the one that keeps only the latest. */
-  readonly mergesUnlike?: string;
-  /** What the operator does to a stream: ends it after one value, ends it on a signal, or thins out a burst. */
-  readonly limits?: "one" | "until" | "burst";
-  /** An event that carries a value which the user can change again at once, one that a click sends, or one that ends an edit. */
-  readonly event?: "change" | "press" | "leave";
-  /** An attribute that keeps the user from a control. */
-  readonly disables?: boolean;
-  /** The option of a request that says who asks. */
-  readonly holdsCredentials?: boolean;
-  /** It settles before the user can act again. */
-  readonly isBrief?: boolean;
-  /** The method reads the body of a response, which is a short wait. */
-  readonly readsBody?: boolean;
 }
 
 /** A function, class or object of a library. */

@@ -1,6 +1,6 @@
 import { isAddressText } from "../models/conventions.ts";
 import { isLookup } from "../models/store-verbs.ts";
-import type { EntryUse } from "../models/vocabulary.ts";
+import type { EntryUse } from "../models/stores.ts";
 import {
   argumentOf,
   type CallNode,

@@ -3,7 +3,8 @@
 import { isRemovalMethod } from "../models/conventions.ts";
 import { apiNamed, MODELS, MODULES, namesWhere, within } from "../models/libraries.ts";
 import { verbOf } from "../models/store-verbs.ts";
-import type { Api, EntryUse } from "../models/vocabulary.ts";
+import type { EntryUse } from "../models/stores.ts";
+import type { Api } from "../models/vocabulary.ts";
 import { memoized } from "../syntax/lookups.ts";
 import {
   argumentOf,

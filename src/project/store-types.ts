@@ -8,7 +8,8 @@ import {
 } from "../models/conventions.ts";
 import { apiNamed, MODULES, TYPES } from "../models/libraries.ts";
 import { durableStore } from "../models/libraries/durable-objects.ts";
-import type { Api, StoreTraits } from "../models/vocabulary.ts";
+import type { StoreTraits } from "../models/stores.ts";
+import type { Api } from "../models/vocabulary.ts";
 import { memoized } from "../syntax/lookups.ts";
 import { isFunction, keyName, lastName, type Node, rootOf, unwrap } from "../syntax/nodes.ts";
 import { type ClassMember, methodOf } from "../syntax/routines.ts";

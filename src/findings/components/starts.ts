@@ -2,7 +2,7 @@
 import { isHookName } from "../../models/conventions.ts";
 import { isSynchronousIterator } from "../../models/iterators.ts";
 import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
-import type { ViewRole } from "../../models/vocabulary.ts";
+import type { ViewRole } from "../../models/views.ts";
 import type { File } from "../../project/file.ts";
 import {
   argumentOf,

@@ -3,7 +3,7 @@ import type { TSESTree } from "@typescript-eslint/utils";
 import { storeCreatorOf } from "../../lower/spellings.ts";
 import { isHookName } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
-import type { ViewRole } from "../../models/vocabulary.ts";
+import type { ViewRole } from "../../models/views.ts";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {

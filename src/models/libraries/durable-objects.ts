@@ -1,4 +1,5 @@
-import type { Api, Model, StoreTraits } from "../vocabulary.ts";
+import type { StoreTraits } from "../stores.ts";
+import type { Api, Model } from "../vocabulary.ts";
 
 /** An object gets no other event while it waits for its own storage. Any other wait lets the next event in. */
 export const durableStore: StoreTraits = { holdsEventsUnless: "allowConcurrency", conditions: [] };

@@ -1,5 +1,6 @@
 import { handlers } from "../serving.ts";
-import { type Api, each, type Members, type Model, type StoreTraits } from "../vocabulary.ts";
+import type { StoreTraits } from "../stores.ts";
+import { type Api, each, type Members, type Model } from "../vocabulary.ts";
 
 /** The calls whose names do not say what they do to a file. */
 export const fileCalls: Members = {

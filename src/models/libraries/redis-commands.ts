@@ -1,5 +1,6 @@
 // The commands that are not spelled like the methods of a map, whichever client sends them.
-import { type Api, each, type EntryUse, type Members, type Model, type StoreTraits } from "../vocabulary.ts";
+import type { EntryUse, StoreTraits } from "../stores.ts";
+import { type Api, each, type Members, type Model } from "../vocabulary.ts";
 
 /** Clients spell a command in camel case or in lower case. */
 function commands(names: string, use: Omit<EntryUse, "noun">): Members {

@@ -1,4 +1,5 @@
-import { type Api, each, type EntryUse, type Model } from "../vocabulary.ts";
+import type { EntryUse } from "../stores.ts";
+import { type Api, each, type Model } from "../vocabulary.ts";
 
 const area: Api = { store: { writesFields: true, wrapsResult: true } };
 

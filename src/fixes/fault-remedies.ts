@@ -1,0 +1,72 @@
+// Which remedies are tried for each kind of fault.
+import { addAwait } from "./remedies/add-await.ts";
+import { addInDatabase } from "./remedies/add-in-database.ts";
+import { atomicOperation, compareExchange, exchangeLoop } from "./remedies/atomics.ts";
+import { registerCleanup, returnCleanup } from "./remedies/drop-outdated.ts";
+import { hoistLock } from "./remedies/hoist-lock.ts";
+import { ignoreConflict } from "./remedies/ignore-conflict.ts";
+import { keepLocal } from "./remedies/keep-local.ts";
+import { keyedMutex } from "./remedies/keyed-mutex.ts";
+import { swapLocks, withLocks } from "./remedies/order-locks.ts";
+import { releaseInFinally } from "./remedies/release-in-finally.ts";
+import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
+import { increment, setIfAbsent } from "./remedies/store-commands.ts";
+import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
+import { switchToLatest } from "./remedies/switch-map.ts";
+import { updateIfUnchanged } from "./remedies/update-if-unchanged.ts";
+import { useUpdater } from "./remedies/use-updater.ts";
+
+export const FAULT_FIXERS = {
+  registerCleanup,
+  returnCleanup,
+  switchToLatest,
+  useUpdater,
+  addAwait,
+  atomicOperation,
+  compareExchange,
+  exchangeLoop,
+  sharedAdd,
+  sharedCompute,
+  sharedPutIfAbsent,
+  createExclusively,
+  increment,
+  lockInProcess,
+  setIfAbsent,
+  hoistLock,
+  keepLocal,
+  keyedMutex,
+  releaseInFinally,
+  swapLocks,
+  withLocks,
+  addInDatabase,
+  updateIfUnchanged,
+  ignoreConflict,
+};
+
+/** Each fixer is listed only under kinds of the family of faults that it takes. */
+export const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXERS)[] | undefined>> = {
+  olderAnswer: ["returnCleanup", "registerCleanup"],
+  mergedAnswers: ["switchToLatest"],
+  staleRender: ["useUpdater"],
+  heldAfterFailure: ["releaseInFinally"],
+  heldAfterExit: ["releaseInFinally"],
+  neverReleased: ["releaseInFinally"],
+  stuckAfterFailure: ["releaseInFinally"],
+  stuckAfterExit: ["releaseInFinally"],
+  madePerCall: ["hoistLock"],
+  notAwaited: ["addAwait"],
+  releasedBeforeDone: ["addAwait"],
+  droppedWhileAwaited: ["keyedMutex"],
+  unorderedKeys: ["withLocks"],
+  oppositeOrder: ["withLocks", "swapLocks"],
+  readThenWrite: ["atomicOperation", "exchangeLoop"],
+  checkThenWrite: ["compareExchange"],
+  getThenSet: ["sharedAdd", "sharedCompute"],
+  checkThenSet: ["sharedPutIfAbsent"],
+  readBack: ["keepLocal"],
+  lostRowUpdate: ["addInDatabase"],
+  checkedThenChanged: ["updateIfUnchanged"],
+  secondInsertFails: ["ignoreConflict"],
+  lostStoreUpdate: ["increment", "lockInProcess"],
+  existsThenCreate: ["setIfAbsent", "createExclusively"],
+};
