@@ -1,5 +1,5 @@
 import type { TSESTree } from "@typescript-eslint/utils";
-import { consumerOf, lastName, type Node, type Routine, unwrap } from "../syntax/nodes.ts";
+import { consumerOf, enclosingRoutine, lastName, type Node, type Routine, unwrap } from "../syntax/nodes.ts";
 import { parametersOf } from "../syntax/routines.ts";
 import { textOf } from "../syntax/sources.ts";
 import { MAX_NESTING } from "./limits.ts";
@@ -18,6 +18,11 @@ export function lowerRoutine(variables: Variables, routine: Routine): Body {
     parameters: parametersOf(routine).map((node) => lowerTarget(lowering, node)),
     code: body.type === "BlockStatement" ? lowerStatement(lowering, body) : leave(lowering, body, "return", body),
   };
+}
+
+/** A statement at the top of a script that a framework runs on its own, as Svelte does one that is marked `$:`. */
+export function lowerAlone(variables: Variables, statement: Node): Statement {
+  return lowerStatement({ variables, routine: enclosingRoutine(statement), nesting: 0 }, statement);
 }
 
 function lowerStatement(lowering: Lowering, node: Node): Statement {

@@ -1,5 +1,4 @@
 // The races of components, and how they give way to those that the traces find in the same code.
-import { VIEW_ROLES } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import { isFunction } from "../../syntax/nodes.ts";
@@ -9,34 +8,14 @@ import { areDisabled, controlsOf } from "./controls.ts";
 import { findDoubleClick } from "./double-clicks.ts";
 import { findMergedAnswers, findOlderAnswer } from "./older-answers.ts";
 import type { ComponentRace } from "./race.ts";
-import { Run } from "./run.ts";
+import { runOf } from "./run.ts";
+import { mayHoldComponents } from "./signs.ts";
 import { startsIn } from "./starts.ts";
 import { findWriteBacks } from "./write-backs.ts";
 
-const SIGNS = [...VIEW_ROLES].flatMap(
-  ([name = "", { state, reruns, ownsThis, dispatches, makesThunk, writes, mergesUnlike }]) =>
-    (state ?? reruns ?? ownsThis ?? dispatches ?? makesThunk ?? mergesUnlike) || writes === "fields"
-      ? [name.replace("$", "\\$")]
-      : [],
-);
-/** A call of a framework or of any hook, the creator of a store, a thunk, or markup. */
-const COMPONENT = new RegExp(
-  [
-    String.raw`(?<![\w$])(${SIGNS.join("|")}|use[A-Z]\w*)([(<!)]| as )`,
-    String.raw`\(\w+(: \w+)?, \w+(: \w+)?\) => \(+\{`,
-    String.raw`(=>|return)[\s(]*async (\(|\w+ =>|function)`,
-    "</|/>",
-  ].join("|"),
-);
-const WAITS = /\bawait\b|\.(then|catch|subscribe|pipe)\b/;
-
-function mayHoldComponents({ source: { text } }: File): boolean {
-  return WAITS.test(text) && COMPONENT.test(text);
-}
-
 const runsIn = memoized((file: File) =>
   startsIn(file)
-    .map((start) => ({ start, run: new Run(file, start.code) }))
+    .map((start) => ({ start, run: runOf(file, start.code) }))
     .filter(({ run }) => run.stores.some(({ waits }) => waits.length > 0)),
 );
 
@@ -80,7 +59,7 @@ function isToldBetter(file: File, finding: Finding): boolean {
 /** Whether a race needs a second call of a handler whose controls are disabled meanwhile. */
 function isKeptOutByControls(file: File, { trace: { entry }, rival }: Finding): boolean {
   const controls = !rival && isFunction(entry) ? controlsOf(file, entry) : [];
-  const run = controls.length > 0 ? new Run(file, entry) : undefined;
+  const run = controls.length > 0 ? runOf(file, entry) : undefined;
   return run?.waits[0] !== undefined && areDisabled(run, run.waits[0], controls) === "yes";
 }
 

@@ -13,17 +13,15 @@ import {
   lastName,
   literalOf,
   type Node,
-  receiverOf,
   rootOf,
   targetsIn,
   unwrap,
 } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
-import { descendants, ownNodes } from "../../syntax/traverse.ts";
-import type { Run, Wait } from "./run.ts";
-import { functionBehind, isOnWayOut, type TimedStore } from "./run.ts";
+import { descendants } from "../../syntax/traverse.ts";
+import { functionBehind, nameOfHandler, usesOfFunction } from "./functions.ts";
+import type { Run, TimedStore, Wait } from "./run.ts";
 import { sourcesOf } from "./sources.ts";
-import { nameOfHandler, usesOfFunction } from "./starts.ts";
 import { calledName, declaratorOf, isSame, liesIn, originOf, pairOf, roleOf, stateOf } from "./state.ts";
 import type { Tag } from "./template.ts";
 import { type Attribute, conditionWordsOf, tagsOf } from "./template.ts";
@@ -206,16 +204,8 @@ export function areDisabled(run: Run, wait: Wait, controls: readonly Control[]):
 /** `if (busy) return; busy = true`: a test before the wait, of something that the run then raises. */
 export function isClaimed(run: Run, wait: Wait): boolean {
   const { file } = run;
-  const before = [...run.parts].flatMap((part) => ownNodes([isFunction(part) ? part.body : part]));
-  const assigned = before.flatMap((node) => {
-    if (node.range[0] > wait.node.range[0] && enclosingRoutine(node) === enclosingRoutine(wait.node)) return [];
-    if (isOnWayOut(node, wait.node)) return [];
-    if (node.type === "AssignmentExpression") return literalOf(node.right) === true ? [stateOf(file, node.left)] : [];
-    const receiver = isCall(node) && lastName(node.callee) === "add" ? receiverOf(node) : undefined;
-    return receiver ? [stateOf(file, receiver)] : [];
-  });
   const raised = [
-    ...assigned,
+    ...wait.before.raised.map((flag) => stateOf(file, flag)),
     ...flagsOf(run, wait).map((flag) => run.stores.find(({ name }) => name === flag)?.state ?? stateOf(file, flag)),
   ];
   return wait.before.tests.some(({ node }) =>

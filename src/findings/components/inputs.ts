@@ -22,11 +22,11 @@ import { controlsChanging, controlsOf } from "./controls.ts";
 import { fastest, type Pace, paceOf, paceOfMember, referencesIn } from "./pace.ts";
 import { isImported } from "./parents.ts";
 import type { Run } from "./run.ts";
-import { operatorsOf, sourceOfStream } from "./run.ts";
 import type { Read } from "./sources.ts";
 import { sourcesOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
 import { calledName, isThunk, makerOfState, originOf, overlap, roleOf, stateOf, thisHolderOf } from "./state.ts";
+import { operatorsOf, sourceOfStream } from "./streams.ts";
 
 const MAX_DEPTH = 5;
 

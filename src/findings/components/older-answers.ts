@@ -23,15 +23,17 @@ import { resultsOf } from "../../syntax/routines.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { areDisabled, controlsChanging, controlsOf, isClaimed } from "./controls.ts";
+import { functionBehind } from "./functions.ts";
 import { paceOfInput, paceOfStream } from "./inputs.ts";
 import type { AnswerKind, ComponentRace } from "./race.ts";
 import { firstOf } from "./race.ts";
-import { functionBehind, operatorsOf, Run, sourceOfStream, type TimedStore, type Wait } from "./run.ts";
+import { Run, runOf, type TimedStore, type Wait } from "./run.ts";
 import { storeBySetter } from "./setters.ts";
 import type { Read } from "./sources.ts";
 import { buildsOn, requestedWith, sourcesOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
 import { calledName, isProp, isSame, isThunk, originOf, overlap, pairOf, roleOf, takenKeyOf } from "./state.ts";
+import { operatorsOf, sourceOfStream } from "./streams.ts";
 
 /** The functions that run before the next run does. */
 function cleanupsOf(run: Run, { code, call }: Start): Node[] {
@@ -246,7 +248,7 @@ function keepsLast(file: File, stream: Node, operators: readonly CallNode[]): bo
   return [propertyOf(observer, "next") ?? observer, ...taps].some((callback) => {
     const fn = functionBehind(file, callback);
     if (!fn) return callback !== undefined && storeBySetter(file, callback, callback, callback) !== undefined;
-    const run = new Run(file, fn);
+    const run = runOf(file, fn);
     const isValue = (value: Node): boolean =>
       sourcesOf(run, value).reads.some(({ state }) => file.variables.bindingOf(state.root)?.home === fn);
     const stored = run.stores

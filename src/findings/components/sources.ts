@@ -15,8 +15,8 @@ import {
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
 import { childrenOf } from "../../syntax/traverse.ts";
+import { functionBehind } from "./functions.ts";
 import type { Run, Wait } from "./run.ts";
-import { functionBehind } from "./run.ts";
 import type { State } from "./state.ts";
 import { declaratorOf, roleOf, stateOf } from "./state.ts";
 

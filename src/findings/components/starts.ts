@@ -1,5 +1,5 @@
 // What sets off the code of a component, and so whether two runs of it can overlap.
-import { isHookName } from "../../models/conventions.ts";
+import type { TSESTree } from "@typescript-eslint/utils";
 import { isSynchronousIterator } from "../../models/iterators.ts";
 import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
 import type { ViewRole } from "../../models/views.ts";
@@ -17,15 +17,14 @@ import {
   keyName,
   lastName,
   literalOf,
-  nameOfRoutine,
   type Node,
   propertyOf,
   receiverOf,
-  unwrap,
 } from "../../syntax/nodes.ts";
 import { topLevelOf } from "../../syntax/sources.ts";
-import { isForwarder } from "./run.ts";
-import { calledName, isRenderer, isSingleFile, roleOf, thisHolderOf } from "./state.ts";
+import { nameOfHandler, usesOfFunction } from "./functions.ts";
+import { waitingIn } from "./signs.ts";
+import { isRenderer, isSingleFile, roleOf, thisHolderOf } from "./state.ts";
 import { isInTemplate } from "./template.ts";
 
 export interface Start {
@@ -39,9 +38,9 @@ export interface Start {
   readonly source?: Node | undefined;
 }
 
-function isReactiveStatement(node: Node): boolean {
+function isReactiveStatement(node: Node): node is TSESTree.LabeledStatement {
   return (
-    /^(SvelteReactive|Labeled)Statement$/.test(node.type) && (node as { label?: { name: string } }).label?.name === "$"
+    /^(SvelteReactive|Labeled)Statement$/.test(node.type) && (node as TSESTree.LabeledStatement).label.name === "$"
   );
 }
 
@@ -91,30 +90,6 @@ function startByCall(code: FunctionNode, call: CallNode, use: Node): Start | und
   return isWithin && !makesThunk ? undefined : { code, by: "handler", call };
 }
 
-/** The expressions that give a function: itself, the wrappers around it, and the uses of the name that it is kept under. */
-export function usesOfFunction(file: File, fn: Node, depth = 0): Node[] {
-  const user = consumerOf(fn);
-  if (depth > 4) return [];
-  if (isCall(user) && isForwarder(user) && argumentOf(user, 0) === fn) return usesOfFunction(file, user, depth + 1);
-  const name = fn.type === "FunctionDeclaration" ? fn.id : user?.type === "VariableDeclarator" ? user.id : undefined;
-  if (name?.type === "Identifier") {
-    const uses = file.variables.referencesTo(name).filter((use) => !isListed(use));
-    return uses.flatMap((use) =>
-      isCall(consumerOf(use)) && !callOf(use) ? usesOfFunction(file, use, depth + 1) : [use],
-    );
-  }
-  const isMember =
-    user?.type === "MethodDefinition" || user?.type === "PropertyDefinition" || user?.type === "Property";
-  const members = isMember ? (file.outline.members.get(keyName(user.key, user.computed) ?? "") ?? []) : [];
-  return [fn, ...members.filter(({ object }) => unwrap(object).type === "ThisExpression")];
-}
-
-/** Whether a name only stands in the list of a hook's dependencies. */
-function isListed(use: Node): boolean {
-  const list = consumerOf(use);
-  return list?.type === "ArrayExpression" && isHookName(calledName(consumerOf(list)));
-}
-
 function startByUse(file: File, code: FunctionNode, use: Node): Start | undefined {
   const user = consumerOf(use);
   if (callOf(use)) return undefined;
@@ -145,12 +120,6 @@ function startsOfFunction(file: File, code: FunctionNode): Start[] {
   );
 }
 
-/** The name that a function is kept under, also behind `debounce`. */
-export function nameOfHandler(fn: Node): string | undefined {
-  const user = consumerOf(fn);
-  return isCall(user) && isForwarder(user) ? nameOfHandler(user) : nameOfRoutine(fn as FunctionNode);
-}
-
 /** A composable or a `setup`, of which each run has state of its own. */
 function declaresState(file: File, fn: FunctionNode): boolean {
   return file.outline
@@ -160,20 +129,15 @@ function declaresState(file: File, fn: FunctionNode): boolean {
 
 /** The code of a file that may wait, each with what starts it. */
 export function startsIn(file: File): Start[] {
-  const { outline, source } = file;
-  const waiting = outline.survey.summaries.filter(
-    ({ waits, calls }) =>
-      waits.length > 0 || calls.some(({ callee }) => /^(then|catch|subscribe)$/.test(lastName(callee) ?? "")),
-  );
-  const routines = new Set(waiting.map(({ routine }) => routine));
+  const routines = new Set(waitingIn(file).map(({ routine }) => routine));
   // A function that is kept behind a wrapper has no name in the outline, so callers are found by its uses.
   for (const routine of routines) {
     if (!isFunction(routine)) continue;
     for (const use of usesOfFunction(file, routine)) if (isCall(consumerOf(use))) routines.add(enclosingRoutine(use));
   }
-  const statements = isSingleFile(file) ? topLevelOf(source).filter(isReactiveStatement) : [];
+  const statements = isSingleFile(file) ? topLevelOf(file.source).filter(isReactiveStatement) : [];
   return [
-    ...statements.map((code): Start => ({ code, by: "tracked" })),
+    ...statements.map(({ body }): Start => ({ code: body, by: "tracked" })),
     ...[...routines].flatMap((code) =>
       isFunction(code) && !isRenderer(file, code) && !declaresState(file, code) && !isInMarkup(code)
         ? startsOfFunction(file, code)

@@ -235,5 +235,5 @@ export function isProp(file: File, reference: Node): boolean {
 
 /** A Vue or Svelte file, whose template sees the variables of its script. */
 export const isSingleFile = memoized(
-  ({ source }: File): boolean => /^\s*<script[\s>]/m.test(source.text) && /^\s*</.test(source.text),
+  ({ source }: File): boolean => /^\s*</.test(source.text) && /<script[\s>]/.test(source.text),
 );

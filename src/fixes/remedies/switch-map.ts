@@ -1,6 +1,6 @@
 import type { ComponentRace } from "../../findings/components/race.ts";
-import { operatorsOf, sourceOfStream } from "../../findings/components/run.ts";
 import { calledName } from "../../findings/components/state.ts";
+import { operatorsOf, sourceOfStream } from "../../findings/components/streams.ts";
 import { doesMore, isReadingName } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
 import { lastName } from "../../syntax/nodes.ts";
