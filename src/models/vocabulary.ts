@@ -103,6 +103,8 @@ export interface Api {
   /** The library calls these methods of a subclass, or of the object that it is made with, one at a time. */
   readonly callsInTurn?: readonly string[];
 
+  /** Only a page in a browser has it, and a page has one user. */
+  readonly isOfPage?: boolean;
   /** Another thread has handed it over. */
   readonly isFromOtherThread?: boolean;
 

@@ -15,6 +15,7 @@ const locks: Api = {
 
 /** Its calls are over at once, so only a wait between two of them lets another task in. */
 const storage: Api = {
+  isOfPage: true,
   store: { isLocal: true },
   members: {
     getItem: { entry: { action: "read", noun: "", isImmediate: true } },
@@ -27,9 +28,10 @@ export const web: Model = {
   docs: "https://developer.mozilla.org/en-US/docs/Web/API",
 
   globals: {
+    ...each("window document", { isOfPage: true }),
     navigator: { members: { locks } },
     ...each("localStorage sessionStorage", storage),
-    location: { members: each("assign replace reload href", { endsProgram: true }), endsProgram: true },
+    location: { members: each("assign replace reload href", { endsProgram: true }), endsProgram: true, isOfPage: true },
   },
   names: {
     ...each("showOpenFilePicker showSaveFilePicker showDirectoryPicker", { isModal: true }),
