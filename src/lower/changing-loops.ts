@@ -4,8 +4,10 @@ import { type CallNode, isCall, lastName, type Node, rootOf, unwrap } from "../s
 import { descendants } from "../syntax/traverse.ts";
 import { isMadeForEffect } from "./leads.ts";
 import { Outline } from "./outline.ts";
+import { isWithinOthersReach } from "./reach.ts";
 import { aliasesOf, ANY, homeOf, isPartOf, namesOf, type Write } from "./stored-names.ts";
 import type { Mention, Summary } from "./survey.ts";
+import { Variables } from "./variables.ts";
 
 /** Each search may cover the whole call graph. Beyond this many, a change anywhere in the file counts. */
 const MAX_SEARCHES = 16;
@@ -14,7 +16,7 @@ const MAX_SEARCHES = 16;
  * The routines with a loop whose collection may change under it. A loop that waits, or that calls its elements, can be
  * upset by any change. Any other needs elements that shift: by its own body, or by outside code that it calls.
  */
-export function loopsOverChanging(outline: Outline): Summary[] {
+export function loopsOverChanging(variables: Variables, outline: Outline): Summary[] {
   const { survey, writes } = outline;
   const walkers = survey.summaries.filter(({ walked }) => walked.length > 0);
   const changed = new Set<string>();
@@ -52,10 +54,13 @@ export function loopsOverChanging(outline: Outline): Summary[] {
       const isOpen = (loop.type !== "CallExpression" && nextWait <= loop.range[1]) || isCalled(element);
       const mayShift = (name: string): boolean =>
         shiftsWithin(loop, name) || ((name === ANY || shifted.has(name)) && callsOut(summary, loop, element));
-      return aliasesOf(survey, summary, subject).some(
+      const mayChange = aliasesOf(survey, summary, subject).some(
         (name) =>
           (name !== ANY || isCall(unwrap(subject))) && (isOpen ? name === ANY || changed.has(name) : mayShift(name)),
       );
+      // In `for (…; i < list.length; …)` the subject is the length.
+      const list = loop.type === "ForStatement" && subject.type === "MemberExpression" ? subject.object : subject;
+      return mayChange && isWithinOthersReach(variables, outline, list);
     }),
   );
 }

@@ -18,6 +18,9 @@ import {
   unwrap,
 } from "../syntax/nodes.ts";
 import { functionsAround } from "../syntax/routines.ts";
+import { words } from "../syntax/words.ts";
+
+export const GLOBAL_OBJECTS = words("globalThis window global self");
 
 /** `socket.onclose`, on any object but our own. */
 export function isEventProperty(target: Node): boolean {

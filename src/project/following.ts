@@ -5,14 +5,18 @@ import { findDelegates, isMadeForEffect, type Lead } from "../lower/leads.ts";
 import { LARGE_FUNCTION, LARGE_IMPORTED_FUNCTION } from "../lower/limits.ts";
 import { importedBy } from "../lower/links.ts";
 import { Outline } from "../lower/outline.ts";
+import { objectChangedBy } from "../lower/own-objects.ts";
+import { isWithinOthersReach, reachOf } from "../lower/reach.ts";
 import { isLogCall } from "../lower/spellings.ts";
+import type { Summary } from "../lower/survey.ts";
 import type { Binding } from "../lower/variables.ts";
+import { Variables } from "../lower/variables.ts";
 import { verbOf } from "../models/store-verbs.ts";
 import { memoized } from "../syntax/lookups.ts";
 import { type CallNode, lastName, receiverOf } from "../syntax/nodes.ts";
 import { calleeOf } from "./callees.ts";
 import type { File } from "./file.ts";
-import { mayHoldChanger } from "./files/skimming.ts";
+import { isBarrel, mayHoldChanger } from "./files/skimming.ts";
 
 const MAX_HANDOVERS = 2;
 /** A shorter file is as quick to parse as to search. */
@@ -20,14 +24,23 @@ const SHORT_FILE = 2000;
 /** A default export is mostly all of its file, so that of a longer one is a job of its own. */
 const LONG_DEFAULT = 4000;
 
-/** The routines of a file that may change shared state or a store, themselves or through what they call. */
-const changersIn = memoized((outline: Outline) => {
+/** The routines of a file that may change shared state or a store, and those that may change what they are given. */
+const changersIn = memoized((outline: Outline, variables: Variables) => {
   const writesToStore = ({ callee }: CallNode): boolean => verbOf(lastName(callee) ?? "")?.action === "write";
-  const direct = outline.survey.summaries.filter(
-    ({ routine, calls }) => outline.writesIn(routine).length > 0 || calls.some(writesToStore),
-  );
-  return outline.running(direct);
+  const ofState = outline.survey.summaries.filter(({ calls }) => calls.some(writesToStore));
+  const ofArgument: Summary[] = [];
+  for (const write of outline.writes) {
+    const object = objectChangedBy(write);
+    const reach = object && reachOf(variables, outline, object);
+    if (!reach || reach.isShared) ofState.push(write.summary);
+    else if (reach.takers.size > 0) ofArgument.push(write.summary);
+  }
+  return { ofState: outline.running(ofState), ofArgument: outline.running(ofArgument) };
 });
+
+function isGivenState({ variables, outline }: File, call: CallNode): boolean {
+  return call.arguments.some((argument) => isWithinOthersReach(variables, outline, argument));
+}
 
 /** A look at a file's text, which spares most the parsing: whether it may hold a short function of this name, or lead to one. */
 function mayHoldHelper(file: File, call: CallNode, imported: Binding): boolean {
@@ -39,8 +52,7 @@ function mayHoldHelper(file: File, call: CallNode, imported: Binding): boolean {
     ? lastName(call.callee)
     : (importedBy(imported.variable.defs[0]?.node)?.name ?? lastName(call.callee));
   if (name === undefined) return false;
-  const isBarrel = /^export (\*|\{[^}]*\}) from/m.test(text);
-  if (text.length < SHORT_FILE && !isBarrel) return true;
+  if (text.length < SHORT_FILE && !isBarrel(neighbours, path)) return true;
   return name === "default" ? text.length < LONG_DEFAULT : mayHoldChanger(neighbours, path, name);
 }
 
@@ -50,7 +62,8 @@ export function mayChangeState(file: File, call: CallNode, handovers = 0): boole
   const outline = callee && file.at(callee).outline;
   if (!callee || !outline || file.at(call).holds(callee) || outline.sizeOf(callee) > LARGE_IMPORTED_FUNCTION)
     return false;
-  if (changersIn(outline).has(callee)) return true;
+  const { ofState, ofArgument } = changersIn(outline, file.at(callee).variables);
+  if (ofState.has(callee) || (ofArgument.has(callee) && isGivenState(file.at(call), call))) return true;
   if (handovers >= MAX_HANDOVERS || outline.sizeOf(callee) >= LARGE_FUNCTION) return false;
   const imports = new ImportFinder(file.variables, outline);
   return outline.summaryOf(callee).calls.some((inner) => {

@@ -57,6 +57,11 @@ export class Neighbours {
     return this.#givenPath !== undefined;
   }
 
+  /** The linted file's path, as ESLint has given it. It does not look at the disk. */
+  get givenPath(): string | undefined {
+    return this.#givenPath;
+  }
+
   /** Whether the linted file lies, within its project, below a folder of such a name. */
   isBelow(isWanted: (folder: string) => boolean): boolean {
     const home = this.#givenPath?.split(sep).some(isWanted) && this.#place;

@@ -1,4 +1,5 @@
 import { frozenLiteralOf } from "../lower/links.ts";
+import { GLOBAL_OBJECTS } from "../lower/spellings.ts";
 import type { Binding, Variables } from "../lower/variables.ts";
 import { cached } from "../syntax/lookups.ts";
 import { argumentOf, type CallNode, consumerOf, lastName, type Node, propertyOf, unwrap } from "../syntax/nodes.ts";
@@ -18,7 +19,6 @@ export interface Declaration {
 }
 
 const UNDECLARED: Declaration = { node: undefined, type: undefined, values: [] };
-const GLOBAL_OBJECTS = new Set(["globalThis", "window", "global", "self"]);
 const MAX_ALIAS_CHAIN = 20;
 
 /** The places of a project, as far as they can be named without following the flow. */

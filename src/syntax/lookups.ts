@@ -6,7 +6,9 @@ export function memoized<Owner extends object, Result, Detail = void>(
   return (owner, detail) => {
     let results = owners.get(owner);
     if (!results) owners.set(owner, (results = new Map()));
-    return cached(results, detail, () => compute(owner, detail));
+    let result = results.get(detail);
+    if (result === undefined && !results.has(detail)) results.set(detail, (result = compute(owner, detail)));
+    return result as Result;
   };
 }
 
@@ -55,4 +57,13 @@ const filtered = memoized((items: readonly unknown[], test: (item: never) => boo
 /** `filter`, done once for a list that many ask about. The test must be one lasting function, and not a new closure. */
 export function passing<T>(items: readonly T[], test: (item: T) => boolean): readonly T[] {
   return filtered(items, test) as T[];
+}
+
+/** The first result that is there. The later items are not looked at. */
+export function firstFound<T, R>(items: Iterable<T>, find: (item: T) => R | undefined): R | undefined {
+  for (const item of items) {
+    const found = find(item);
+    if (found !== undefined) return found;
+  }
+  return undefined;
 }

@@ -1,15 +1,15 @@
 const MAX_CACHED_NAMES = 10_000;
 
 /** The same few names come up again and again. */
-function remembering<T>(compute: (name: string) => T): (name: string) => T {
+export function remembering<T>(compute: (name: string) => T): (name: string) => T {
   const results = new Map<string, T>();
   return (name) => {
     let result = results.get(name);
-    if (result === undefined) {
+    if (result === undefined && !results.has(name)) {
       if (results.size >= MAX_CACHED_NAMES) results.clear();
       results.set(name, (result = compute(name)));
     }
-    return result;
+    return result as T;
   };
 }
 

@@ -1,14 +1,19 @@
 import { loopsOverChanging } from "../lower/changing-loops.ts";
 import { Delay } from "../lower/delays.ts";
-import { mayBeShared } from "../lower/own-objects.ts";
+import { isMadeForEffect } from "../lower/leads.ts";
+import { Outline } from "../lower/outline.ts";
+import { mayBeShared, objectChangedBy } from "../lower/own-objects.ts";
+import { isWithinOthersReach } from "../lower/reach.ts";
 import type { Write } from "../lower/stored-names.ts";
+import { ANY, mayRemove, namesOf } from "../lower/stored-names.ts";
 import type { Mention, Summary } from "../lower/survey.ts";
 import { isLate, mayWait } from "../lower/timing.ts";
+import { operationOf } from "../models/collections.ts";
 import { isTeardownName, nounGotBy, nounSetBy } from "../models/conventions.ts";
 import { ownCalleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
 import { actsElsewhere, mayChangeState } from "../project/following.ts";
-import { append, groupBy } from "../syntax/lookups.ts";
+import { append, groupBy, NONE } from "../syntax/lookups.ts";
 import {
   assignedBy,
   type CallNode,
@@ -16,6 +21,7 @@ import {
   consumerOf,
   contains,
   isCall,
+  isReturned,
   lastName,
   literalOf,
   nameOfRoutine,
@@ -29,19 +35,19 @@ import { overlapOf } from "./entry-points.ts";
 
 /** The routines worth tracing: those that may act on shared state after a wait, or walk a collection that changes. */
 export function findSuspects(file: File, wanted: "sure" | "plausible"): Set<Routine> {
-  const { outline } = file;
-  const seeds = loopsOverChanging(outline);
+  const { outline, variables } = file;
+  const seeds = loopsOverChanging(variables, outline);
   if (!outline.survey.summaries.some((summary) => mayWait(summary))) return outline.running(seeds);
 
   const isStrict = wanted === "plausible";
   const least = isStrict ? Delay.unknown : Delay.wait;
-  const writes = isStrict ? outline.writes : outline.writes.filter((write) => mayBeShared(outline, write));
+  const writes = isStrict ? outline.writes : outline.writes.filter((write) => mayBeShared(variables, outline, write));
   // Seen from the code that registers it, a listener runs after a doubtful gap. It is judged on its own.
   const standsAlone = (routine: Routine): boolean => !isStrict && isHandler(file, routine);
   const suspects = outline.running(
     [
       ...seeds,
-      ...lateUsersOfRemoved(file, least),
+      ...lateUsersOfRemoved(file, isStrict, least),
       ...lateUsersOfClosed(file, least),
       ...file.leads.exposed,
       ...actsElsewhere(file).map(({ summary }) => summary),
@@ -53,6 +59,7 @@ export function findSuspects(file: File, wanted: "sure" | "plausible"): Set<Rout
     home: Summary | undefined,
     delay: Delay,
     isEntry: typeof standsAlone,
+    among?: ReadonlySet<Routine>,
   ): void => {
     // To the function that declares it, a closure's variable is a local.
     const isBeyond = (routine: Routine): boolean =>
@@ -63,17 +70,27 @@ export function findSuspects(file: File, wanted: "sure" | "plausible"): Set<Rout
       late.map(([summary]) => summary),
       stops,
     ))
-      if (!isBeyond(routine)) suspects.add(routine);
+      if (!isBeyond(routine) && among?.has(routine) !== false) suspects.add(routine);
   };
   addLate([...callsOfSetters(file), ...callsOfInherited(file)], undefined, least, standsAlone);
   for (const [home, group] of groupBy(writes, ({ home }) => home)) {
     const mentionOf = ({ summary, act }: Write): Mention => [summary, act];
     addLate(group.map(mentionOf), home, least, standsAlone);
     // But a listener that clears up can surely take away what a later call has stored.
-    if (!isStrict)
-      addLate(group.filter(({ act }) => leavesNothing(act)).map(mentionOf), home, Delay.event, () => false);
+    const removals = isStrict ? NONE : group.filter(({ act }) => leavesNothing(act));
+    const fillers = removals.length > 0 ? fillersOf(outline, removals) : NONE;
+    if (fillers.length > 0) addLate(removals.map(mentionOf), home, Delay.event, () => false, outline.running(fillers));
   }
   return suspects;
+}
+
+/** The routines that store something other than a constant where some writes remove it. */
+function fillersOf({ survey, writesByName }: Outline, removals: readonly Write[]): Summary[] {
+  const names = new Set([ANY, ...removals.flatMap((write) => namesOf(survey, write))]);
+  return [...names]
+    .flatMap((name) => writesByName.get(name) ?? NONE)
+    .filter(({ act }) => !mayRemove(act) && assignedBy(act)?.type !== "Literal")
+    .flatMap(({ summary }) => (summary.name === "constructor" ? [] : [summary]));
 }
 
 /** A function that is written where it is handed to code that calls it whenever it likes. */
@@ -83,10 +100,12 @@ function isHandler(file: File, routine: Routine): boolean {
   return isCall(user) && overlapOf(file, routine) === "likely";
 }
 
-function callsOfSetters({ outline }: File): Mention[] {
+function callsOfSetters({ outline, variables }: File): Mention[] {
   const { setterCalls } = outline.survey;
   const nouns = new Set(setterCalls.length > 0 ? [...outline.members.keys()].map(nounGotBy) : []);
-  return setterCalls.filter(([, call]) => nouns.has(nounSetBy(lastName(call.callee) ?? "")));
+  return setterCalls.filter(
+    ([, { callee }]) => nouns.has(nounSetBy(lastName(callee) ?? "")) && isWithinOthersReach(variables, outline, callee),
+  );
 }
 
 /** The routines that test something, wait, and then use an object that a routine with a flag closes. */
@@ -115,12 +134,15 @@ function lateUsersOfClosed({ outline }: File, least: Delay): Summary[] {
 const MAX_SEARCHES = 16;
 
 /** The routines that look at something which can be removed, wait, and then use it. */
-function lateUsersOfRemoved(file: File, least: Delay): Summary[] {
+function lateUsersOfRemoved(file: File, isStrict: boolean, least: Delay): Summary[] {
   const { outline } = file;
   const removable = new Map<string | undefined, readonly Node[]>([["deref", outline.members.get("deref") ?? []]]);
-  for (const { act, summary, target } of outline.writes) {
+  for (const write of outline.writes) {
+    const { act, summary, target } = write;
     const name = lastName(target);
     if (!leavesNothing(act) || nameOfRoutine(summary.routine) === "constructor") continue;
+    const object = isStrict ? undefined : objectChangedBy(write);
+    if (object && !isWithinOthersReach(file.variables, outline, object)) continue;
     if (name === undefined || target.type === "Identifier" || !removable.has(name))
       removable.set(name ?? String(target.range), usesOf(file, target));
   }
@@ -140,7 +162,7 @@ function lateUsersOf({ outline }: File, uses: readonly Node[], least: Delay): Su
   if (late.length === 0) return [];
 
   const firstLooks = new Map<Summary, Node>();
-  for (const [summary, node] of outline.mentionsLeadingTo(mentions)) {
+  for (const [summary, node] of outline.mentionsLeadingTo(mentions.filter(([, node]) => mayProvePresence(node)))) {
     if (node.range[0] <= (firstLooks.get(summary) ?? node).range[0]) firstLooks.set(summary, node);
   }
   const direct = new Set(uses);
@@ -173,6 +195,14 @@ function leavesNothing(act: Node): boolean {
     value.type === "UnaryExpression" ||
     lastName(value) === "undefined"
   );
+}
+
+/** A plain use, such as `this.socket.send(text)`, shows nothing that later code could rely on. */
+function mayProvePresence(node: Node): boolean {
+  const member = consumerOf(node);
+  const call = member?.type === "MemberExpression" ? callOf(member) : undefined;
+  if (!call || operationOf(undefined, lastName(call.callee) ?? "")) return true;
+  return !isMadeForEffect(call) || isReturned(call);
 }
 
 function mayBeDereferenced(node: Node): boolean {

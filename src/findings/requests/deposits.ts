@@ -2,8 +2,8 @@
 import { declarerOf, type Write } from "../../lower/stored-names.ts";
 import type { Summary } from "../../lower/survey.ts";
 import { mayWait } from "../../lower/timing.ts";
-import { isConfigureName, isSetterName, isUserSettingName } from "../../models/conventions.ts";
-import { CLIENTS, SERVERS } from "../../models/libraries.ts";
+import { isConfigureName, isHookName, isSetterName, isUserSettingName } from "../../models/conventions.ts";
+import { apiNamed, CLIENTS, GLOBALS, SERVERS, VIEW_ROLES } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { ingredientsOf } from "../../project/origins.ts";
 import { isClass } from "../../project/owners.ts";
@@ -24,7 +24,8 @@ import {
   unwrap,
 } from "../../syntax/nodes.ts";
 import { functionsAround } from "../../syntax/routines.ts";
-import { plainTextOf } from "../../syntax/sources.ts";
+import { isComponentPath, plainTextOf } from "../../syntax/sources.ts";
+import { remembering } from "../../syntax/words.ts";
 import { declaredHandler } from "./handlers.ts";
 import { isKept } from "./lifetimes.ts";
 import { importersWith } from "./mentions.ts";
@@ -58,13 +59,13 @@ const SIGN_OF_SERVER = new RegExp(
     .join("|"),
 );
 
-function isSettingCall(name: string): boolean {
+const isSettingCall = remembering((name): boolean => {
   return (
     SETTERS.has(name) ||
     isConfigureName(name) ||
     (isSetterName(name) && (isUserSettingName(name) || name === "authenticate"))
   );
-}
+});
 
 /** A list that a function empties holds what that function then puts in it. */
 function addedAfter({ outline }: File, { act, target, summary }: Write): Node[] {
@@ -95,6 +96,8 @@ function depositOf(file: File, write: Write): Deposit | undefined {
     const receiver = isCall(value) ? receiverOf(value) : undefined;
     // `list = list.filter(…)` belongs to all who have added to it.
     if (act.operator !== "=" || (receiver && isSame(receiver, target))) return undefined;
+    // A timer's handle is kept so that the next call can clear it.
+    if (isCall(value) && /^(timer|interval)$/.test(apiNamed(lastName(value.callee)).runs ?? "")) return undefined;
     const isEmptied = value.type === "ArrayExpression" && value.elements.length === 0;
     if (value.type === "Literal") return { act, target, values: choosingOf(write) };
     return { act, target, values: isEmptied ? addedAfter(file, write) : [value] };
@@ -121,6 +124,15 @@ function writesIn(file: File): Deposit[] {
     }
   }
   return deposits;
+}
+
+const RENDER_STATE = [...VIEW_ROLES].flatMap(([name = "", { state }]) =>
+  state === "pair" || state === "hidden" || apiNamed(name).patchesState === "later" ? [name] : [],
+);
+
+/** Code that holds a component's state serves a request only if it declares a handler itself. */
+function isOfInterface({ outline }: File): boolean {
+  return RENDER_STATE.some((name) => outline.survey.callers.has(name));
 }
 
 /** Whether the text of a file, or of one that imports it or its importers, shows a server. */
@@ -155,13 +167,15 @@ function homeOfState(summary: Summary, expression: Node, isRebound: boolean, hop
   const root = headOf(expression);
   if (root.type !== "Identifier") return root.type === "ThisExpression" ? "this" : undefined;
   const scope = declarerOf(summary, root.name);
+  if (!scope && GLOBALS.get(root.name)?.api.isOfPage) return undefined;
   if (!scope?.parent) return "module";
   const initial = scope.locals.get(root.name);
   if (isRebound || !initial || hops === 0) return scope;
   if (initial.type === "Identifier" && initial.name === root.name)
     return isLasting(membersAfter(root).names) ? "module" : scope;
   const isAlias = /^(Identifier|MemberExpression)$/.test(initial.type);
-  const isLookup = initial.type === "CallExpression" && initial.arguments.length === 0;
+  const isLookup =
+    initial.type === "CallExpression" && initial.arguments.length === 0 && !isHookName(lastName(initial.callee));
   return isAlias || isLookup ? homeOfState(scope, initial, false, hops - 1) : scope;
 }
 
@@ -179,6 +193,7 @@ function outlivesCall(file: File, home: Summary, { fn }: Parameter): boolean {
 /** The writes that, by the text alone, may put what one call was given where the next call finds it. */
 export function depositsIn(file: File): Deposit[] {
   let showsServer: boolean | undefined;
+  if (isComponentPath(file.project.neighbours.givenPath)) return [];
   return writesIn(file).filter(({ act, target, values }) => {
     const summary = file.outline.summaryAt(act);
     if (!summary?.parent || summary.name === "constructor" || isKeyed(target)) return false;
@@ -188,11 +203,13 @@ export function depositsIn(file: File): Deposit[] {
     showsServer ??= SIGN_OF_SERVER.test(file.source.text);
 
     const { parameters, isCurrent } = inputsOf(file, values);
-    const isServed = (): boolean => showsServer === true || mayBeServed(file);
+    const isServed = (): boolean => !isOfInterface(file) && (showsServer === true || mayBeServed(file));
     if (typeof home === "object") return parameters.some((each) => outlivesCall(file, home, each)) && isServed();
     if (parameters.length === 0 && !isCurrent) return showsServer && mayAskForRequest(file, act, values);
     if (isCurrent || parameters.some(({ fn }) => declaredHandler(file, fn))) return true;
     const owner = home === "this" ? file.owners.ofThisAt(act) : undefined;
+    // The `this` of a plain function is whatever its caller chooses.
+    if (home === "this" && !owner) return false;
     if (!owner?.isInstance) return isServed();
     const [field] = membersAfter(headOf(target)).names;
     // A subclass that nothing shows to be a singleton is mostly a database row.

@@ -5,6 +5,7 @@ import type { Client, Server } from "../../models/serving.ts";
 import { calleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { definitionOf, importOf } from "../../project/imports.ts";
+import { firstFound } from "../../syntax/lookups.ts";
 import { argumentsOf, isCall, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
 
@@ -15,13 +16,8 @@ export function packageBehind(file: File, expression: Node, hops = MAX_HOPS): st
   const node = unwrap(expression);
   const imported = importOf(file, node)?.module;
   if (imported !== undefined || hops === 0) return imported;
-  const firstOf = (nodes: readonly (Node | undefined)[]): string | undefined => {
-    for (const each of nodes) {
-      const found = each && packageBehind(file, each, hops - 1);
-      if (found !== undefined) return found;
-    }
-    return undefined;
-  };
+  const firstOf = (nodes: readonly (Node | undefined)[]): string | undefined =>
+    firstFound(nodes, (each) => each && packageBehind(file, each, hops - 1));
   if (node.type === "TSTypeReference") return firstOf([node.typeName]);
   if (node.type === "TSUnionType") return firstOf(node.types);
   if (node.type === "TSQualifiedName") return firstOf([node.left]);

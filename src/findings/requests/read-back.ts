@@ -7,6 +7,7 @@ import { apiNamed } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { apiOf } from "../../project/makers.ts";
 import { Place } from "../../project/place.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import {
   type CallNode,
   consumerOf,
@@ -28,7 +29,7 @@ import { isEmpty } from "../../tasks/values.ts";
 import type { Deposit } from "./deposits.ts";
 import { exportOfServer } from "./packages.ts";
 import { inputsOf } from "./request-data.ts";
-import { isSameSetter, setsAgain, type State, usesWhole } from "./state.ts";
+import { hasHolder, isSameSetter, setsAgain, type State, usesWhole } from "./state.ts";
 
 export interface ReadBack {
   readonly read: Node;
@@ -49,6 +50,9 @@ function letsOthersIn(file: File, { via, resumes, node }: SuspendStep): boolean 
   return !known?.server.current?.includes(known.name) && !isGated;
 }
 
+/** The deposits into variables and fields of `this` watch no call, and so share their traces. */
+const plainTraceOf = memoized((file: File, fn: FunctionNode) => traceEntry(file, fn, "likely"));
+
 /** One run of a function, as it bears on some state. */
 export class Run {
   readonly trace: Trace;
@@ -64,7 +68,8 @@ export class Run {
     const { act } = state.deposit;
     const isWatched = (call: CallNode): boolean =>
       watched.includes(call) || isSameSetter(file, state, call) || usesWhole(file, state, call);
-    this.trace = traceEntry(file.at(fn), fn, "likely", isWatched);
+    const isPlain = watched.length === 0 && !isCall(act) && !hasHolder(state);
+    this.trace = isPlain ? plainTraceOf(file.at(fn), fn) : traceEntry(file.at(fn), fn, "likely", isWatched);
     const kind = state.kind === "setting" && isCall(act) && lastName(act.callee) !== "assign" ? "join" : "write";
     this.writes = this.trace.steps.filter((step) => step.node === act && step.kind === kind);
   }

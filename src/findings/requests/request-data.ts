@@ -63,6 +63,8 @@ const PAYLOAD = namesUnder("payload");
 const MAX_CALLS = 4;
 const MAX_FUNCTIONS = 24;
 const MAX_LOOKUPS = 2;
+/** What one handler supplies passes through few files. A function with callers all over is a tool, such as a logger. */
+const MAX_FILES = 8;
 
 const namesCurrent = memoized(({ source: { text } }: File): boolean =>
   SERVERS.some(
@@ -155,8 +157,10 @@ export function* suppliesOf(file: File, site: Node, values: readonly Node[]): It
   const seen = new Set<CallNode>();
   // A caller of a function that asks for the current request needs to pass nothing.
   const knowing = new Set<Lead>();
+  const files = new Set<File>();
   for (const lead of leads) {
     const { calls } = lead;
+    files.add(file.at(lead.site));
     const around = functionsAround(lead.site);
     const near = inputsOf(file, lead.values);
     const inputs = near.parameters.length > 0 ? near : inputsOf(file, lead.values, MAX_LOOKUPS);
@@ -175,7 +179,8 @@ export function* suppliesOf(file: File, site: Node, values: readonly Node[]): It
           isPayload && own.every(({ path }) => PAYLOAD.has(path.at(-1) ?? "")) && !inputs.isTakenApart;
         yield { handler, calls, functions, isPayload, isWholePayload };
       }
-      if (handler?.isRegistered || calls.length >= MAX_CALLS || leads.length > MAX_FUNCTIONS) continue;
+      if (handler?.isRegistered || calls.length >= MAX_CALLS || leads.length > MAX_FUNCTIONS || files.size > MAX_FILES)
+        continue;
       const mentions = someUsesOf(file, fn);
       if (!handler && mentions.length === 0 && isOpenService(file, fn))
         yield { handler: standIn(fn, "yes"), calls, functions, isPayload: false, isWholePayload: false };

@@ -1,7 +1,7 @@
 // One request's data is left in shared state, and is read back after another request has had the time to replace it.
 
 import type { File } from "../../project/file.ts";
-import { cached, memoized } from "../../syntax/lookups.ts";
+import { cached, firstFound, memoized } from "../../syntax/lookups.ts";
 import { enclosingRoutine, type FunctionNode, isCall, type Node } from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import type { Fault, FaultFinder } from "../fault.ts";
@@ -50,7 +50,7 @@ function judge(linted: File, state: State, wanted: Fault["certainty"]): SharedRe
         ? lifetimeOf(file, supply, state.client, ["setting"])
         : lifetimeOf(file, supply, target, isCall(act) ? ["entry"] : []);
     if (lifetime === "own") continue;
-    const own = supply.functions.map((fn) => runOf(fn).firstReadBack).find(Boolean);
+    const own = firstFound(supply.functions, (fn) => runOf(fn).firstReadBack);
     // Only the handler's own run shows a guard or a test that stands around the call.
     if (own && runOf(supply.handler.fn).clears(own)) continue;
     const found = own ?? readByLaterHandler(file, state, supply);

@@ -154,6 +154,12 @@ function leadsTo(file: File, expression: Node, wanted: unknown, hops = MAX_HOPS)
   return place !== undefined && anyLeads(file.places.declarationOf(place).values);
 }
 
+/** Whether the state is a part of an object that can be handed on as a whole. */
+export function hasHolder({ kind, deposit }: State): boolean {
+  const holders = holdersOf(deposit.target).slice(0, -1);
+  return kind === "setting" || holders.some(({ type }) => type !== "ThisExpression");
+}
+
 /** Whether a call applies a setting, or hands the whole of some state to code that cannot be seen. */
 export function usesWhole(file: File, state: State, call: CallNode): boolean {
   const { act, target } = state.deposit;

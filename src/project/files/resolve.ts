@@ -2,10 +2,10 @@ import { isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { resolveExports, resolveImports } from "resolve-pkg-maps";
 import { BUILD_FOLDER } from "../../models/conventions.ts";
-import { cached, memoized } from "../../syntax/lookups.ts";
+import { cached, firstFound, memoized } from "../../syntax/lookups.ts";
 import type { Disk } from "./disk.ts";
 import { isSourcePath } from "./listing.ts";
-import { isPublished, packageAt, stringsIn, type Package } from "./manifests.ts";
+import { isPublished, type Package, packageAt, stringsIn } from "./manifests.ts";
 import { pathMapsAt } from "./tsconfig.ts";
 import { isRelative, workspacePackageFor } from "./workspace.ts";
 
@@ -17,21 +17,13 @@ function sourceAt(disk: Disk, path: string): string | undefined {
   return isSourcePath(path) && disk.isFile(path) ? disk.realPath(path) : undefined;
 }
 
-function firstOf<T>(candidates: Iterable<T>, find: (candidate: T) => string | undefined): string | undefined {
-  for (const candidate of candidates) {
-    const found = find(candidate);
-    if (found !== undefined) return found;
-  }
-  return undefined;
-}
-
 /** As TypeScript does: `a.js` may be written for `a.ts`, and an ending or an `index` may be left out. */
 function fileFor(disk: Disk, path: string): string | undefined {
   const [, stem, kind = ""] = /^(.*?)\.(?:d\.)?([cm]?)[jt]sx?$/.exec(path) ?? [];
   const written = stem === undefined ? [path] : [`${stem}.${kind}ts`, `${stem}.tsx`, path, `${stem}.${kind}js`];
   return (
-    firstOf(written, (each) => sourceAt(disk, each)) ??
-    firstOf([path, join(path, "index")], (base) => firstOf(ENDINGS, (ending) => sourceAt(disk, base + ending)))
+    firstFound(written, (each) => sourceAt(disk, each)) ??
+    firstFound([path, join(path, "index")], (base) => firstFound(ENDINGS, (ending) => sourceAt(disk, base + ending)))
   );
 }
 
@@ -40,7 +32,7 @@ function fileInPackage(disk: Disk, { folder }: Package, target: string): string 
   const sources = BUILD_FOLDER.test(target)
     ? [target.replace(BUILD_FOLDER, "src/"), target, target.replace(BUILD_FOLDER, "")]
     : [target];
-  return firstOf(sources, (each) => fileFor(disk, join(folder, each)));
+  return firstFound(sources, (each) => fileFor(disk, join(folder, each)));
 }
 
 function throughMap(disk: Disk, home: Package, field: "exports" | "imports", key: string): string | undefined {
@@ -53,8 +45,8 @@ function throughMap(disk: Disk, home: Package, field: "exports" | "imports", key
       return [];
     }
   };
-  return firstOf(CONDITIONS_IN_ORDER, (conditions) =>
-    firstOf(targetsFor(conditions), (target) => fileInPackage(disk, home, target)),
+  return firstFound(CONDITIONS_IN_ORDER, (conditions) =>
+    firstFound(targetsFor(conditions), (target) => fileInPackage(disk, home, target)),
   );
 }
 
@@ -62,7 +54,7 @@ function exportOfPackage(disk: Disk, home: Package, subpath: string): string | u
   const { exports, source, module, main } = home.manifest;
   if (exports !== undefined) return throughMap(disk, home, "exports", subpath);
   const targets = subpath === "" ? [...stringsIn([source, module, main]), "index", "src/index"] : [subpath];
-  return firstOf(targets, (target) => fileInPackage(disk, home, target));
+  return firstFound(targets, (target) => fileInPackage(disk, home, target));
 }
 
 function findFile(disk: Disk, folder: string, specifier: string): string | undefined {
@@ -70,12 +62,12 @@ function findFile(disk: Disk, folder: string, specifier: string): string | undef
     const path = resolve(folder, specifier);
     const inner = (): Package | undefined =>
       disk.isFile(join(path, "package.json")) ? packageAt(disk, path) : undefined;
-    return fileFor(disk, path) ?? firstOf([inner()], (home) => home && exportOfPackage(disk, home, ""));
+    return fileFor(disk, path) ?? firstFound([inner()], (home) => home && exportOfPackage(disk, home, ""));
   }
   const home = specifier.startsWith("#") ? packageAt(disk, folder) : undefined;
   const found =
     (home && throughMap(disk, home, "imports", specifier)) ??
-    firstOf(pathMapsAt(disk, folder), ({ match }) => firstOf(match(specifier), (path) => fileFor(disk, path)));
+    firstFound(pathMapsAt(disk, folder), ({ match }) => firstFound(match(specifier), (path) => fileFor(disk, path)));
   const target = found !== undefined || isBuiltin(specifier) ? undefined : workspacePackageFor(disk, folder, specifier);
   return target ? exportOfPackage(disk, ...target) : found;
 }

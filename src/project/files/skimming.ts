@@ -1,5 +1,8 @@
 // What a file's text shows of a function without parsing. It errs on "maybe", and only spares work.
+import { LRUCache } from "lru-cache";
 import { STORE_VERBS } from "../../models/conventions.ts";
+import { cached } from "../../syntax/lookups.ts";
+import { MAX_KEPT_TEXT } from "./disk.ts";
 
 /** In characters: what a function of `LARGE_IMPORTED_FUNCTION` nodes takes at most, with its comments. */
 const LONG_FUNCTION = 3000;
@@ -40,16 +43,49 @@ export interface Texts {
   resolveFrom(path: string, specifier: string): string | undefined;
 }
 
+/** What skimming has found in a text. It is asked the same for many calls, in many lints. */
+interface Skim {
+  readonly text: string;
+  /** By name: whether that function may change something. Nothing if the file does not declare it. */
+  readonly verdicts: Map<string, boolean | undefined>;
+  readonly passedOn: readonly (readonly [statement: string, specifier: string])[];
+}
+
+/** Outlives a lint. An entry is used only while its file has the same text. */
+const skims = new LRUCache<string, Skim>({ maxSize: MAX_KEPT_TEXT, sizeCalculation: ({ text }) => text.length + 200 });
+
+function skimOf(texts: Texts, path: string): Skim {
+  const text = texts.textAt(path);
+  let skim = skims.get(path);
+  if (skim?.text !== text) {
+    const passedOn = Array.from(
+      text.matchAll(PASSED_ON),
+      ([statement, specifier = ""]) => [statement, specifier] as const,
+    );
+    skims.set(path, (skim = { text, verdicts: new Map(), passedOn }));
+  }
+  return skim;
+}
+
+export function isBarrel(texts: Texts, path: string): boolean {
+  return skimOf(texts, path).passedOn.length > 0;
+}
+
+function mayChange(declared: string): boolean {
+  return declared.length < SHORT_FUNCTION || (declared.length < LONG_FUNCTION && CHANGE.test(declared));
+}
+
 /** Whether a file may hold, or pass on, a short function of this name that changes something. */
 export function mayHoldChanger(texts: Texts, path: string, name: string, barrels = MAX_BARRELS): boolean {
-  const text = texts.textAt(path);
-  const declared = textOfFunction(text, name);
-  if (declared !== undefined)
-    return declared.length < SHORT_FUNCTION || (declared.length < LONG_FUNCTION && CHANGE.test(declared));
-  const passedOn = barrels > 0 && text.includes("export ") ? [...text.matchAll(PASSED_ON)] : [];
-  return passedOn.some(([statement, specifier = ""]) => {
+  const { text, verdicts, passedOn } = skimOf(texts, path);
+  const verdict = cached(verdicts, name, () => {
+    const declared = textOfFunction(text, name);
+    return declared === undefined ? undefined : mayChange(declared);
+  });
+  if (verdict !== undefined || barrels === 0) return verdict === true;
+  return passedOn.some(([statement, specifier]) => {
     if (statement.includes(` as ${name}`)) return true;
-    const next = texts.resolveFrom(path, specifier);
+    const next = statement.includes("{") && !statement.includes(name) ? undefined : texts.resolveFrom(path, specifier);
     return next !== undefined && mayHoldChanger(texts, next, name, barrels - 1);
   });
 }
