@@ -1,6 +1,8 @@
+import { isHookName } from "../models/conventions.ts";
 import { namesWhere } from "../models/libraries.ts";
-import { append, cached, memoized, NONE } from "../syntax/lookups.ts";
-import { keyName, lastName, nameOfRoutine, type Node, rootOf, unwrap } from "../syntax/nodes.ts";
+import { append, cached, firstFound, memoized, NONE } from "../syntax/lookups.ts";
+import { keyName, lastName, nameOfRoutine, type Node, rootOf, type Routine, unwrap } from "../syntax/nodes.ts";
+import { typeOfDeclared, typeOfProperty } from "../syntax/types.ts";
 import { importedBy, moduleBehind } from "./links.ts";
 import { Outline } from "./outline.ts";
 import { type Binding, Variables } from "./variables.ts";
@@ -30,7 +32,7 @@ const fieldSources = memoized(({ survey }: Outline): ReadonlyMap<string | undefi
 export class ImportFinder {
   readonly #variables: Variables;
   readonly #outline: Outline;
-  readonly #known = new Map<Binding | string | undefined, Binding | undefined>();
+  readonly #known = new Map<Binding | string, Binding | undefined>();
 
   constructor(variables: Variables, outline: Outline) {
     this.#variables = variables;
@@ -39,33 +41,46 @@ export class ImportFinder {
 
   behind(expression: Node, hops = MAX_HOPS): Binding | undefined {
     let node = unwrap(expression);
-    let field: string | undefined;
+    const fields: (string | undefined)[] = [];
     for (let inner = sourceWithin(node); inner; inner = sourceWithin(node)) {
-      if (node.type === "MemberExpression") field = lastName(node);
+      if (node.type === "MemberExpression") fields.unshift(lastName(node));
       node = unwrap(inner);
     }
     if (hops === 0) return undefined;
-    if (node.type === "ThisExpression")
-      return cached(this.#known, field, () => this.#first(fieldSources(this.#outline).get(field) ?? NONE, hops));
     const binding = this.#variables.bindingOf(node);
-    return (
-      binding && (binding.imported ? binding : cached(this.#known, binding, () => this.#ofVariable(binding, hops)))
-    );
+    if (binding?.imported) return binding;
+    const key = node.type === "ThisExpression" ? fields.shift() : binding;
+    if (key === undefined) return undefined;
+    const sources = typeof key === "string" ? (fieldSources(this.#outline).get(key) ?? NONE) : this.#sourcesOf(key);
+    // In `needs.users`, the type of `needs` may say what `users` is.
+    const ofProperty =
+      fields.length > 0 ? firstFound(sources, (source) => typeOfProperty(source ?? undefined, fields[0])) : undefined;
+    return ofProperty ? this.behind(ofProperty, hops - 1) : cached(this.#known, key, () => this.#first(sources, hops));
   }
 
-  #ofVariable({ variable, home }: Binding, hops: number): Binding | undefined {
-    const declared = variable.defs[0]?.node;
-    const type = variable.identifiers[0]?.typeAnnotation?.typeAnnotation;
-    if (declared?.type !== "VariableDeclarator")
-      return nameOfRoutine(home) === "constructor" ? this.#first([type], hops) : undefined;
-    if (home.type === "Program") return this.#first([type, declared.init], hops);
+  /** The type and the first value of a variable that may hold lasting state. */
+  #sourcesOf({ variable, home }: Binding): readonly (Node | null | undefined)[] {
+    const [declared, id] = [variable.defs[0]?.node, variable.identifiers[0]];
+    if (declared?.type !== "VariableDeclarator") {
+      const fallback = id?.parent.type === "AssignmentPattern" ? id.parent.right : undefined;
+      return this.#isMaker(home) ? [typeOfDeclared(id), fallback] : NONE;
+    }
+    if (home.type === "Program") return [typeOfDeclared(id), declared.init];
     // What a function has waited for, constructed, or got for its arguments is its own, and no part of a module's state.
     const value = declared.init && rootOf(declared.init);
     const isOwn =
       value?.type === "AwaitExpression" ||
-      value?.type === "NewExpression" ||
+      (value?.type === "NewExpression" && !this.#isMaker(home)) ||
       (value?.type === "CallExpression" && value.arguments.length > 0);
-    return isOwn ? undefined : this.#first([declared.init], hops);
+    return isOwn ? NONE : [declared.init];
+  }
+
+  /** A constructor, or a factory whose variables live on in the functions that it makes. A component's last for one render. */
+  #isMaker(routine: Routine): boolean {
+    const name = nameOfRoutine(routine);
+    if (name === "constructor") return true;
+    const isOfRender = name === undefined || isHookName(name) || /^[A-Z]/.test(name);
+    return !isOfRender && this.#outline.summaryOf(routine).waits.length === 0;
   }
 
   #first(nodes: readonly (Node | null | undefined)[], hops: number): Binding | undefined {

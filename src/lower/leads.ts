@@ -21,10 +21,11 @@ import {
   rootOf,
   unwrap,
 } from "../syntax/nodes.ts";
-import { isPrivateMember } from "../syntax/routines.ts";
+import { inOrder, isPrivateMember } from "../syntax/routines.ts";
 import { Delay } from "./delays.ts";
 import { ImportFinder, pathOfImport } from "./import-finder.ts";
 import { LARGE_FUNCTION } from "./limits.ts";
+import { findLookups, type Lead } from "./lookup-leads.ts";
 import type { Module } from "./module.ts";
 import type { Outline } from "./outline.ts";
 import { isLogCall } from "./spellings.ts";
@@ -33,23 +34,18 @@ import type { Summary } from "./survey.ts";
 import { isLate, mayWait } from "./timing.ts";
 import type { Binding, Variables } from "./variables.ts";
 
-/** A call into another file that may be the act of a race: it follows a look at the same state, and a wait. */
-export interface Lead {
-  readonly summary: Summary;
-  readonly call: CallNode;
-  /** The imports to follow if the callee turns out to change state: its own, and those of the looks. */
-  readonly imports: readonly Binding[];
-}
-
 export interface Leads {
   /** The imports to follow in any case. */
   readonly followed: ReadonlySet<Binding>;
+  /** The calls that may be the act of a race: each follows a look at the same state, and a wait. */
   readonly acts: readonly Lead[];
+  /** The calls that give an object whose field is looked at, and then changed after a wait. */
+  readonly lookups: readonly Lead[];
   /** The routines that rely, across a wait, on state that another file may change. */
   readonly exposed: readonly Summary[];
 }
 
-export const NO_LEADS: Leads = { followed: new Set(), acts: [], exposed: [] };
+export const NO_LEADS: Leads = { followed: new Set(), acts: [], lookups: [], exposed: [] };
 
 /** Leaves out the names that mean many other things, such as `add`. With a function, those count as wrappers. */
 const LOCK_METHODS = new Set([
@@ -266,8 +262,6 @@ function reliancesOf(summary: Summary, { members }: Outline): Node[] {
   ];
 }
 
-const inOrder = memoized((nodes: readonly Node[]) => nodes.toSorted((a, b) => a.range[0] - b.range[0]));
-
 export const findLeads = memoized((outline: Outline, { variables, exports }: Module): Leads => {
   const { survey } = outline;
   if (!survey.summaries.some((summary) => mayWait(summary, Delay.wait))) return NO_LEADS;
@@ -298,6 +292,7 @@ export const findLeads = memoized((outline: Outline, { variables, exports }: Mod
   return {
     followed: new Set(reasons.flatMap((node) => imports.behind(node) ?? [])),
     acts: findActs(imports, outline),
+    lookups: findLookups(imports, outline),
     exposed: reliances.map(([summary]) => summary),
   };
 });

@@ -1,7 +1,8 @@
 // Which writes go, by the look of their own file, to an object that no other task has.
 import { isHostName, isPerCallName } from "../models/conventions.ts";
-import { NONE } from "../syntax/lookups.ts";
+import { between, NONE } from "../syntax/lookups.ts";
 import { contains, isCall, lastName, type Node, rootOf } from "../syntax/nodes.ts";
+import { inOrder, startOf } from "../syntax/routines.ts";
 import { descendants } from "../syntax/traverse.ts";
 import { Outline } from "./outline.ts";
 import { reachOf } from "./reach.ts";
@@ -10,20 +11,27 @@ import type { Summary } from "./survey.ts";
 import { isLate } from "./timing.ts";
 import { Variables } from "./variables.ts";
 
-/** Whether a function touches the same field, or writes the same object, ahead of a write and in an earlier turn. */
-function isPrepared(outline: Outline, taker: Summary, { summary, act, target }: Write): boolean {
-  const name = lastName(target);
+/** Whether a function uses the field that a write changes, ahead of that write. */
+export function isLookedAtBefore(outline: Outline, { routine }: Summary, { act, target }: Write): boolean {
+  const name = lastName(target) ?? (target.type === "MemberExpression" ? lastName(target.object) : undefined) ?? "";
   const isEarlier = (node: Node): boolean =>
-    node !== target && contains(taker.routine, node) && (node.range[0] < act.range[1] || !contains(taker.routine, act));
-  if (name === undefined || isCall(act) || (act.type === "AssignmentExpression" && act.operator !== "=")) return true;
+    !contains(target, node) && contains(routine, node) && (node.range[0] < act.range[1] || !contains(routine, act));
+  const within = (uses: readonly Node[] = NONE): Node[] => between(inOrder(uses), startOf, ...routine.range);
+  return (
+    (act.type === "AssignmentExpression" && act.operator !== "=") ||
+    within(outline.members.get(name)).some(isEarlier) ||
+    within(outline.survey.destructured.get(name)).some(isEarlier)
+  );
+}
+
+/** Whether a function touches the same field, or writes the same object, ahead of a write and in an earlier turn. */
+function isPrepared(outline: Outline, taker: Summary, write: Write): boolean {
+  const { summary, act, target } = write;
+  if (lastName(target) === undefined || isCall(act)) return true;
   const root = lastName(rootOf(target));
   const isFirstTurn = ([other, changed]: readonly [Node, Node]): boolean =>
-    lastName(rootOf(changed)) === root && isEarlier(changed) && !isLate([summary, other]);
-  return (
-    (outline.members.get(name) ?? NONE).some(isEarlier) ||
-    (outline.survey.destructured.get(name) ?? NONE).some(isEarlier) ||
-    taker.writes.some(isFirstTurn)
-  );
+    other.range[0] < act.range[0] && lastName(rootOf(changed)) === root && !isLate([summary, other]);
+  return isLookedAtBefore(outline, taker, write) || taker.writes.some(isFirstTurn);
 }
 
 /** The object that a write changes. Nothing if it assigns a variable, or patches a container. */

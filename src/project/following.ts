@@ -1,7 +1,8 @@
 // Which imports a trace follows. Reading a file costs as much as analysing several, so each needs a reason.
 
 import { ImportFinder, pathOfImport } from "../lower/import-finder.ts";
-import { findDelegates, isMadeForEffect, type Lead } from "../lower/leads.ts";
+import { findDelegates, isMadeForEffect } from "../lower/leads.ts";
+import type { Lead } from "../lower/lookup-leads.ts";
 import { LARGE_FUNCTION, LARGE_IMPORTED_FUNCTION } from "../lower/limits.ts";
 import { importedBy } from "../lower/links.ts";
 import { Outline } from "../lower/outline.ts";
@@ -14,9 +15,10 @@ import { Variables } from "../lower/variables.ts";
 import { verbOf } from "../models/store-verbs.ts";
 import { memoized } from "../syntax/lookups.ts";
 import { type CallNode, lastName, receiverOf } from "../syntax/nodes.ts";
+import { resultsOf } from "../syntax/routines.ts";
 import { calleeOf } from "./callees.ts";
 import type { File } from "./file.ts";
-import { isBarrel, mayHoldChanger } from "./files/skimming.ts";
+import { isBarrel, mayChange, mayHold, mayLookUp } from "./files/skimming.ts";
 
 const MAX_HANDOVERS = 2;
 /** A shorter file is as quick to parse as to search. */
@@ -43,7 +45,7 @@ function isGivenState({ variables, outline }: File, call: CallNode): boolean {
 }
 
 /** A look at a file's text, which spares most the parsing: whether it may hold a short function of this name, or lead to one. */
-function mayHoldHelper(file: File, call: CallNode, imported: Binding): boolean {
+function mayHoldHelper(file: File, call: CallNode, imported: Binding, look = mayChange): boolean {
   const { neighbours } = file.project;
   const path = neighbours.resolve(file.at(call).module, pathOfImport(imported) ?? "");
   if (path === undefined) return false;
@@ -53,7 +55,7 @@ function mayHoldHelper(file: File, call: CallNode, imported: Binding): boolean {
     : (importedBy(imported.variable.defs[0]?.node)?.name ?? lastName(call.callee));
   if (name === undefined) return false;
   if (text.length < SHORT_FILE && !isBarrel(neighbours, path)) return true;
-  return name === "default" ? text.length < LONG_DEFAULT : mayHoldChanger(neighbours, path, name);
+  return name === "default" ? text.length < LONG_DEFAULT : mayHold(neighbours, path, name, look);
 }
 
 /** Whether a call goes to a short function of another file that may change shared state or a store. */
@@ -72,12 +74,23 @@ export function mayChangeState(file: File, call: CallNode, handovers = 0): boole
   });
 }
 
-/** The leads of a file whose callee does change state. */
-export const actsElsewhere = memoized((file: File): readonly Lead[] =>
-  file.leads.acts.filter(
+/** Whether a call goes to a function of another file that gives a part of that file's state. */
+function mayGiveState(file: File, call: CallNode): boolean {
+  const callee = calleeOf(file.project.whole.linted, call);
+  if (!callee || file.holds(callee)) return false;
+  const { variables, outline } = file.at(callee);
+  return resultsOf(callee).some((result) => reachOf(variables, outline, result).isShared);
+}
+
+/** The leads of a file whose callee does change state, or gives the state that the file changes. */
+export const actsElsewhere = memoized((file: File): readonly Lead[] => [
+  ...file.leads.acts.filter(
     ({ call, imports: [callee] }) => callee && mayHoldHelper(file, call, callee) && mayChangeState(file, call),
   ),
-);
+  ...file.leads.lookups.filter(
+    ({ call, imports: [callee] }) => callee && mayHoldHelper(file, call, callee, mayLookUp) && mayGiveState(file, call),
+  ),
+]);
 
 const importsOfActs = memoized((file: File) => new Set(actsElsewhere(file).flatMap(({ imports }) => imports)));
 

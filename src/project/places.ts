@@ -4,6 +4,7 @@ import type { Binding, Variables } from "../lower/variables.ts";
 import { cached } from "../syntax/lookups.ts";
 import { argumentOf, type CallNode, consumerOf, lastName, type Node, propertyOf, unwrap } from "../syntax/nodes.ts";
 import { resultsOf } from "../syntax/routines.ts";
+import { typeOfDeclared, typeOfProperty } from "../syntax/types.ts";
 import { calleeOf } from "./callees.ts";
 import type { File } from "./file.ts";
 import { definitionOf, importOf } from "./imports.ts";
@@ -201,7 +202,8 @@ export class Places {
     const member = findMember(this.ownerOf(parent), field);
     if (member) return { node: member.declaration, type: member.type, values: member.values };
     const values = this.declarationOf(parent).values.flatMap((value) => propertyOf(unwrap(value), field) ?? []);
-    return values.length > 0 ? { ...UNDECLARED, values } : UNDECLARED;
+    const type = typeOfProperty(this.declarationOf(parent).type, field);
+    return values.length > 0 || type ? { ...UNDECLARED, type, values } : UNDECLARED;
   }
 
   /** `const self = this`, `const { cache } = this`, and the variable that holds a class or a literal. */
@@ -238,7 +240,7 @@ function declarationOfVariable({ variable }: Binding): Declaration {
     return writeExpr && isWhole && writeExpr.parent === user ? [writeExpr] : [];
   });
   const node = id?.parent.type === "VariableDeclarator" ? id.parent : undefined;
-  return { node, type: id?.typeAnnotation?.typeAnnotation, values };
+  return { node, type: typeOfDeclared(id), values };
 }
 
 /** `V` in `Map<K, V>`, `Record<K, V>`, `Set<V>`, `V[]` and `new Map<K, V>()`. */

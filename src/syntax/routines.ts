@@ -1,6 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import { groupBy, memoized } from "./lookups.ts";
-import { consumerOf, enclosingRoutine, isFunction, unwrap, type FunctionNode, type Node } from "./nodes.ts";
+import { consumerOf, enclosingRoutine, type FunctionNode, isFunction, type Node, unwrap } from "./nodes.ts";
 import { ownNodes } from "./traverse.ts";
 
 /** The nodes of a list, under the routine that each stands in. */
@@ -42,3 +42,10 @@ export function parametersOf({ params }: FunctionNode): readonly Node[] {
 export function isPrivateMember({ accessibility, key }: ClassMember): boolean {
   return accessibility === "private" || key.type === "PrivateIdentifier";
 }
+
+export function startOf({ range }: Node): number {
+  return range[0];
+}
+
+/** A lasting list of nodes, in source order. */
+export const inOrder = memoized((nodes: readonly Node[]) => nodes.toSorted((a, b) => startOf(a) - startOf(b)));

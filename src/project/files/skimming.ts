@@ -15,6 +15,7 @@ const WORD = /[\w$]/;
 const BEFORE_NAME = /^([ \t]*)(?:(?!await|return|this\b)[\w.]+[ .*]+)*$/;
 const AFTER_NAME = /^ ?(?:[:=] ?(?:async ?)?(?:function ?)?)?[(<]/;
 const PASSED_ON = /\bexport (?:\*|\{[^}]*\}) from ["']([^"']+)/g;
+const LOOKUP = /\.(get|find)\(|\w\[\w/;
 const CHANGE = new RegExp(
   `(?<!(?:const|let|var) [^=\\n]*)[\\w\\]!] ?[-+*|&?]*=[^=>]|\\+\\+|--|\\bdelete |\\b(?:add|delete|clear|push|unshift|shift|pop|splice|assign|h?set|${[...STORE_VERBS.write].join("|")})\\w*\\(`,
 );
@@ -46,8 +47,8 @@ export interface Texts {
 /** What skimming has found in a text. It is asked the same for many calls, in many lints. */
 interface Skim {
   readonly text: string;
-  /** By name: whether that function may change something. Nothing if the file does not declare it. */
-  readonly verdicts: Map<string, boolean | undefined>;
+  /** The text of each function that has been asked for. Nothing if the file does not declare it. */
+  readonly functions: Map<string, string | undefined>;
   readonly passedOn: readonly (readonly [statement: string, specifier: string])[];
 }
 
@@ -62,7 +63,7 @@ function skimOf(texts: Texts, path: string): Skim {
       text.matchAll(PASSED_ON),
       ([statement, specifier = ""]) => [statement, specifier] as const,
     );
-    skims.set(path, (skim = { text, verdicts: new Map(), passedOn }));
+    skims.set(path, (skim = { text, functions: new Map(), passedOn }));
   }
   return skim;
 }
@@ -71,21 +72,22 @@ export function isBarrel(texts: Texts, path: string): boolean {
   return skimOf(texts, path).passedOn.length > 0;
 }
 
-function mayChange(declared: string): boolean {
-  return declared.length < SHORT_FUNCTION || (declared.length < LONG_FUNCTION && CHANGE.test(declared));
-}
+/** A test of the text of a function. */
+export type Look = (declared: string) => boolean;
 
-/** Whether a file may hold, or pass on, a short function of this name that changes something. */
-export function mayHoldChanger(texts: Texts, path: string, name: string, barrels = MAX_BARRELS): boolean {
-  const { text, verdicts, passedOn } = skimOf(texts, path);
-  const verdict = cached(verdicts, name, () => {
-    const declared = textOfFunction(text, name);
-    return declared === undefined ? undefined : mayChange(declared);
-  });
-  if (verdict !== undefined || barrels === 0) return verdict === true;
+export const mayChange: Look = (declared) =>
+  declared.length < SHORT_FUNCTION || (declared.length < LONG_FUNCTION && CHANGE.test(declared));
+
+export const mayLookUp: Look = (declared) => declared.length < 2 * SHORT_FUNCTION && LOOKUP.test(declared);
+
+/** Whether a file may hold, or pass on, a function of this name that passes a look. */
+export function mayHold(texts: Texts, path: string, name: string, look: Look, barrels = MAX_BARRELS): boolean {
+  const { text, functions, passedOn } = skimOf(texts, path);
+  const declared = cached(functions, name, () => textOfFunction(text, name));
+  if (declared !== undefined || barrels === 0) return declared !== undefined && look(declared);
   return passedOn.some(([statement, specifier]) => {
     if (statement.includes(` as ${name}`)) return true;
     const next = statement.includes("{") && !statement.includes(name) ? undefined : texts.resolveFrom(path, specifier);
-    return next !== undefined && mayHoldChanger(texts, next, name, barrels - 1);
+    return next !== undefined && mayHold(texts, next, name, look, barrels - 1);
   });
 }
