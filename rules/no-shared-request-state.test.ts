@@ -597,3 +597,14 @@ testTwins("what shows a request", "--- main.js", {
       return opened;
     }`,
 });
+
+testTwins("what a page does", "--- main.js", {
+  "a guard of its router": `import { createRouter } from [["some-server" ~ "vue-router"]];
+    let locale;
+    createRouter().beforeEach(async (to, from, next) => {
+      locale = to.params.locale ?? to.query.locale; // racy
+      await loadMessages();
+      show(locale);
+      next();
+    });`,
+});

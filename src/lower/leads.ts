@@ -35,8 +35,6 @@ import { isLate, mayWait } from "./timing.ts";
 import type { Binding, Variables } from "./variables.ts";
 
 export interface Leads {
-  /** The imports to follow in any case. */
-  readonly followed: ReadonlySet<Binding>;
   /** The calls that may be the act of a race: each follows a look at the same state, and a wait. */
   readonly acts: readonly Lead[];
   /** The calls that give an object whose field is looked at, and then changed after a wait. */
@@ -45,7 +43,7 @@ export interface Leads {
   readonly exposed: readonly Summary[];
 }
 
-export const NO_LEADS: Leads = { followed: new Set(), acts: [], lookups: [], exposed: [] };
+export const NO_LEADS: Leads = { acts: [], lookups: [], exposed: [] };
 
 /** Leaves out the names that mean many other things, such as `add`. With a function, those count as wrappers. */
 const LOCK_METHODS = new Set([
@@ -193,8 +191,14 @@ function changedObjectsIn(outline: Outline): Node[] {
   });
 }
 
+const exportedBy = memoized(
+  ({ exports, variables }: Module): ReadonlySet<unknown> =>
+    new Set([...exports.named.values()].map((each) => ("type" in each && variables.bindingOf(each)) || each)),
+);
+
 /** Whether other files can name a variable or a field. */
-function isWithinReach(variables: Variables, outline: Outline, exported: ReadonlySet<unknown>, node: Node): boolean {
+function isWithinReach(module: Module, outline: Outline, node: Node): boolean {
+  const [{ variables }, exported] = [module, exportedBy(module)];
   const root = rootOf(node);
   const binding = variables.bindingOf(root);
   if (binding) return binding.imported || exported.has(binding);
@@ -262,20 +266,37 @@ function reliancesOf(summary: Summary, { members }: Outline): Node[] {
   ];
 }
 
-export const findLeads = memoized((outline: Outline, { variables, exports }: Module): Leads => {
-  const { survey } = outline;
-  if (!survey.summaries.some((summary) => mayWait(summary, Delay.wait))) return NO_LEADS;
-  const imports = new ImportFinder(variables, outline);
-  const exported = new Set(
-    [...exports.named.values()].map((each) => ("type" in each && variables.bindingOf(each)) || each),
-  );
-  const reliances = survey.summaries
+/** What routines rely on across a wait, where other files can reach it. */
+const reliancesIn = memoized((outline: Outline, module: Module): (readonly [Summary, Node])[] =>
+  outline.survey.summaries
     .filter(({ parent, waits }) => parent && waits.length > 0)
     .flatMap((summary) =>
       reliancesOf(summary, outline)
-        .filter((node) => isWithinReach(variables, outline, exported, node))
+        .filter((node) => isWithinReach(module, outline, node))
         .map((node) => [summary, node] as const),
-    );
+    ),
+);
+
+const importFinderOf = memoized((outline: Outline, variables: Variables) => new ImportFinder(variables, outline));
+
+function hasWaits({ survey }: Outline): boolean {
+  return survey.summaries.some((summary) => mayWait(summary, Delay.wait));
+}
+
+export const findLeads = memoized((outline: Outline, module: Module): Leads => {
+  if (!hasWaits(outline)) return NO_LEADS;
+  const imports = importFinderOf(outline, module.variables);
+  return {
+    acts: findActs(imports, outline),
+    lookups: findLookups(imports, outline),
+    exposed: reliancesIn(outline, module).map(([summary]) => summary),
+  };
+});
+
+/** The imports that a trace follows in any case. */
+export const findFollowed = memoized((outline: Outline, module: Module): ReadonlySet<Binding> => {
+  const { survey } = outline;
+  if (!hasWaits(outline)) return new Set();
   const guards = survey.summaries.flatMap(({ calls }) => calls.filter(mayGuard));
   const underLocks = guards.flatMap((call) =>
     LOCK_METHODS.has(lastName(call.callee) ?? "") ? argumentsOf(call).filter(isFunction) : [],
@@ -283,23 +304,19 @@ export const findLeads = memoized((outline: Outline, { variables, exports }: Mod
   const reasons = [
     ...survey.classes.flatMap(({ parent }) => parent.superClass ?? []),
     ...changedObjectsIn(outline),
-    ...reliances.map(([, node]) => node),
+    ...reliancesIn(outline, module).map(([, node]) => node),
     ...storeCallsIn(outline),
     ...guards,
     ...survey.summaries.flatMap((summary) => [...testsOfState(summary, outline), ...callsAfterTaking(summary)]),
     ...underLocks.flatMap((section) => outline.summaryOf(section).calls.filter(isPassedOn)),
   ];
-  return {
-    followed: new Set(reasons.flatMap((node) => imports.behind(node) ?? [])),
-    acts: findActs(imports, outline),
-    lookups: findLookups(imports, outline),
-    exposed: reliances.map(([summary]) => summary),
-  };
+  const imports = importFinderOf(outline, module.variables);
+  return new Set(reasons.flatMap((node) => imports.behind(node) ?? []));
 });
 
 /** The imports to which the short functions of a file hand their work over, and those that it builds on or changes. */
 export const findDelegates = memoized((outline: Outline, { variables }: Module): ReadonlySet<Binding> => {
-  const imports = new ImportFinder(variables, outline);
+  const imports = importFinderOf(outline, variables);
   const calls = outline.survey.summaries.flatMap(({ parent, size, calls }) =>
     parent && size < LARGE_FUNCTION ? calls : [],
   );

@@ -70,6 +70,7 @@ import { testRunners } from "./libraries/test-runners.ts";
 import { typeorm } from "./libraries/typeorm.ts";
 import { upstash } from "./libraries/upstash.ts";
 import { valtio } from "./libraries/valtio.ts";
+import { vueRouter } from "./libraries/vue-router.ts";
 import { vue } from "./libraries/vue.ts";
 import { webExtensions } from "./libraries/web-extensions.ts";
 import { web } from "./libraries/web.ts";
@@ -154,6 +155,7 @@ export const MODELS: readonly Model[] = [
   upstash,
   valtio,
   vue,
+  vueRouter,
   web,
   webExtensions,
   workerPools,

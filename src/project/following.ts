@@ -1,10 +1,10 @@
 // Which imports a trace follows. Reading a file costs as much as analysing several, so each needs a reason.
 
 import { ImportFinder, pathOfImport } from "../lower/import-finder.ts";
-import { findDelegates, isMadeForEffect } from "../lower/leads.ts";
-import type { Lead } from "../lower/lookup-leads.ts";
+import { findDelegates, findFollowed, isMadeForEffect } from "../lower/leads.ts";
 import { LARGE_FUNCTION, LARGE_IMPORTED_FUNCTION } from "../lower/limits.ts";
 import { importedBy } from "../lower/links.ts";
+import type { Lead } from "../lower/lookup-leads.ts";
 import { Outline } from "../lower/outline.ts";
 import { objectChangedBy } from "../lower/own-objects.ts";
 import { isWithinOthersReach, reachOf } from "../lower/reach.ts";
@@ -96,6 +96,6 @@ const importsOfActs = memoized((file: File) => new Set(actsElsewhere(file).flatM
 
 export function isFollowed(file: File, imported: Binding): boolean {
   const { project, outline, module } = file;
-  if (project.followsAll || file.leads.followed.has(imported)) return true;
+  if (project.followsAll || (project.neighbours.exist && findFollowed(outline, module).has(imported))) return true;
   return file === project.linted ? importsOfActs(file).has(imported) : findDelegates(outline, module).has(imported);
 }

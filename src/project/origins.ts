@@ -1,16 +1,22 @@
-import type { File } from "./file.ts";
+import type { Binding } from "../lower/variables.ts";
+import { memoized, NONE } from "../syntax/lookups.ts";
 import type { Node } from "../syntax/nodes.ts";
 import { descendants } from "../syntax/traverse.ts";
+import type { File } from "./file.ts";
 
 /** Bounds the cost of a long chain of variables. The nearest origins are kept. */
 const MAX_ORIGINS = 64;
 
-/** The expressions that give a variable its values. For `n += 1` that is the whole assignment. */
-export function assignedTo(file: File, name: Node): Node[] {
-  const references = file.variables.bindingOf(name)?.variable.references ?? [];
-  return references
+const valuesOf = memoized(({ variable }: Binding): readonly Node[] =>
+  variable.references
     .filter((use) => use.isWrite())
-    .map((use) => (use.isRead() ? undefined : use.writeExpr) ?? use.identifier.parent);
+    .map((use) => (use.isRead() ? undefined : use.writeExpr) ?? use.identifier.parent),
+);
+
+/** The expressions that give a variable its values. For `n += 1` that is the whole assignment. */
+export function assignedTo(file: File, name: Node): readonly Node[] {
+  const binding = file.variables.bindingOf(name);
+  return binding ? valuesOf(binding) : NONE;
 }
 
 /** The nodes of an expression, and of all that is assigned to its variables. */

@@ -68,11 +68,9 @@ const isSettingCall = remembering((name): boolean => {
 });
 
 /** A list that a function empties holds what that function then puts in it. */
-function addedAfter({ outline }: File, { act, target, summary }: Write): Node[] {
-  const additions = (outline.members.get("push") ?? []).filter(
-    (use) => use.range[0] > act.range[1] && contains(summary.routine, use) && isSame(use.object, target),
-  );
-  return additions.flatMap((use) => callOf(use)?.arguments ?? []);
+function addedAfter({ act, target, summary }: Write): Node[] {
+  const later = summary.calls.filter((call) => call.range[0] > act.range[1] && lastName(call.callee) === "push");
+  return later.flatMap((call) => (isSame(receiverOf(call) ?? call, target) ? call.arguments : []));
 }
 
 /** In `if (test) mode = "a"; else mode = "b"`, it is the test that is stored. */
@@ -89,7 +87,7 @@ function isSame(a: Node, b: Node): boolean {
   return lastName(a) === lastName(b) && plainTextOf(a) === plainTextOf(b);
 }
 
-function depositOf(file: File, write: Write): Deposit | undefined {
+function depositOf(write: Write): Deposit | undefined {
   const { act, target } = write;
   if (act.type === "AssignmentExpression") {
     const value = unwrap(act.right);
@@ -100,7 +98,7 @@ function depositOf(file: File, write: Write): Deposit | undefined {
     if (isCall(value) && /^(timer|interval)$/.test(apiNamed(lastName(value.callee)).runs ?? "")) return undefined;
     const isEmptied = value.type === "ArrayExpression" && value.elements.length === 0;
     if (value.type === "Literal") return { act, target, values: choosingOf(write) };
-    return { act, target, values: isEmptied ? addedAfter(file, write) : [value] };
+    return { act, target, values: isEmptied ? addedAfter(write) : [value] };
   }
   if (!isCall(act)) return undefined;
   const [name, [first, ...rest]] = [lastName(act.callee), argumentsOf(act)];
@@ -110,7 +108,7 @@ function depositOf(file: File, write: Write): Deposit | undefined {
 
 function writesIn(file: File): Deposit[] {
   const { outline } = file;
-  const deposits = outline.writes.flatMap((write) => depositOf(file, write) ?? []);
+  const deposits = outline.writes.flatMap((write) => depositOf(write) ?? []);
   for (const [name, members] of outline.members) {
     for (const member of isSettingCall(name) ? members : NONE) {
       const act = callOf(member);

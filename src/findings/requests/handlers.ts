@@ -1,6 +1,6 @@
 // Whether a function runs for each request or job, and which of its parameters belong to that.
 import { isSynchronousIterator } from "../../models/iterators.ts";
-import { SERVERS } from "../../models/libraries.ts";
+import { MODULES, SERVERS } from "../../models/libraries.ts";
 import type { Handlers, Handling, Server } from "../../models/serving.ts";
 import { takesErrorFirst } from "../../project/callbacks.ts";
 import type { File } from "../../project/file.ts";
@@ -190,6 +190,8 @@ function handlerByUse(file: File, fn: FunctionNode): Handler | undefined {
   if (answers && paths.size > 0) return takingRequest(fn, [0, 1], "yes");
   const hasSign = [...paths].some((path) => SIGNS.has(path));
   if (!hasSign && parts + Math.min(callsOfNext(file, fn).length, 1) < 2) return undefined;
+  const user = consumerOf(fn);
+  if (isCall(user) && MODULES.get(packageBehind(file, user.callee))?.api.isOfPage) return undefined;
   const fallback = namesExporting(file, fn)
     .map((name) => listedAnywhere("exports", name))
     .find(Boolean);
