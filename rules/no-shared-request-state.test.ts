@@ -466,6 +466,11 @@ const SERVICE = `async build(id: string) {
 testTwins("the scopes of NestJS", NEST, {
   "request scope": `@Injectable([[~ { scope: Scope.REQUEST }]]) export class Reports { ${SERVICE} }`,
   "transient scope": `@Injectable({ scope: Scope.[[DEFAULT ~ TRANSIENT]] }) export class Reports { ${SERVICE} }`,
+  "transient scope, in a holder that all requests share": `@Injectable({ scope: Scope.TRANSIENT }) export class Reports { ${SERVICE} }
+    @Controller([[~ { scope: Scope.REQUEST }]]) export class Pages {
+      constructor(private reports: Reports) {}
+      @Get() show(a) { return this.reports.build(a.user); }
+    }`,
   "an injected request": `@Injectable() export class Reports {
       constructor(@Inject([["CONFIG" ~ REQUEST]]) private given: unknown) {}
       ${SERVICE}

@@ -26,10 +26,10 @@ export type Handlers = Readonly<Record<string, Handling>>;
 export interface Injection {
   /** The decorators of such classes. */
   readonly providers: readonly string[];
-  /** The option that chooses a scope, and the scopes in which an instance is not shared. */
+  /** The option that chooses a scope, and the scope in which each class that asks for a provider gets its own. */
   readonly option: string;
-  readonly ownScopes: readonly string[];
-  /** A class that has one of these injected is made for each request. */
+  readonly holderScope: string;
+  /** A class that has one of these as its scope, or injected, is made for each request. */
   readonly requestTokens: readonly string[];
 }
 

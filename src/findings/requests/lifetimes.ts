@@ -87,8 +87,9 @@ function needsRequest(file: File, declaration: ClassNode, injection: Injection, 
 const lifetimeByModel = memoized((file: File, declaration: ClassNode): Lifetime | undefined => {
   const injection = injectionOf(file, declaration);
   if (injection) {
-    const isOwn = injection.ownScopes.includes(scopeOf(file, declaration, injection) ?? "");
-    return isOwn || needsRequest(file, declaration, injection, new Set()) ? "own" : "shared";
+    if (needsRequest(file, declaration, injection, new Set())) return "own";
+    // Such an instance lives as long as whoever holds it, who may well serve all requests.
+    return scopeOf(file, declaration, injection) === injection.holderScope ? undefined : "shared";
   }
   if (decoratorsOn(file, declaration).length > 0) return "shared";
   const base = declaration.superClass && exportOfServer(file, declaration.superClass);

@@ -33,7 +33,7 @@ export const nest: Model = {
         "QueryHandler",
       ],
       option: "scope",
-      ownScopes: ["REQUEST", "TRANSIENT"],
+      holderScope: "TRANSIENT",
       requestTokens: ["REQUEST", "CONTEXT"],
     },
   },
