@@ -17,6 +17,11 @@ export const DATABASE_MESSAGES: Record<DatabaseRaceKind, string> = {
 
 export const DATABASE_REMEDIES = {
   addInDatabase: "Let the database compute `{{column}}` from the value that it holds.",
-  updateIfUnchanged: "Repeat the check in the update, and refuse in the same way if it changes no row.",
+  updateIfUnchanged: "Let the write itself check, and refuse in the same way if it changes no row.",
+  lockRow: "Lock the row when it is read, until the transaction ends.",
+  lockKey:
+    "Take turns for each key, with an advisory lock in a transaction. It keeps out only the code that takes it too.",
+  lockEmbedded:
+    "Take turns for each key with `withLock`. This is enough only if no other process writes to this SQLite file.",
   ignoreConflict: "Let the insert do nothing if the row is already there.",
 };

@@ -298,6 +298,13 @@ testBodies("further spellings", `import { db, Doc, repo, items, mail, billing, l
     doc.increment();
     await doc.save();`,
   "not with an upsert": `if (!(await Doc.findOne({ email }))) await Doc.updateOne({ email }, { $setOnInsert: { n } }, { upsert: true });`,
+  "not a change of related rows": `const group = await db.group.findUniqueOrThrow({ where: { id } });
+    await db.group.update({ where: { id }, data: { people: { deleteMany: group.people.filter(isGone) } } });`,
+  "a check that a unique index makes good": `const invite = await db.invite.findFirst({ where: { id } });
+    if (invite.state === "taken") return;
+    if (await db.member.findUnique({ where: { email } })) return;
+    await db.member.create({ data: { email } }); // secondInsertFails
+    await db.invite.update({ where: { id }, data: { state: "taken" } }); // checkedThenChanged?`,
   "not for a plain edit": `const doc = await Doc.findById(id);
     if (!doc || doc.owner !== email) return;
     doc.title = input.title;

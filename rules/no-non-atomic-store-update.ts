@@ -33,6 +33,7 @@ export default createRule<StoreUpdate | Renewal | DatabaseRace>({
     increment: "Let Redis add, with one command. Unlike `SET`, it keeps the key's expiry.",
     setIfAbsent: "Test and store in one step with `SET … NX`.",
     createExclusively: "Create the file with the `wx` flag, which fails if it exists.",
-    lockInProcess: "Take turns with `withLock`. This is enough only if no other process writes to this store.",
+    lockInProcess:
+      "Take turns with `withLock`. This is enough only if no other process, tab or worker writes to this store.",
   },
 });

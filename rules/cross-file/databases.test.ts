@@ -59,7 +59,7 @@ testTwins("queries and their guards in other files", "", {
       await trx("seats").insert({ team }); // racy
     });`,
   "a caller's isolation": `--- seats.ts export async function add(tx, team) {
-      if ((await tx.seat.count({ where: { team } })) >= 5) return;
+      if ((await tx.seat.count({ where: { team } })) >= team.seats) return;
       await tx.seat.create({ data: { team } }); // racy
     }
     --- main.ts import { add } from "./seats";
@@ -79,4 +79,89 @@ testTwins("queries and their guards in other files", "", {
       if ((await tx.seat.count({ where: { team } })) >= 5) return;
       await tx.seat.create({ data: { team } }); // racy
     });`,
+});
+
+const ROUTE = `--- main.ts import { add } from "./add"; app.post("/", (req) => add(req.body.team, req.body.name));`;
+const ADD = `--- add.ts import { db, Tag, tags, hash } from "./db"; export async function add(team, name) {`;
+
+testTwins("in an application whose callers are known", ROUTE, {
+  "a quota, but not a fixed cap": `${ADD}
+      if ((await db.seat.count({ where: { team } })) >= [[(await db.plan.findFirst()).seats~20]]) return;
+      await db.seat.create({ data: { team } }); // racy
+    }`,
+  "a rate, but not a count of what has not expired": `${ADD}
+      if ((await db.mail.count({ where: { team, [[sentAt~expiresAt]]: { gt: since() } } })) >= 5) return;
+      await db.mail.create({ data: { team } }); // racy
+    }`,
+  "a unique key, only around slow work": `${ADD}
+      if (await db.user.findUnique({ where: { email: name } })) return;
+      const secret = [[await ~]]hash(name);
+      await db.user.create({ data: { email: name, secret } }); // racy
+    }`,
+  "an address that is taken, but not a label": `${ADD}
+      if (await Tag.findOne({ where: { team, [[email~title]]: name } })) throw new Error("taken");
+      await Tag.create({ team, email: name, title: name }); // racy
+    }`,
+  "a list that grows, but not one that only loses a member": `${ADD}
+      const row = await db.team.findUniqueOrThrow({ where: { id: team } });
+      const list = [[row.list.concat(name)~row.list.filter((each) => each !== name)]];
+      await db.team.update({ where: { id: team }, data: { list } }); // racy
+    }`,
+  "a token that makes something, but not one that only sets a value": `${ADD}
+      const found = await db.ticket.findFirst({ where: { token: name } });
+      if (!found) return;
+      await db.user.[[create({ data: { team } })~update({ where: { id: team }, data: { isChecked: true } })]];
+      await db.ticket.deleteMany({ where: { token: name } }); // racy
+    }`,
+  "not a first sign-in through a provider": `${ADD}
+      if (await db.account.findFirst({ where: { [[email~providerAccountId]]: name } })) return;
+      await db.account.create({ data: { [[email~providerAccountId]]: name } }); // racy
+    }`,
+  "not under the id of a row that was just made": `${ADD}
+      const list = await db.list.[[findFirst({ where: { team } })~create({ data: { team } })]];
+      if (await db.card.findFirst({ where: { listId: list.id } })) return;
+      await db.card.create({ data: { listId: list.id } }); // racy
+    }`,
+  "not with a driver that answers at once": `--- db.ts import { drizzle } from "drizzle-orm/[[libsql~better-sqlite3]]";
+    ${ADD}
+      const [tag] = await db.select().from(tags).where(eq(tags.name, name));
+      if (!tag) await db.insert(tags).values({ name }); // racy
+    }`,
+  "a record that is added to, but not one whose field is replaced": `${ADD}
+      const user = await db.getItem(team);
+      user.name [[+=~=]] name;
+      await db.setItem(team, user); // racy
+    }`,
+  ...Object.fromEntries(
+    Object.entries({
+      Knex: `knex.schema.createTable("[[notes~tags]]", (table) => { table.text("note"); table.unique(["team_id", "name"]); });`,
+      "Knex, on a column,": `knex.schema.createTable("tags", (table) => { table.text("name"); table.text("[[note~name]]").unique(); });`,
+      Kysely: `db.schema.createTable("tags").addUniqueConstraint("one", ["team_id", "[[note~name]]"]).execute();`,
+      Sequelize: `queryInterface.addIndex("tags", ["teamId", "name"], { unique: [[false~true]] });`,
+      SQL: `runner.query('CREATE [[~UNIQUE ]]INDEX "one" ON "tag" ("teamId", "name")');`,
+      MongoDB: `db.collection("[[notes~tags]]").createIndex({ teamId: 1, name: 1 }, { unique: true });`,
+    }).map(([client, migration]) => [
+      `not with a unique index that a migration of ${client} declares`,
+      `--- migrations/1.ts ${migration}
+      ${ADD}
+        if (!(await Tag.findOne({ where: { teamId: team, name } }))) await Tag.create({ teamId: team, name }); // racy
+      }`,
+    ]),
+  ),
+});
+
+testTwins("what runs a query", "", {
+  "a fixed cap, where a list is added at once": `--- main.ts import { add } from "./add";
+    app.post("/", (req) => [[Promise.all(req.body.map((name) => add(req.team, name)))~add(req.team, req.name)]]);
+    ${ADD}
+      if ((await db.seat.count({ where: { team } })) >= 20) return;
+      await db.seat.create({ data: { team, name } }); // racy
+    }`,
+  "not the hook for a new row": `--- hooks.ts User.addHook("[[afterUpdate~afterCreate]]", async (user) => {
+      if (await Tag.findOne({ where: { userId: user.id } })) return;
+      await Tag.create({ userId: user.id }); // racy
+    });`,
+  "not a migration": `--- [[jobs~upgrades]]/1.0/raise.ts export async function run(redis) {
+      await redis.set("n", Number(await redis.get("n")) + 1); // racy
+    }`,
 });

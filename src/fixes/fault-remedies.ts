@@ -7,11 +7,13 @@ import { hoistLock } from "./remedies/hoist-lock.ts";
 import { ignoreConflict } from "./remedies/ignore-conflict.ts";
 import { keepLocal } from "./remedies/keep-local.ts";
 import { keyedMutex } from "./remedies/keyed-mutex.ts";
+import { lockKey, lockRow } from "./remedies/lock-in-database.ts";
+import { lockEmbedded, lockInProcess } from "./remedies/lock-in-process.ts";
 import { swapLocks, withLocks } from "./remedies/order-locks.ts";
 import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
 import { increment, setIfAbsent } from "./remedies/store-commands.ts";
-import { createExclusively, lockInProcess } from "./remedies/store-files.ts";
+import { createExclusively } from "./remedies/store-files.ts";
 import { switchToLatest } from "./remedies/switch-map.ts";
 import { updateIfUnchanged } from "./remedies/update-if-unchanged.ts";
 import { useUpdater } from "./remedies/use-updater.ts";
@@ -41,7 +43,12 @@ export const FAULT_FIXERS = {
   addInDatabase,
   updateIfUnchanged,
   ignoreConflict,
+  lockRow,
+  lockKey,
+  lockEmbedded,
 };
+
+const QUERY_LOCKS = ["lockKey", "lockEmbedded"] as const;
 
 /** Each fixer is listed only under kinds of the family of faults that it takes. */
 export const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXERS)[] | undefined>> = {
@@ -64,9 +71,12 @@ export const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAUL
   getThenSet: ["sharedAdd", "sharedCompute"],
   checkThenSet: ["sharedPutIfAbsent"],
   readBack: ["keepLocal"],
-  lostRowUpdate: ["addInDatabase"],
-  checkedThenChanged: ["updateIfUnchanged"],
-  secondInsertFails: ["ignoreConflict"],
+  lostRowUpdate: ["addInDatabase", "lockRow", ...QUERY_LOCKS],
+  checkedThenChanged: ["updateIfUnchanged", "lockRow", ...QUERY_LOCKS],
+  secondInsertFails: ["ignoreConflict", ...QUERY_LOCKS],
+  insertedTwice: QUERY_LOCKS,
+  limitExceeded: QUERY_LOCKS,
+  numberedTwice: QUERY_LOCKS,
   lostStoreUpdate: ["increment", "lockInProcess"],
-  existsThenCreate: ["setIfAbsent", "createExclusively"],
+  existsThenCreate: ["setIfAbsent", "createExclusively", "lockInProcess"],
 };

@@ -195,6 +195,21 @@ export const isVersionName = hasWord("version|revision|^rev$|^v$|etag|^updated a
 /** Two rows with the same such number are only listed in either order. */
 export const isPositionName = hasWord("(order|position|pos|index|idx|rank|priority|sort|weight)$");
 export const isLabelName = hasWord("(name|title|label)$");
+/** When something happened, and not until when it holds. */
+export const isEventTimeName = hasWord("^(?!.*(expir|valid)).*\\b(at|on|date|time|timestamp)$");
+/** A job that is tried once too often does no harm. */
+export const isRetriesName = hasWord("retry|retries|retried");
+export const isRemovedName = hasWord("deleted|removed|archived");
+/** Each run of such code has spent a code or a token of its own at an identity provider. */
+export const isSignInName = hasWord(
+  "o ?auth|oidc|open ?id|sso|saml|^provider (account|user) id$|^(login|auth) callback",
+);
+/** A call that only works something out, however long that takes. */
+export const isComputingName = hasWord("^(hash|compare|verify|decrypt|encrypt|parse|json|digest)");
+/** A call that takes no longer than a query or two. */
+export const isQuickName = hasWord(
+  "^(find|get|load|count|exists|has|is|can|check|validate|assert|ensure|require|init)",
+);
 export const isUsedUpName = hasWord("(?<!last )used|redeemed|consumed|claimed|spent");
 export const isLogTableName = hasWord("logs?|audits?|history|activity|activities|events?");
 /** Work that leaves the same state when it is done twice. */
@@ -216,6 +231,10 @@ export const isMergeName = hasWord("assign|union|uniq|append|concat|without");
 /** The names under which a project wraps a query. */
 export const mayWrapRead = matching(/^(find|get|load|fetch|count|exists|has|is)/);
 export const mayWrapWrite = matching(/^(create|insert|add|save|update|mark|set)/);
+
+export function withoutTableSuffix(name: string): string {
+  return name.replace(/(?<=.)(Model|Repo|Repository|Store|Collection|Table|Entity)$/, "");
+}
 
 // Components
 

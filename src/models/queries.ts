@@ -51,32 +51,71 @@ export interface SchemaSyntax {
   readonly countsVersion?: RegExp;
 }
 
+/** How a write tells that it has found no row. */
+export interface Counting {
+  /** The methods that tell how many rows they changed, by the method that each replaces. */
+  readonly methods?: Readonly<Record<string, string>>;
+  /** Or else a further call, which only PostgreSQL and SQLite have. */
+  readonly call?: string;
+  /** True if `$result` says that no row was changed. */
+  readonly missed: string;
+}
+
 /** Code for the suggestions, in which `$table`, `$column`, `$value` and the like are filled in. */
 export interface Spellings {
+  /** The names in this code that come from the library's first module. */
+  readonly imports?: readonly string[];
   /** The new value of a column that the database adds `$value` to, or takes it from, as `$sign` says. */
   readonly add?: {
     readonly code: string;
     /** The same for a column that may hold null. */
     readonly orNull?: string;
-    /** What the code needs from the library's first module. */
-    readonly imports?: string;
   };
   /** The key that takes the place of the one for plain values, so that the database adds them. */
   readonly addUnder?: string;
-  readonly conditional?: {
-    /** The methods that tell how many rows they changed, by the method that each replaces. */
-    readonly methods: Readonly<Record<string, string>>;
+  /** The new value of a list that gets `$value` at its end. Only for columns whose declaration matches. */
+  readonly append?: { readonly code: string; readonly columns: RegExp };
+  readonly conditional?: Counting & {
     /** A further property of the filter or, if it starts with a dot, a further call after it. */
     readonly equal: string;
+    /** It holds for null too. */
+    readonly unequal?: string;
     /** A comparison with null finds the rows that hold it. */
     readonly matchesNull?: boolean;
     readonly atLeast?: string;
     readonly isNull?: string;
-    /** True if `$result` says that no row was changed. */
-    readonly missed: string;
+    /** For a filter that is an expression: what asks for both `$filter` and `$condition`. */
+    readonly both?: string;
+    /** From this major version on, the update that gives its row takes any filter, and fails with `code` if none matches. */
+    readonly failsWith?: { readonly since: number; readonly code: string };
   };
+  readonly removal?: Counting;
   /** A further call, with which an insert leaves a row with the same `$columns` alone. Only for tables that match. */
   readonly ignoreConflict?: { readonly code: string; readonly tables: RegExp };
+  /** A further call or, without a dot, an option, with which a read locks its row. */
+  readonly rowLock?: string;
+  /** Takes PostgreSQL's lock for the text `$key`, until `$transaction` ends. */
+  readonly advisoryLock?: string;
+  readonly transaction?: {
+    /** The function that runs a callback in a new transaction. */
+    readonly start: string;
+    /** What the callback's parameter is usually called. */
+    readonly name: string;
+    /** A query is given the transaction as the option of that name, and not as its client. */
+    readonly isOption?: boolean;
+    /** A transaction has the same type as the client, and fails if it is asked for another. */
+    readonly passesForClient?: boolean;
+  };
+}
+
+/** The drivers that a client has as paths within its package. */
+export interface Drivers {
+  readonly package: string;
+  /** The paths that are no drivers. */
+  readonly others: RegExp;
+  /** These have answered by the time that a call returns. */
+  readonly synchronous: readonly string[];
+  readonly withoutTransactions: RegExp;
 }
 
 export interface QueryLanguage {
@@ -110,6 +149,17 @@ export interface QueryLanguage {
   readonly asksForVersion?: string;
   /** The codes and classes by which a program knows a unique violation. */
   readonly violations?: readonly string[];
+  /** The keys under which an update changes related rows, and not a column. */
+  readonly nestedWrites?: readonly string[];
+  /** The hooks that run once for each new row. */
+  readonly creationHooks?: readonly string[];
+  /** The hooks that run along with a write. As decorators they start with a capital. */
+  readonly writeHooks?: readonly string[];
+  /** A list of filters asks for any of them. */
+  readonly listsAlternatives?: boolean;
+  readonly drivers?: Drivers;
+  /** On this database its driver has answered by the time that a call returns. */
+  readonly answersAtOnceOn?: "sqlite";
   readonly schema?: SchemaSyntax;
   readonly spellings?: Spellings;
 }

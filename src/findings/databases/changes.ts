@@ -4,7 +4,16 @@ import { isMutatingMethod } from "../../models/collections.ts";
 import { isArithmeticMethod, isMergeName } from "../../models/conventions.ts";
 import { ClauseReader, emptyClause } from "../../project/queries/clauses.ts";
 import type { Query } from "../../project/queries/query.ts";
-import { argumentsOf, contains, isCall, lastName, type Node, receiverOf, unwrap } from "../../syntax/nodes.ts";
+import {
+  argumentsOf,
+  contains,
+  isCall,
+  lastName,
+  type Node,
+  propertyOf,
+  receiverOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { leaves } from "./checks.ts";
@@ -135,6 +144,14 @@ export function canReach(act: Node, site: Node): boolean {
   return true;
 }
 
+/** Whether a list only loses members, or is kept free of doubles, so that a repeated call stores the same again. */
+export function isRepeatable(rows: Rows, read: Query, { column, value }: Change): boolean {
+  const uses = (value ? rows.usesIn(value) : []).filter((use) => use.read === read && use.column === column);
+  const sifts = (node: Node): boolean => isCall(node) && /^(filter|Set)$/.test(lastName(node.callee) ?? "");
+  const building = uses.filter((use) => howOf(use) === "builds");
+  return building.length > 0 && building.every(({ route }) => route.some(sifts));
+}
+
 export function changesOf(rows: Rows, read: Query, write: Query): Change[] {
   const inMemory = nodesBetween(read, write).flatMap((act) => {
     const changes = changesBy(rows, read, act);
@@ -147,6 +164,7 @@ export function changesOf(rows: Rows, read: Query, write: Query): Change[] {
   );
   const stated = data.columns.flatMap(({ name, value, isPlain }): Change[] => {
     if (storesRow && inMemory.some(({ column }) => column === name)) return [];
+    if (read.language.nestedWrites?.some((key) => propertyOf(value, key))) return [];
     if (!isPlain) return [{ column: name, value, how: "computed" }];
     const change = changeTo(rows, read, name, value);
     const inPlace = inMemory

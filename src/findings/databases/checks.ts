@@ -1,7 +1,18 @@
 // What had to be true of the loaded rows for a write to be reached.
+import type { TSESTree } from "@typescript-eslint/utils";
 import { ownCalleeOf } from "../../project/callees.ts";
-import { consumerOf, isCall, isFunction, lastName, literalOf, type Node, unwrap } from "../../syntax/nodes.ts";
+import {
+  consumerOf,
+  contains,
+  isCall,
+  isFunction,
+  lastName,
+  literalOf,
+  type Node,
+  unwrap,
+} from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
+import { ownNodes } from "../../syntax/traverse.ts";
 import type { Loaded, Rows } from "./rows.ts";
 
 export interface Check extends Loaded {
@@ -34,6 +45,18 @@ export function leaves(statement: Node | null | undefined): boolean {
   if (statement?.type === "TryStatement")
     return leaves(statement.block) && (!statement.handler || leaves(statement.handler.body));
   return /^(Return|Throw|Continue|Break)Statement$/.test(statement?.type ?? "");
+}
+
+/** The `if` whose branch is taken in the place of the write, and leaves. */
+export function exitOf({ condition: { parent } }: Check): TSESTree.IfStatement | undefined {
+  return parent?.type === "IfStatement" && leaves(parent.consequent) ? parent : undefined;
+}
+
+/** Whether a call that fails the check gets an error: a thrown one, or a status from 400 to 499. */
+export function endsInError({ condition: { parent } }: Check, write: Node): boolean {
+  const exit = parent?.type === "IfStatement" && !contains(parent.consequent, write) ? parent : undefined;
+  const isError = (node: Node): boolean => node.type === "ThrowStatement" || /^4\d\d$/.test(String(literalOf(node)));
+  return exit !== undefined && ownNodes([exit.consequent]).some(isError);
 }
 
 /** What holds once a statement has run to its end. */

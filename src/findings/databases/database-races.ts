@@ -1,7 +1,7 @@
 // The races between a read of a database and a write that rests on it.
 
 import { mayWait } from "../../lower/timing.ts";
-import { isScriptFolderName, isSeedName, isTestFileName, mayWrapRead, mayWrapWrite } from "../../models/conventions.ts";
+import { mayWrapRead, mayWrapWrite } from "../../models/conventions.ts";
 import { DATABASES } from "../../models/libraries.ts";
 import type { QueryMethod } from "../../models/queries.ts";
 import type { Model } from "../../models/vocabulary.ts";
@@ -14,7 +14,7 @@ import { mayGivePromise } from "../../project/store-calls.ts";
 import { groupBy, memoized } from "../../syntax/lookups.ts";
 import {
   type CallNode,
-  consumerOf,
+  contains,
   enclosingRoutine,
   type FunctionNode,
   isFunction,
@@ -24,17 +24,17 @@ import {
   receiverOf,
   unwrap,
 } from "../../syntax/nodes.ts";
-import { functionsAround } from "../../syntax/routines.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import type { NameTest } from "../../syntax/words.ts";
 import { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
-import { nodesBetween } from "./changes.ts";
-import { pairsOfInsert } from "./inserts.ts";
-import { isProtected, jobAround, mayBeProtected } from "./protection.ts";
+import { isSure } from "./certainty.ts";
+import { pairsOfInsert, withDeclaredIndex } from "./inserts.ts";
+import { isProtected, jobAround } from "./protection.ts";
 import type { DatabaseRace, QueryPair } from "./race.ts";
 import { Rows } from "./rows.ts";
 import { pairsOfUpdate } from "./updates.ts";
+import { gapOf } from "./waits.ts";
 
 const namesOf = memoized(({ queries }: Model) => {
   const all = [queries?.methods, queries?.rowMethods].flatMap((methods) => Object.entries(methods ?? {}));
@@ -83,27 +83,6 @@ function addOwnHelpers(file: File, queries: readonly CallNode[], helpers: Map<Ca
   }
 }
 
-/** The wait during which a second call gets in. Nothing for a client that answers at once, with no other wait between. */
-function gapOf({ read, write }: QueryPair): Node | undefined {
-  for (let node: Node | undefined = read.site; node && !/Statement$|Declaration$/.test(node.type); node = node.parent)
-    if (isWaitedFor(node)) return consumerOf(node);
-  return nodesBetween(read, write).find(({ type }) => type === "AwaitExpression");
-}
-
-function runsOnce({ project: { neighbours }, module }: File, site: Node): boolean {
-  const [name = "", folder] = (neighbours.pathOf(module) ?? "").split(/[\\/]/).reverse();
-  return (
-    isSeedName(name) ||
-    isScriptFolderName(folder) ||
-    isTestFileName(name) ||
-    functionsAround(site).some((fn) => isSeedName(nameOfRoutine(fn)))
-  );
-}
-
-function isSure(rows: Rows, pair: QueryPair): boolean {
-  return pair.isHarmful && !runsOnce(rows.file, pair.write.site) && !mayBeProtected(rows, pair);
-}
-
 function pairsIn(rows: Rows, calls: readonly CallNode[]): QueryPair[] {
   const writes = calls
     .flatMap((call) => rows.queriesAt(call))
@@ -114,11 +93,12 @@ function pairsIn(rows: Rows, calls: readonly CallNode[]): QueryPair[] {
 }
 
 /** Where several libraries fit, that which the project shows comes first, and then one whose schema says something. */
-function rankOf({ file }: Rows, { read, kind, isHarmful }: QueryPair): number {
+function rankOf({ file }: Rows, { read, kind, harm }: QueryPair): number {
   return (
-    Number(isHarmful) * 4 +
-    Number(librariesBehind(file, read).includes(read.library)) * 2 +
-    Number(kind === "secondInsertFails")
+    Number(harm !== "none") * 8 +
+    Number(librariesBehind(file, read).includes(read.library)) * 4 +
+    Number(kind === "secondInsertFails") * 2 +
+    Number(harm === "real")
   );
 }
 
@@ -150,7 +130,8 @@ function candidatesIn(file: File, library: Model, elsewhere: ReadonlyMap<CallNod
   return pairsIn(rows, [...new Set([...writers, ...helpers.keys()])]).map((pair) => ({ rows, pair }));
 }
 
-function raceOf({ rows, pair }: Candidate, gap: Node): DatabaseRace {
+function raceOf({ rows, pair: found }: Candidate, gap: Node): DatabaseRace {
+  const pair = withDeclaredIndex(rows, found);
   const { kind, read, write, column = "" } = pair;
   const { site } = write;
   // A row that counts its related rows is of another table than they are.
@@ -174,13 +155,31 @@ function raceAmong(candidates: readonly Candidate[]): DatabaseRace | undefined {
   return undefined;
 }
 
+/** Whether the second call never gets through, as a unique index refuses an insert that it makes on its way. */
+function isStoppedByIndex(race: DatabaseRace, candidates: readonly Candidate[]): boolean {
+  const { site, read, kind } = race;
+  const isOnTheWay = ({ write: { site: insert } }: QueryPair): boolean =>
+    insert.range[0] > read.site.range[0] &&
+    (insert.range[0] < site.range[0] || enclosingRoutine(site) !== jobAround(site)) &&
+    contains(blockAround(insert), site);
+  return (
+    kind === "checkedThenChanged" &&
+    candidates.some(({ pair }) => pair.kind === "secondInsertFails" && isOnTheWay(pair))
+  );
+}
+
+function blockAround(node: Node): Node {
+  return node.type === "BlockStatement" || !node.parent ? node : blockAround(node.parent);
+}
+
 export function findDatabaseRaces(file: File, _: Traces, wanted: Fault["certainty"]): DatabaseRace[] {
   if (!file.outline.survey.summaries.some((summary) => mayWait(summary))) return [];
   const elsewhere = findHelpers(file);
   const candidates = DATABASES.flatMap((library) => candidatesIn(file, library, elsewhere));
   const races = [...groupBy(candidates, ({ pair }) => pair.write.site).values()]
-    .filter((group) => wanted === "plausible" || group.some(({ pair }) => pair.isHarmful))
+    .filter((group) => wanted === "plausible" || group.some(({ pair }) => pair.harm !== "none"))
     .flatMap((group) => raceAmong(group) ?? [])
+    .map((race): DatabaseRace => (isStoppedByIndex(race, candidates) ? { ...race, certainty: "plausible" } : race))
     .sort(
       (a, b) => Number(b.certainty === "sure") - Number(a.certainty === "sure") || a.site.range[0] - b.site.range[0],
     );

@@ -1,20 +1,33 @@
 // Find or count, then insert.
 
-import { isLabelName, isPositionName, isPrimaryKeyName } from "../../models/conventions.ts";
+import { isEventTimeName, isLabelName, isPositionName, isPrimaryKeyName } from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
-import { assignedTo } from "../../project/origins.ts";
+import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 import { meaningsIn } from "../../project/queries/chains.ts";
 import { ClauseReader, emptyClause } from "../../project/queries/clauses.ts";
+import { indexesDeclaredFor } from "../../project/queries/migrations.ts";
 import type { Clause, Column, Query } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
 import { isSameTable, nameOfTable } from "../../project/queries/tables.ts";
 import { mayGivePromise } from "../../project/store-calls.ts";
-import { contains, enclosingRoutine, lastName, literalOf, type Node, unwrap } from "../../syntax/nodes.ts";
+import {
+  contains,
+  enclosingRoutine,
+  isCall,
+  lastName,
+  literalOf,
+  type Node,
+  rootOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { textOf } from "../../syntax/sources.ts";
 import { isMadeUp } from "../stores/changes.ts";
-import { canReach, nodesBetween } from "./changes.ts";
-import { type Check, checksAt } from "./checks.ts";
-import type { QueryPair } from "./race.ts";
+import { canReach } from "./changes.ts";
+import { type Check, checksAt, endsInError } from "./checks.ts";
+import { jobAround } from "./protection.ts";
+import type { Harm, QueryPair } from "./race.ts";
 import { Rows, type Use } from "./rows.ts";
+import { isSlow } from "./waits.ts";
 
 /** A new row, and the place where the code decides to make it. */
 interface NewRow {
@@ -71,10 +84,10 @@ function newRowsOf(rows: Rows, write: Query): NewRow[] {
   return write.action === "insert" && isSent ? [{ table: write.table, data: write.data, at: write.site }] : [];
 }
 
-/** `user`, `userId` and `user_id` are one column. */
+/** `user`, `userId`, `user_id` and `user.name` are one column. */
 function stemOf(name: string): string {
   return name
-    .replace(/(?<=.)(_id|Id)$/, "")
+    .replace(/\..*|(?<=.)(_id|Id)$/, "")
     .replaceAll("_", "")
     .toLowerCase();
 }
@@ -97,22 +110,87 @@ function wouldFind({ filter }: Query, keys: readonly Column[], { data }: NewRow)
   );
 }
 
+function covers({ filter }: Query, index: readonly string[]): boolean {
+  return index.every((name) => filter.columns.some((each) => each.isPlain && stemOf(each.name) === stemOf(name)));
+}
+
 /** The unique index that two rows which the read would find cannot both be in. */
 export function uniqueIndexFor(file: File, read: Query, write = read): readonly string[] | undefined {
   const names = read.filter.columns.filter(({ isPlain }) => isPlain).map(({ name }) => name);
-  const covered = (index: readonly string[]): boolean =>
-    index.every((name) => names.some((each) => stemOf(each) === stemOf(name)));
+  if (names.length === 0) return undefined;
+  const isKey = read.isByUniqueKey || (names.length === 1 && isPrimaryKeyName(names[0]));
   return (
-    (schemaOf(file, read) ?? schemaOf(file, write))?.uniques.find(covered) ??
-    (names.length > 0 && (read.isByUniqueKey || (names.length === 1 && isPrimaryKeyName(names[0]))) ? names : undefined)
+    (schemaOf(file, read) ?? schemaOf(file, write))?.uniques.find((index) => covers(read, index)) ??
+    (isKey ? names : undefined)
   );
 }
 
-/** The loser gets one error in place of another, and only within the time that the lookup itself takes. */
-function failsEitherWay({ read, condition: { parent } }: Check, write: Query): boolean {
-  const refusal = parent?.type === "IfStatement" ? parent.consequent : undefined;
-  const throws = (refusal?.type === "BlockStatement" ? refusal.body.at(-1) : refusal)?.type === "ThrowStatement";
-  return throws && !nodesBetween(read, write).some(({ type }) => type === "AwaitExpression");
+/** With a unique index the data stays right. A loser that would have been refused anyway only gets another error. */
+function withIndex(rows: Rows, pair: QueryPair, index: readonly string[]): QueryPair {
+  const isRefused = pair.checks.some((check) => check.read === pair.read && endsInError(check, pair.write.site));
+  const harm = isSlow(rows, pair) ? pair.harm : isRefused || pair.harm === "none" ? "none" : "slight";
+  return { ...pair, kind: "secondInsertFails", column: index.join(", "), harm };
+}
+
+/** Looks for an index in the rest of the project too, which costs more than the table's own definition. */
+export function withDeclaredIndex(rows: Rows, pair: QueryPair): QueryPair {
+  const { kind, read } = pair;
+  if (kind !== "insertedTwice" || read.language.schema?.files) return pair;
+  const index = indexesDeclaredFor(rows.file, nameOfTable(rows.file, read)).find((each) => covers(read, each));
+  return index ? withIndex(rows, pair, index) : pair;
+}
+
+function isRecent({ name, isPlain }: Column): boolean {
+  return !isPlain && isEventTimeName(name);
+}
+
+/** A row or two over a cap that is the same for everyone break nothing. A quota, a rate or a balance does matter. */
+function harmOfLimit(file: File, { read, against }: Check): Harm {
+  const isGiven = (node: Node): boolean =>
+    node.type === "AwaitExpression" ||
+    (node.type === "MemberExpression" &&
+      (file.variables.bindingOf(rootOf(node))?.home.type ?? "Program") !== "Program");
+  const isSum = /sum\b/i.test(textOf(read.call));
+  const isQuota = against !== undefined && ingredientsOf(file, against).some(isGiven);
+  return isQuota || isSum || read.filter.columns.some(isRecent) ? "real" : "slight";
+}
+
+/** Whether the code itself names the row, as set-up code does with the defaults that it stores. */
+function isFixedRow(file: File, read: Query): boolean {
+  const job = jobAround(read.site);
+  const isLoaded = ({ value }: Column): boolean =>
+    value !== undefined && ingredientsOf(file, value).some(({ type }) => type === "AwaitExpression");
+  return job.type !== "Program" && job.params.length === 0 && !keysOf(read).some(isLoaded);
+}
+
+function harmOfDouble(rows: Rows, check: Check, write: Query, checks: readonly Check[]): Harm {
+  const { read, isCertain, condition } = check;
+  const keys = keysOf(read);
+  const isDecisive =
+    isCertain || checks.some((other) => other.condition === condition && other.read === read && other.column);
+  if (!isDecisive || keys.length + read.filter.unknown.length === 0) return "none";
+  // Two things only come to share a name, or a repeat is not merged with the row from a moment ago.
+  const isSlight = endsInError(check, write.site)
+    ? keys.some(({ name }) => isLabelName(name)) && (keys.length > 1 || !isSlow(rows, { read, write }))
+    : keys.some((key) => isRecent(key) && /^created/i.test(key.name));
+  return isSlight || isFixedRow(rows.file, read) ? "slight" : "real";
+}
+
+/** Whether no second call can have the key: it is made up, or is the id of a row that this call has inserted. */
+function isOwnKey(rows: Rows, value: Node): boolean {
+  const isInserted = (source: Node): boolean => {
+    const wait = unwrap(source);
+    const call = wait.type === "AwaitExpression" ? unwrap(wait.argument) : undefined;
+    return (
+      isCall(call) &&
+      rows.queriesAt(call).some(({ action, settlesConflict }) => action === "insert" && !settlesConflict)
+    );
+  };
+  const sources =
+    value.type === "MemberExpression" && isPrimaryKeyName(lastName(value))
+      ? assignedTo(rows.file, unwrap(value.object))
+      : [];
+  return isMadeUp(rows.file, value) || (sources.length > 0 && sources.every(isInserted));
 }
 
 /** `event._count.tickets`, before a ticket is inserted. */
@@ -125,34 +203,27 @@ function countsRelated(file: File, { read, column, node }: Check, write: Query):
 function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Check[]): QueryPair[] {
   const { file } = rows;
   return checks.flatMap((check): QueryPair[] => {
-    const { read, is, outcome, isCertain, condition } = check;
+    const { read, is, outcome } = check;
     // Only a row with a negative amount, as in a ledger, takes a total below a minimum.
     const lowers = row.data.columns.some(({ value }) => value?.type === "UnaryExpression" && value.operator === "-");
     const isCompared = outcome === "unequal" || (outcome === "ordered" && (!check.isGreater || lowers));
     if (isCompared && countsRelated(file, check, write))
-      return [{ kind: "limitExceeded", read, write, checks, isHarmful: true }];
+      return [{ kind: "limitExceeded", read, write, checks, harm: harmOfLimit(file, check) }];
     const isLimit = is === "size" && isCompared;
     const isMiss = outcome === "absent" && (is === "row" || is === "size");
     const keys = keysOf(read);
     if (!(isLimit || isMiss) || !isSameTable(file, read, row.table) || !wouldFind(read, keys, row)) return [];
-    if (isLimit) return [{ kind: "limitExceeded", read, write, checks, isHarmful: true }];
-    // Two calls do not make up the same key.
-    if (write.settlesConflict || keys.some(({ value }) => value && isMadeUp(file, value))) return [];
-    const isDecisive =
-      isCertain || checks.some((other) => other.condition === condition && other.read === read && other.column);
+    if (isLimit) return [{ kind: "limitExceeded", read, write, checks, harm: harmOfLimit(file, check) }];
+    if (write.settlesConflict || keys.some(({ value }) => value && isOwnKey(rows, value))) return [];
+    const pair: QueryPair = {
+      kind: "insertedTwice",
+      read,
+      write,
+      checks,
+      harm: harmOfDouble(rows, check, write, checks),
+    };
     const index = uniqueIndexFor(file, read, write);
-    const isHarmful =
-      isDecisive && keys.length + read.filter.unknown.length > 0 && !(index && failsEitherWay(check, write));
-    return [
-      {
-        kind: index ? "secondInsertFails" : "insertedTwice",
-        read,
-        write,
-        checks,
-        isHarmful,
-        column: index?.join(", "),
-      },
-    ];
+    return [index ? withIndex(rows, pair, index) : pair];
   });
 }
 
@@ -171,7 +242,7 @@ function afterNumbering(rows: Rows, write: Query, row: NewRow, checks: readonly 
             read,
             write,
             checks,
-            isHarmful: !isPositionName(name) && !isLabelName(name),
+            harm: isPositionName(name) || isLabelName(name) ? "none" : "real",
             column: name,
           },
         ]

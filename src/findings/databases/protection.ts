@@ -61,7 +61,7 @@ function wrappersOf(node: Node): CallNode[] {
   return functionsAround(node).map(consumerOf).filter(isCall);
 }
 
-function startsTransactionIn({ transactions = [] }: Query["language"], call: CallNode): boolean {
+export function startsTransactionIn({ transactions = [] }: Query["language"], call: CallNode): boolean {
   for (let link: Node | undefined = call; isCall(link); link = receiverOf(link))
     if (transactions.includes(lastName(link.callee) ?? "")) return true;
   return false;

@@ -6,13 +6,15 @@ import { Rows } from "./rows.ts";
 export type DatabaseRaceKind =
   "insertedTwice" | "secondInsertFails" | "limitExceeded" | "numberedTwice" | "checkedThenChanged" | "lostRowUpdate";
 
+/** `slight`: little goes wrong, and only if two calls come within the time of one query. `none`: it is mostly harmless. */
+export type Harm = "real" | "slight" | "none";
+
 /** A write that rests on an earlier read, before anything is known of what protects the two. */
 export interface QueryPair {
   readonly kind: DatabaseRaceKind;
   readonly read: Query;
   readonly write: Query;
-  /** False for a shape that is mostly harmless. */
-  readonly isHarmful: boolean;
+  readonly harm: Harm;
   readonly column?: string | undefined;
   /** All that the write was reached by. */
   readonly checks: readonly Check[];

@@ -7,6 +7,8 @@ import {
   isLookupName,
   isOutwardName,
   isPrimaryKeyName,
+  isRemovedName,
+  isRetriesName,
   isTicketName,
   isUsedUpName,
   isVersionName,
@@ -33,10 +35,11 @@ import {
 } from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { canReach, type Change, changesOf } from "./changes.ts";
-import { type Check, checksAt, leaves } from "./checks.ts";
-import type { QueryPair } from "./race.ts";
+import { canReach, type Change, changesOf, isRepeatable } from "./changes.ts";
+import { type Check, checksAt, exitOf } from "./checks.ts";
+import type { Harm, QueryPair } from "./race.ts";
 import { type Loaded, Rows } from "./rows.ts";
+import { isSlow } from "./waits.ts";
 
 function isSameValue(a: Node | undefined, b: Node | undefined): boolean {
   return a !== undefined && b !== undefined && plainTextOf(a) === plainTextOf(b);
@@ -115,7 +118,7 @@ function leavesFilter(file: File, { filter }: Query, { column, value, how }: Cha
 }
 
 /** Whether a call does something that counts twice if it is done twice. */
-function isEffect(rows: Rows, call: CallNode): boolean {
+export function isEffect(rows: Rows, call: CallNode): boolean {
   const queries = rows.queriesAt(call).filter(({ action }) => action !== "make");
   const isNew = ({ action, row }: Query): boolean =>
     action === "insert" || (action === "save" && row !== undefined && rows.loadedBy(row).length === 0);
@@ -152,11 +155,6 @@ function hasOtherEffect(rows: Rows, read: Query, write: Query, check: Check | un
   );
 }
 
-/** A call that fails the check is turned away, where otherwise it would only have had less to do. */
-function refuses({ condition: { parent } }: Check): boolean {
-  return parent?.type === "IfStatement" && leaves(parent.consequent);
-}
-
 /** A free row is given to this caller, as a seat is, so that the other caller's claim is overwritten. */
 function isClaim(
   { variables }: File,
@@ -168,10 +166,12 @@ function isClaim(
   const isOwn = (node: Node | undefined): boolean =>
     node !== undefined && variables.bindingOf(rootOf(node))?.variable.defs[0]?.type === "Parameter";
   const wasFree = check
-    ? check.outcome === "absent" && refuses(check)
+    ? check.outcome === "absent" && check.isCertain && exitOf(check)
     : literalOf(columnOf(read.filter, column)?.value) === null;
   if (wasFree && isOwn(value)) return true;
-  return (!check || refuses(check)) && changes.some((other) => isHolderName(other.column) && isOwn(other.value));
+  return (
+    (!check || exitOf(check) !== undefined) && changes.some((other) => isHolderName(other.column) && isOwn(other.value))
+  );
 }
 
 function afterCheck(
@@ -191,22 +191,29 @@ function afterCheck(
     const isCode =
       isTicketName(nameOfTable(file, read)) ||
       (isTicketName(column) && check?.outcome !== "absent" && changes.some(({ value }) => !isConstant(file, value)));
-    const isSpent = isUsedUpName(column) || (isCode && (!check || refuses(check)));
+    const isSpent = isCode && (!check || exitOf(check) !== undefined);
     // A loop over the rows that are due is mostly a job that runs on its own.
     const isBatch = read.action === "list" && !isAmount && isInLoopAfter(read, write);
-    const isHarmful =
-      !isBatch &&
-      (isAmount ||
-        isSpent ||
-        isClaim(file, read, change, check, changes) ||
-        (marksDone(file, change) && hasOtherEffect(rows, read, write, check)));
-    return [{ kind: "checkedThenChanged", read, write, checks, column, isHarmful }];
+    const isReal =
+      isAmount ||
+      isUsedUpName(column) ||
+      isClaim(file, read, change, check, changes) ||
+      ((isSpent || marksDone(file, change)) && hasOtherEffect(rows, read, write, check));
+    // Whoever holds a code may do twice what leaves the same state, and to remove a thing twice only repeats work.
+    const harm = isBatch
+      ? "none"
+      : isReal && !isRemovedName(column) && !isRetriesName(column)
+        ? "real"
+        : isReal || isSpent
+          ? "slight"
+          : "none";
+    return [{ kind: "checkedThenChanged", read, write, checks, column, harm }];
   });
 }
 
 /** A flag, a state, a time, or the id of something that was made. To clear a column, or to cache in it, marks nothing. */
 function marksDone(file: File, { value }: Change): boolean {
-  if (!value || literalOf(value) === null) return false;
+  if (!value || literalOf(value) === null || literalOf(value) === "") return false;
   const source = ingredientsOf(file, value).filter(isCall).find(isWaitedFor);
   return !source || isOutwardName(lastName(source.callee));
 }
@@ -218,14 +225,15 @@ function isInLoopAfter(read: Query, write: Query): boolean {
 }
 
 /** A token that is looked up, used and removed. Removing any other row twice does no harm. */
-function afterRedeeming(read: Query, write: Query, checks: readonly Check[]): QueryPair[] {
+function afterRedeeming(rows: Rows, read: Query, write: Query, checks: readonly Check[]): QueryPair[] {
   const result = consumerOf(write.site);
   const isIgnored = !write.throwsIfAbsent && consumerOf(result ?? write.site)?.type === "ExpressionStatement";
   const isBySecret = read.filter.columns.some(({ name }) => isTicketName(name));
   const isFound = checks.some((each) => each.read === read && each.is === "row" && each.outcome === "present");
   // A branch of its own only clears away a token that has expired.
   const isOnMainPath = checks.every(({ condition }) => !contains(condition.parent as Node, write.site));
-  return isIgnored && isBySecret && isFound && isOnMainPath
+  const isSweep = write.filter.columns.some(({ isPlain }) => !isPlain);
+  return isIgnored && isBySecret && isFound && isOnMainPath && !isSweep
     ? [
         {
           kind: "checkedThenChanged",
@@ -233,10 +241,16 @@ function afterRedeeming(read: Query, write: Query, checks: readonly Check[]): Qu
           write,
           checks,
           column: read.filter.columns.find(({ name }) => isTicketName(name))?.name,
-          isHarmful: true,
+          harm: hasOtherEffect(rows, read, write, undefined) ? "real" : "slight",
         },
       ]
     : [];
+}
+
+function harmOfLoss(rows: Rows, read: Query, write: Query, change: Change): Harm {
+  if (change.how === "patches") return "none";
+  if (write.data.columns.some(({ name }) => isRemovedName(name))) return "slight";
+  return isRepeatable(rows, read, change) && !isSlow(rows, { read, write }) ? "slight" : "real";
 }
 
 export function pairsOfUpdate(rows: Rows, write: Query): QueryPair[] {
@@ -251,14 +265,15 @@ export function pairsOfUpdate(rows: Rows, write: Query): QueryPair[] {
   );
   return [...reads].flatMap((read) => {
     if (read.action === "count" || !isSameRow(rows, read, write)) return [];
-    if (write.action === "delete") return afterRedeeming(read, write, checks);
+    if (write.action === "delete") return afterRedeeming(rows, read, write, checks);
     const changes = changesOf(rows, read, write);
     if (isConditional(rows, read, write, changes)) return [];
-    const lost = changes.flatMap(({ column, how }): QueryPair[] =>
-      how === "builds" || how === "patches"
-        ? [{ kind: "lostRowUpdate", read, write, checks, column, isHarmful: how === "builds" }]
-        : [],
-    );
+    const lost = changes
+      .filter(({ how }) => how === "builds" || how === "patches")
+      .map((change): QueryPair => {
+        const harm = harmOfLoss(rows, read, write, change);
+        return { kind: "lostRowUpdate", read, write, checks, column: change.column, harm };
+      });
     return [...afterCheck(rows, read, write, changes, checks), ...lost];
   });
 }

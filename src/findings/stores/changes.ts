@@ -89,6 +89,25 @@ export function isUnchanged(file: File, expression: Node, reads: readonly Node[]
   return true;
 }
 
+/** `user.name = name` or `{ ...user, name }`: fixed fields get values that owe nothing to the old ones. */
+export function onlyReplacesFields(file: File, expression: Node, reads: readonly Node[]): boolean {
+  const node = unwrap(expression);
+  const isNew = (value: Node): boolean => !isMadeFrom(file, value, reads);
+  if (isCall(node) && lastName(node.callee) === "stringify" && node.arguments[0])
+    return onlyReplacesFields(file, node.arguments[0], reads);
+  if (node.type === "ObjectExpression") {
+    const [old, ...fields] = node.properties;
+    const isCopy = old?.type === "SpreadElement" && !mutationOf(file, unwrap(old.argument));
+    return isCopy && fields.every((each) => each.type === "Property" && !each.computed && isNew(each.value));
+  }
+  const changes = file.variables.referencesTo(node).filter(mutationAt).map(consumerOf);
+  const replacesField = (member: Node | undefined): boolean => {
+    const act = member?.type === "MemberExpression" && !member.computed ? consumerOf(member) : undefined;
+    return act?.type === "AssignmentExpression" && act.operator === "=" && isNew(act.right);
+  };
+  return changes.length > 0 && changes.every(replacesField);
+}
+
 /** Whether a value comes from a function that is given something to work on, as `render(page)` does. */
 export function isComputed(file: File, value: Node): boolean {
   return ingredientsOf(file, value).some(
@@ -122,7 +141,12 @@ export function rewritesField(file: File, update: Node, reads: readonly Node[]):
     if (field.type !== "Property" || path === undefined) return isMadeFrom(file, field, reads);
     if (path.startsWith("$") || FIELD_OPERATORS.some((name) => propertyOf(field.value, name))) return false;
     const name = path.slice(path.lastIndexOf(".") + 1);
-    return ingredientsOf(file, field.value).some((node) => readsField(file, node, name));
+    // `name: name ?? user.name` only keeps what the caller leaves out.
+    const value = unwrap(field.value);
+    const computed = value.type === "LogicalExpression" ? value.left : value;
+    return (
+      isMadeFrom(file, computed, reads) && ingredientsOf(file, computed).some((node) => readsField(file, node, name))
+    );
   });
 }
 

@@ -150,6 +150,12 @@ function passedComparison({ trace, step, write, facts }: Change): Reliance | und
   };
 }
 
+/** What is there to delete something does no harm if it runs twice. */
+function isDeletion({ entry }: Trace): boolean {
+  const route = consumerOf(entry);
+  return isRemovalName(isCall(route) ? lastName(route.callee) : nameOfRoutine(entry));
+}
+
 /** A stored queue or a single-use value is read, used and removed. */
 function usedUp({ trace, step, write, facts, isOfEntry }: Change): Reliance | undefined {
   const earlier = trace.steps.findLast(
@@ -185,12 +191,12 @@ function usedUp({ trace, step, write, facts, isOfEntry }: Change): Reliance | un
     (facts.some(({ outcome }) => outcome === "present") && (field === undefined || node.range[0] > removal.range[0]));
   const isOfServer = !write.type.isLocal && !write.type.writesFields;
   const isTicket = isOfServer && write.action === "remove" && used.some(spends);
-  return { kind: "readThenRemove", earlier, isDoubtful: removesMore || (!isQueue && !isTicket) };
+  return { kind: "readThenRemove", earlier, isDoubtful: removesMore || (!isQueue && (!isTicket || isDeletion(trace))) };
 }
 
 /** A ticket is only tested for, and is removed along with the work that it permits. */
 function passedPresence({ trace, step, write, facts }: Change): Reliance | undefined {
-  const { file, steps, storeWrites, entry } = trace;
+  const { file, steps, storeWrites } = trace;
   const fact = facts.find(({ outcome, certain }) => outcome === "present" && certain);
   const { test } = conditionsOf(step).find((each) => fact && each.test.facts.includes(fact)) ?? {};
   const isOnlyAsked = fact && outcomeOf(file, siteOf(fact.read, step), write).uses.length === 0;
@@ -207,13 +213,9 @@ function passedPresence({ trace, step, write, facts }: Change): Reliance | undef
     );
   };
   if (!steps.some(isPermitted)) return undefined;
-  // What is there to delete something does no harm if it runs twice.
-  const route = consumerOf(entry);
-  const isDeletion =
-    isRemovalName(isCall(route) ? lastName(route.callee) : nameOfRoutine(entry)) ||
-    storeWrites.some((other) => other.how === "delete" && other.place !== step.place);
+  const removesMore = storeWrites.some((other) => other.how === "delete" && other.place !== step.place);
   const isLocal = write.type.isLocal === true || write.type.writesFields === true;
-  return { kind: "checkThenChange", earlier: fact.read, isDoubtful: isDeletion || isLocal };
+  return { kind: "checkThenChange", earlier: fact.read, isDoubtful: isDeletion(trace) || removesMore || isLocal };
 }
 
 /** `[]`, also as text. */

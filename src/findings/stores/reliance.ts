@@ -21,7 +21,15 @@ import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 import { accessAt, shareEntry } from "../../tasks/store-entries.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
-import { computesFromField, isComputed, isMadeUp, isUnchanged, mutationOf, rewritesField } from "./changes.ts";
+import {
+  computesFromField,
+  isComputed,
+  isMadeUp,
+  isUnchanged,
+  mutationOf,
+  onlyReplacesFields,
+  rewritesField,
+} from "./changes.ts";
 import { relianceOnCheck } from "./checks.ts";
 import { asCallerWrites, siteOf } from "./sites.ts";
 
@@ -37,6 +45,8 @@ export interface Reliance {
   readonly earlier: ReadStep;
   /** The shape is often meant so, or harmless. */
   readonly isDoubtful?: boolean;
+  /** A repeat of the call stores the same. Something is lost only if another change comes at that very moment. */
+  readonly isRepeatable?: boolean;
 }
 
 /** Whether a write that is given one object, and no key, writes what was read. */
@@ -113,6 +123,27 @@ function writesBack(file: File, source: ReadStep, step: WriteStep, write: StoreC
   return !/^up(date|sert)/.test(methodNameOf(file, call)) || rewritesField(file, value, reads);
 }
 
+function lostUpdate(
+  { file, storeCalls }: Trace,
+  earlier: ReadStep,
+  step: WriteStep,
+  { value, type }: StoreCall,
+): Reliance {
+  const lookup = storeCalls.get(earlier.node);
+  const written = value && unwrap(asCallerWrites(value, step, earlier));
+  const entries = type.writesFields && written?.type === "ObjectExpression" ? written.properties : [written];
+  const reads = [earlier.node, siteOf(earlier, step)];
+  return {
+    kind: "lostStoreUpdate",
+    earlier,
+    // To go through all the records and store some again is to repair them.
+    isDoubtful: lookup?.keys.length === 0 && lookup.command.name.startsWith("find"),
+    isRepeatable: entries.every(
+      (each) => each && onlyReplacesFields(file, each.type === "Property" ? each.value : each, reads),
+    ),
+  };
+}
+
 /** Whether a lookup's result is only tested. Where it is also used, a miss leads to a cache fill. */
 function isOnlyTested(file: File, { action, call, type }: StoreCall): boolean {
   if (action === "exists") return true;
@@ -152,7 +183,7 @@ function relianceOfWrite(
   const isOtherEntry = (read: ReadStep): boolean => calls.has(read.node) && !isOfEntry(read);
   const isAnswer = write.isImmediate && !write.type.isFileSystem;
   if (source && !sources.includes(source) && (isAnswer || sources.some(isOtherEntry))) return undefined;
-  if (source) return writesBack(file, source, step, write) ? { kind: "lostStoreUpdate", earlier: source } : undefined;
+  if (source) return writesBack(file, source, step, write) ? lostUpdate(trace, source, step, write) : undefined;
 
   const isOwn = write.value !== undefined && isMadeUp(file, write.value);
   if (methodNameOf(file, write.call).startsWith("upsert")) return undefined;

@@ -14,6 +14,7 @@ import { ingredientsOf } from "../../project/origins.ts";
 import { areQueries } from "../../project/queries/chains.ts";
 import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
 import {
+  type CallNode,
   consumerOf,
   enclosingRoutine,
   isCall,
@@ -34,6 +35,7 @@ import { accessAt } from "../../tasks/store-entries.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
+import { isCalledSingly, isOneOffFile } from "./callers.ts";
 import { findCandidates } from "./candidates.ts";
 import { isMadeUp } from "./changes.ts";
 import { type Reliance, relianceOf } from "./reliance.ts";
@@ -42,8 +44,8 @@ import { asCallerWrites, siteOf } from "./sites.ts";
 export interface StoreUpdate extends Fault<Reliance["kind"]> {
   readonly read: StoreCall;
   readonly write: StoreCall;
-  /** Whether the file writes to this store nowhere else. */
-  readonly isOnlyWrite: boolean;
+  /** The file's other calls that may change the same store. */
+  readonly otherWrites: readonly CallNode[];
 }
 
 /** A write and the read that it rests on, as one trace makes them. */
@@ -120,10 +122,13 @@ function isSure(pair: Pair): boolean {
   if (!isStore || pair.isDoubtful || trace.overlap === "possible") return false;
   const runsOnce = ({ routine }: Frame): boolean =>
     isStartListener(trace.file, routine) || isMigrationName(nameOfRoutine(routine));
-  if (isLifecycleName(name) || isOneOffName(name) || framesOf(step).some(runsOnce)) return false;
+  if (isOneOffFile(trace.file) || isLifecycleName(name) || isOneOffName(name) || framesOf(step).some(runsOnce))
+    return false;
   // The runs of a fan-out usually have a key each.
   if (trace.overlap === "fan-out" && write.keys.length > 0 && !hasFixedKey(pair)) return false;
-  return !write.type.isFileSystem || isStateFile(pair);
+  if (write.type.isFileSystem && !isStateFile(pair)) return false;
+  const isBrief = pair.gaps.filter(({ resumes }) => !resumes).length <= 1;
+  return !(pair.isRepeatable && isBrief && isCalledSingly(trace.file, trace.entry, siteOf(step, pair.earlier)));
 }
 
 /** A key that is a setter's parameter is named as the caller writes it. */
@@ -180,7 +185,7 @@ export function findStoreUpdates(file: File, traces: Traces, wanted: Fault["cert
       gap: pair.gaps.find(({ node }) => file.holds(node))?.node,
       read,
       write,
-      isOnlyWrite: candidates.length === 1 && site === step.node,
+      otherWrites: candidates.filter((call) => call !== write.call),
     });
   }
   return withoutRepeats([...faults.values()]);

@@ -1,14 +1,17 @@
 // What the edits of queries have in common.
 import type { TSESTree } from "@typescript-eslint/utils";
 import { uniqueIndexFor } from "../../findings/databases/inserts.ts";
+import { startsTransactionIn } from "../../findings/databases/protection.ts";
 import type { DatabaseRace } from "../../findings/databases/race.ts";
 import { isPrimaryKeyName } from "../../models/conventions.ts";
+import { calleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { importOf } from "../../project/imports.ts";
-import { type Column, columnOf } from "../../project/queries/query.ts";
+import { type Column, columnOf, type Query } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
 import { librariesBehind } from "../../project/queries/tables.ts";
 import {
+  type CallNode,
   consumerOf,
   contains,
   isCall,
@@ -16,6 +19,7 @@ import {
   isLoop,
   keyName,
   lastName,
+  literalOf,
   type Node,
   propertyOf,
   unwrap,
@@ -25,25 +29,51 @@ import { plainTextOf } from "../../syntax/sources.ts";
 import { isPure } from "../checks/purity.ts";
 import type { Draft } from "../draft.ts";
 
-/** Fills in a model's code, in the file's quotes. */
+/** Fills in a model's code, in the file's quotes. `$$` stands for a `$` of the code itself. */
 export function spell(draft: Draft, code: string, parts: Readonly<Record<string, string>>): string {
-  return code.replaceAll("'", draft.style.quote).replace(/\$(\w+)/g, (whole, name: string) => parts[name] ?? whole);
+  const partOf = (whole: string, name: string): string => (name === "$" ? name : (parts[name] ?? whole));
+  return code.replaceAll("'", draft.style.quote).replace(/\$(\$|\w+)/g, partOf);
 }
 
-/** Whether the write is made right here, once for each read, and through a library that the project shows. */
-export function canEdit(file: File, { read, write, column = "" }: DatabaseRace): boolean {
-  const isDirect = [read, write].every(({ call, site }) => call === site && file.holds(call));
-  const isKnown = (): boolean =>
-    librariesBehind(file, write).some(({ queries }) => queries?.spellings === write.language.spellings) ||
-    (schemaOf(file, read) ?? schemaOf(file, write)) !== undefined;
-  for (let node: Node | undefined = write.call; node && !contains(node, read.call); node = node.parent)
-    if (isLoop(node) || isFunction(node)) return false;
-  return isDirect && /^[\w$, ]+$/.test(column) && isKnown();
+/** Imports what some code of a model needs. False if the file has no import to add to, or a name is taken. */
+export function importFor(draft: Draft, { language, library, call }: Query, ...codes: readonly string[]): boolean {
+  const [module = ""] = Object.keys(library.modules ?? {});
+  const needed = language.spellings?.imports?.filter((name) =>
+    new RegExp(`(?<![.\\w])${name}[(\`]`).test(codes.join()),
+  );
+  return (needed ?? []).every((name) => importFrom(draft, call, module, name));
 }
 
-/** Whether an update is sure to find the row that was read, and no other. */
-export function updatesJustThatRow(file: File, { read, write, rows }: DatabaseRace): boolean {
-  const { columns } = write.filter;
+/** Whether the project shows that a query goes through the library in whose terms it was read. */
+export function isOfKnownLibrary(file: File, query: Query): boolean {
+  return (
+    schemaOf(file, query) !== undefined ||
+    librariesBehind(file, query).some(({ queries }) => queries?.spellings === query.language.spellings)
+  );
+}
+
+export function isDirect(file: File, { call, site }: Query): boolean {
+  return call === site && file.holds(call);
+}
+
+/** Whether the write is made right here, once for each read. `within` is a callback that it may stand in. */
+export function canEdit(file: File, { read, write, column = "" }: DatabaseRace, within?: Node): boolean {
+  for (let node: Node | undefined = write.site; node && !contains(node, read.site); node = node.parent)
+    if (isLoop(node) || (isFunction(node) && node !== within)) return false;
+  return (
+    isDirect(file, write) && /^[\w$, ]+$/.test(column) && [write, read].some((each) => isOfKnownLibrary(file, each))
+  );
+}
+
+/** The call that runs a function in a transaction. */
+export function transactionOf({ language }: Query, routine: Node): CallNode | undefined {
+  const call = isFunction(routine) ? consumerOf(routine) : undefined;
+  return isCall(call) && startsTransactionIn(language, call) ? call : undefined;
+}
+
+/** Whether a write's filter asks for nothing but what the row that was read has. */
+export function findsThatRow({ read, write, rows }: DatabaseRace): boolean {
+  const { columns, unknown } = write.filter;
   const isMet = ({ name, value, isPlain }: Column): boolean => {
     const asked = columnOf(read.filter, name)?.value;
     const isLoaded =
@@ -52,11 +82,17 @@ export function updatesJustThatRow(file: File, { read, write, rows }: DatabaseRa
       isPlain && (isLoaded || (value !== undefined && asked !== undefined && plainTextOf(asked) === plainTextOf(value)))
     );
   };
+  return unknown.length === 0 && columns.length > 0 && columns.every(isMet);
+}
+
+/** Whether an update is sure to find the row that was read, and no other. */
+export function updatesJustThatRow(file: File, race: DatabaseRace): boolean {
+  const { write } = race;
   const isOne =
     write.throwsIfAbsent ||
-    columns.some(({ name }) => isPrimaryKeyName(name)) ||
+    write.filter.columns.some(({ name }) => isPrimaryKeyName(name)) ||
     uniqueIndexFor(file, write) !== undefined;
-  return isOne && columns.every(isMet) && !write.settlesConflict && write.action === "update";
+  return isOne && findsThatRow(race) && !write.settlesConflict && write.action === "update";
 }
 
 /** Whether an expression is a number, and no text that `+` would join. */
@@ -74,6 +110,8 @@ function isNumber(file: File, expression: Node, depth = 0): boolean {
 export interface Sum {
   readonly property: TSESTree.Property;
   readonly old: Node;
+  /** The code counts a missing value as 0. */
+  readonly hasDefault: boolean;
   readonly sign: "+" | "-";
   readonly amount: Node;
 }
@@ -84,7 +122,9 @@ export function sumIn({ file }: Draft, { rows, read, write, column }: DatabaseRa
   if (value?.type !== "BinaryExpression" || property?.type !== "Property" || !contains(write.call, property))
     return undefined;
   const { left, operator: sign, right: amount } = value;
-  const old = unwrap(left);
+  const first = unwrap(left);
+  const hasDefault = first.type === "LogicalExpression" && first.operator !== "&&" && literalOf(first.right) === 0;
+  const old = hasDefault ? unwrap(first.left) : first;
   const isOld =
     !isCall(old) &&
     old.type !== "LogicalExpression" &&
@@ -93,7 +133,7 @@ export function sumIn({ file }: Draft, { rows, read, write, column }: DatabaseRa
     keyName(property.key, property.computed) === column &&
     rows.usesIn(amount).every((use) => use.read !== read || use.column !== column);
   return isOld && isPlain && (sign === "-" || (sign === "+" && isNumber(file, amount)))
-    ? { property, old, sign, amount }
+    ? { property, old, hasDefault, sign, amount }
     : undefined;
 }
 
@@ -116,7 +156,7 @@ function importFrom(draft: Draft, at: Node, module: string, name: string): boole
 export function addAtomically(
   draft: Draft,
   { read, write, column = "" }: DatabaseRace,
-  { property, sign, amount }: Sum,
+  { property, hasDefault, sign, amount }: Sum,
   canBeNull: boolean,
 ): boolean {
   const { add, addUnder } = write.language.spellings ?? {};
@@ -127,7 +167,8 @@ export function addAtomically(
     const setter = consumerOf(property.parent);
     const isAlone =
       setter?.type === "Property" && property.parent.properties.length === 1 && !propertyOf(setter.parent, addUnder);
-    if (!isAlone || !write.language.setters?.includes(keyName(setter.key, setter.computed) ?? "")) return false;
+    if (hasDefault || !isAlone || !write.language.setters?.includes(keyName(setter.key, setter.computed) ?? ""))
+      return false;
     draft.replace(setter.key.range, addUnder);
     draft.replace(property.value.range, sign === "+" ? value : isSimple ? `-${value}` : `-(${value})`);
     return true;
@@ -139,11 +180,9 @@ export function addAtomically(
     canBeNull &&
     (declaration
       ? declaration.includes("?")
-      : !draft.dialect.isTypeScript || /!|\bas\b/.test(draft.text(property.value)));
+      : hasDefault || !draft.dialect.isTypeScript || /!|\bas\b/.test(draft.text(property.value)));
   const code = isNullable ? add.orNull : add.code;
-  const [module = ""] = Object.keys(write.library.modules ?? {});
-  if (!code || !isPure(draft.file, write.client) || (add.imports && !importFrom(draft, property, module, add.imports)))
-    return false;
+  if (!code || !isPure(draft.file, write.client) || !importFor(draft, write, code)) return false;
   const parts = {
     column,
     sign,
@@ -155,4 +194,9 @@ export function addAtomically(
   };
   draft.replace(property.value.range, spell(draft, code, parts));
   return true;
+}
+
+/** Whether a model of the project has a method of its own under the library's name, which may drop or misuse an option. */
+export function isOverridden(file: File, { call }: Query): boolean {
+  return calleeOf(file.project.whole.linted, call) !== undefined;
 }

@@ -1,11 +1,12 @@
 // `data: { balance: account.balance + amount }` → `data: { balance: { increment: amount } }`
 import { changesOf, nodesBetween } from "../../findings/databases/changes.ts";
 import type { DatabaseRace } from "../../findings/databases/race.ts";
-import { isRead } from "../../project/queries/query.ts";
+import { columnOf, isRead } from "../../project/queries/query.ts";
+import { schemaOf } from "../../project/queries/schemas.ts";
 import { isSameTable } from "../../project/queries/tables.ts";
-import { consumerOf, isCall, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
+import { consumerOf, contains, isCall, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
 import type { Draft } from "../draft.ts";
-import { addAtomically, canEdit, sumIn, updatesJustThatRow } from "../edit/queries.ts";
+import { addAtomically, canEdit, importFor, spell, sumIn, updatesJustThatRow } from "../edit/queries.ts";
 import type { FaultFixer } from "../fixer.ts";
 
 /** Whether each use of the loaded row, but for the old value of the sum, leaves the column alone. */
@@ -17,10 +18,36 @@ function usesColumnOnce({ file }: Draft, { column }: DatabaseRace, row: Node, ol
   });
 }
 
+/** `tags: [...row.tags, tag]`, as the property of an update. */
+interface Appending {
+  readonly list: Node;
+  readonly old: Node;
+  readonly added: Node;
+}
+
+function appendingIn({ rows, read, write, column }: DatabaseRace): Appending | undefined {
+  const list = columnOf(write.data, column)?.value;
+  const [first, added, more] = list?.type === "ArrayExpression" && contains(write.call, list) ? list.elements : [];
+  if (!list || first?.type !== "SpreadElement" || !added || added.type === "SpreadElement" || more) return undefined;
+  const old = unwrap(first.argument);
+  const isOld = rows.loadedBy(old).some((each) => each.read === read && each.is === "column" && each.column === column);
+  return isOld ? { list, old, added } : undefined;
+}
+
+function appendAtomically(draft: Draft, { write, column = "" }: DatabaseRace, { list, added }: Appending): boolean {
+  const { append } = write.language.spellings ?? {};
+  const declaration = schemaOf(draft.file, write)?.columns.get(column) ?? "";
+  if (!append?.columns.test(declaration) || !write.table || !importFor(draft, write, append.code)) return false;
+  const parts = { column, table: draft.text(write.table), value: draft.operand(added) };
+  draft.replace(list.range, spell(draft, append.code, parts));
+  return true;
+}
+
 export const addInDatabase: FaultFixer<DatabaseRace> = (draft, race) => {
   const { file } = draft;
   const { read, write } = race;
-  const sum = canEdit(file, race) && updatesJustThatRow(file, race) ? sumIn(draft, race) : undefined;
+  if (!canEdit(file, race) || !updatesJustThatRow(file, race)) return false;
+  const sum = sumIn(draft, race) ?? appendingIn(race);
   const row = sum?.old.type === "MemberExpression" ? unwrap(sum.old.object) : undefined;
   const binding = row && file.variables.bindingOf(row);
   if (!sum || !row || !binding || binding.reassigned || !usesColumnOnce(draft, race, row, sum.old)) return false;
@@ -44,5 +71,5 @@ export const addInDatabase: FaultFixer<DatabaseRace> = (draft, race) => {
     if (declarator.init.type !== "AwaitExpression") return false;
     draft.replace([declarator.parent.range[0], declarator.init.range[0]], "");
   }
-  return addAtomically(draft, race, sum, true);
+  return "list" in sum ? appendAtomically(draft, race, sum) : addAtomically(draft, race, sum, true);
 };

@@ -7,7 +7,7 @@ import { schemaOf } from "../../project/queries/schemas.ts";
 import { consumerOf } from "../../syntax/nodes.ts";
 import { isWholeBody, statementOf } from "../checks/control-flow.ts";
 import { isSameCode } from "../checks/scopes.ts";
-import { canEdit, spell } from "../edit/queries.ts";
+import { canEdit, isDirect, spell } from "../edit/queries.ts";
 import type { FaultFixer } from "../fixer.ts";
 
 export const ignoreConflict: FaultFixer<DatabaseRace> = (draft, race) => {
@@ -20,7 +20,17 @@ export const ignoreConflict: FaultFixer<DatabaseRace> = (draft, race) => {
   const insert = wait?.type === "AwaitExpression" ? statementOf(wait) : undefined;
   const [check, other] = checks.filter((each) => each.read === read);
   const branch = check?.condition.parent;
-  if (!spelling || !schema || !index || !insert || !write.table || other || !canEdit(file, race)) return false;
+  if (
+    !spelling ||
+    !schema ||
+    !index ||
+    !insert ||
+    !write.table ||
+    other ||
+    !isDirect(file, read) ||
+    !canEdit(file, race)
+  )
+    return false;
   // Only where the loser then goes on as if it had found the row. A partial index would need its condition repeated.
   if (branch?.type !== "IfStatement" || !isWholeBody(branch, insert) || write.links.length !== 2) return false;
   if (!spelling.tables.test(schema.text) || /\.where\(/.test(schema.text) || !schema.uniques.includes(index))

@@ -79,6 +79,28 @@ testCases("stores", {
         await AsyncStorage.setItem("items", JSON.stringify([...items, item]));
       }`,
   ],
+  "extension storage, beside a write of another entry": [
+    ["lockInProcess"],
+    js`
+      export async function remember(url) {
+        try {
+          const { seen = [] } = await chrome.storage.local.get("seen");
+          await chrome.storage.local.set({ seen: [...seen, url] });
+          await report(url);
+        } catch (error) {
+          await chrome.storage.local.set({ failure: String(error) });
+        }
+      }`,
+  ],
+  "an entry that other code writes without the lock": [
+    [],
+    js`
+      export async function remember(url) {
+        const { seen = [] } = await chrome.storage.local.get("seen");
+        await chrome.storage.local.set({ seen: [...seen, url] });
+      }
+      export const forget = () => chrome.storage.local.set({ seen: [] });`,
+  ],
   "a read that also sets an expiry": [
     [],
     js`
@@ -107,7 +129,7 @@ testCases("stores", {
       }`,
   ],
   "data from the caught error": [
-    [],
+    ["lockInProcess"],
     js`
       import { access, readFile, writeFile } from "node:fs/promises";
       export async function ensure() {
@@ -119,7 +141,7 @@ testCases("stores", {
       }`,
   ],
   "a path that only a test makes safe to read": [
-    [],
+    ["lockInProcess"],
     js`
       import { access, readFile, writeFile } from "node:fs/promises";
       export async function append(job, line) {

@@ -1,6 +1,6 @@
 import { methods } from "../queries.ts";
 import type { Api, Model } from "../vocabulary.ts";
-import { SQL_VIOLATIONS } from "./sql.ts";
+import { advisoryLockOn, SQL_VIOLATIONS } from "./sql.ts";
 
 const factory: Api = { gives: {} };
 /** Its rows have no types that would rule null out. */
@@ -34,6 +34,10 @@ export const knex: Model = {
     violations: SQL_VIOLATIONS,
     spellings: {
       add: { code: sum, orNull: sum },
+      removal: { methods: { del: "del", delete: "delete" }, missed: "$result === 0" },
+      rowLock: ".forUpdate()",
+      advisoryLock: `$transaction.raw('${advisoryLockOn("?")}', [$key])`,
+      transaction: { start: "$client.transaction", name: "trx" },
       conditional: {
         methods: { update: "update", increment: "increment", decrement: "decrement" },
         equal: ".where('$column', $value)",

@@ -1,6 +1,8 @@
 import { methods } from "../queries.ts";
 import type { Model } from "../vocabulary.ts";
-import { SQL_VIOLATIONS } from "./sql.ts";
+import { advisoryLockOn, SQL_VIOLATIONS } from "./sql.ts";
+
+const counting = { execute: "executeTakeFirst", executeTakeFirst: "executeTakeFirst" };
 
 export const kysely: Model = {
   docs: "https://kysely-org.github.io/kysely-apidoc/",
@@ -23,13 +25,19 @@ export const kysely: Model = {
     computes: ["sql"],
     transactions: ["transaction", "startTransaction"],
     violations: SQL_VIOLATIONS,
+    answersAtOnceOn: "sqlite",
     spellings: {
       add: {
         code: "($builder) => $builder('$column', '$sign', $value)",
         orNull: "($builder) => $builder($builder.fn.coalesce('$column', $builder.lit(0)), '$sign', $value)",
       },
+      imports: ["sql"],
+      removal: { methods: counting, missed: "!$result.numDeletedRows" },
+      rowLock: ".forUpdate()",
+      advisoryLock: `sql\`${advisoryLockOn("${$key}")}\`.execute($transaction)`,
+      transaction: { start: "$client.transaction().execute", name: "trx", passesForClient: true },
       conditional: {
-        methods: { execute: "executeTakeFirst", executeTakeFirst: "executeTakeFirst" },
+        methods: counting,
         equal: ".where('$column', '=', $value)",
         atLeast: ".where('$column', '>=', $value)",
         isNull: ".where('$column', 'is', null)",

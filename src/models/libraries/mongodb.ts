@@ -17,13 +17,15 @@ export const collectionQueries: QueryLanguage = {
   },
   options: { upsert: "conflict", session: "transaction" },
   groups: ["$and", "$or"],
-  setters: ["$set"],
+  setters: ["$set", "$unset"],
   transactions: ["withTransaction", "startTransaction", "transaction"],
   hasSnapshots: true,
   violations: ["11000"],
   spellings: {
     addUnder: "$inc",
+    removal: { methods: { deleteOne: "deleteOne", deleteMany: "deleteMany" }, missed: "$result.deletedCount === 0" },
     conditional: {
+      unequal: "$column: { $ne: $value }",
       methods: { updateOne: "updateOne" },
       equal: "$column: $value",
       atLeast: "$column: { $gte: $value }",

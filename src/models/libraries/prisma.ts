@@ -1,5 +1,6 @@
 import { methods } from "../queries.ts";
 import type { Api, Model } from "../vocabulary.ts";
+import { advisoryLockOn } from "./sql.ts";
 
 const client: Api = { anyMember: { store: {} }, members: { $extends: { gives: "its receiver" } } };
 const fieldOperators = ["increment", "decrement", "multiply", "divide", "push"];
@@ -31,6 +32,16 @@ export const prisma: Model = {
     computes: fieldOperators,
     transactions: ["$transaction"],
     relationCounts: "_count",
+    nestedWrites: [
+      "create",
+      "createMany",
+      "connect",
+      "connectOrCreate",
+      "disconnect",
+      "deleteMany",
+      "updateMany",
+      "upsert",
+    ],
     violations: ["P2002"],
     schema: {
       files: { ending: ".prisma", keyword: "model" },
@@ -39,7 +50,12 @@ export const prisma: Model = {
     },
     spellings: {
       add: { code: "{ $verb: $value }" },
+      append: { code: "{ push: $value }", columns: /\s(String|Int|Float)\[\]/ },
+      removal: { methods: { deleteMany: "deleteMany" }, missed: "$result.count === 0" },
+      advisoryLock: `$transaction.$executeRaw\`${advisoryLockOn("${$key}")}\``,
+      transaction: { start: "$client.$$transaction", name: "tx" },
       conditional: {
+        failsWith: { since: 6, code: "P2025" },
         methods: { update: "updateMany", updateMany: "updateMany" },
         equal: "$column: $value",
         atLeast: "$column: { gte: $value }",

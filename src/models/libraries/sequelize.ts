@@ -1,6 +1,6 @@
 import { methods } from "../queries.ts";
 import { each, type Model } from "../vocabulary.ts";
-import { SQL_VIOLATIONS } from "./sql.ts";
+import { advisoryLockOn, SQL_VIOLATIONS } from "./sql.ts";
 
 export const sequelize: Model = {
   docs: "https://sequelize.org/docs/v6/core-concepts/model-instances/",
@@ -39,12 +39,20 @@ export const sequelize: Model = {
     computes: ["literal", "fn"],
     transactions: ["transaction"],
     violations: [...SQL_VIOLATIONS, "UniqueConstraintError"],
+    creationHooks: ["afterCreate", "AfterCreate"],
+    writeHooks: ["before", "after"].flatMap((when) =>
+      ["Create", "Update", "Save", "Validate"].map((what) => when + what),
+    ),
     schema: {
       uniqueColumn: /\b(unique|primaryKey):\s*true|@(Unique|PrimaryKey)\b(?!\()/,
       uniqueIndexes: [/unique:\s*true,[^{}]*?fields:\s*\[([^\]]*)\]/g, /fields:\s*\[([^\]]*)\][^{}]*?unique:\s*true/g],
       checksVersion: /\bversion:\s*(true|["'])/,
     },
     spellings: {
+      removal: { methods: { destroy: "destroy" }, missed: "$result === 0" },
+      rowLock: "lock: true",
+      advisoryLock: `$client.sequelize$sure.query('${advisoryLockOn("?")}', {\n\treplacements: [$key],\n\t$option,\n})`,
+      transaction: { start: "$client.sequelize$sure.transaction", name: "transaction", isOption: true },
       conditional: {
         methods: { update: "update" },
         equal: "$column: $value",

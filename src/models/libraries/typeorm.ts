@@ -1,6 +1,6 @@
 import { methods } from "../queries.ts";
 import { each, type Model } from "../vocabulary.ts";
-import { SQL_VIOLATIONS } from "./sql.ts";
+import { advisoryLockOn, SQL_VIOLATIONS } from "./sql.ts";
 
 export const typeorm: Model = {
   docs: "https://typeorm.io/docs/working-with-entity-manager/repository-api",
@@ -50,12 +50,16 @@ export const typeorm: Model = {
     options: { where: "filter", lock: "lock" },
     transactions: ["transaction", "startTransaction"],
     violations: [...SQL_VIOLATIONS, "QueryFailedError"],
+    creationHooks: ["afterInsert", "AfterInsert"],
+    listsAlternatives: true,
     schema: {
       uniqueColumn: /\bunique:\s*true|@Primary\w*Column\(/,
       uniqueIndexes: [/@Unique\([^[)]*\[([^\]]*)\]/g, /@Index\([^[)]*\[([^\]]*)\][^)]*unique:\s*true/g],
       countsVersion: /@VersionColumn\(/,
     },
     spellings: {
+      removal: { methods: { delete: "delete" }, missed: "$result.affected === 0" },
+      advisoryLock: `$transaction.query('${advisoryLockOn("$1")}', [$key])`,
       conditional: { methods: { update: "update" }, equal: "$column: $value", missed: "$result.affected === 0" },
     },
   },

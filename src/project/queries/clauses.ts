@@ -65,6 +65,9 @@ export class ClauseReader {
     const inner = (part: Node | null): (readonly [string | undefined, Node])[] =>
       part && depth < MAX_ALIASES ? this.entries(part, unknown, depth + 1) : [];
     if (node.type === "ArrayExpression") return node.elements.flatMap(inner);
+    // `...(isNew ? { since } : {})` and `...(isNew && { since })`
+    if (depth > 0 && node.type === "ConditionalExpression") return [node.consequent, node.alternate].flatMap(inner);
+    if (depth > 0 && node.type === "LogicalExpression" && node.operator === "&&") return inner(node.right);
     if (node.type !== "ObjectExpression") return (unknown.push(this.passed(expression)), []);
     const written = node.properties.flatMap((each) =>
       each.type === "Property"

@@ -92,6 +92,11 @@ function definitionInCode(file: File, table: Node): Definition | undefined {
   return columns.size > 0 ? { text: parts.map(textWithDecorators).join("\n"), columns } : undefined;
 }
 
+/** `team` and `user` for `t.team, t.user`, for `"team", "user"` and for `team: 1, user: -1`. */
+export function columnsListedIn(list: string): string[] {
+  return list.split(",").flatMap((item) => /^\W*(?:\w+\.)?(\w+)/.exec(item)?.[1] ?? []);
+}
+
 /** Nothing where the project does not show the table's definition. */
 export const schemaOf = memoized((file: File, query: Query): Schema | undefined => {
   const syntax = query.language.schema;
@@ -103,6 +108,6 @@ export const schemaOf = memoized((file: File, query: Query): Schema | undefined 
   const single = [...definition.columns].flatMap(([name, text]) => (syntax.uniqueColumn.test(text) ? [[name]] : []));
   const compound = syntax.uniqueIndexes
     .flatMap((pattern) => [...definition.text.matchAll(pattern)])
-    .map(([, list = ""]) => list.split(",").flatMap((item) => /^\W*(?:\w+\.)?(\w+)/.exec(item)?.[1] ?? []));
+    .map(([, list = ""]) => columnsListedIn(list));
   return { ...definition, uniques: [...single, ...compound].filter((index) => index.length > 0) };
 });

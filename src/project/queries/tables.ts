@@ -18,6 +18,7 @@ import type { File } from "../file.ts";
 import { makerOf } from "../makers.ts";
 import { isClass } from "../owners.ts";
 import { plainName } from "./clauses.ts";
+import { dependenciesOf } from "./dependencies.ts";
 import type { Query } from "./query.ts";
 
 const MAX_HOPS = 6;
@@ -95,7 +96,7 @@ function importsLibrary({ source }: File, { modules = {} }: Query["library"]): b
   );
 }
 
-/** The library that the project shows a query to go through: by what made its client, or else by the file's imports. */
+/** The library that the project shows a query to go through: by what made its client, or else by the file's imports, or by being the only one installed. */
 export function librariesBehind(file: File, { client, call }: Query): Query["library"][] {
   const whole = file.project.whole.linted;
   // A transaction's client is of the library that starts the transaction.
@@ -110,5 +111,10 @@ export function librariesBehind(file: File, { client, call }: Query): Query["lib
     const library = makerOf(whole.at(node), node).known?.library;
     if (library?.queries) return [library];
   }
-  return DATABASES.filter((library) => importsLibrary(file.at(call), library));
+  const imported = DATABASES.filter((library) => importsLibrary(file.at(call), library));
+  if (imported.length > 0) return imported;
+  const installed = DATABASES.filter(({ modules = {} }) =>
+    Object.keys(modules).some((name) => dependenciesOf(file)[name]),
+  );
+  return installed.length === 1 ? installed : [];
 }
