@@ -82,6 +82,7 @@ const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
   allWoken: ["waitInLoop"],
   takenTwice: ["withLock"],
   releasedTwice: ["withLock"],
+  replacedLate: ["withLock"],
   goneMeanwhile: ["exitAgain", "withLock"],
   collectedMeanwhile: ["exitAgain"],
   undoesSibling: ["exitAgain"],

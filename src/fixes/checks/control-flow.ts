@@ -46,6 +46,14 @@ export function endsInThrow(node: Node | null | undefined): boolean {
   return node?.type === "ThrowStatement";
 }
 
+export function alwaysLeaves(node: Node | null | undefined): boolean {
+  if (node?.type === "BlockStatement") return alwaysLeaves(node.body.at(-1));
+  if (node?.type === "IfStatement") return alwaysLeaves(node.consequent) && alwaysLeaves(node.alternate);
+  if (node?.type === "TryStatement")
+    return alwaysLeaves(node.block) && (!node.handler || alwaysLeaves(node.handler.body));
+  return node?.type === "ReturnStatement" || node?.type === "ThrowStatement";
+}
+
 /** The statement that consists of an expression alone. */
 export function statementOf(expression: Node): TSESTree.ExpressionStatement | undefined {
   const consumer = consumerOf(expression);

@@ -3,7 +3,6 @@ import { isSynchronousIterator } from "../../models/iterators.ts";
 import { apiNamed } from "../../models/libraries.ts";
 import { calleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
-import { hasWordIn } from "../../project/files/importers.ts";
 import { definitionOf } from "../../project/imports.ts";
 import { exclusionOfAcquire, exclusionOfCallback } from "../../project/lock-calls.ts";
 import { apiOf } from "../../project/makers.ts";
@@ -22,6 +21,7 @@ import {
   isCall,
   isFunction,
   isGivenFunction,
+  keyName,
   lastName,
   type Node,
   receiverOf,
@@ -30,17 +30,18 @@ import {
 } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { isSettledByOthers, polls, waitsForEvent } from "./events.ts";
-import {
-  areUsersInView,
-  entryNameOf,
-  isInProject,
-  openFiles,
-  overridesOf,
-  pathsWithWord,
-  wholeOf,
-} from "./project-view.ts";
+import { namesakesOf } from "./namesakes.ts";
+import { areUsersInView, isInProject, overridesOf, wholeOf } from "./project-view.ts";
 import { isWithin } from "./scopes.ts";
-import { argumentsFor, type Bound, isFromPackage, isParameter, type Run, supplierOf } from "./suppliers.ts";
+import {
+  argumentsFor,
+  type Bound,
+  isFromPackage,
+  isParameter,
+  type Run,
+  supplierOf,
+  valuesGivenTo,
+} from "./suppliers.ts";
 
 /** Beyond these, the search gives up, and takes the code to be unsafe. */
 const MAX_VISITS = 5000;
@@ -74,7 +75,7 @@ function partsOf(node: Node): (Node | null)[] | undefined {
 
 /** The methods of arrays, maps, strings and dates that give no promise of their own. */
 function isPlainMethod(name: string): boolean {
-  return /^(join|sort|toSorted|reverse|flat|entries|keys|values|has|indexOf|replace|replaceAll|match|substring|getTime)$/.test(
+  return /^(join|pop|shift|sort|toSorted|reverse|flat|entries|keys|values|has|indexOf|replace|replaceAll|match|substring|getTime)$/.test(
     name,
   );
 }
@@ -273,6 +274,11 @@ class Search {
 
   #method(member: Node, receiver: Node, name: string, run: Run | undefined, call: CallNode | undefined): boolean {
     const file = this.#file;
+    if (receiver.type === "ObjectExpression")
+      return receiver.properties.some((each) => {
+        const key = each.type === "Property" ? keyName(each.key, each.computed) : undefined;
+        return key === undefined || (key === name && "value" in each && this.#value(each.value, run, "called", call));
+      });
     const definition = definitionOf(file, member);
     if (definition) return this.#value(definition, undefined, "called", call);
     const isSelf = receiver.type === "ThisExpression" || receiver.type === "Super";
@@ -285,8 +291,12 @@ class Search {
     if (this.#extendsPackage(owner ?? (isSelf ? file.owners.ofThisAt(receiver) : undefined))) return false;
     const supplier = isSelf ? "injected" : supplierOf(file, { node: receiver, run }, this.#first);
     if (supplier === "package") return isCall(receiver) && this.#arguments(receiver, run, "handed");
-    if (supplier === "caller" || (supplier === "injected" && !areUsersInView(file))) return true;
-    const namesakes = this.#namesakesOf(name, receiver);
+    if (supplier !== "project" && !areUsersInView(file)) return true;
+    if (supplier === "caller") {
+      const given = valuesGivenTo(file, receiver);
+      return !given || given.some((each) => this.#method(member, unwrap(each), name, undefined, call));
+    }
+    const namesakes = namesakesOf(file, name, receiver, this.#first);
     return !namesakes || namesakes.some((each) => this.#value(each, run, "called", call));
   }
 
@@ -294,32 +304,6 @@ class Search {
     while (owner?.base) owner = owner.base;
     const base = owner && isClass(owner.node) ? owner.node.superClass : undefined;
     return base ? !this.#file.variables.bindingOf(headOf(base)) || isFromPackage(this.#file, headOf(base)) : false;
-  }
-
-  /** The functions that a method of an object of unknown class may be. Of a common name, those near our callers. */
-  #namesakesOf(name: string, receiver: Node): Node[] | undefined {
-    const file = this.#file;
-    const { neighbours } = file.project;
-    const entry = entryNameOf(this.#first);
-    const declares = new RegExp(
-      `(?<![.\\w$])${name.replaceAll("$", "\\$")}\\s*(\\(.*\\).*\\{|\\($|<|[:=] *(async|function|\\())`,
-      "m",
-    );
-    const callers = entry === undefined ? [] : pathsWithWord(file, entry);
-    const rare = neighbours.filesWithWord(name, MAX_FILES) ?? [];
-    const paths = [...callers, ...rare].filter((path) => {
-      const text = neighbours.textAt(path);
-      return hasWordIn(text, name) && declares.test(text);
-    });
-    const others = openFiles(file, paths);
-    // `this.client.connect` is not our own `connect`.
-    const isField = receiver.type === "MemberExpression";
-    return (
-      others &&
-      [...new Set([file, ...others])]
-        .flatMap(({ outline }) => outline.routinesNamed(name))
-        .filter((each) => !(isField && contains(each, this.#first)))
-    );
   }
 }
 

@@ -1,15 +1,22 @@
 import { apiNamed, namesWhere } from "../../models/libraries.ts";
 import type { LintedFile } from "../../project/file.ts";
 import { hasWordIn } from "../../project/files/importers.ts";
+import { storedNameOf } from "../../project/named-writes.ts";
 import type { Place } from "../../project/place.ts";
 import { memoized } from "../../syntax/lookups.ts";
-import { callOf, consumerOf, isCall, type Node, withWrappers } from "../../syntax/nodes.ts";
+import { callOf, consumerOf, isCall, keyName, lastName, type Node, unwrap, withWrappers } from "../../syntax/nodes.ts";
 import { isComponentPath } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { nameOfOwner, usersWhere } from "./project-view.ts";
 
 export function isGlobal(file: LintedFile, node: Node, name: string): boolean {
   return node.type === "Identifier" && node.name === name && !file.variables.bindingOf(node);
+}
+
+/** What to name new variables for a place after. The `value` of a ref says nothing. */
+export function stemOf(place: Place): string {
+  const isBox = /^(value|current)$/.test(place.field ?? "") && place.parent?.root.kind === "variable";
+  return storedNameOf((isBox && place.parent) || place).replace(/^[#_]+/, "");
 }
 
 /** What a place is declared as and made with: `Map` twice in `cache: Map<K, V> = new Map()`. */
@@ -93,12 +100,24 @@ function mayBeProxiedElsewhere(file: LintedFile, { root }: Place): boolean {
   return name !== undefined && usersWhere(file, mayProxy).length > 0;
 }
 
+/** `count.value` for `const count = ref(0)`, a variable that `$state` has made, or a field that a framework adds to `this`. */
+function isReactive(file: LintedFile, place: Place): boolean {
+  const { root, parent, field } = place;
+  const makesProxy = (value: Node): boolean => isCall(value) && apiNamed(lastName(value.callee)).makesProxy === true;
+  if (file.places.declarationOf(place).values.map(unwrap).some(makesProxy)) return true;
+  if (!parent) return false;
+  const owner = !parent.parent && root.kind === "object" && !root.binding ? root.owner.node : undefined;
+  const isField = (member: Node): boolean =>
+    member.type === "Property" && keyName(member.key, member.computed) === field;
+  return (owner?.type === "ObjectExpression" && !owner.properties.some(isField)) || isReactive(file, parent);
+}
+
 /** Whether the project shows that a place may be reached through a proxy, or that a decorator manages it. */
 export function mayBeProxied(file: LintedFile, place: Place): boolean {
   const { node } = file.places.declarationOf(place);
   if (node && "decorators" in node && node.decorators?.length > 0) return true;
   const owner = place.root.kind === "object" ? place.root.owner.node : undefined;
-  if (mayBeProxiedElsewhere(file, place)) return true;
+  if (isReactive(file, place) || mayBeProxiedElsewhere(file, place)) return true;
   return proxiedNodes(file).some((each) => {
     if (each === owner || file.places.ofExpression(each)?.covers(place)) return true;
     const made = file.variables.bindingOf(each)?.initial;

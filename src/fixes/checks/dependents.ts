@@ -41,16 +41,20 @@ export function mayRead(linted: File, code: readonly Node[], name: string): bool
   return false;
 }
 
-/** The calls of a function. Where it cannot be followed to all of them, every call of its name counts. */
+/** The calls of a function in the project. Where it cannot be followed to all of them, every call of its name counts. */
 function callsOf(file: File, fn: FunctionNode): CallNode[] | undefined {
   const uses = [...usesOf(file, fn)];
   const calls = uses.flatMap((use) => (use && callOf(use)) ?? []);
   const name = nameOfRoutine(fn);
   if (!uses.includes(undefined) || name === undefined) return calls;
   const home = file.at(fn);
-  if (isInProject(file) && file.project.neighbours.isPublic(home.module)) return undefined;
   const others = openFiles(file, pathsWithWord(home, name));
   return others && [...calls, ...[home, ...others].flatMap((each) => callsNamed(each, name))];
+}
+
+function hasOutsideCallers(file: File, fn: FunctionNode): boolean {
+  const isPublic = isInProject(file) && file.project.neighbours.isPublic(file.at(fn).module);
+  return isPublic && nameOfRoutine(fn) !== undefined && [...usesOf(file, fn)].includes(undefined);
 }
 
 /** The expression that stands for a call's promise in the end, as in `Promise.all([call.catch(log)])`. */
@@ -63,15 +67,25 @@ function promiseOf(call: Node): Node {
   return isLink || /^(Logical|Conditional)/.test(next?.type ?? "") ? promiseOf(next ?? call) : call;
 }
 
+function isUnused(promise: Node): boolean {
+  return /^(ExpressionStatement|UnaryExpression)$/.test(consumerOf(promise)?.type ?? "");
+}
+
+/** Whether the project has calls of a function, and none of them goes on before the function has ended. */
+export function isAlwaysWaitedFor(linted: File, fn: FunctionNode): boolean {
+  const calls = callsOf(wholeOf(linted), fn) ?? [];
+  return calls.length > 0 && calls.every((call) => !isUnused(promiseOf(call)));
+}
+
 /** Whether a caller waits for a function, and then looks at `name`, or hands on the object that holds it. */
 export function hasDependentCaller(linted: File, fn: FunctionNode, name: string, hops = 0): boolean {
   const file = wholeOf(linted);
-  const calls = hops > MAX_CALLER_HOPS ? undefined : callsOf(file, fn);
+  const calls = hops > MAX_CALLER_HOPS || hasOutsideCallers(file, fn) ? undefined : callsOf(file, fn);
   return (calls ?? [undefined]).some((call) => {
     // A function that calls itself would overtake itself.
     if (!call || (hops === 0 && contains(fn, call))) return true;
     const promise = promiseOf(call);
-    const isDropped = /^(ExpressionStatement|UnaryExpression)$/.test(consumerOf(promise)?.type ?? "");
+    const isDropped = isUnused(promise);
     const caller = enclosingRoutine(call);
     let start = call.range[1];
     for (let outer: Node | undefined = call; outer && outer !== caller; outer = outer.parent)

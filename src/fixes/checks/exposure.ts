@@ -1,11 +1,15 @@
 // Whether anything but the code that an edit sees can depend on how a variable or field is declared.
+import type { Write } from "../../lower/stored-names.ts";
 import type { LintedFile } from "../../project/file.ts";
+import { File } from "../../project/file.ts";
 import { hasWordIn } from "../../project/files/importers.ts";
 import { storedNameOf } from "../../project/named-writes.ts";
 import { otherWritersOf } from "../../project/other-writers.ts";
+import { isClass } from "../../project/owners.ts";
 import type { Place } from "../../project/place.ts";
 import { memoized } from "../../syntax/lookups.ts";
-import { consumerOf, keyName, type Node } from "../../syntax/nodes.ts";
+import { consumerOf, keyName, lastName, type Node } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
 import { areUsersInView, usersWhere } from "./project-view.ts";
 
 function isOnlyLookedInto(use: Node): boolean {
@@ -39,7 +43,17 @@ export function mayBeNamedElsewhere(file: LintedFile, place: Place): boolean {
 /** Whether the text of another file changes a place. Its traces may not show that, as they follow few imports. */
 export function isChangedElsewhere(file: LintedFile, place: Place): boolean {
   const name = storedNameOf(place);
-  return otherWritersOf(file, place.collection.family).some(({ outline }) => outline.writesByName.has(name));
+  const { root } = place;
+  const mayBeOurs = (other: File, { target }: Write): boolean => {
+    const field = descendants(target).find((node) => node.type === "MemberExpression" && lastName(node) === name);
+    const { root: its, parent } = (field && other.places.ofExpression(field)) ?? {};
+    const holder = its?.kind === "object" && !parent?.parent && !its.owner.isInstance ? its.owner.node : undefined;
+    // A static field of the same name in a class that stands alone is another one.
+    return !isClass(holder) || holder.superClass !== null || (root.kind === "object" && root.owner.node === holder);
+  };
+  return otherWritersOf(file, place.collection.family).some((other) =>
+    other.outline.writesByName.get(name)?.some((write) => mayBeOurs(other, write)),
+  );
 }
 
 /** Whether a type is made from that of a place: `typeof state`, `Registry["cache"]`, or `typeof this.cache`. */

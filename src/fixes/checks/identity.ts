@@ -1,7 +1,7 @@
-import { isClass } from "../../project/owners.ts";
 import type { LintedFile } from "../../project/file.ts";
+import { isClass } from "../../project/owners.ts";
 import type { Place } from "../../project/place.ts";
-import { isCall, lastName, unwrap } from "../../syntax/nodes.ts";
+import { unwrap } from "../../syntax/nodes.ts";
 import { mayBeProxied } from "./declarations.ts";
 
 function hasAccessor({ outline }: LintedFile, field: string): boolean {
@@ -21,11 +21,7 @@ function isDataField(file: LintedFile, place: Place, parent: Place): boolean {
 /** Whether reading a variable or field gives the very value that was stored, so that the two can be compared. */
 export function keepsIdentity(file: LintedFile, place: Place): boolean {
   const { field, parent, root } = place;
-  // Svelte puts whatever is assigned to a `$state` behind a proxy.
-  const isRune = file.places
-    .declarationOf(place)
-    .values.some((each) => isCall(each) && lastName(each.callee) === "$state");
-  if (isRune || mayBeProxied(file, place)) return false;
+  if (mayBeProxied(file, place)) return false;
   if (!parent) return root.kind === "variable";
   return field !== undefined && !hasAccessor(file, field) && isDataField(file, place, parent);
 }

@@ -2,7 +2,8 @@ import type { Finding } from "../../findings/races/finding.ts";
 import type { Binding } from "../../lower/variables.ts";
 import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
-import { consumerOf, isCall, type Node, unwrap } from "../../syntax/nodes.ts";
+import { consumerOf, isCall, isFunction, type Node, receiverOf, rootOf, unwrap } from "../../syntax/nodes.ts";
+import { parametersOf } from "../../syntax/routines.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { factsSince } from "../../tasks/facts.ts";
 import type { Frame, WriteStep } from "../../tasks/steps.ts";
@@ -68,13 +69,26 @@ function replacesCollection({ place, how }: WriteStep): boolean {
   return !place.key && how === "assign";
 }
 
+/** What the section gives to a helper of the same object for a parameter, as `id` in `this.store(id, value)`. */
+function argumentOfHelper(file: LintedFile, { act }: Finding, name: Node, section: Section): Node | undefined {
+  const { caller, site, routine, self } = act.frame;
+  const binding = file.variables.bindingOf(name);
+  if (caller !== section.frame || !isCall(site) || !isFunction(routine) || !binding || binding.reassigned)
+    return undefined;
+  const isOnThis = rootOf(act.subject).type === "ThisExpression";
+  if (isOnThis && (receiverOf(site)?.type !== "ThisExpression" || self.place !== caller.self.place)) return undefined;
+  const index = parametersOf(routine).findIndex((each) => each === binding.variable.identifiers[0]);
+  return site.arguments.some(({ type }) => type === "SpreadElement") ? undefined : site.arguments[index];
+}
+
 /** One lock for each key, so that work on different keys still overlaps. */
 function keyedLock(draft: Draft, finding: Finding, traces: Traces, section: Section): string | undefined {
   const { file } = draft;
   const { node, subject, place, frame } = finding.act;
   const target = node.type === "AssignmentExpression" ? unwrap(node.left) : node;
-  const key = isCall(target) ? target.arguments[0] : target.type === "MemberExpression" ? target.property : undefined;
-  if (!key || frame !== section.frame || !concernsOneEntry(finding, traces)) return undefined;
+  const used = isCall(target) ? target.arguments[0] : target.type === "MemberExpression" ? target.property : undefined;
+  const key = used && frame !== section.frame ? argumentOfHelper(file, finding, used, section) : used;
+  if (!key || !concernsOneEntry(finding, traces)) return undefined;
 
   const { type, values } = file.places.declarationOf(place.collection);
   const isThere =

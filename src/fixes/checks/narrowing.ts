@@ -5,12 +5,15 @@ import {
   consumerOf,
   contains,
   enclosingRoutine,
+  isCall,
   lastName,
   type Node,
   type Variable,
 } from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import type { Draft } from "../draft.ts";
+import { statementOf, statementsAfter } from "./control-flow.ts";
 import { isDeclaredIn, isReassigned, isWithin, mentionsOf, variablesIn } from "./scopes.ts";
 
 /** The expressions with which a node may narrow types for the code after it. */
@@ -45,7 +48,8 @@ function isNarrowable(file: LintedFile, node: Node): boolean {
   const user = consumerOf(node);
   if (callOf(node)) return false;
   if (user?.type === "BinaryExpression") return /^([=!]==?|in|instanceof)$/.test(user.operator);
-  if (user?.type === "MemberExpression") return user.optional || !isCollection(file, node);
+  if (user?.type === "MemberExpression")
+    return user.optional || !(isCollection(file, node) || plainTextOf(node) === "process.env");
   const callee = user?.type === "CallExpression" ? user.callee : undefined;
   return !(callee?.type === "MemberExpression" && isCollection(file, callee.object));
 }
@@ -64,12 +68,21 @@ function isOnlyAssigned(node: Node): boolean {
   return node.parent?.type === "AssignmentExpression" && node.parent.left === node && node.parent.operator === "=";
 }
 
+/** Whether some code assigns to an expression before each use of it, so that what was known of it is of no account. */
+function isAssignedFirst(file: LintedFile, code: readonly Node[], expression: Node): boolean {
+  const mentions = mentionsOf(file, code, expression);
+  const assignments = mentions.filter(isOnlyAssigned).flatMap(({ parent }) => (parent && statementOf(parent)) ?? []);
+  const follows = (use: Node, assignment: Node): boolean =>
+    isWithin(statementsAfter(assignment), use) && enclosingRoutine(use) === enclosingRoutine(assignment);
+  return mentions.every((use) => isOnlyAssigned(use) || assignments.some((each) => follows(use, each)));
+}
+
 /** The expressions in some code whose type may depend on a test or an assignment before it. */
 export function narrowedBefore({ file, dialect }: Draft, code: readonly Node[]): Node[] {
   const [first] = code;
   if (!dialect.isTypeScript || !first) return [];
   return narrowedIn(file, first, ({ range }) => range[1] <= first.range[0]).filter(
-    (node) => !mentionsOf(file, code, node).every(isOnlyAssigned),
+    (node) => !isAssignedFirst(file, code, node),
   );
 }
 
@@ -87,12 +100,21 @@ function startsAsEmptyArray({ identifiers: [id] }: Variable): boolean {
 
 /** Whether code uses a `let` of its function, of which TypeScript knows from the flow that it is set, and to what. */
 function usesAssignedLocal(file: LintedFile, code: readonly Node[], first: Node): boolean {
+  // Without a type or a call to take one from, it has none inside a function.
+  const isSetAnew = ({ identifiers: [id], references }: Variable): boolean => {
+    const isTyped =
+      id?.typeAnnotation ?? (id?.parent.type === "VariableDeclarator" && isCall(id.parent.init ?? undefined));
+    const use = references.find(({ identifier }) => isWithin(code, identifier))?.identifier;
+    const isOwn = references.every(({ identifier }) => enclosingRoutine(identifier) === enclosingRoutine(first));
+    return Boolean(isTyped) && isOwn && use !== undefined && isAssignedFirst(file, code, use);
+  };
   return variablesIn(file, code).some(
     (variable) =>
       !isDeclaredIn(code, variable) &&
       (isReassigned(variable) || startsAsEmptyArray(variable)) &&
       variable.scope.variableScope.block === enclosingRoutine(first) &&
-      !variable.defs.some(({ type }) => type === "Parameter"),
+      !variable.defs.some(({ type }) => type === "Parameter") &&
+      !isSetAnew(variable),
   );
 }
 

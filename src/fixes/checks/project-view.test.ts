@@ -82,6 +82,36 @@ const TWINS = {
     const auction = new Auction({ async charge(amount) { await [[auction.bid ~ fetch]](amount + 1); } });
     app.get("/", (amount) => auction.bid(amount));`,
   ],
+  "an injected object whose method has another name": [
+    "withLock",
+    `--- main.ts ${AUCTION("this.bank.charge(amount)", "constructor(private bank: Bank) {}")}
+    --- route.ts import { Auction } from "./main";
+    async function rebid(amount) { await [[auction.bid ~ fetch]](amount + 1); }
+    const auction = new Auction({ charge: rebid });
+    app.get("/", (amount) => auction.bid(amount));`,
+  ],
+  "an argument that comes back": [
+    "withLock",
+    `--- main.ts ${BID("bank.charge(amount)").replace("amount: number", "amount: number, bank")}
+    --- route.ts import { bid } from "./main";
+    const rebid = (amount) => [[bid(amount + 1, { charge: async () => {} }) ~ fetch("/")]];
+    app.get("/", (req) => bid(req.amount, { charge: rebid }));`,
+  ],
+  "an argument that is not known": [
+    "withLock",
+    `--- main.ts ${BID("bank.charge(amount)").replace("amount: number", "amount: number, bank")}
+    --- route.ts import { bid } from "./main"; import stripe from "stripe";
+    app.get("/", (req) => bid(req.amount, [[req.bank ~ stripe]]));`,
+  ],
+  "a static field of the same name in another file": [
+    "shareLoad",
+    `--- main.ts export class Prices {
+      static table = {};
+      static async of(id) { if (!Prices.table[id]) Prices.table[id] = await fetch(id); return Prices.table[id]; }
+    }
+    --- route.ts import { Prices } from "./main"; app.get("/", (id) => Prices.of(id));
+    class Taxes { static table = {}; static reset(id) { delete [[Prices~Taxes]].table[id]; } }`,
+  ],
   "a writer in another file": [
     "withLock",
     `--- main.ts export const state = { highest: 0 };

@@ -1,5 +1,16 @@
 import type { LintedFile } from "../../project/file.ts";
-import { contains, type Node, rootOf, type SourceCode, unwrap, type Variable } from "../../syntax/nodes.ts";
+import {
+  consumerOf,
+  contains,
+  isCall,
+  isFunction,
+  type Node,
+  receiverOf,
+  rootOf,
+  type SourceCode,
+  unwrap,
+  type Variable,
+} from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 
@@ -74,4 +85,29 @@ export function mentionsOf(file: LintedFile, code: readonly Node[], expression: 
     .flatMap((root) => descendants(root))
     .filter((node) => node.type === expression.type && !isKey(node) && isSameCode(file.source, node, expression));
   return [...new Set(found)].filter((node) => meaningOf(node) === meaningOf(expression));
+}
+
+/** Whether a node could run before a declaration in a block around it has, when naming its variable throws. */
+export function mayRunBefore(file: LintedFile, node: Node, declaration: Node, seen = new Set<Node>()): boolean {
+  const path = file.source.getAncestors(node).filter((each) => !contains(each, declaration) || each === declaration);
+  const outer = path.find((each) => isFunction(each) || each.type === "ClassDeclaration");
+  const isLater = node.range[0] >= declaration.range[1];
+  if (!outer || (isLater && outer.type !== "FunctionDeclaration")) return !isLater;
+  if (seen.has(outer)) return false;
+  seen.add(outer);
+  const holder = consumerOf(outer);
+  const id =
+    /Declaration$/.test(outer.type) && "id" in outer ? outer.id : holder?.type === "VariableDeclarator" && holder.id;
+  // A callback may be called at once. A method is not, before its object is used.
+  if (!id) return !contains(declaration, outer) && isCall(holder);
+  const callsOwnMethod = (each: Node): boolean =>
+    isCall(each) &&
+    receiverOf(each)?.type === "ThisExpression" &&
+    !file.source
+      .getAncestors(each)
+      .some((around) => around.type === "MethodDefinition" && around.kind !== "constructor");
+  const isIdle = (use: Node): boolean =>
+    /^(Export|TS|Property$)/.test(use.parent?.type ?? "") ||
+    (use.parent?.type === "NewExpression" && contains(declaration, use) && !descendants(outer).some(callsOwnMethod));
+  return file.variables.referencesTo(id).some((use) => !isIdle(use) && mayRunBefore(file, use, declaration, seen));
 }

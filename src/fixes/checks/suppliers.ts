@@ -3,8 +3,10 @@ import type { Binding } from "../../lower/variables.ts";
 import type { File } from "../../project/file.ts";
 import { importOf } from "../../project/imports.ts";
 import { assignedTo } from "../../project/origins.ts";
+import { usesOf } from "../../project/uses.ts";
 import {
   type CallNode,
+  callOf,
   contains,
   type FunctionNode,
   isCall,
@@ -38,6 +40,7 @@ const SUPPLIERS = ["package", "project", "injected", "caller"] as const;
 export type Supplier = (typeof SUPPLIERS)[number];
 
 const MAX_DEPTH = 12;
+const MAX_CALLER_HOPS = 2;
 
 function mostOpen(suppliers: readonly Supplier[], otherwise: Supplier): Supplier {
   return SUPPLIERS.findLast((each) => suppliers.includes(each)) ?? otherwise;
@@ -64,6 +67,28 @@ export function argumentsFor({ variable, home }: Binding, from: Run | undefined)
     : call.arguments.slice(index, parameter?.type === "RestElement" ? undefined : index + 1);
   const fallback = parameter?.type === "AssignmentPattern" ? [{ node: parameter.right, run }] : [];
   return [...given.map((node) => ({ node, run: caller })), ...fallback];
+}
+
+/** All that a parameter is ever given. Nothing unless the project shows every call, and there is one. */
+export function valuesGivenTo(file: File, name: Node, hops = 0): Node[] | undefined {
+  const binding = file.variables.bindingOf(name);
+  const fn = binding?.home;
+  const id = binding?.variable.identifiers[0];
+  if (!binding || !isFunction(fn) || id?.parent !== fn || binding.reassigned || hops > MAX_CALLER_HOPS)
+    return undefined;
+  const calls = [...usesOf(file, fn)].map((use) => use && callOf(use));
+  const values: Node[] = [];
+  for (const call of calls) {
+    const given = call && argumentsFor(binding, { fn, call, isCallback: false, caller: undefined });
+    if (!given || call.arguments.some(({ type }) => type === "SpreadElement")) return undefined;
+    for (const { node } of given) {
+      const isPassedOn = supplierOf(file, { node, run: undefined }, node) === "caller" && !isFunction(node);
+      const sources = isPassedOn ? valuesGivenTo(file, unwrap(node), hops + 1) : [node];
+      if (!sources) return undefined;
+      values.push(...sources);
+    }
+  }
+  return calls.length > 0 ? values : undefined;
 }
 
 /** Whether a name is imported from a package, as opposed to a file of the project that could not be read. */

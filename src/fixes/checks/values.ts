@@ -1,7 +1,7 @@
 import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
 import { elementType } from "../../project/places.ts";
-import { lastName, unwrap, type Node } from "../../syntax/nodes.ts";
+import { lastName, type Node, unwrap } from "../../syntax/nodes.ts";
 
 /** What a value cannot be: an `object` is truthy, and a `defined` one neither null nor undefined. Neither is a promise. */
 export type Nature = "object" | "defined";
@@ -30,6 +30,17 @@ export function natureOfType(file: LintedFile, type: Node | undefined, depth = 0
     ? declaration.type === "TSInterfaceDeclaration" || declaration.type === "ClassDeclaration"
     : /^(Array|Map|Set|Record|Date|Buffer|\w+\d+Array)$/.test(lastName(type.typeName) ?? "");
   return isObject ? "object" : undefined;
+}
+
+/** Whether a type, or an alias in it, allows a promise. An imported name is taken to mean what it says. */
+export function mayBePromiseType(file: LintedFile, type: Node, depth = 0): boolean {
+  if (type.type === "TSUnionType") return type.types.some((each) => mayBePromiseType(file, each, depth));
+  if (natureOfType(file, type) || /^TS(Null|Undefined)Keyword$/.test(type.type)) return false;
+  if (type.type !== "TSTypeReference" || type.typeArguments || depth > MAX_ALIASES) return true;
+  const declaration = file.variables.bindingOf(type.typeName)?.variable.defs[0]?.node;
+  if (declaration?.type === "TSTypeAliasDeclaration")
+    return mayBePromiseType(file, declaration.typeAnnotation, depth + 1);
+  return declaration?.type === "TSTypeParameter" || /Promise|Thenable|Deferred/.test(file.source.getText(type));
 }
 
 export function natureOfValue(expression: Node): Nature | undefined {

@@ -3,11 +3,19 @@ import { siblingsOf, statementAround, suspensionsIn } from "../checks/control-fl
 import type { Draft } from "../draft.ts";
 import { indented, insertBefore, statement } from "./statements.ts";
 
+/** The block around a node if that has no wait, so that one statement ahead will do for all of it. Otherwise the node. */
+export function turnOf(node: Node): Node {
+  const block = statementAround(node)?.parent;
+  return block?.type === "BlockStatement" && suspensionsIn([block]).length === 0 ? block : node;
+}
+
 /** Runs a statement in the same turn as an expression, just before it. A bare body gets braces for that. */
 export function insertAhead(draft: Draft, node: Node, code: string): boolean {
   const routine = enclosingRoutine(node);
   const target = statementAround(node) ?? (routine.type === "ArrowFunctionExpression" ? routine.body : undefined);
-  const isPlain = target && (!/Statement$/.test(target.type) || /^(Expression|Return|If)Statement$/.test(target.type));
+  const isWalked = (target?.type === "ForOfStatement" || target?.type === "ForInStatement") && target.right === node;
+  const isPlain =
+    target && (isWalked || !/Statement$/.test(target.type) || /^(Expression|Return|If)Statement$/.test(target.type));
   if (!target?.parent || !isPlain || suspensionsIn([target]).some(({ range }) => range[0] < node.range[1]))
     return false;
   const before = draft.source.getTokenBefore(target);

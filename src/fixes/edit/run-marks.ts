@@ -1,16 +1,13 @@
 // The mark by which a call can tell, after a wait, whether it has been overtaken. It is never a field, which would show
 // in JSON and in copies of its object, and change its type.
-import type { LintedFile } from "../../project/file.ts";
 import type { Place } from "../../project/place.ts";
-import { contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
+import type { Node } from "../../syntax/nodes.ts";
 import { resolveAt } from "../../syntax/scopes.ts";
-import { siblingsOf } from "../checks/control-flow.ts";
 import { isSentAsText } from "../checks/realms.ts";
-import { isVisibleAt } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
+import { declareBeside } from "./beside.ts";
 import { insertAtTop, isDirective, moduleBodyOf } from "./module-top.ts";
 import { onlyLoads } from "./runtime-import.ts";
-import { insertAfter, statement } from "./statements.ts";
 
 export interface RunMarks {
   /** The expression that gives the latest mark. */
@@ -21,33 +18,8 @@ export interface RunMarks {
   claim(name: string): string[];
 }
 
-/** A hoisted function that is used above the counter could run before that exists. */
-function mayRunBefore(file: LintedFile, user: Node, target: Node): boolean {
-  const fn = file.source
-    .getAncestors(user)
-    .find((node) => node.type === "FunctionDeclaration" && !contains(node, target));
-  const uses = fn?.type === "FunctionDeclaration" && fn.id ? file.variables.referencesTo(fn.id) : [];
-  return [user, ...uses].some(({ range }) => range[0] < target.range[1]);
-}
-
-/** A counter beside the variable that holds the state, so that the two live equally long. */
-function countBesideVariable(
-  draft: Draft,
-  { root }: Place,
-  name: string,
-  users: readonly Node[],
-): RunMarks | undefined {
-  const binding = root.kind === "variable" || root.kind === "object" ? root.binding : undefined;
-  const declaration = binding?.variable.defs[0]?.parent;
-  if (!binding || declaration?.type !== "VariableDeclaration") return undefined;
-  // What a React hook gives outlives the variable.
-  const isHook = isCall(binding.initial) && /^use[A-Z]/.test(lastName(binding.initial.callee) ?? "");
-  const target = declaration.parent.type === "ExportNamedDeclaration" ? declaration.parent : declaration;
-  const isUsable = (user: Node): boolean =>
-    isVisibleAt(draft.source, user, binding.variable) &&
-    (contains(target, user) || !mayRunBefore(draft.file, user, target));
-  if (isHook || !siblingsOf(target) || !users.every(isUsable)) return undefined;
-  insertAfter(draft, target, statement(draft, `let ${name} = 0`));
+function countBesideVariable(draft: Draft, place: Place, name: string, users: readonly Node[]): RunMarks | undefined {
+  if (!declareBeside(draft, place, `let ${name} = 0`, users)) return undefined;
   return { latest: name, overtake: `${name}++`, claim: (run) => [`const ${run} = ++${name}`] };
 }
 

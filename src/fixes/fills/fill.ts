@@ -2,14 +2,34 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import type { Finding } from "../../findings/races/finding.ts";
 import type { LintedFile } from "../../project/file.ts";
-import { contains, enclosingRoutine, type FunctionNode, isFunction, lastName, type Node } from "../../syntax/nodes.ts";
+import {
+  consumerOf,
+  contains,
+  enclosingRoutine,
+  type FunctionNode,
+  isCall,
+  isFunction,
+  lastName,
+  literalOf,
+  nameOfRoutine,
+  type Node,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import { buildsOnItself } from "../../tasks/accesses.ts";
 import { empties } from "../../tasks/claims.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
-import { siblingsOf, statementAround, statementsOf, suspensionsIn } from "../checks/control-flow.ts";
+import {
+  alwaysLeaves,
+  siblingsOf,
+  statementAround,
+  statementsAfter,
+  statementsOf,
+  suspensionsIn,
+} from "../checks/control-flow.ts";
 
 export interface Fill {
   readonly finding: Finding;
@@ -26,10 +46,41 @@ export interface Fill {
   readonly miss: readonly Node[];
 }
 
-/** The node in a frame's own function, or in one within it, that leads to a step. */
+/** The node in a frame's own function, or in a callback within it, that leads to a step. */
 export function siteIn(frame: Frame, step: Step): Node | undefined {
-  const nodes = [step.node, ...framesOf(step).map(({ site }) => site)];
-  return framesOf(step).includes(frame) ? nodes.find((node) => node && contains(frame.routine, node)) : undefined;
+  const frames = framesOf(step);
+  if (!frames.includes(frame)) return undefined;
+  const inner = frames.slice(0, frames.indexOf(frame));
+  // A local helper runs where it is called, not where it stands.
+  const helper = inner.findLastIndex(
+    ({ site, routine }) =>
+      isCall(site) && site.callee.type === "Identifier" && lastName(site.callee) === nameOfRoutine(routine),
+  );
+  const nodes = [step.node, ...inner.map(({ site }) => site)].slice(helper + 1);
+  return nodes.find((node) => node && contains(frame.routine, node));
+}
+
+/** `b` in `a || b` and `a ?? b`. */
+export function fallbackOf(value: Node | undefined): Node | undefined {
+  const node = value && unwrap(value);
+  return node?.type === "LogicalExpression" && node.operator !== "&&" ? node.right : undefined;
+}
+
+/** `user = user ?? (await load())` */
+export function keepsOrLoads(node: Node): boolean {
+  const value = node.type === "AssignmentExpression" && node.operator === "=" ? node.right : undefined;
+  if (value?.type !== "LogicalExpression" || fallbackOf(value)?.type !== "AwaitExpression" || !("left" in node))
+    return false;
+  const target = plainTextOf(node.left);
+  return plainTextOf(value.left) === target && !descendants(value.right).some((each) => plainTextOf(each) === target);
+}
+
+/** `Object.keys(table).length > 0`, before the table is filled all at once. */
+function asksIfEmpty({ earlier }: Finding, act: WriteStep): boolean {
+  let size: Node | undefined = earlier.node;
+  while (size && /^(Call|Member)Expression$|^Identifier$/.test(consumerOf(size)?.type ?? "")) size = consumerOf(size);
+  const test = size && /^(length|size)$/.test(lastName(size) ?? "") ? consumerOf(size) : undefined;
+  return test?.type === "BinaryExpression" && literalOf(test.right) === 0 && act.place.parent === earlier.place;
 }
 
 export function readsClock(node: Node): boolean {
@@ -37,17 +88,21 @@ export function readsClock(node: Node): boolean {
 }
 
 /** Whether the next call would find a hit. Not so if this one takes the value away again, or only counts. */
-function leavesHit({ kind, trace, earlier }: Finding, act: WriteStep, fn: FunctionNode): boolean {
+function leavesHit(finding: Finding, act: WriteStep, fn: FunctionNode): boolean {
+  const { kind, trace, earlier } = finding;
+  // A timer or a listener only ends the value's life.
+  const isExpiry = ({ gap }: WriteStep): boolean => gap !== act.gap && (gap?.via === "timer" || gap?.via === "event");
   const isTakenAgain = trace.writes.some(
     (write) =>
       write.id > act.id &&
       (write.place === act.place || (write.place === act.place.collection && act.how !== "assign")) &&
       (empties(write) || write.how === "remove") &&
-      !handlesFailure(write),
+      !handlesFailure(write) &&
+      !isExpiry(write),
   );
   if (
     isTakenAgain ||
-    buildsOnItself(act) ||
+    (buildsOnItself(act) && !keepsOrLoads(act.node)) ||
     (earlier.kind === "read" && earlier.how === "size" && act.how !== "assign")
   )
     return false;
@@ -67,7 +122,7 @@ function leavesHit({ kind, trace, earlier }: Finding, act: WriteStep, fn: Functi
       .slice(0, 1)
       .map(({ routine }) => routine),
   ].some(readsClock);
-  return kind !== "outdatedComparison" || (storesLoad && expires);
+  return kind !== "outdatedComparison" || (storesLoad && (expires || asksIfEmpty(finding, act)));
 }
 
 /** The `if`s of a function, before the first wait, whose outcome depends on what the call will write. */
@@ -123,6 +178,9 @@ export function fillOf(file: LintedFile, finding: Finding): Fill | undefined {
     .flatMap(({ consequent, alternate }) => [consequent, alternate])
     .filter((branch) => branch && !contains(branch, wait))
     .flatMap(statementsOf);
+  // If a miss never comes out of its branch, what follows that is for hits alone.
+  const last = decisions.at(-1);
+  if (last && contains(last, first) && alwaysLeaves(miss.at(-1))) hit.push(...statementsAfter(last));
   const isDecidedAtOnce = suspensionsIn(hit).every((each) => each.parent?.type === "ReturnStatement");
   return isDecidedAtOnce && enclosingRoutine(first) === fn
     ? { finding, act, frame, fn, lookup, store, decisions, hit, miss }

@@ -41,7 +41,15 @@ export function invalidationsOf(
     .filter((place) => !cache.covers(place) && trace.writes.some((write) => write.place.collection === place));
   const replaces = ({ write }: Rival): boolean =>
     act.place !== cache && write.place.family === cache.family && write.how === "assign";
+  // What is being loaded for one object must not go into its successor.
+  const holders: Place[] = [];
+  for (let place = cache.parent; place; place = place.parent) holders.push(place);
   const rivals = [
+    ...holders.flatMap((place) =>
+      traces
+        .everyWriterOf(place)
+        .filter(({ write }) => !place.key && write.place.family === place.family && write.how === "assign"),
+    ),
     ...traces
       .everyWriterOf(cache)
       .filter((each) => empties(each.write) || each.write.how === "remove" || replaces(each)),
@@ -56,7 +64,7 @@ export function invalidationsOf(
   const found = new Map<Node, WriteStep | undefined>();
   for (const { write, trace: other } of rivals) {
     // What the fill does itself, such as making room, is no news to it.
-    const isOwn = trace.writes.some(({ node }) => node === write.node);
+    const isOwn = trace.writes.some((each) => each.node === write.node && framesOf(each).includes(frame));
     const sites = [write.node, ...framesOf(write).map(({ site }) => site)].slice(Number(isOwn));
     const node = sites.find((each) => each && file.holds(each));
     if (node) found.set(node, node === write.node ? write : undefined);

@@ -2,6 +2,7 @@
 import type { LintedFile } from "../../project/file.ts";
 import { assignedTo } from "../../project/origins.ts";
 import {
+  callOf,
   consumerOf,
   contains,
   isCall,
@@ -22,8 +23,13 @@ import { type Fill, readsClock, siteIn } from "./fill.ts";
 
 export interface Keys {
   readonly keys: readonly Node[];
-  /** The argument with which a caller asks for a fresh load. */
-  readonly force: Node | undefined;
+  readonly force: Force | undefined;
+}
+
+/** The argument with which a caller asks for a fresh load, and the value that does so. */
+interface Force {
+  readonly node: Node;
+  readonly when: boolean;
 }
 
 /** Sorts the expressions of a fill by what they depend on. */
@@ -163,19 +169,33 @@ export class Inputs {
     return contains(holder.parent ?? holder, at) && (isUnconditional(key, holder) || (isBranch && isConjunction));
   }
 
-  /** `force` in `if (!force && …)`, if it does nothing else. */
-  #isForce(node: Node): boolean {
+  /** Whether a call has a miss for sure if a part of a test has a given value. */
+  #leadsToMiss(part: Node, value: boolean): boolean {
     const { decisions, miss } = this.#fill;
-    const negation = consumerOf(node);
-    if (node.type !== "Identifier" || negation?.type !== "UnaryExpression" || negation.operator !== "!") return false;
-    let test: Node = negation;
-    while (test.parent?.type === "LogicalExpression" && test.parent.operator === "&&") test = test.parent;
-    const branch = test.parent?.type === "IfStatement" ? test.parent : undefined;
-    const guardsHit =
-      branch !== undefined &&
-      !miss.some((each) => contains(branch, each)) &&
-      decisions.some((each) => contains(branch, each));
-    return guardsHit && mentionsOf(this.#file, miss, node).length === 0;
+    const user = consumerOf(part);
+    if (user?.type === "UnaryExpression") return user.operator === "!" && this.#leadsToMiss(user, !value);
+    if (user?.type === "LogicalExpression")
+      return user.operator === (value ? "||" : "&&") && this.#leadsToMiss(user, value);
+    if (user?.type !== "IfStatement" || !decisions.some((each) => contains(user, each))) return false;
+    return value === miss.some((each) => contains(user.consequent, each));
+  }
+
+  /** `force` in `if (force || …)`, or `options.cache` in `if (options.cache && …)`, if it does nothing else. */
+  #forceOf(node: Node): Force | undefined {
+    const when = [true, false].find((value) => this.#leadsToMiss(node, value));
+    const isOtherOption = (use: Node): boolean => {
+      const member = consumerOf(use);
+      const name = member?.type === "MemberExpression" && !callOf(member) ? lastName(member) : undefined;
+      return (
+        node.type === "MemberExpression" &&
+        node.object === rootOf(node) &&
+        name !== undefined &&
+        name !== lastName(node)
+      );
+    };
+    const isPlain = rootOf(node).type === "Identifier" && /^(Identifier|MemberExpression)$/.test(node.type);
+    const isIdle = isPlain && mentionsOf(this.#file, this.#fill.miss, rootOf(node)).every(isOtherOption);
+    return isIdle && when !== undefined && !this.#file.source.getText(node).includes("?.") ? { node, when } : undefined;
   }
 
   /** Nothing if a caller can choose more than a fresh load, or if a key cannot be named at `at`. */
@@ -203,13 +223,17 @@ export class Inputs {
     }
     const isFixed = (key: Node): boolean => {
       const binding = this.#file.variables.bindingOf(key);
-      return binding ? binding.home.type === "Program" && !binding.reassigned : lastName(key) === "undefined";
+      // Its own module can assign to an import.
+      if (binding) return binding.home.type === "Program" && !binding.reassigned && !binding.imported;
+      return lastName(key) === "undefined";
     };
     const keys = found.filter((key, index) => found.findIndex((other) => isSameCode(source, other, key)) === index);
     const isKeyHolder = (node: Node): boolean => keys.some((key) => isSameCode(source, rootOf(key), node));
     const choices = switches.filter((node) => !isKeyHolder(node) && this.differsByCall(node, keys));
-    const [force] = choices;
-    if (!choices.every((node) => this.#isForce(node) && isSameCode(source, node, force))) return undefined;
+    const forces = choices.map((node) => this.#forceOf(node));
+    const [force] = forces;
+    if (!forces.every((each) => isSameCode(source, each?.node, force?.node) && each?.when === force?.when))
+      return undefined;
     const varying = finding.earlier.place.keys.filter(({ origin }) => origin !== "constant");
     if (keys.length < varying.length) return undefined;
     const needed = keys.filter((key) => !isFixed(key));

@@ -2,9 +2,13 @@
 import { isLogCall } from "../../lower/spellings.ts";
 import type { LintedFile } from "../../project/file.ts";
 import {
+  consumerOf,
   contains,
+  enclosingRoutine,
+  type FunctionNode,
   isCall,
   isFunction,
+  isReturned,
   lastName,
   type Node,
   receiverOf,
@@ -30,11 +34,18 @@ export function resultOf(node: Node | null | undefined): Node | undefined {
 }
 
 /** The `return` that comes next after a node, if the function does not just end. */
-function returnAfter(file: LintedFile, { fn }: Fill, node: Node): Node | undefined {
+function returnAfter(file: LintedFile, fn: FunctionNode, node: Node): Node | undefined {
+  // `return load().then((value) => { … })` gives what its callback does.
+  const callback = enclosingRoutine(node);
+  const link = consumerOf(callback);
+  const isLastLink = isCall(link) && lastName(link.callee) === "then" && isReturned(link);
+  if (callback !== fn && isFunction(callback) && isLastLink && callback.body.type === "BlockStatement")
+    return returnAfter(file, callback, node);
   const around = [...file.source.getAncestors(node), node].filter((each) => contains(fn.body, each)).reverse();
-  const own = around.find(({ type }) => type === "ReturnStatement");
+  const isOwn = (each: Node): boolean => each.type === "ReturnStatement" && enclosingRoutine(each) === fn;
+  const own = around.find(isOwn);
   const following = around.flatMap((each) => (/Statement$|Declaration$/.test(each.type) ? statementsAfter(each) : []));
-  return own ?? following.find(({ type }) => type === "ReturnStatement" || type === "ThrowStatement");
+  return own ?? following.find((each) => isOwn(each) || each.type === "ThrowStatement");
 }
 
 /** The constants by which a result may tell its caller that it was the first: `true`, or `{ user, created: true }`. */
@@ -79,14 +90,14 @@ function worksOnValue(file: LintedFile, { hit, finding: { trace, act } }: Fill):
 }
 
 export function endsLikeHit(file: LintedFile, fill: Fill): boolean {
-  const { hit, store, decisions } = fill;
+  const { hit, store, decisions, fn } = fill;
   const exits = ownNodes(hit).filter(({ type }) => /^(Return|Throw|Continue|Break)Statement$/.test(type));
   if (exits.some(({ type }) => type === "ThrowStatement" || type === "BreakStatement") || worksOnValue(file, fill))
     return false;
   const returns = exits.filter(({ type }) => type === "ReturnStatement");
   const [decision] = decisions;
-  const ofHit = exits.length > 0 || !decision ? returns : [returnAfter(file, fill, decision)];
-  const ofMiss = marksOf(file, returnAfter(file, fill, store));
+  const ofHit = exits.length > 0 || !decision ? returns : [returnAfter(file, fn, decision)];
+  const ofMiss = marksOf(file, returnAfter(file, fn, store));
   // `name = "magick"; return "magick"` gives the value itself.
   const stored = valueStoredBy(store);
   const isStored =

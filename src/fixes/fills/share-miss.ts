@@ -1,13 +1,20 @@
 // `return shareLoad(…, async () => { … })`: one caller runs the whole miss, and the others get what it gives.
 import { isLogCall } from "../../lower/spellings.ts";
 import type { LintedFile } from "../../project/file.ts";
-import { contains, isCall, isLoop, lastName, type Node } from "../../syntax/nodes.ts";
+import { consumerOf, contains, isCall, isLoop, lastName, type Node } from "../../syntax/nodes.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import { empties } from "../../tasks/claims.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { hasOtherWrite } from "../checks/accesses.ts";
-import { isWorthJoining } from "../checks/callbacks.ts";
-import { canJumpOut, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
+import { canShareLoad, isWorthJoining } from "../checks/callbacks.ts";
+import {
+  alwaysLeaves,
+  canJumpOut,
+  isUnconditional,
+  statementAround,
+  statementsAfter,
+  suspensionsIn,
+} from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
 import { isBuiltIn } from "../checks/declarations.ts";
 import { losesNarrowing } from "../checks/narrowing.ts";
@@ -17,17 +24,10 @@ import type { Draft } from "../draft.ts";
 import { arrowOf, callWith } from "../edit/callback.ts";
 import { statement, wrapStatements } from "../edit/statements.ts";
 import type { Fill } from "./fill.ts";
+import { fallbackOf, siteIn } from "./fill.ts";
 import type { Inputs } from "./keys.ts";
 import { effectsIn, resultOf } from "./outcomes.ts";
 import { assignsOuterLocal, type Opening } from "./share-value.ts";
-
-function alwaysLeaves(node: Node | null | undefined): boolean {
-  if (node?.type === "BlockStatement") return alwaysLeaves(node.body.at(-1));
-  if (node?.type === "IfStatement") return alwaysLeaves(node.consequent) && alwaysLeaves(node.alternate);
-  if (node?.type === "TryStatement")
-    return alwaysLeaves(node.block) && (!node.handler || alwaysLeaves(node.handler.body));
-  return node?.type === "ReturnStatement" || node?.type === "ThrowStatement";
-}
 
 /** The code of the function that runs after a statement. Nothing is left out but loops around it. */
 function codeAfter(file: LintedFile, { fn }: Fill, last: Node): Node[] {
@@ -102,14 +102,20 @@ function givesSameToAll(
 }
 
 /** Whether the code after the miss may look for the value in vain, now that other code can run first. */
-function mayFindNothing(file: LintedFile, { act, finding }: Fill, traces: Traces, rest: readonly Node[]): boolean {
+function mayFindNothing(file: LintedFile, fill: Fill, traces: Traces, rest: readonly Node[]): boolean {
+  const { act, finding, frame } = fill;
+  const reads = mentionsOf(file, rest, act.subject);
+  // Other code could already run after a helper has stored the value, and does at a later wait.
+  const [next] = rest.filter((node) => suspensionsIn([node]).some((wait) => isUnconditional(wait, node)));
+  const waitsFirst = next !== undefined && reads.length > 0 && reads.every(({ range }) => range[0] >= next.range[1]);
+  if (waitsFirst || (act.frame !== frame && act.gap?.frame === act.frame)) return false;
   const isBounded =
     act.place.key !== undefined &&
     isCall(act.node) &&
     !isBuiltIn(file, act.place.collection, "Map") &&
     !isBuiltIn(file, act.place.collection, "Set");
   const readsBack =
-    mentionsOf(file, rest, act.subject).length > 0 ||
+    reads.length > 0 ||
     finding.trace.steps.some(
       (step) => step.kind === "read" && step.id > act.id && step.place === act.place && step.frame !== act.frame,
     );
@@ -138,7 +144,10 @@ function canGoOn(draft: Draft, fill: Fill, traces: Traces, code: readonly Node[]
   const { node } = fill.act;
   // TypeScript would no longer know that the field is set.
   const needsNarrowing =
-    draft.dialect.isTypeScript && node.type === "AssignmentExpression" && mentionsOf(file, rest, node.left).length > 0;
+    draft.dialect.isTypeScript &&
+    node === fill.store &&
+    node.type === "AssignmentExpression" &&
+    mentionsOf(file, rest, node.left).length > 0;
   return (
     !needsNarrowing &&
     !canJumpOut(file.source, code) &&
@@ -148,9 +157,21 @@ function canGoOn(draft: Draft, fill: Fill, traces: Traces, code: readonly Node[]
 }
 
 /** Whether the code waits until the value is stored, and for nothing after that. */
-function endsWithStore(file: LintedFile, { fn, store }: Fill, code: readonly Node[]): boolean {
+function endsWithStore(file: LintedFile, { fn, store, act, frame, finding }: Fill, code: readonly Node[]): boolean {
   const [waits, last] = [suspensionsIn(code), code.at(-1)];
-  if (waits.length > 0) return waits.every(({ range }) => range[0] < store.range[1]);
+  const stores = finding.trace.writes.flatMap((write) =>
+    write.place === act.place && write.id >= act.id ? (siteIn(frame, write) ?? []) : [],
+  );
+  const isLastWait = (each: Node): boolean => waits.every(({ range }) => range[0] < each.range[1]);
+  // One branch may store and leave, where another has more to load.
+  const leavesAtOnce = (each: Node): boolean => {
+    const rest = statementsAfter(statementAround(each) ?? each);
+    return rest.at(-1)?.type === "ReturnStatement" && suspensionsIn(rest).length === 0;
+  };
+  if (waits.length > 0)
+    return (
+      isLastWait(store) || (stores.some(isLastWait) && stores.every((each) => isLastWait(each) || leavesAtOnce(each)))
+    );
   const chain = last?.type === "ReturnStatement" && contains(last, store) ? last.argument : undefined;
   return chain !== undefined && chain !== null && (fn.async || endsInPromise(file, fn, chain));
 }
@@ -187,8 +208,27 @@ export function shareMiss(draft: Draft, fill: Fill, traces: Traces, inputs: Inpu
     draft.replace(only.range, callWith(draft, only, opening, arrowOf(draft, only).replace(/^async /, "")));
     return true;
   }
+  const wait = code.length === 1 && first.type === "ExpressionStatement" ? first.expression : undefined;
+  if (wait?.type === "AwaitExpression") {
+    draft.replace(wait.range, callWith(draft, wait, `await ${opening}`, arrowOf(draft, wait)));
+    return true;
+  }
   const givesValue = isTail && ownNodes(code).some(({ type }) => type === "ReturnStatement");
   const keyword = !givesValue ? "await" : fn.async && mustBeAwaited(around) ? "return await" : "return";
   wrapStatements(draft, [first, last], [`${keyword} ${opening}async () => {`], [statement(draft, "})")]);
   return true;
+}
+
+/** `cache.get(id) ?? (await loadAndStore(id))` shares the call of the helper. */
+export function shareFallback(draft: Draft, fill: Fill, inputs: Inputs, open: Opening): boolean {
+  const { store, lookup, act, decisions } = fill;
+  const wait = consumerOf(store);
+  const choice = wait && consumerOf(wait);
+  const at = statementAround(store);
+  if (decisions.length > 0 || store === act.node || wait?.type !== "AwaitExpression" || !choice || !at) return false;
+  if (fallbackOf(choice) !== wait || !contains(choice, lookup) || suspensionsIn([store]).length > 0) return false;
+  const { keys, force } = inputs.keysAt(at) ?? {};
+  const opening = keys && !force && !inputs.differsByCall(store, keys) && canShareLoad(draft, [wait]) && open(at);
+  if (opening) draft.replace(wait.range, callWith(draft, wait, `await ${opening}`, arrowOf(draft, wait)));
+  return Boolean(opening);
 }

@@ -18,18 +18,21 @@ import {
   type Variable,
 } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { buildsOnItself } from "../../tasks/accesses.ts";
+import type { Step } from "../../tasks/steps.ts";
 import { accessesBetween } from "../checks/accesses.ts";
 import { canShareLoad } from "../checks/callbacks.ts";
 import { siblingsOf, statementAround, statementOf, suspensionsIn } from "../checks/control-flow.ts";
 import { wholeOf } from "../checks/project-view.ts";
 import { endsInPromise } from "../checks/promises.ts";
 import { isPureNode } from "../checks/purity.ts";
-import { isAvailableAt, isDeclaredIn, isWithin, variablesIn } from "../checks/scopes.ts";
-import { isSettled } from "../checks/values.ts";
+import { isAvailableAt, isDeclaredIn, isSameCode, isWithin, mentionsOf, variablesIn } from "../checks/scopes.ts";
+import { isSettled, mayBePromiseType } from "../checks/values.ts";
 import type { Draft } from "../draft.ts";
 import { arrowOf, type Callback, callbackOf, callWith } from "../edit/callback.ts";
 import { replaceStatements, statement, wrapStatements } from "../edit/statements.ts";
 import type { Fill } from "./fill.ts";
+import { fallbackOf, keepsOrLoads } from "./fill.ts";
 import { effectsIn, isMadeOnHit } from "./outcomes.ts";
 
 /** Gives the start of the call, up to its last argument, for code that begins at a node. */
@@ -77,7 +80,7 @@ function valueOf({ store }: Fill, node: Node): Node | undefined {
 
 /** Whether what is stored is the shared value itself. Otherwise each caller stores an equal record of its own. */
 function storesAsItIs(file: LintedFile, { store }: Fill, shared: Node, variable: Variable | undefined): boolean {
-  const values = isCall(store) ? store.arguments : [valueStoredBy(store)];
+  const values = isCall(store) ? store.arguments : [fallbackOf(valueStoredBy(store)), valueStoredBy(store)];
   return values.some(
     (each) =>
       each && (unwrap(each) === unwrap(shared) || (variable && file.variables.bindingOf(each)?.variable === variable)),
@@ -85,7 +88,8 @@ function storesAsItIs(file: LintedFile, { store }: Fill, shared: Node, variable:
 }
 
 /** A record such as `{ value, expires }`, with no list or table in it that callers could fill. */
-function isPlainRecord(file: LintedFile, { store }: Fill): boolean {
+function isPlainRecord(file: LintedFile, { store, act }: Fill): boolean {
+  if (store !== act.node) return false;
   const stored = isCall(store) ? store.arguments.at(1) : valueStoredBy(store);
   const value = stored && (file.variables.bindingOf(stored)?.initial ?? stored);
   const made = value ? descendants(value).filter(({ type }) => /^(Array|Object|New)Expression$/.test(type)) : [];
@@ -101,14 +105,23 @@ export function assignsOuterLocal(file: LintedFile, code: readonly Node[]): bool
   );
 }
 
+/** `user = user || (await load())` becomes `user ||= await load()`, which plainly builds on no old value. */
+function shortenAssignment(draft: Draft, store: Node, wait: Node): boolean {
+  if (store.type !== "AssignmentExpression" || store.right.type !== "LogicalExpression") return false;
+  draft.replace([store.left.range[1], wait.range[0]], ` ${store.right.operator}= `);
+  draft.replace([wait.range[1], store.range[1]], "");
+  return store.right.right === wait && draft.dialect.ecmaVersion >= 2021;
+}
+
 /** The last statement keeps its place, and gets its value from the shared load. */
-function shareResult(draft: Draft, load: Callback, opening: string): boolean {
+function shareResult(draft: Draft, fill: Fill, load: Callback, opening: string): boolean {
   const { steps, last, result } = load;
   const [first] = steps;
   // A promise that was to be stored would be waited for instead.
-  const mayBePromise = !isSettled(result) && !isDataCall(draft.file, result);
+  const mayBePromise = !isSettled(result) && !isDataCall(draft.file, result) && !isUsedAsData(draft.file, fill, result);
   if (mayBePromise || !canShareLoad(draft, [...steps, result])) return false;
   if (!first) draft.replace(result.range, callWith(draft, result, `await ${opening}`, arrowOf(draft, result)));
+  if (keepsOrLoads(fill.store)) return shortenAssignment(draft, fill.store, result);
   const { text } = draft.source;
   const [before, after] = [text.slice(last.range[0], result.range[0]), text.slice(result.range[1], last.range[1])];
   if (first) replaceStatements(draft, first, last, `${before}await ${opening}${callbackOf(draft, load)})${after}`);
@@ -130,6 +143,18 @@ function isDataCall(file: LintedFile, result: Node): boolean {
   return value.type === "MemberExpression" || (isCall(value) && !mayTakeTime(wholeOf(file), value));
 }
 
+/** Whether a value goes where the declared type, or a use of its members, shows that no promise is expected. */
+function isUsedAsData(file: LintedFile, { store, act, fn }: Fill, result: Node): boolean {
+  if (store.type !== "AssignmentExpression" || store.right !== result) return false;
+  const { type } = file.places.declarationOf(act.place);
+  const isMemberUse = (use: Node): boolean => {
+    const user = consumerOf(use);
+    return user?.type === "MemberExpression" && !/^(then|catch|finally)$/.test(lastName(user) ?? "then");
+  };
+  if (mentionsOf(file, [fn], store.left).some(isMemberUse)) return true;
+  return type !== undefined && file.holds(type) && !mayBePromiseType(file, type);
+}
+
 /** The statements run in the shared load, which gives the one variable that the code after them uses. */
 function shareVariable(draft: Draft, code: readonly Node[], output: Variable | undefined, opening: string): boolean {
   const [first, last, declaration] = [code[0], code.at(-1), output?.defs[0]?.parent];
@@ -143,39 +168,82 @@ function shareVariable(draft: Draft, code: readonly Node[], output: Variable | u
   return true;
 }
 
-/** With `isExact`, only if the cache gets the value of one expression as it is. */
-export function shareValue(draft: Draft, fill: Fill, open: Opening, isExact: boolean): boolean {
-  const { file } = draft;
-  const { act, store, miss } = fill;
+/** The part of a miss from its first wait on. */
+interface Load {
+  /** The miss, or the body of the function that it starts at once. */
+  readonly own: readonly Node[];
+  readonly waits: readonly Node[];
+  /** The statements with the first and the last wait. */
+  readonly head: Node;
+  readonly tail: Node;
+  /** The statements from `head` to the end of its block. */
+  readonly block: readonly Node[];
+  readonly loaded: readonly Variable[];
+}
+
+/** Whether a store is a call of a helper that only assigns, so that a second call with the same value changes nothing. */
+function isPlainSetter(file: LintedFile, { store, act, frame, finding }: Fill): boolean {
+  const { routine, site } = act.frame;
+  if (site !== store || !isFunction(routine) || routine.async || act.gap?.frame !== frame) return false;
+  const assigns = (effect: Node): boolean =>
+    finding.trace.writes.some((write) => write.node === effect && write.how === "assign" && !buildsOnItself(write));
+  return effectsIn(file, [routine.body]).every(assigns);
+}
+
+function loadOf(file: LintedFile, fill: Fill): Load | undefined {
+  const { act, store, miss, finding } = fill;
   const routine = enclosingRoutine(store);
   const isInline =
     routine === fill.fn || (isCall(routine.parent) && routine.parent.callee === routine && isWithin(miss, routine));
-  if (!act.value.loaded || act.how !== "assign" || act.node !== store || routine.type === "Program" || !isInline)
-    return false;
+  if (act.how !== "assign" || routine.type === "Program" || !isInline) return undefined;
+  if (act.node !== store && !isPlainSetter(file, fill)) return undefined;
   const own = routine === fill.fn ? miss : [routine.body];
   const waits = suspensionsIn(own);
   const [head, tail] = [waits[0], waits.at(-1)].map((wait) => wait && statementAround(wait));
-  if (
-    !head ||
-    !tail ||
-    head.parent !== tail.parent ||
-    waits.some(({ type, range }) => type !== "AwaitExpression" || range[0] > store.range[1])
-  )
-    return false;
+  if (!head || !tail || head.parent !== tail.parent) return undefined;
+  if (waits.some(({ type, range }) => type !== "AwaitExpression" || range[0] > store.range[1])) return undefined;
 
   // Making room belongs with the store that follows it.
-  if (
-    accessesBetween(fill.finding).some(
-      ({ kind, gap }) => kind === "write" && gap !== fill.finding.earlier.gap && gap !== act.gap,
-    )
-  )
-    return false;
+  const isMidway = ({ kind, gap }: Step): boolean => kind === "write" && gap !== finding.earlier.gap && gap !== act.gap;
+  if (accessesBetween(finding).some(isMidway)) return undefined;
   // Each round of a loop has a load of its own.
-  if (file.source.getAncestors(head).some((node) => isLoop(node) && isWithin(miss, node))) return false;
+  if (file.source.getAncestors(head).some((node) => isLoop(node) && isWithin(miss, node))) return undefined;
+  const block = (siblingsOf(head) ?? [head]).filter((node) => node.range[0] >= head.range[0] && isWithin(own, node));
+  return { own, waits, head, tail, block, loaded: loadedVariables(file, fill, head) };
+}
+
+/** Whether one caller can run `shared`, which is all or most of `code`, and each the rest of the miss. */
+function canSplit(
+  file: LintedFile,
+  fill: Fill,
+  { own, loaded }: Load,
+  code: readonly Node[],
+  shared: readonly Node[],
+): boolean {
+  const { act, store } = fill;
+  const isRest = (node: Node): boolean => node.range[0] >= (code.at(-1) ?? store).range[1];
+  const rest = own.flatMap((root) => descendants(root, (node) => !isRest(node))).filter(isRest);
+  if (!rest.every((node) => isRepeatable(file, fill, node, loaded)) || assignsOuterLocal(file, shared)) return false;
+  // `pending--` must not be shared if `pending++` is not.
+  const isBookkeeping = (node: Node): boolean =>
+    statementOf(node) !== undefined ||
+    (!isCall(node) && !variablesIn(file, [node]).some((each) => loaded.includes(each)));
+  const outside = effectsIn(file, own, act.subject).filter((each) => !isWithin(code, each) && each !== store);
+  const steps = effectsIn(file, code.slice(0, -1));
+  // What a hit does too is done for each caller.
+  const isForCaller = (node: Node): boolean => statementOf(node) !== undefined && isMadeOnHit(file, fill, node);
+  return !steps.some(isForCaller) && (outside.length === 0 || !steps.some(isBookkeeping));
+}
+
+/** With `isExact`, only if the cache gets the value of one expression as it is. */
+export function shareValue(draft: Draft, fill: Fill, open: Opening, isExact: boolean): boolean {
+  const { file } = draft;
+  const { act, store } = fill;
+  const load = loadOf(file, fill);
+  if (!load || !act.value.loaded) return false;
+  const { waits, head, tail, block, loaded } = load;
 
   // What works on the value before it is stored is a part of the load.
-  const loaded = loadedVariables(file, fill, head);
-  const block = (siblingsOf(head) ?? [head]).filter((node) => node.range[0] >= head.range[0] && isWithin(own, node));
   const last =
     block.findLast(
       (node) =>
@@ -196,26 +264,46 @@ export function shareValue(draft: Draft, fill: Fill, open: Opening, isExact: boo
       each.references.some(({ identifier }) => identifier.range[0] >= last.range[1]) &&
       each.references.some((use) => use.isWrite() && isWithin(code, use.identifier)),
   );
-  const shared = result ? [...steps, result] : code;
-  const isRest = (node: Node): boolean => node.range[0] >= last.range[1];
-  const rest = own.flatMap((root) => descendants(root, (node) => !isRest(node))).filter(isRest);
-  if (!rest.every((node) => isRepeatable(file, fill, node, loaded)) || assignsOuterLocal(file, shared)) return false;
+  if (!canSplit(file, fill, load, code, result ? [...steps, result] : code)) return false;
   const isStoredAsItIs = storesAsItIs(file, fill, result ?? last, another ? undefined : output);
   if (isExact ? !result || !isStoredAsItIs : !isStoredAsItIs && !isPlainRecord(file, fill)) return false;
-  // `pending--` must not be shared if `pending++` is not.
-  const isBookkeeping = (node: Node): boolean =>
-    !isCall(node) && !variablesIn(file, [node]).some((each) => loaded.includes(each));
-  const outside = effectsIn(file, own, act.subject).filter((each) => !isWithin(code, each) && each !== store);
-  if (
-    steps.length > 0 &&
-    outside.length > 0 &&
-    effectsIn(file, steps).some((each) => isBookkeeping(each) || statementOf(each))
-  )
-    return false;
 
   const opening = open(head);
   if (!opening || (!result && another)) return false;
-  return result ? shareResult(draft, { steps, last, result }, opening) : shareVariable(draft, code, output, opening);
+  return result
+    ? shareResult(draft, fill, { steps, last, result }, opening)
+    : shareVariable(draft, code, output, opening);
+}
+
+/** The statement that makes what is stored, and the expression in it: the store itself, or `list = []` just before it. */
+function makingOf(file: LintedFile, { store }: Fill, { block }: Load): readonly [Node, Node] | undefined {
+  const assignedIn = (node: Node | undefined): Node | undefined =>
+    node?.type === "AssignmentExpression" && node.operator === "=" ? node.right : undefined;
+  const index = block.findIndex((node) => node === statementOf(store));
+  const [last, before, value] = [
+    block[index],
+    block[index - 1],
+    isCall(store) ? store.arguments[1] : assignedIn(store),
+  ];
+  const making = before?.type === "ExpressionStatement" ? before.expression : undefined;
+  const isOfValue =
+    making && "left" in making && value?.type === "Identifier" && isSameCode(file.source, making.left, value);
+  const made = isOfValue ? assignedIn(making) : undefined;
+  return before && made ? [before, made] : last && value && [last, value];
+}
+
+/** What is made after a wait, as in `client = connect(settings)`, is made in the shared load too. */
+export function shareStored(draft: Draft, fill: Fill, open: Opening): boolean {
+  const { file } = draft;
+  const { store, act } = fill;
+  const load = loadOf(file, fill);
+  const [last, result] = (load && makingOf(file, fill, load)) ?? [];
+  if (!load || !last || !result || store !== act.node || act.value.constant) return false;
+  const code = load.block.slice(0, load.block.indexOf(last) + 1);
+  const steps = code.slice(0, -1);
+  if (contains(result, fill.lookup) || !load.waits.every((wait) => isWithin([...steps, result], wait))) return false;
+  const opening = steps.length > 0 && canSplit(file, fill, load, code, [...steps, result]) && open(load.head);
+  return opening ? shareResult(draft, fill, { steps, last, result }, opening) : false;
 }
 
 /** `load().then((value) => cache.set(key, value))` gets its promise from the shared load. */

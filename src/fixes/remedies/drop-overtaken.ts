@@ -6,6 +6,8 @@ import { storedNameOf } from "../../project/named-writes.ts";
 import type { Place } from "../../project/place.ts";
 import { groupBy } from "../../syntax/lookups.ts";
 import {
+  assignedBy,
+  type CallNode,
   contains,
   type FunctionNode,
   isCall,
@@ -13,6 +15,7 @@ import {
   isLoop,
   nameOfRoutine,
   type Node,
+  rootOf,
 } from "../../syntax/nodes.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import { buildsOnItself } from "../../tasks/accesses.ts";
@@ -23,11 +26,14 @@ import type { Frame, Step, WriteStep } from "../../tasks/steps.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { isNullish } from "../../tasks/values.ts";
 import { siblingsOf, statementAround, suspensionsIn } from "../checks/control-flow.ts";
+import { stemOf } from "../checks/declarations.ts";
 import { hasDependentCaller, mayRead } from "../checks/dependents.ts";
 import { isPureNode } from "../checks/purity.ts";
+import { startOfRemoval } from "../checks/removals.ts";
+import { isParameter } from "../checks/suppliers.ts";
 import { natureOfValue } from "../checks/values.ts";
 import type { Draft } from "../draft.ts";
-import { insertAhead } from "../edit/ahead.ts";
+import { insertAhead, turnOf } from "../edit/ahead.ts";
 import { hoistAwait } from "../edit/hoist-await.ts";
 import { declareRunMarks } from "../edit/run-marks.ts";
 import { insertBefore, statement, wrapStatements } from "../edit/statements.ts";
@@ -54,11 +60,17 @@ function onlyStores(file: LintedFile, store: Node, writes: readonly WriteStep[])
     writes.some(
       (write) => write.node === node || contains(node, write.node) || framesOf(write).some(({ site }) => site === node),
     );
+  // What only builds the value is not needed either. A function that the caller has given may expect its call.
+  const buildsValue = (call: CallNode): boolean => {
+    const head = file.variables.bindingOf(rootOf(call.callee));
+    const isGiven = head !== undefined && isParameter(head);
+    return !isGiven && writes.some(({ node }) => contains(assignedBy(node) ?? call.callee, call));
+  };
   const [wait] = suspensionsIn([store]);
   return (
     store.type === "ExpressionStatement" &&
     descendants(store, (node) => node !== wait).every(
-      (node) => !isCall(node) || isStep(node) || isPureNode(file, node),
+      (node) => !isCall(node) || isStep(node) || isPureNode(file, node) || buildsValue(node),
     ) &&
     writes.every(
       (write) =>
@@ -211,9 +223,7 @@ export const dropOvertaken: Fixer = (draft, finding, traces) => {
   const mayBeMissed = (name: string): boolean => hasDependentCaller(file, run.fn, name);
   if (kind !== "storedAfterInvalidation" && run.names.some(mayBeMissed)) return false;
 
-  // The `value` of a ref says nothing.
-  const isBox = /^(value|current)$/.test(act.place.field ?? "") && act.place.parent?.root.kind === "variable";
-  const stem = storedNameOf((isBox && act.place.parent) || act.place).replace(/^[#_]+/, "");
+  const stem = stemOf(act.place);
   const wanted = isAmongCalls ? `latest${stem.charAt(0).toUpperCase()}${stem.slice(1)}Call` : `${stem}Version`;
   const marks = declareRunMarks(draft, act.place, wanted, [start, ...run.stores, ...rivals]);
   if (!marks) return false;
@@ -225,11 +235,6 @@ export const dropOvertaken: Fixer = (draft, finding, traces) => {
     start,
     taking.map((code) => statement(draft, code)),
   );
-  // One mark will do for the writes of one block that has no wait.
-  const blockOf = (node: Node): Node => {
-    const block = statementAround(node)?.parent;
-    return block?.type === "BlockStatement" && suspensionsIn([block]).length === 0 ? block : node;
-  };
-  const ordered = rivals.toSorted((a, b) => a.range[0] - b.range[0]);
-  return [...groupBy(ordered, blockOf).values()].every(([rival]) => rival && insertAhead(draft, rival, marks.overtake));
+  const ordered = rivals.map((rival) => startOfRemoval(file, rival, act.place)).sort((a, b) => a.range[0] - b.range[0]);
+  return [...groupBy(ordered, turnOf).values()].every(([rival]) => rival && insertAhead(draft, rival, marks.overtake));
 };

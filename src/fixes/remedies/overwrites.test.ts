@@ -1,6 +1,74 @@
 import { js, testCases, ts } from "../../../fixtures/testing/suggestion-cases.ts";
 
 testCases("overwrites", {
+  "a ref, which gives back a proxy": [
+    [],
+    js`
+      import { ref } from "vue";
+      const job = ref(null);
+      export async function run() {
+        job.value?.stop();
+        const own = new Job();
+        job.value = own;
+        try {
+          await send(own);
+        } finally {
+          job.value = null;
+        }
+      }
+    `,
+  ],
+  "a ref of a controller, which stays as it is": [
+    ["removeIfOwn"],
+    js`
+      import { ref } from "vue";
+      const controller = ref(null);
+      export async function run() {
+        controller.value?.abort();
+        controller.value = new AbortController();
+        try {
+          await send(controller.value.signal);
+        } finally {
+          controller.value = null;
+        }
+      }
+    `,
+  ],
+  "the data of a component": [
+    [],
+    js`
+      export default {
+        data: () => ({ job: null }),
+        methods: {
+          async run() {
+            this.job?.stop();
+            this.job = new Job();
+            try {
+              await send(this.job);
+            } finally {
+              this.job = null;
+            }
+          },
+        },
+      };
+    `,
+  ],
+  "a rune": [
+    [],
+    js`
+      let job = $state(null);
+      export async function run() {
+        job?.stop();
+        const own = new Job();
+        job = own;
+        try {
+          await send(own);
+        } finally {
+          job = null;
+        }
+      }
+    `,
+  ],
   "a removal in the body of an arrow": [
     ["removeIfOwn"],
     ts`

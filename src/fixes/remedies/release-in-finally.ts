@@ -1,8 +1,9 @@
 import { endsIn } from "../../findings/locks/holds.ts";
 import type { Leak } from "../../findings/locks/leaks.ts";
 import { callOf, consumerOf, contains, enclosingRoutine, isCall, isLoop, type Node } from "../../syntax/nodes.ts";
+import { plainTextOf } from "../../syntax/sources.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
-import { statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
+import { isUnconditional, isWholeBody, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
 import {
   declaresResource,
@@ -18,7 +19,7 @@ import { removeStatement, statement, takeStatement, wrapStatements } from "../ed
 import type { FaultFixer } from "../fixer.ts";
 
 /** The statement that does nothing but release: `release()`, `await lock.release()`, `busy = false`. */
-function releasingStatement(release: Node): Node | undefined {
+export function releasingStatement(release: Node): Node | undefined {
   const member = consumerOf(release);
   const isCallee = release.type === "Identifier" || release.type === "MemberExpression";
   const act = isCallee
@@ -29,6 +30,17 @@ function releasingStatement(release: Node): Node | undefined {
     (statementOf(act) ??
       (consumerOf(act)?.type === "AwaitExpression" ? statementOf(consumerOf(act) ?? act) : undefined))
   );
+}
+
+/** `if (!pending) pending = load()`, if every call goes straight on to wait for that promise. */
+function joiningAround(taking: Node, start: Node): Node | undefined {
+  const branch = taking.parent?.type === "BlockStatement" ? taking.parent.parent : taking.parent;
+  if (branch?.type !== "IfStatement" || !isWholeBody(branch, taking) || start.type !== "AssignmentExpression")
+    return undefined;
+  const [next] = statementsAfter(branch);
+  const [wait] = next ? suspensionsIn([next]) : [];
+  const isJoin = wait?.type === "AwaitExpression" && plainTextOf(wait.argument) === plainTextOf(start.left);
+  return next && isJoin && isUnconditional(wait, next) ? branch : undefined;
 }
 
 /** The statements that run with the thing held, to the end of their block. */
@@ -42,7 +54,7 @@ function heldStatements({ hold: { start, routine, proofs, releases } }: Leak): r
         ? statementOf(user)
         : statementOf(start);
   if (!taking || (taking.type === "VariableDeclaration" && taking.declarations.length > 1)) return undefined;
-  const rest = statementsAfter(taking);
+  const rest = statementsAfter(joiningAround(taking, start) ?? taking);
   const isTested = (node: Node): boolean => proofs.some((proof) => contains(node, proof) && !releases.includes(proof));
   // After `const handle = lock.tryLock()` the test comes first. A `finally` would also release what was not got.
   const held = rest[0]?.type === "IfStatement" && isCall(start) && isTested(rest[0].test) ? rest.slice(1) : rest;

@@ -192,7 +192,7 @@ testCases("share-load", {
     `,
   ],
   "an option that bypasses the cache": [
-    [],
+    ["shareLoad"],
     js`
       import { LRUCache } from "lru-cache";
       const cache = new LRUCache({ max: 9 });

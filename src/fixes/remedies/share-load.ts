@@ -6,9 +6,10 @@ import type { Traces } from "../../tasks/traces.ts";
 import { writesBeside } from "../checks/accesses.ts";
 import { siblingsOf, statementAround, suspensionsIn } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
+import { startOfRemoval } from "../checks/removals.ts";
 import { isAvailableAt, isSameCode } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
-import { insertAhead } from "../edit/ahead.ts";
+import { insertAhead, turnOf } from "../edit/ahead.ts";
 import { importFromRuntime } from "../edit/runtime-import.ts";
 import { insertBefore, statement } from "../edit/statements.ts";
 import { type Fill, fillOf } from "../fills/fill.ts";
@@ -16,8 +17,8 @@ import { type Invalidation, invalidationsOf } from "../fills/invalidations.ts";
 import { Inputs } from "../fills/keys.ts";
 import { endsLikeHit, storesSomeResults } from "../fills/outcomes.ts";
 import { labelOf, ownerOfFill } from "../fills/owners.ts";
-import { shareMiss } from "../fills/share-miss.ts";
-import { sharePromise, shareValue } from "../fills/share-value.ts";
+import { shareFallback, shareMiss } from "../fills/share-miss.ts";
+import { sharePromise, shareStored, shareValue } from "../fills/share-value.ts";
 import type { Fixer } from "../fixer.ts";
 
 function keyOf(node: Node): Node | undefined {
@@ -36,13 +37,14 @@ function invalidatedKey(
   { finding, lookup }: Fill,
   keys: readonly Node[],
   { node, write }: Invalidation,
+  start: Node,
 ): Node | undefined {
   const { earlier } = finding;
   const isByEntry = keys.length === 1 && lookup === earlier.node && isSameCode(file.source, keys[0], keyOf(lookup));
   const isOfEntry = write?.how === "delete" && write.place.family === earlier.place.family;
   // An object takes 1 and "1" for one key, where the load would not.
   const key = isByEntry && isOfEntry && isCall(node) ? keyOf(node) : undefined;
-  return key?.type === "Identifier" && isPure(file, key) && isAvailableAt(file, key, statementAround(node) ?? node)
+  return key?.type === "Identifier" && isPure(file, key) && isAvailableAt(file, key, statementAround(start) ?? start)
     ? key
     : undefined;
 }
@@ -77,27 +79,31 @@ export const shareLoad: Fixer = (draft, finding, traces) => {
     // What is loaded with one caller's arguments may go to another only if the cache would hand it over too.
     const isPersonal = keys && suspensionsIn(fill.miss).some((wait) => inputs.differsByCall(wait, keys));
     if (isPersonal && storesSomeResults(file, fill)) return undefined;
-    const owner = ownerOfFill(file, fill, at);
-    const name = keys && owner && importFromRuntime(draft, "shareLoad", [at, ...invalidations.map(({ node }) => node)]);
-    if (!name) return undefined;
+    const users = invalidations.map(({ node }) => node);
+    const name = keys && importFromRuntime(draft, "shareLoad", [at, ...users]);
+    const owner = name && ownerOfFill(draft, fill, at, users);
+    if (!keys || !owner) return undefined;
     const label = draft.quote(labelOf(draft, fill, owner));
     const keyText = (parts: readonly Node[]): string =>
       parts.length > 0 ? `[${[label, ...parts.map((part) => draft.operand(part))].join(", ")}]` : label;
     if (force && !siblingsOf(at)) return undefined;
     if (force)
       insertBefore(draft, at, [
-        statement(draft, `if (${draft.text(force)}) ${name}.forget(${owner}, ${keyText(keys)})`),
+        statement(
+          draft,
+          `if (${force.when ? "" : "!"}${draft.text(force.node)}) ${name}.forget(${owner}, ${keyText(keys)})`,
+        ),
       ]);
-    const told = new Set<Node | undefined>();
-    for (const each of invalidations) {
-      const key = invalidatedKey(file, fill, keys, each);
-      const isTold = !key && told.has(statementAround(each.node)?.parent ?? each.node);
+    const told = new Set<Node>();
+    for (const each of invalidations.toSorted((a, b) => a.node.range[0] - b.node.range[0])) {
+      const start = startOfRemoval(file, each.node, fill.act.place);
+      const key = invalidatedKey(file, fill, keys, each, start);
+      const isTold = !key && told.has(turnOf(start));
       // The parameter of another function may hold any cache.
       if (isTold || (fill.act.place.root.kind === "parameter" && !meansSameAt(draft, owner, at, each.node))) continue;
       const forget = `${name}.forget(${owner}, ${keyText(key ? [key] : [])})`;
-      if (!meansSameAt(draft, owner, at, each.node) || !insertAhead(draft, each.node, forget)) return undefined;
-      if (!key && statementAround(each.node)?.parent?.type === "BlockStatement")
-        told.add(statementAround(each.node)?.parent);
+      if (!meansSameAt(draft, owner, at, each.node) || !insertAhead(draft, start, forget)) return undefined;
+      if (!key) told.add(turnOf(start));
     }
     return `${name}(${owner}, ${keyText(keys)}, `;
   };
@@ -105,6 +111,8 @@ export const shareLoad: Fixer = (draft, finding, traces) => {
     draft.attempt(() => shareValue(draft, fill, open, true)) ||
     draft.attempt(() => sharePromise(draft, fill, open)) ||
     draft.attempt(() => shareMiss(draft, fill, traces, inputs, open)) ||
-    draft.attempt(() => shareValue(draft, fill, open, false))
+    draft.attempt(() => shareValue(draft, fill, open, false)) ||
+    draft.attempt(() => shareStored(draft, fill, open)) ||
+    draft.attempt(() => shareFallback(draft, fill, inputs, open))
   );
 };

@@ -1,7 +1,8 @@
 import type { Finding } from "../../findings/races/finding.ts";
 import { storeCreatorOf } from "../../lower/spellings.ts";
 import type { LintedFile } from "../../project/file.ts";
-import { contains, isCall, isLoop, isReturned, type Node } from "../../syntax/nodes.ts";
+import { storedNameOf } from "../../project/named-writes.ts";
+import { contains, isCall, isFunction, isLoop, isReturned, type Node } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { empties } from "../../tasks/claims.ts";
 import { factsSince } from "../../tasks/facts.ts";
@@ -13,6 +14,7 @@ import type { Traces } from "../../tasks/traces.ts";
 import { checksOf, hasOtherWrite, mayHoldRuntimeLock, positionIn, writesBeside } from "../checks/accesses.ts";
 import { canJumpOut, endsInThrow, suspensionsIn } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
+import { hasDependentCaller, isAlwaysWaitedFor } from "../checks/dependents.ts";
 import { isChangedElsewhere } from "../checks/exposure.ts";
 import { chooseLock } from "../checks/lock-choice.ts";
 import { losesNarrowing } from "../checks/narrowing.ts";
@@ -155,7 +157,8 @@ function holdsUpHits(file: LintedFile, finding: Finding, { body, start }: Stretc
   const test = body[start];
   const waitsOnHit = test?.type === "IfStatement" && !contains(test, act.node) && suspensionsIn([test]).length > 0;
   const fill = fillOf(file, finding);
-  const isMark = act.value.constant?.value === true || (isCall(act.node) && act.node.arguments.length < 2);
+  const isListed = isCall(act.node) && act.node.arguments.length < 2 && !act.value.loaded;
+  const isMark = act.value.constant?.value === true || isListed;
   const isOneSlot =
     !earlier.place.key &&
     act.value.loaded === true &&
@@ -176,11 +179,23 @@ function hasHolderReplaced({ act }: Finding, traces: Traces): boolean {
   return false;
 }
 
+/** Calls of which the latest is to win wait for each other only if their callers wait for their results anyway. */
+function mayQueueChoices(file: LintedFile, { earlier, act }: Finding, traces: Traces, { routine }: Frame): boolean {
+  const isOwn = ({ write }: Rival): boolean => framesOf(write).some((frame) => frame.routine === routine);
+  return (
+    isFunction(routine) &&
+    traces.everyWriterOf(earlier.place).every(isOwn) &&
+    isAlwaysWaitedFor(file, routine) &&
+    hasDependentCaller(file, routine, storedNameOf(act.place))
+  );
+}
+
 /** Wraps the statements from the first access to the act in `withLock(owner, key, async () => { … })`. */
 export const withLock: Fixer = (draft, finding, traces) => {
   const stretch = stretchOf(draft.file, finding);
   if (!stretch || isBusyFlag(finding) || hasRivalOutside(finding, traces, stretch.frame)) return false;
   if (hasHolderReplaced(finding, traces) || isChangedElsewhere(draft.file, finding.act.place)) return false;
+  if (finding.kind === "olderResultWins" && !mayQueueChoices(draft.file, finding, traces, stretch.frame)) return false;
   // A store's `set` takes a function of the current state, which needs no lock.
   if (isCall(finding.act.node) && storeCreatorOf(finding.act.node, "set")) return false;
   const locked = lockedOf(draft, finding, traces, stretch);
