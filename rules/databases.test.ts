@@ -263,6 +263,9 @@ testBodies("further spellings", `import { db, Doc, repo, items, mail, billing, l
     await db.entry.create({ data: { user: id, n: -n } }); // limitExceeded`,
   "the places that are left": `const left = 10 - (await Doc.countDocuments({ owner: id }));
     if (left > 0) await Doc.create({ owner: id }); // limitExceeded`,
+  "not a test of whether all are there": `const found = await Doc.find({ owner: id });
+    if (found.length === input.length) return;
+    await Doc.create({ owner: id });`,
   "not a minimum that stays reached": `if ((await Doc.countDocuments({ owner: id })) < 10) return;
     await Doc.create({ owner: id });`,
   "not two models that are made alike": `const Tag = defineTag(db), Note = defineNote(db);

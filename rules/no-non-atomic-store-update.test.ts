@@ -172,6 +172,8 @@ testMarked("platforms", "", {
   "a Durable Object": `export class A extends DurableObject {
       async raise() { await this.ctx.storage.put("n", (await this.ctx.storage.get("n")) + 1); }
     }`,
+  "a virtual object of Restate": `import type { ObjectContext } from "@restatedev/restate-sdk";
+    export async function raise(ctx: ObjectContext) { ctx.set("n", (await ctx.get("n")) + 1); }`,
   "a lock file": `import { access, writeFile } from "node:fs/promises";
     export async function claim() {
       try { await access("lock"); return false; } catch {}

@@ -37,6 +37,12 @@ function suggestionsFor(prelude, body) {
 
 describe("the suggestion", () => {
   test.each([
+    [
+      "keeps a method that an extension wraps",
+      `--- db.ts export const db = base.$extends({ query: { order: { update: audit } } });\n${prisma()}`,
+      `${CHECK} await ${pay()}; await ship(order);`,
+      "await tx.order.update(",
+    ],
     ["opens a transaction", prisma(), FIND + CREATE, "return db.$transaction(async (tx) => {"],
     ["locks the key that is looked for", prisma(), FIND + CREATE, "const lockKey = `order:${team}`"],
     ["locks in the process for SQLite", prisma("sqlite"), FIND + CREATE, "withLock(db, `order:${team}`, async () => {"],

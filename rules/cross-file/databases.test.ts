@@ -81,7 +81,7 @@ testTwins("queries and their guards in other files", "", {
     });`,
 });
 
-const ROUTE = `--- main.ts import { add } from "./add"; app.post("/", (req) => add(req.body.team, req.body.name));`;
+const ROUTE = `--- main.ts import { add } from "./add"; app.post("/webhook", (req) => add(req.body.team, req.body.name));`;
 const ADD = `--- add.ts import { db, Tag, tags, hash } from "./db"; export async function add(team, name) {`;
 
 testTwins("in an application whose callers are known", ROUTE, {
@@ -93,7 +93,7 @@ testTwins("in an application whose callers are known", ROUTE, {
       if ((await db.mail.count({ where: { team, [[sentAt~expiresAt]]: { gt: since() } } })) >= 5) return;
       await db.mail.create({ data: { team } }); // racy
     }`,
-  "a unique key, only around slow work": `${ADD}
+  "a unique login, only around slow work": `${ADD}
       if (await db.user.findUnique({ where: { email: name } })) return;
       const secret = [[await ~]]hash(name);
       await db.user.create({ data: { email: name, secret } }); // racy
@@ -150,6 +150,39 @@ testTwins("in an application whose callers are known", ROUTE, {
   ),
 });
 
+const TAG = `${ADD}
+  if (await db.tag.findFirst({ where: { team, slug: name } })) return;
+  await db.tag.create({ data: { team, slug: name } }); // racy
+}`;
+const FORM = ROUTE.replace("/webhook", "/tags");
+
+testTwins("what only a repeated request runs into", "", {
+  "a webhook, but not a form": `${ROUTE.replace("/webhook", "/[[webhook~tags]]")}\n${TAG}`,
+  "the loading of a page": `${ROUTE.replace('app.post("/webhook"', 'export const serve = (app) => { app.[[get~post]]("/tags"')} };\n${TAG}`,
+  "a job": `--- [[jobs~forms]]/run.ts import { add } from "../add"; export const run = (data) => add(data.team, data.name);\n${TAG}`,
+  "a call that nothing waits for": `--- main.ts import { add } from "./add";
+    app.post("/tags", async (req) => { [[void~await]] add(req.team, req.name); });\n${TAG}`,
+  "a form with slow work": `${FORM}\n${TAG.replace("return;", "return; [[await ~]]upload(name);")}`,
+  "a helper that gets or creates": `--- main.ts import * as tags from "./add";
+    app.post("/tags", (req) => tags.[[getOrCreate~add]](req.team, req.name));
+    ${TAG.replace("function add", "function [[getOrCreate~add]]")}`,
+  "one series of numbers for all": `${FORM}\n${ADD}
+      const before = await db.bill.count([[~{ where: { team } }]]);
+      await db.bill.create({ data: { team, number: before + 1 } }); // racy
+    }`,
+  "not an administrator's page": `--- [[shop~admin]]/raise.ts app.post("/raise", async (req) => {
+      const row = await db.item.findUniqueOrThrow({ where: { id: req.id } });
+      await db.item.update({ where: { id: req.id }, data: { n: row.n + 1 } }); // racy
+    });`,
+  "a sign-up form": `${FORM}\n${TAG.replaceAll("db.tag", "db.[[user~guest]]").replaceAll("slug", "email")}`,
+  "a form that pays": `${FORM}\n${ADD}
+      const order = await db.order.findUniqueOrThrow({ where: { id: team } });
+      if (order.state !== "open") return;
+      await db.order.update({ where: { id: team }, data: { state: "done" } }); // racy
+      await [[charge~notify]](order);
+    }`,
+});
+
 testTwins("what runs a query", "", {
   "a fixed cap, where a list is added at once": `--- main.ts import { add } from "./add";
     app.post("/", (req) => [[Promise.all(req.body.map((name) => add(req.team, name)))~add(req.team, req.name)]]);
@@ -157,9 +190,16 @@ testTwins("what runs a query", "", {
       if ((await db.seat.count({ where: { team } })) >= 20) return;
       await db.seat.create({ data: { team, name } }); // racy
     }`,
+  "a device's storage, where the browser sends the events": `--- seen.ts export async function note(url) {
+      const { seen } = await chrome.storage.local.get("seen");
+      await chrome.storage.local.set({ seen: [...seen, url] }); // racy
+    }
+    --- main.ts import { note } from "./seen";
+    [[chrome.tabs.onUpdated.addListener(~menu.on("remember", ]](tab) => note(tab.url));`,
   "not the hook for a new row": `--- hooks.ts User.addHook("[[afterUpdate~afterCreate]]", async (user) => {
       if (await Tag.findOne({ where: { userId: user.id } })) return;
-      await Tag.create({ userId: user.id }); // racy
+      const icon = await draw(user);
+      await Tag.create({ userId: user.id, icon }); // racy
     });`,
   "not a migration": `--- [[jobs~upgrades]]/1.0/raise.ts export async function run(redis) {
       await redis.set("n", Number(await redis.get("n")) + 1); // racy

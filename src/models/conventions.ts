@@ -210,6 +210,17 @@ export const isComputingName = hasWord("^(hash|compare|verify|decrypt|encrypt|pa
 export const isQuickName = hasWord(
   "^(find|get|load|count|exists|has|is|can|check|validate|assert|ensure|require|init)",
 );
+export const isAccountTableName = hasWord("users?|accounts?|customers?");
+export const isPeriodName = hasWord("^(starts?|ends?|from|to|until|check in|check out)");
+/** Such a helper is called from many places, with no form in between. */
+export const isGetOrCreateName = hasWord("^(get|find) or (create|insert|add)");
+export const isLoginName = hasWord("^(e ?mail|user ?name|login|phone)$");
+export const isPaymentName = hasWord(
+  "charges?|capture|pay|payments?|payouts?|refunds?|transfers?|credit|debit|award|grant",
+);
+/** Code that no user starts, and that may run beside itself. */
+export const isBackgroundName = hasWord("web ?hooks?|cron|worker|processor|consumer|scanner");
+export const isPageLoadName = matching(/^(get|Get|GET|load|loader|getServerSideProps)$/);
 export const isUsedUpName = hasWord("(?<!last )used|redeemed|consumed|claimed|spent");
 export const isLogTableName = hasWord("logs?|audits?|history|activity|activities|events?");
 /** Work that leaves the same state when it is done twice. */
@@ -233,7 +244,7 @@ export const mayWrapRead = matching(/^(find|get|load|fetch|count|exists|has|is)/
 export const mayWrapWrite = matching(/^(create|insert|add|save|update|mark|set)/);
 
 export function withoutTableSuffix(name: string): string {
-  return name.replace(/(?<=.)(Model|Repo|Repository|Store|Collection|Table|Entity)$/, "");
+  return name.replace(/(?<=.)(Model|Repo|Repository|Store|Collection|Table|Entity|Schema)$/, "");
 }
 
 // Components
@@ -266,6 +277,9 @@ export const isSessionName = hasWord(
 
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);
 export const isMigrationFolderName = matching(/^(migrations?|upgrades?|seeds?|seeders?)$/);
+export const isAdminFolderName = matching(/^admin$/);
+export const isCommandLineFolderName = matching(/^cli$/);
+export const isBackgroundFolderName = matching(/^(jobs?|queues?|workers?|processors?|webhooks?|crons?|consumers?)$/);
 export const isTestFolderName = matching(/^(tests?|e2e|cypress|__(tests|mocks|fixtures)__)$/);
 /** What a build writes, where the sources are in `src` or at the top of the package. */
 export const BUILD_FOLDER = /^(\.\/)?(dist|build|out|lib)(\/(esm?|cjs|mjs|types))?\//;
@@ -281,6 +295,7 @@ export const isHttpClientName = hasWord(
 );
 export const isTransactionName = hasWord("^tx$|^trx$|^txn$|transaction|^multi$|^batch$");
 export const startsTransaction = hasWord("^begin|transaction");
+export const isPlatformListenerName = matching(/^(addListener|setInterval|subscribe)$/);
 export const isClaimMethod = matching(/^h?setnx$/i);
 export const isRemovalMethod = matching(/^(delete|remove)(Item)?(Async)?$/);
 /** How a platform's bindings are spelled, as in `env.SESSIONS`. */

@@ -60,6 +60,7 @@ import { react } from "./libraries/react.ts";
 import { redisCommands } from "./libraries/redis-commands.ts";
 import { redux } from "./libraries/redux.ts";
 import { requestContexts } from "./libraries/request-contexts.ts";
+import { restate } from "./libraries/restate.ts";
 import { runtime } from "./libraries/runtime.ts";
 import { rxjs } from "./libraries/rxjs.ts";
 import { sequelize } from "./libraries/sequelize.ts";
@@ -144,6 +145,7 @@ export const MODELS: readonly Model[] = [
   redisCommands,
   redux,
   requestContexts,
+  restate,
   runtime,
   rxjs,
   sequelize,

@@ -155,6 +155,8 @@ export interface QueryLanguage {
   readonly creationHooks?: readonly string[];
   /** The hooks that run along with a write. As decorators they start with a capital. */
   readonly writeHooks?: readonly string[];
+  /** The methods with which a project wraps the client's own. */
+  readonly extenders?: readonly string[];
   /** A list of filters asks for any of them. */
   readonly listsAlternatives?: boolean;
   readonly drivers?: Drivers;

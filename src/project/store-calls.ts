@@ -103,7 +103,7 @@ export function answersWithError(file: File, { type, call }: Pick<StoreCall, "ty
   return Boolean(isEvident) || callsBackWithError(file, call);
 }
 
-export function isImmediate({ name, verb }: Command): boolean {
+export function isImmediate({ name, verb }: Pick<Command, "name" | "verb">): boolean {
   return verb.isImmediate === true || name.endsWith("Sync");
 }
 

@@ -38,6 +38,7 @@ const MAX_BATCH = 20;
 
 const MODELLED_NAMES = namesWhere(({ entry }) => entry);
 const BATCH_NAMES = [...namesWhere(({ sends }) => sends === "batch" || sends === "transaction")];
+const SENDER_NAMES = [...namesWhere(({ sends }) => sends === "command")];
 const MAY_BATCH = new RegExp(`\\.(${BATCH_NAMES.join("|")})\\b`);
 
 function hasOwnVerbs([name, api]: readonly [string, Api]): boolean {
@@ -66,9 +67,20 @@ const spellingsIn = memoized(({ source: { text } }: File) => ({
 
 /** Whether a function or method of this name may be a command, in this file. */
 export function mayBeCommand(file: File, name: string): boolean {
-  if (verbOf(name) || isRemovalMethod(name) || apiNamed(name).sends === "command") return true;
+  if (plainVerbOf(name) || apiNamed(name).sends === "command") return true;
   const { hasOwnVerbs, hasAliases } = spellingsIn(file);
   return hasAliases || (hasOwnVerbs && MODELLED_NAMES.has(name));
+}
+
+/** Whether every command of a file is called by its own name, on the object that it goes to. */
+export function hasPlainCommands(file: File): boolean {
+  const { hasOwnVerbs, hasAliases, hasBatches } = spellingsIn(file);
+  return !hasOwnVerbs && !hasAliases && !hasBatches && !SENDER_NAMES.some((name) => file.outline.members.has(name));
+}
+
+/** The verb of a name, in a file with plain commands. */
+export function plainVerbOf(name: string): EntryUse | undefined {
+  return verbOf(name) ?? (isRemovalMethod(name) ? REMOVAL : undefined);
 }
 
 /** An imported function goes by the name that it is exported under. */
@@ -126,8 +138,7 @@ export const commandOf = memoized((file: File, call: CallNode): Command | undefi
   const verb =
     (spellingsIn(file).hasOwnVerbs ? apiOf(file, callee)?.entry : undefined) ??
     (isOfDocument ? verbOf(`JSON.${name.toUpperCase()}`) : undefined) ??
-    verbOf(name) ??
-    (isRemovalMethod(name) ? REMOVAL : undefined);
+    plainVerbOf(name);
   const asked = apiNamed(name).sends === "command" ? spelledOut(args) : verb && { name, verb, args };
   if (!asked) return undefined;
   const isOfModule = receiver?.type === "MemberExpression" && lastName(receiver) === "json";

@@ -31,6 +31,8 @@ export interface Change {
   readonly how: "builds" | "patches" | "derives" | "computed" | "sets";
   /** It adds an element to a list. */
   readonly appends?: boolean;
+  /** It lays the keys of another object over those of the old one, as a form for settings does. */
+  readonly merges?: boolean;
 }
 
 const ARITHMETIC = /^[-+*/|&]=?$/;
@@ -111,6 +113,7 @@ function changesBy(rows: Rows, read: Query, act: Node): Change[] {
         column,
         value: undefined,
         how: read.language.tracksArrays ? "computed" : "builds",
+        merges: name === "assign",
         appends: is === "column" && /^(push|unshift)$/.test(name),
       },
     ];
@@ -144,12 +147,19 @@ export function canReach(act: Node, site: Node): boolean {
   return true;
 }
 
-/** Whether a list only loses members, or is kept free of doubles, so that a repeated call stores the same again. */
+/** Whether a list only loses members or is kept free of doubles, or an object is merged, so that a repeated call stores the same again. */
 export function isRepeatable(rows: Rows, read: Query, { column, value }: Change): boolean {
   const uses = (value ? rows.usesIn(value) : []).filter((use) => use.read === read && use.column === column);
   const sifts = (node: Node): boolean => isCall(node) && /^(filter|Set)$/.test(lastName(node.callee) ?? "");
+  const merges = ({ type, parent }: Node): boolean =>
+    type === "SpreadElement" &&
+    parent?.type === "ObjectExpression" &&
+    parent.properties.every((each) => each.type === "SpreadElement" || !each.computed);
   const building = uses.filter((use) => howOf(use) === "builds");
-  return building.length > 0 && building.every(({ route }) => route.some(sifts));
+  return (
+    building.length > 0 &&
+    building.every((use) => use.route.some(sifts) || (use.is === "column" && use.route.some(merges)))
+  );
 }
 
 export function changesOf(rows: Rows, read: Query, write: Query): Change[] {
@@ -171,7 +181,8 @@ export function changesOf(rows: Rows, read: Query, write: Query): Change[] {
       .filter(({ column }) => column === name)
       .map(({ how }) => (how === "computed" ? "builds" : how));
     const how = (["builds", "patches"] as const).find((each) => inPlace.includes(each));
-    return [how && (change.how === "derives" || change.how === "patches") ? { ...change, how } : change];
+    const merges = inMemory.every((each) => each.column !== name || each.merges);
+    return [how && (change.how === "derives" || change.how === "patches") ? { ...change, how, merges } : change];
   });
   // Only `save` knows what was done to an array.
   const stored = inMemory.map((each): Change =>

@@ -17,13 +17,17 @@ import {
   contains,
   enclosingRoutine,
   type FunctionNode,
+  isCall,
   isFunction,
+  isGivenFunction,
   isWaitedFor,
+  lastName,
   nameOfRoutine,
   type Node,
   receiverOf,
   unwrap,
 } from "../../syntax/nodes.ts";
+import { functionsAround } from "../../syntax/routines.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import type { NameTest } from "../../syntax/words.ts";
 import { Traces } from "../../tasks/traces.ts";
@@ -58,12 +62,15 @@ function findHelpers(file: File): Map<CallNode, FunctionNode> {
       .filter(test)
       .flatMap((name) => callsNamed(file, name))
       .filter(mayGivePromise);
+  // Only a member of the class, such as an injected repository, is worth reading another file for.
+  const writes = callsOf(mayWrapWrite).filter((write) => {
+    const receiver = receiverOf(write);
+    return receiver?.type === "MemberExpression" && unwrap(receiver.object).type === "ThisExpression";
+  });
+  if (writes.length === 0) return helpers;
   const reads = groupBy(callsOf(mayWrapRead).filter(isWaitedFor), jobAround);
   const ownerOf = (call: CallNode): string => plainTextOf(receiverOf(call) ?? call);
-  for (const write of reads.size > 0 ? callsOf(mayWrapWrite) : []) {
-    const receiver = receiverOf(write);
-    // Only a member of the class, such as an injected repository, is worth reading another file for.
-    if (receiver?.type !== "MemberExpression" || unwrap(receiver.object).type !== "ThisExpression") continue;
+  for (const write of writes) {
     const earlier = (reads.get(jobAround(write)) ?? []).filter(
       (read) => read.range[0] < write.range[0] && ownerOf(read) === ownerOf(write),
     );
@@ -76,9 +83,15 @@ function findHelpers(file: File): Map<CallNode, FunctionNode> {
 }
 
 /** The calls of the file's own functions that make a query. */
-function addOwnHelpers(file: File, queries: readonly CallNode[], helpers: Map<CallNode, FunctionNode>): void {
-  for (const routine of new Set(queries.map(enclosingRoutine))) {
-    for (const call of isFunction(routine) ? callsNamed(file, nameOfRoutine(routine) ?? "") : [])
+function addOwnHelpers(
+  file: File,
+  chains: readonly CallNode[],
+  isQuery: (call: CallNode) => boolean,
+  helpers: Map<CallNode, FunctionNode>,
+): void {
+  for (const [routine, own] of groupBy(chains, enclosingRoutine)) {
+    const calls = isFunction(routine) ? callsNamed(file, nameOfRoutine(routine) ?? "") : [];
+    for (const call of calls.length > 0 && own.some(isQuery) ? calls : [])
       if (ownCalleeOf(file, call) === routine) helpers.set(call, routine as FunctionNode);
   }
 }
@@ -113,21 +126,41 @@ interface Candidate {
   readonly pair: QueryPair;
 }
 
+/** `list.find(test)` or `map.get(key)`, which nothing waits for. */
+function isOnCollection(call: CallNode): boolean {
+  return (
+    !isCall(receiverOf(call)) && !mayGivePromise(call) && (isGivenFunction(call) || lastName(call.callee) === "get")
+  );
+}
+
+/** A test for whether a call may come after one of some others, in the same run. */
+function afterAnyOf(calls: readonly CallNode[]): (later: CallNode) => boolean {
+  const byJob = groupBy(calls, jobAround);
+  return (later) =>
+    functionsAround(later).some((fn) =>
+      byJob.get(fn)?.some((call) => call !== later && call.range[0] < later.range[1]),
+    );
+}
+
 function candidatesIn(file: File, library: Model, elsewhere: ReadonlyMap<CallNode, FunctionNode>): Candidate[] {
   const { reads, writes } = namesOf(library);
   const isCalled = (name: string): boolean => file.outline.members.has(name);
   if (elsewhere.size === 0 && !(reads.some(isCalled) && writes.some(isCalled))) return [];
   const helpers = new Map(elsewhere);
   const rows = new Rows(file, library, helpers);
-  const queriesNamed = (names: readonly string[]): CallNode[] => {
-    const chains = names.filter(isCalled).flatMap((name) => callsNamed(file, name).map(lastLinkOf));
-    return [...new Set(chains)].filter((call) => rows.queriesAt(call).length > 0);
-  };
-  const readers = queriesNamed(reads);
+  const chainsNamed = (names: readonly string[]): CallNode[] => [
+    ...new Set(names.filter(isCalled).flatMap((name) => callsNamed(file, name).map(lastLinkOf))),
+  ];
+  const isQuery = (call: CallNode): boolean => rows.queriesAt(call).length > 0;
+  const readers = chainsNamed(reads).filter((call) => !isOnCollection(call) && isQuery(call));
   if (elsewhere.size === 0 && readers.length === 0) return [];
-  const writers = queriesNamed(writes);
-  addOwnHelpers(file, [...readers, ...writers], helpers);
-  return pairsIn(rows, [...new Set([...writers, ...helpers.keys()])]).map((pair) => ({ rows, pair }));
+  const writers = chainsNamed(writes);
+  addOwnHelpers(file, [...readers, ...writers], isQuery, helpers);
+  const followsRead = afterAnyOf([...readers, ...helpers.keys()]);
+  return pairsIn(rows, [...new Set([...writers, ...helpers.keys()])].filter(followsRead)).map((pair) => ({
+    rows,
+    pair,
+  }));
 }
 
 function raceOf({ rows, pair: found }: Candidate, gap: Node): DatabaseRace {

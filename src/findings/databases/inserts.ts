@@ -1,6 +1,15 @@
 // Find or count, then insert.
 
-import { isEventTimeName, isLabelName, isPositionName, isPrimaryKeyName } from "../../models/conventions.ts";
+import {
+  isAccountTableName,
+  isEventTimeName,
+  isGetOrCreateName,
+  isLabelName,
+  isLoginName,
+  isPeriodName,
+  isPositionName,
+  isPrimaryKeyName,
+} from "../../models/conventions.ts";
 import type { File } from "../../project/file.ts";
 import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 import { meaningsIn } from "../../project/queries/chains.ts";
@@ -16,6 +25,7 @@ import {
   isCall,
   lastName,
   literalOf,
+  nameOfRoutine,
   type Node,
   rootOf,
   unwrap,
@@ -125,10 +135,17 @@ export function uniqueIndexFor(file: File, read: Query, write = read): readonly 
   );
 }
 
+/** Two accounts under one login lock their owner out of one of them. */
+function isLogin(file: File, read: Query): boolean {
+  return isAccountTableName(nameOfTable(file, read)) && keysOf(read).some(({ name }) => isLoginName(name));
+}
+
 /** With a unique index the data stays right. A loser that would have been refused anyway only gets another error. */
 function withIndex(rows: Rows, pair: QueryPair, index: readonly string[]): QueryPair {
   const isRefused = pair.checks.some((check) => check.read === pair.read && endsInError(check, pair.write.site));
-  const harm = isSlow(rows, pair) ? pair.harm : isRefused || pair.harm === "none" ? "none" : "slight";
+  const isSignUp = isLogin(rows.file, pair.read);
+  const slight = isRefused || pair.harm === "none" ? "none" : "slight";
+  const harm = !isSlow(rows, pair) ? slight : pair.harm === "real" && !isSignUp ? "on repeat" : pair.harm;
   return { ...pair, kind: "secondInsertFails", column: index.join(", "), harm };
 }
 
@@ -173,7 +190,12 @@ function harmOfDouble(rows: Rows, check: Check, write: Query, checks: readonly C
   const isSlight = endsInError(check, write.site)
     ? keys.some(({ name }) => isLabelName(name)) && (keys.length > 1 || !isSlow(rows, { read, write }))
     : keys.some((key) => isRecent(key) && /^created/i.test(key.name));
-  return isSlight || isFixedRow(rows.file, read) ? "slight" : "real";
+  if (isSlight || isFixedRow(rows.file, read)) return "slight";
+  // Bookings that overlap are made by different users.
+  const isContested =
+    endsInError(check, write.site) && keys.some(({ isPlain, name }) => !isPlain && isPeriodName(name));
+  const isShared = isGetOrCreateName(nameOfRoutine(jobAround(read.site)));
+  return isContested || isShared || isLogin(rows.file, read) || isSlow(rows, { read, write }) ? "real" : "on repeat";
 }
 
 /** Whether no second call can have the key: it is made up, or is the id of a row that this call has inserted. */
@@ -206,7 +228,10 @@ function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Chec
     const { read, is, outcome } = check;
     // Only a row with a negative amount, as in a ledger, takes a total below a minimum.
     const lowers = row.data.columns.some(({ value }) => value?.type === "UnaryExpression" && value.operator === "-");
-    const isCompared = outcome === "unequal" || (outcome === "ordered" && (!check.isGreater || lowers));
+    // `found.length === wanted.length` asks whether all are there.
+    const isOfSameSize = check.against !== undefined && lastName(check.against) === "length";
+    const isCompared =
+      (outcome === "unequal" && !isOfSameSize) || (outcome === "ordered" && (!check.isGreater || lowers));
     if (isCompared && countsRelated(file, check, write))
       return [{ kind: "limitExceeded", read, write, checks, harm: harmOfLimit(file, check) }];
     const isLimit = is === "size" && isCompared;
@@ -227,7 +252,7 @@ function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Chec
   });
 }
 
-/** `number: last.number + 1`, or the same with a count. */
+/** `number: last.number + 1`, or the same with a count. Different users meet only in a series that is one for all. */
 function afterNumbering(rows: Rows, write: Query, row: NewRow, checks: readonly Check[]): QueryPair[] {
   return row.data.columns.flatMap(({ name, value }) => {
     const isNext = ({ is, column, route, read }: Use): boolean =>
@@ -242,7 +267,7 @@ function afterNumbering(rows: Rows, write: Query, row: NewRow, checks: readonly 
             read,
             write,
             checks,
-            harm: isPositionName(name) || isLabelName(name) ? "none" : "real",
+            harm: isPositionName(name) || isLabelName(name) ? "none" : keysOf(read).length > 0 ? "on repeat" : "real",
             column: name,
           },
         ]

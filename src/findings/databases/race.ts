@@ -6,8 +6,14 @@ import { Rows } from "./rows.ts";
 export type DatabaseRaceKind =
   "insertedTwice" | "secondInsertFails" | "limitExceeded" | "numberedTwice" | "checkedThenChanged" | "lostRowUpdate";
 
-/** `slight`: little goes wrong, and only if two calls come within the time of one query. `none`: it is mostly harmless. */
-export type Harm = "real" | "slight" | "none";
+export type Harm =
+  /** Different users meet in it, or the gap is long, or much is at stake. */
+  | "real"
+  /** It takes the same request twice within the time of a query, which a form mostly prevents. */
+  | "on repeat"
+  /** It takes that too, and little goes wrong even then. */
+  | "slight"
+  | "none";
 
 /** A write that rests on an earlier read, before anything is known of what protects the two. */
 export interface QueryPair {

@@ -6,6 +6,8 @@ import {
   isLogTableName,
   isLookupName,
   isOutwardName,
+  isPaymentName,
+  isPositionName,
   isPrimaryKeyName,
   isRemovedName,
   isRetriesName,
@@ -87,6 +89,7 @@ export function isConstant({ variables }: File, value: Node | undefined): boolea
 
 /** Whether a second call would have failed the check, had it come after the change. */
 function overturns(file: File, { outcome, against, is, test, held }: Check, { value, how, appends }: Change): boolean {
+  const isMerged = value !== undefined && ingredientsOf(file, value).some(({ type }) => type === "ObjectExpression");
   // Of a list, only "not in it yet" stops being true in a way that matters.
   if (appends)
     return outcome === "absent" || outcome === "ordered" || (outcome === "inspected" && !held && isCall(test));
@@ -99,7 +102,7 @@ function overturns(file: File, { outcome, against, is, test, held }: Check, { va
   if (how === "builds" || how === "computed" || !value)
     return (
       how === "computed" ||
-      (how === "builds" && (outcome === "ordered" || outcome === "inspected" || outcome === "unequal"))
+      (how === "builds" && (outcome === "ordered" || (outcome === "inspected" && !isMerged) || outcome === "unequal"))
     );
   const isCleared = value.type === "Literal" ? !value.value : lastName(value) === "undefined";
   if (outcome === "absent") return !isCleared;
@@ -174,6 +177,17 @@ function isClaim(
   );
 }
 
+/** A link with a token in it is opened by mail scanners too, and by anyone who wants to use it twice. */
+function isOpenedBySecret({ filter }: Query): boolean {
+  return filter.columns.some(({ name }) => isTicketName(name));
+}
+
+function movesMoney({ site }: Query): boolean {
+  return descendants(enclosingRoutine(site)).some(
+    (node) => isCall(node) && node.range[0] > site.range[0] && isPaymentName(plainTextOf(node.callee)),
+  );
+}
+
 function afterCheck(
   rows: Rows,
   read: Query,
@@ -194,19 +208,14 @@ function afterCheck(
     const isSpent = isCode && (!check || exitOf(check) !== undefined);
     // A loop over the rows that are due is mostly a job that runs on its own.
     const isBatch = read.action === "list" && !isAmount && isInLoopAfter(read, write);
-    const isReal =
-      isAmount ||
-      isUsedUpName(column) ||
-      isClaim(file, read, change, check, changes) ||
-      ((isSpent || marksDone(file, change)) && hasOtherEffect(rows, read, write, check));
-    // Whoever holds a code may do twice what leaves the same state, and to remove a thing twice only repeats work.
-    const harm = isBatch
-      ? "none"
-      : isReal && !isRemovedName(column) && !isRetriesName(column)
-        ? "real"
-        : isReal || isSpent
-          ? "slight"
-          : "none";
+    const isOnce =
+      isUsedUpName(column) || ((isSpent || marksDone(file, change)) && hasOtherEffect(rows, read, write, check));
+    const isContested = isAmount || isClaim(file, read, change, check, changes);
+    // To remove a thing twice only repeats work, and whoever holds a code may do twice what leaves the same state.
+    const isSlight = isRemovedName(column) || isRetriesName(column) || !(isOnce || isContested);
+    const isReal = isContested || isSpent || isOpenedBySecret(read) || movesMoney(read);
+    const harm =
+      isBatch || !(isOnce || isContested || isSpent) ? "none" : isSlight ? "slight" : isReal ? "real" : "on repeat";
     return [{ kind: "checkedThenChanged", read, write, checks, column, harm }];
   });
 }
@@ -228,12 +237,11 @@ function isInLoopAfter(read: Query, write: Query): boolean {
 function afterRedeeming(rows: Rows, read: Query, write: Query, checks: readonly Check[]): QueryPair[] {
   const result = consumerOf(write.site);
   const isIgnored = !write.throwsIfAbsent && consumerOf(result ?? write.site)?.type === "ExpressionStatement";
-  const isBySecret = read.filter.columns.some(({ name }) => isTicketName(name));
   const isFound = checks.some((each) => each.read === read && each.is === "row" && each.outcome === "present");
   // A branch of its own only clears away a token that has expired.
   const isOnMainPath = checks.every(({ condition }) => !contains(condition.parent as Node, write.site));
   const isSweep = write.filter.columns.some(({ isPlain }) => !isPlain);
-  return isIgnored && isBySecret && isFound && isOnMainPath && !isSweep
+  return isIgnored && isOpenedBySecret(read) && isFound && isOnMainPath && !isSweep
     ? [
         {
           kind: "checkedThenChanged",
@@ -249,8 +257,8 @@ function afterRedeeming(rows: Rows, read: Query, write: Query, checks: readonly 
 
 function harmOfLoss(rows: Rows, read: Query, write: Query, change: Change): Harm {
   if (change.how === "patches") return "none";
-  if (write.data.columns.some(({ name }) => isRemovedName(name))) return "slight";
-  return isRepeatable(rows, read, change) && !isSlow(rows, { read, write }) ? "slight" : "real";
+  if (write.data.columns.some(({ name }) => isRemovedName(name)) || isPositionName(change.column)) return "slight";
+  return (change.merges || isRepeatable(rows, read, change)) && !isSlow(rows, { read, write }) ? "slight" : "real";
 }
 
 export function pairsOfUpdate(rows: Rows, write: Query): QueryPair[] {

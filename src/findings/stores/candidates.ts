@@ -7,8 +7,8 @@ import type { File } from "../../project/file.ts";
 import { importOf } from "../../project/imports.ts";
 import { apiOf } from "../../project/makers.ts";
 import { isImmediate, mayCallBack, mayGivePromise } from "../../project/store-calls.ts";
-import { type Command, commandOf, mayBeCommand } from "../../project/store-commands.ts";
-import { memoized } from "../../syntax/lookups.ts";
+import { type Command, commandOf, hasPlainCommands, mayBeCommand, plainVerbOf } from "../../project/store-commands.ts";
+import { groupBy, memoized } from "../../syntax/lookups.ts";
 import {
   type CallNode,
   enclosingRoutine,
@@ -44,11 +44,36 @@ function groupOf(file: File, { holder, callee, verb }: Command): string {
   return isFile ? "files" : `${holder ? lastName(holder) : ""} ${verb.noun}`;
 }
 
+/** Whether the names alone allow a late read and a change of one object. It follows no variable and no import. */
+function mayHavePair(file: File): boolean {
+  const named = file.outline.calledNames.flatMap((name) => {
+    const verb = plainVerbOf(name);
+    return verb ? [{ name, verb }] : [];
+  });
+  const changed = groupBy(
+    named.filter(({ verb }) => !isLookup(verb)),
+    ({ verb }) => verb.noun,
+  );
+  const holderOf = (call: CallNode): string | undefined => {
+    const receiver = receiverOf(call);
+    return receiver && lastName(receiver);
+  };
+  return named.some(({ name, verb }) => {
+    const changes = isLookup(verb) ? changed.get(verb.noun) : undefined;
+    if (!changes) return false;
+    const holders = new Set(changes.flatMap((change) => callsNamed(file, change.name).map(holderOf)));
+    return callsNamed(file, name).some(
+      (call) => holders.has(holderOf(call)) && (isImmediate({ name, verb }) || isLate(file, call)),
+    );
+  });
+}
+
 /** The changes, by name alone, that have a read of the same object beside them which can be outdated. Most files have none. */
 export function findCandidates(file: File): CallNode[] {
   const { outline } = file;
 
   if (!outline.survey.summaries.some((summary) => mayWait(summary, Delay.wait))) return [];
+  if (hasPlainCommands(file) && !mayHavePair(file)) return [];
   const calls = outline.calledNames
     .flatMap((name) => (mayBeCommand(file, name) ? callsNamed(file, name) : []))
     .flatMap((call) => {

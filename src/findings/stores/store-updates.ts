@@ -35,7 +35,7 @@ import { accessAt } from "../../tasks/store-entries.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
-import { isCalledSingly, isOneOffFile } from "./callers.ts";
+import { isCalledSingly, isOneOffFile, mayComeInBursts } from "./callers.ts";
 import { findCandidates } from "./candidates.ts";
 import { isMadeUp } from "./changes.ts";
 import { type Reliance, relianceOf } from "./reliance.ts";
@@ -127,8 +127,25 @@ function isSure(pair: Pair): boolean {
   // The runs of a fan-out usually have a key each.
   if (trace.overlap === "fan-out" && write.keys.length > 0 && !hasFixedKey(pair)) return false;
   if (write.type.isFileSystem && !isStateFile(pair)) return false;
-  const isBrief = pair.gaps.filter(({ resumes }) => !resumes).length <= 1;
-  return !(pair.isRepeatable && isBrief && isCalledSingly(trace.file, trace.entry, siteOf(step, pair.earlier)));
+  return !isTooBrief(pair);
+}
+
+/** Nothing but the read itself lies in the gap, and the callers are not seen to hit so short a time with another change. */
+function isTooBrief({
+  trace: { file, entry },
+  kind,
+  step,
+  earlier,
+  gaps,
+  read,
+  write: { type },
+  isRepeatable,
+}: Pair): boolean {
+  const waits = gaps.filter(({ resumes }) => !resumes);
+  if (kind !== "lostStoreUpdate" || waits.length > (read.isImmediate ? 0 : 1)) return false;
+  const isOnDevice = (type.isLocal === true || type.writesFields === true) && !type.isFileSystem;
+  if (!(isOnDevice || isRepeatable) || !isCalledSingly(file, entry, siteOf(step, earlier))) return false;
+  return isRepeatable === true || !mayComeInBursts(file, entry);
 }
 
 /** A key that is a setter's parameter is named as the caller writes it. */

@@ -85,7 +85,11 @@ function fitsTransaction({ file }: Draft, code: readonly Node[], queries: readon
         (contains(node, call) || canReach(call, node)),
     );
   const mayBePromise = (node: Node): boolean =>
-    isCall(node) && consumerOf(node)?.type === "ReturnStatement" && !calls.includes(node) && !isAnswer(file, node);
+    isCall(node) &&
+    consumerOf(node)?.type === "ReturnStatement" &&
+    !calls.includes(node) &&
+    !isAnswer(file, node) &&
+    !isPureNode(file, node);
   return (
     !nodes.some((node) => node.type === "TryStatement" || isLoop(node) || mayBePromise(node)) &&
     awaitedIn(nodes).every((node) => calls.includes(node)) &&

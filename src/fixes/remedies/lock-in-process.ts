@@ -33,6 +33,9 @@ import { importFromRuntime } from "../edit/runtime-import.ts";
 import { type Stretch, stretchBetween, wrapStretch } from "../edit/stretch.ts";
 import type { FaultFixer } from "../fixer.ts";
 
+/** More work than this would hold the lock for too long. */
+const MAX_OTHER_WAITS = 3;
+
 function wrapInLock(draft: Draft, stretch: Stretch, owner: Node, key: string): boolean {
   const name = importFromRuntime(draft, "withLock", stretch.code.slice(0, 1));
   return name !== undefined && wrapStretch(draft, stretch, `${name}(${draft.text(owner)}, ${key}, async () => {`);
@@ -116,6 +119,7 @@ export const lockEmbedded: FaultFixer<DatabaseRace> = (draft, race) => {
   );
   const waits = [...awaitedIn(nodes), ...returned];
   const work = waits.filter((node) => !queryAt(race, node));
+  if (work.length > MAX_OTHER_WAITS) return false;
   // One lock for the table is short enough only around queries.
   const key = keyOfRows(draft, race, first) ?? (work.length === 0 ? draft.quote(keyOfTable(draft, race)) : undefined);
   const owner = clientOf(read);

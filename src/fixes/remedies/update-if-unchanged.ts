@@ -6,6 +6,7 @@ import { startsTransactionIn } from "../../findings/databases/protection.ts";
 import type { DatabaseRace } from "../../findings/databases/race.ts";
 import { ALTERNATIVES } from "../../models/libraries/sql.ts";
 import type { Counting } from "../../models/queries.ts";
+import { hasWordIn } from "../../project/files/importers.ts";
 import { dependenciesOf } from "../../project/queries/dependencies.ts";
 import { engineOf } from "../../project/queries/engines.ts";
 import type { Query } from "../../project/queries/query.ts";
@@ -76,6 +77,14 @@ function refuseAfter(draft: Draft, target: Node, test: string, { consequent }: T
   insertAfter(draft, target, `if (${test}) ${hasText ? text : text.replace(/\n(?![\r\n])/g, `\n${deeper}`)}`);
 }
 
+/** Whether the project may add something to one method of its client that it does not add to the other. */
+function isWrappedAlone({ file }: Draft, { language }: Query, name: string, other: string): boolean {
+  const { neighbours } = file.project;
+  const wraps = new RegExp(`(?<![.\\w])${name}\\s*[(:]|["']${name}["']`);
+  const paths = (language.extenders ?? []).flatMap((word) => neighbours.filesWithWord(word, Infinity) ?? []);
+  return paths.map((path) => neighbours.textAt(path)).some((text) => wraps.test(text) && !hasWordIn(text, other));
+}
+
 /** Makes a write tell how many rows it has found. */
 function askForCount(draft: Draft, write: Query, { methods = {}, call }: Counting): boolean {
   const method = unwrap(write.call.callee);
@@ -95,6 +104,7 @@ function askForCount(draft: Draft, write: Query, { methods = {}, call }: Countin
     );
   }
   const counting = Object.hasOwn(methods, name) ? methods[name] : undefined;
+  if (counting && counting !== name && isWrappedAlone(draft, write, name, counting)) return false;
   if (counting && counting !== name) draft.replace(method.property.range, counting);
   return counting !== undefined;
 }

@@ -42,6 +42,7 @@ export const prisma: Model = {
       "updateMany",
       "upsert",
     ],
+    extenders: ["$extends", "$use"],
     violations: ["P2002"],
     schema: {
       files: { ending: ".prisma", keyword: "model" },

@@ -36,7 +36,7 @@ export const INDEX_SYNTAX = {
   words: ["unique", "UNIQUE", "addUniqueConstraint"],
   /** Starts the part about one table, and captures its name. */
   table:
-    /(?:\.(?:(?:create|alter)Table|table|on|addIndex|addConstraint|collection)\(\s*["'`]|\bTABLE (?:IF NOT EXISTS )?["`]?|\bCREATE (?:UNIQUE )?INDEX .{1,200}? ON ["`]?)(\w+)|\b(\w+)\s*\.createIndex\((?!\s*["'`])/g,
+    /(?:\.(?:(?:create|alter)Table|table|on|addIndex|addConstraint|collection)\(\s*["'`]|\bTABLE (?:IF NOT EXISTS )?["`]?|\bCREATE (?:UNIQUE )?INDEX .{1,200}? ON ["`]?)(\w+)|\b(\w+)\s*\.(?:createIndex|index)\((?!\s*["'`])/g,
   /** Each match captures the columns of one unique index. */
   uniques: [
     /^CREATE UNIQUE INDEX [^(]*\(([^()]*)\)/g,
