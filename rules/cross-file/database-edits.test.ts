@@ -43,6 +43,12 @@ describe("the suggestion", () => {
       `${CHECK} await ${pay()}; await ship(order);`,
       "await tx.order.update(",
     ],
+    [
+      "takes no comparison of ids for a narrowing",
+      prisma(),
+      `if (res.id === res.ownerId) return; ${(FIND + CREATE).replaceAll("{ team }", "{ team: res.id }")}`,
+      "${res.id}",
+    ],
     ["opens a transaction", prisma(), FIND + CREATE, "return db.$transaction(async (tx) => {"],
     ["locks the key that is looked for", prisma(), FIND + CREATE, "const lockKey = `order:${team}`"],
     ["locks in the process for SQLite", prisma("sqlite"), FIND + CREATE, "withLock(db, `order:${team}`, async () => {"],

@@ -191,6 +191,7 @@ export const isSetterName = hasWord("^(set|use|switch|select|change) .+|^authent
 // Databases
 
 export const isPrimaryKeyName = matching(/^_?id$/);
+export const isIdName = hasWord("id$");
 export const isVersionName = hasWord("version|revision|^rev$|^v$|etag|^updated at$|^modified at$");
 /** Two rows with the same such number are only listed in either order. */
 export const isPositionName = hasWord("(order|position|pos|index|idx|rank|priority|sort|weight)$");

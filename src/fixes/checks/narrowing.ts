@@ -1,4 +1,4 @@
-import { isAssertionName } from "../../models/conventions.ts";
+import { isAssertionName, isIdName } from "../../models/conventions.ts";
 import type { LintedFile } from "../../project/file.ts";
 import {
   callOf,
@@ -8,18 +8,33 @@ import {
   isCall,
   lastName,
   type Node,
+  rootOf,
   type Variable,
 } from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import type { Draft } from "../draft.ts";
-import { statementOf, statementsAfter } from "./control-flow.ts";
+import { alwaysLeaves, statementOf, statementsAfter } from "./control-flow.ts";
 import { isDeclaredIn, isReassigned, isWithin, mentionsOf, variablesIn } from "./scopes.ts";
 
+/** The parts of an early exit's test that tell anything afterwards. That `a.id` and `b.id` differ tells nothing of either. */
+function testsOfExit(file: LintedFile, test: Node): Node[] {
+  if (test.type === "LogicalExpression" && test.operator === "||")
+    return [test.left, test.right].flatMap((side) => testsOfExit(file, side));
+  const isKeyOfLocal = (side: Node): boolean =>
+    side.type === "MemberExpression" &&
+    isIdName(lastName(side)) &&
+    (file.variables.bindingOf(rootOf(side))?.home.type ?? "Program") !== "Program";
+  return test.type === "BinaryExpression" && test.operator === "===" && [test.left, test.right].every(isKeyOfLocal)
+    ? []
+    : [test];
+}
+
 /** The expressions with which a node may narrow types for the code after it. */
-function testsOf(node: Node, later: Node): Node[] {
+function testsOf(file: LintedFile, node: Node, later: Node): Node[] {
   switch (node.type) {
     case "IfStatement":
+      return !contains(node, later) && alwaysLeaves(node.consequent) ? testsOfExit(file, node.test) : [node.test];
     case "WhileStatement":
       return [node.test];
     case "ConditionalExpression":
@@ -58,7 +73,7 @@ function isNarrowable(file: LintedFile, node: Node): boolean {
 function narrowedIn(file: LintedFile, first: Node, isIncluded: (node: Node) => boolean): Node[] {
   const routine = enclosingRoutine(first);
   return ownNodes(routine.type === "Program" ? routine.body : [routine.body])
-    .flatMap((node) => testsOf(node, first))
+    .flatMap((node) => testsOf(file, node, first))
     .filter(isIncluded)
     .flatMap((test) => descendants(test))
     .filter((node) => isNarrowable(file, node));
