@@ -1,6 +1,8 @@
 // Follows the callers of a function upwards, until each chain of calls is known to run in turn.
 import { isCoroutine } from "../lower/spellings.ts";
+import { isSetUpName } from "../models/application-conventions.ts";
 import { apiNamed } from "../models/libraries.ts";
+import { isInApplication } from "../project/applications.ts";
 import { roleOfCallback } from "../project/callbacks.ts";
 import { calleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
@@ -24,9 +26,11 @@ import {
   type Node,
   receiverOf,
   type Routine,
+  unwrap,
 } from "../syntax/nodes.ts";
-import { isMethod, parametersOf } from "../syntax/routines.ts";
+import { isMethod, methodOf, parametersOf } from "../syntax/routines.ts";
 import { isComponentPath } from "../syntax/sources.ts";
+import { isLongInterval } from "../tasks/entry-points.ts";
 import { type Guard, guardAt, lockOfSection } from "./call-guards.ts";
 import { type Holder, holderAtUse } from "./holders.ts";
 import {
@@ -89,6 +93,20 @@ function waitsForLastRound({ variables }: File, call: CallNode, { params: [last]
   return lastName(call.callee) === "reduce" && last !== undefined && variables.referencesTo(last).some(comesFirst);
 }
 
+/** `init` is too common a name to search for. In an application it is left to the maker of the object, unless that calls it on demand. */
+function isSetUpMethod(file: File, routine: Routine): boolean {
+  const name = nameOfRoutine(routine) ?? "";
+  const method = methodOf(routine);
+  const isOnSelf = ({ object }: { object: Node }): boolean => unwrap(object).type === "ThisExpression";
+  return (
+    isSetUpName(name) &&
+    method !== undefined &&
+    !method.decorators?.length &&
+    !file.outline.members.get(name)?.some(isOnSelf) &&
+    isInApplication(file)
+  );
+}
+
 class Ascent {
   readonly #file: File;
   readonly #isKeyed: boolean;
@@ -119,7 +137,9 @@ class Ascent {
 
   /** Like all methods here, it gives false as soon as runs can overlap, or the project cannot tell. */
   #add(lane: Lane): boolean {
-    if (overlapsItself(lane) || this.#lanes.some((other) => canMeet(lane, other))) return false;
+    const meets = (other: Lane): boolean =>
+      (lane.origin === other.origin || (!lane.isRare && !other.isRare)) && canMeet(lane, other);
+    if (overlapsItself(lane) || this.#lanes.some(meets)) return false;
     return this.#lanes.push(lane) > 0;
   }
 
@@ -147,8 +167,12 @@ class Ascent {
 
     this.#path.set(routine, links);
     const calls = this.#calls;
-    for (const use of usesOf(file, routine))
-      if (!use || ++this.#calls > MAX_CALLS || !this.#fromUse(use, routine, climb)) return false;
+    for (const use of usesOf(file, routine)) {
+      const isInTurn = use
+        ? this.#fromUse(use, routine, climb)
+        : isSetUpMethod(file, routine) && this.#add({ origin: START_UP, links });
+      if (++this.#calls > MAX_CALLS || !isInTurn) return false;
+    }
     this.#path.delete(routine);
     // Something that the project does not show calls a function with no caller.
     return this.#calls > calls;
@@ -209,6 +233,8 @@ class Ascent {
       case "completion":
       case "single-event":
         return this.#fromSite(user, fn, climb, true);
+      case "interval":
+        return isLongInterval(file, user) && this.#add({ origin: user, isRare: true, links: climb.links });
       case "wrapped":
       case "registered":
         // It is the helper that gives the function its arguments.

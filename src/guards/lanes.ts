@@ -31,6 +31,8 @@ export interface Lane {
   /** `START_UP`, a lock, or the function of which each run has an object of its own. */
   readonly origin: unknown;
   readonly isLocked?: boolean;
+  /** It runs so seldom that it hardly ever meets another run of the same work. */
+  readonly isRare?: boolean;
   /** What names the object. Nothing if it may be any that outlives a call. */
   readonly object?: unknown;
   /** No other lane has the object, unless it names it in the same way. */

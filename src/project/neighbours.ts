@@ -4,6 +4,7 @@ import { cached } from "../syntax/lookups.ts";
 import type { Disk } from "./files/disk.ts";
 import { filesWithWord, importersOf, specifiersIn } from "./files/importers.ts";
 import { listingOf } from "./files/listing.ts";
+import { type Json, packageAt } from "./files/manifests.ts";
 import { readModule } from "./files/parse.ts";
 import { publicFilesAround, resolveImport } from "./files/resolve.ts";
 import { lookAtDisk } from "./files/runs.ts";
@@ -113,6 +114,12 @@ export class Neighbours {
     const entries = home && path ? publicFilesAround(home.disk, path) : undefined;
     const exportsAnything = ({ exports }: Module): boolean => exports.named.size + exports.passedOn.length > 0;
     return entries?.map((entry) => this.moduleAt(entry)).some((entry) => !entry || exportsAnything(entry)) ?? true;
+  }
+
+  /** The package.json of a module. It is empty if there is none. */
+  manifestOf(module: Module): Json {
+    const [home, path] = [this.#place, this.pathOf(module)];
+    return (home && path && packageAt(home.disk, dirname(path))?.manifest) || {};
   }
 
   /** The files that may import one. The linted file is judged by its own text, which the disk may not have. */

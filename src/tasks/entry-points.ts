@@ -207,7 +207,7 @@ function overlapOfUse(file: File, use: Node, fn: FunctionNode): Overlap | undefi
     case "listener":
       return isForLastEvent(consumer) || pausesSource(file, consumer, fn) ? "possible" : "likely";
     case "interval":
-      return (numberOf(file, argumentOf(consumer, 1)) ?? 0) >= LONG_INTERVAL ? "possible" : "likely";
+      return isLongInterval(file, consumer) ? "possible" : "likely";
     case "forwarded":
       return "likely";
     case "test":
@@ -223,6 +223,10 @@ function overlapOfUse(file: File, use: Node, fn: FunctionNode): Overlap | undefi
 
 /** In milliseconds. Hardly any work lasts until the next run of such a timer. */
 const LONG_INTERVAL = 10 * 60_000;
+
+export function isLongInterval(file: File, timer: CallNode): boolean {
+  return (numberOf(file, argumentOf(timer, 1)) ?? 0) >= LONG_INTERVAL;
+}
 
 /** `5 * MINUTE`, if the file shows all its factors. */
 function numberOf(file: File, expression: Node | undefined, hops = 8): number | undefined {

@@ -30,7 +30,7 @@ export function isConstructor({ outline }: File, routine: Routine): boolean {
   const isOld =
     /^[A-Z]/.test(name) &&
     routine.type !== "ArrowFunctionExpression" &&
-    /^(Program|Export|Block|Variable)/.test(consumerOf(routine)?.type ?? "");
+    /^(Program|Svelte|Export|Block|Variable)/.test(consumerOf(routine)?.type ?? "");
   return isOld && outline.summaryOf(routine).writes.some(([, target]) => rootOf(target).type === "ThisExpression");
 }
 

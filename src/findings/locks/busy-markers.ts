@@ -1,12 +1,23 @@
 import { mayRemove, namesOf, type Write } from "../../lower/stored-names.ts";
 import { mayWait } from "../../lower/timing.ts";
 import { isEndedName, isLifecycleName, isTeardownName, standsForWork } from "../../models/conventions.ts";
+import { apiNamed } from "../../models/libraries.ts";
 import type { CallbackRole } from "../../models/vocabulary.ts";
 import { roleOfCallback } from "../../project/callbacks.ts";
 import type { File } from "../../project/file.ts";
 import { isThroughArgument } from "../../project/named-writes.ts";
 import { between, groupBy, memoized } from "../../syntax/lookups.ts";
-import { contains, isCall, isLoop, lastName, literalOf, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
+import {
+  assignedBy,
+  contains,
+  isCall,
+  isLoop,
+  lastName,
+  literalOf,
+  nameOfRoutine,
+  type Node,
+  unwrap,
+} from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { type Claim, claimsOf } from "../../tasks/claims.ts";
@@ -82,6 +93,14 @@ function resumesLater(file: File, { how, node, hold }: Escape): boolean {
   );
 }
 
+/** The handle of a timer that calls its function again stands until that run. */
+function startsOwnTimer({ act, summary }: Write): boolean {
+  const timer = assignedBy(act);
+  const name = nameOfRoutine(summary.routine);
+  const callsBack = (node: Node): boolean => name !== undefined && lastName(node) === name;
+  return isCall(timer) && apiNamed(lastName(timer.callee)).runs === "timer" && descendants(timer).some(callsBack);
+}
+
 /** A mark that only the end of its object lowers still stands for as long as the object is in use. */
 function endsItsObject(file: File, { summary }: Write): boolean {
   return summary.writes.some(([, target]) => isOneWayFlag(file, lastName(target)));
@@ -127,7 +146,7 @@ export function findStuckMarkers(file: File, traces: Traces): Leak[] {
     };
     const escape = escapeOf(file, hold);
     if (!escape || followsTeardown(file, escape) || resumesLater(file, escape)) continue;
-    if (!keepsCallersOut(file, traces, mark)) continue;
+    if ((escape.how === "return" && startsOwnTimer(mark)) || !keepsCallersOut(file, traces, mark)) continue;
     // What starts or ends an object may well be meant to run once, and another function may lower the mark.
     const routineName = nameOfRoutine(routine);
     const isLoweredElsewhere = writes.some(

@@ -12,6 +12,7 @@ import {
   isFunction,
   lastName,
   nameOfRoutine,
+  type Node,
   unwrap,
   valueStoredBy,
 } from "../../syntax/nodes.ts";
@@ -40,14 +41,32 @@ function isMonotonic({ value, place, gap }: WriteStep): boolean {
 function isMeantAsGuard(test: TestStep, act: WriteStep, kind: Kind, gaps: readonly SuspendStep[]): boolean {
   // Giving up after a failure, or after a delay, is not what the test stands before.
   if (kind === "flagRaisedLate" && (handlesFailure(act) || gaps.some(({ via }) => via === "timer"))) return false;
+  if (kind === "recordedLate" && act.how === "assign" && !act.place.key && act.gap?.via === "timer") return false;
   // Nor is a stand-in that is stored when the real thing cannot be had.
   if (kind === "duplicateCreate" && act.value.fresh && !act.value.loaded && handlesFailure(act)) return false;
+  // `if (!wasSeen) seen = true` only spares a write.
+  if (act.value.constant && test.gap === act.gap && kind !== "outdatedComparison" && isAllOfBranch(test, act))
+    return false;
   // A second notice costs nothing, and an owner starts and stops a thing one step at a time.
   const name = nameOfRoutine(test.frame.routine);
   if (kind === "flagRaisedLate" && (isNoticeName(lastName(act.subject)) || isTeardownName(name) || isStartName(name)))
     return false;
   // `if (this.started) throw` states that callers call once. It is an assertion, where the same on a key is a rule.
   return kind === "outdatedComparison" || act.place.keys.length > 0 || act.how !== "assign" || !throwsOtherwise(test);
+}
+
+function isAllOfBranch({ node }: TestStep, act: WriteStep): boolean {
+  const statement = consumerOf(node);
+  if (statement?.type !== "IfStatement" || statement.alternate) return false;
+  const { consequent } = statement;
+  const [only, other] = consequent.type === "BlockStatement" ? consequent.body : [consequent];
+  return only === consumerOf(act.node) && !other && !isUsedAgain(act, node);
+}
+
+/** Whether the variable that a test reads decides anything else. */
+function isUsedAgain({ frame }: WriteStep, test: Node): boolean {
+  const found = test.type === "UnaryExpression" ? test.argument : test;
+  return frame.file.variables.referencesTo(found).some((use) => use.range[0] > test.range[1]);
 }
 
 function throwsOtherwise({ node }: TestStep): boolean {

@@ -1,10 +1,11 @@
 // Which race a test and a later write make, going by what the test found and what the write stores.
 
-import { isClockRead } from "../../lower/spellings.ts";
-import { isTicketName, makesResource } from "../../models/conventions.ts";
+import { isClockRead, isLogCall } from "../../lower/spellings.ts";
+import { isOwnKeyField, isTicketName, makesResource } from "../../models/conventions.ts";
 import { mayBeSetTo } from "../../project/named-writes.ts";
 import { Place } from "../../project/place.ts";
-import { consumerOf, isCall, lastName, type Node, valueStoredBy } from "../../syntax/nodes.ts";
+import { consumerOf, contains, isCall, isFunction, lastName, type Node, valueStoredBy } from "../../syntax/nodes.ts";
+import { readsOf } from "../../tasks/accesses.ts";
 import { empties } from "../../tasks/claims.ts";
 import { type Fact, factsSince } from "../../tasks/facts.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
@@ -27,6 +28,19 @@ function kindOfFill(act: WriteStep, gaps: readonly SuspendStep[]): Kind {
     (gap) => gap.via === "await" && callsIn(gap).some(({ callee }) => makesResource(lastName(callee))),
   );
   return creates || act.value.owner ? "duplicateCreate" : "duplicateLoad";
+}
+
+/** `if (id) await edit(id); else id = (await post()).id` keeps the id of something that it has made, whatever the call is named. */
+export function updatesOrCreates(trace: Trace, { node, place, value }: WriteStep): boolean {
+  const stored = valueStoredBy(node);
+  if (!value.loaded || stored?.type !== "MemberExpression" || !isOwnKeyField(lastName(stored))) return false;
+  const uses = readsOf(trace, place).flatMap(({ sentBy }) => (isCall(sentBy) && !isLogCall(sentBy) ? [sentBy] : []));
+  for (let branch = node; branch.parent && !isFunction(branch); branch = branch.parent) {
+    const { parent } = branch;
+    const other = parent.type === "IfStatement" && (branch === parent.alternate ? parent.consequent : parent.alternate);
+    if (other && uses.some((use) => contains(other, use))) return true;
+  }
+  return false;
 }
 
 /** A miss under one key, and a fill under what may be another spelling of it: `get(name)`, then `set(row.id, …)`. */
@@ -84,7 +98,7 @@ export function judgeFill(trace: Trace, fact: Fact, act: WriteStep, gaps: readon
   }
   switch (outcome) {
     case "absent": {
-      const kind = kindOfFill(act, gaps);
+      const kind = updatesOrCreates(trace, act) ? "duplicateCreate" : kindOfFill(act, gaps);
       const ofRepeat = kind === "duplicateLoad" ? ofRepeatedLoad(trace, act, gaps) : ofRepeatedWork(act, gaps);
       return [kind, weakest(sureIf(!read.place.isGuessed), ofRepeat)];
     }

@@ -1,7 +1,9 @@
 import { isKeptOut } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
+import { isVisibilityName } from "../../models/application-conventions.ts";
 import { isDirtyName, isTeardownName } from "../../models/conventions.ts";
 import { consumerOf, contains, isFunction, lastName, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
+import { descendants } from "../../syntax/traverse.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { claimsOf } from "../../tasks/claims.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
@@ -93,7 +95,8 @@ export function* findClearedDirtyFlags({ trace, traces }: Scene): Iterable<Race>
         ownWrites.some(({ node }) => node === rival.write.node) ||
         (!rival.write.gap && (editsSaved(rival) || (check !== undefined && isAllOfFunction(rival.write)))));
     const rival = traces.writersOf(act.place).find((each) => isEdit(each) && !isKeptOut(trace, act, each));
-    const isOfSave = check !== undefined || isNamedDirty || endsSave(trace, act);
+    const showsSomething = descendants(act.subject).some((part) => isVisibilityName(lastName(part)));
+    const isOfSave = check !== undefined || isNamedDirty || (!showsSomething && endsSave(trace, act));
     const certainty = weakest(
       shared,
       ofGaps(earlier, gaps),

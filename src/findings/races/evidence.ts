@@ -2,10 +2,12 @@
 import { areKeptApart, isGivenSharedState, isRivalKeptApart, runsBesideOthers } from "../../guards/callers.ts";
 import { isKeptOut } from "../../guards/protection.ts";
 import { fateOf } from "../../guards/waiting.ts";
+import { isBorrowed } from "../../project/applications.ts";
 import { calleeOf } from "../../project/callees.ts";
 import { libraryBaseOf } from "../../project/makers.ts";
+import { assignedTo } from "../../project/origins.ts";
 import { mayTakeTime } from "../../project/waits.ts";
-import { isCall, type Node, unwrap } from "../../syntax/nodes.ts";
+import { isCall, lastName, type Node, rootOf, unwrap } from "../../syntax/nodes.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { traceOf } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
@@ -54,14 +56,24 @@ function showsSharing({ earlier, act, gaps, kind }: Race): boolean {
   return isCapacity || (isLeftRunning && act.kind === "write" && act.value.loaded === true);
 }
 
+/** What a call has taken out of a collection, as by `pop`, is its own. */
+function isTakenOut({ act: { subject, frame } }: Race): boolean {
+  const holder = rootOf(subject);
+  if (frame.file.variables.bindingOf(holder)?.home !== frame.routine) return false;
+  const values = assignedTo(frame.file, holder).map(unwrap);
+  const isTaken = (value: Node): boolean => isCall(value) && /^(pop|shift)$/.test(lastName(value.callee) ?? "");
+  return values.some(isTaken) && values.every((value) => isTaken(value) || value.type === "ObjectExpression");
+}
+
 /** A sure race stays so unless the project gives a reason for doubt. */
 export function weighEvidence<R extends Race>(race: R): R {
   const { trace, act, rival, gaps, certainty } = race;
+  if (certainty === "sure" && isBorrowed(trace.file)) return { ...race, certainty: "plausible" };
   // What a loop's own body does to it needs no other task.
   if (certainty !== "sure" || (gaps.length === 0 && rival !== undefined && traceOf(rival) === trace)) return race;
   const isDoubtful =
     act.place.root.kind === "parameter" ? !showsSharing(race) && !isGivenSharedState(trace, act.place) : isOfRow(race);
-  return isDoubtful || hasNoRealGap(race) ? { ...race, certainty: "plausible" } : race;
+  return isDoubtful || isTakenOut(race) || hasNoRealGap(race) ? { ...race, certainty: "plausible" } : race;
 }
 
 /** An update that never meets itself still loses what another function adds meanwhile. */

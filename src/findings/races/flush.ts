@@ -1,7 +1,9 @@
 import { isKeptOut, isOwnLateWrite, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
+import { isSelectionName } from "../../models/application-conventions.ts";
 import { endsObject, isPauseName, isStartName, isTeardownName } from "../../models/conventions.ts";
 import { isSearchMethod } from "../../models/iterators.ts";
+import { storedNameOf } from "../../project/named-writes.ts";
 import { Place } from "../../project/place.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
@@ -29,7 +31,7 @@ import { workOf } from "./repeats.ts";
 
 /** `{ sent: 0, failed: 0 }` */
 function isZeroed({ fields }: Value): boolean {
-  return fields !== undefined && [...fields.values()].every(isEmpty);
+  return fields !== undefined && fields.size > 0 && [...fields.values()].every(isEmpty);
 }
 
 function resets(act: WriteStep): boolean {
@@ -92,6 +94,15 @@ function givesUp({ entry }: Trace, act: WriteStep): boolean {
   return handlesFailure(act) || (act.frame.routine === entry && endsObject(nameOfRoutine(entry)));
 }
 
+/** A selection is reset when its action is done, and a list that is filled again at once is replaced by what was loaded. */
+function isNoBuffer(trace: Trace, act: WriteStep): boolean {
+  const refills = (write: WriteStep): boolean =>
+    write.id > act.id && write.gap === act.gap && write.place.parent === act.place && write.value.loaded === true;
+  const name =
+    act.place.field === "value" ? act.place.parent && storedNameOf(act.place.parent) : storedNameOf(act.place);
+  return isSelectionName(name) || trace.writes.some(refills);
+}
+
 /** A `for…of` over the list itself reaches what is appended while its body waits. */
 function meetsLatecomers({ steps }: Trace, act: WriteStep, gaps: readonly SuspendStep[]): boolean {
   return steps.some(
@@ -126,7 +137,7 @@ export function* findClearedBuffers({ trace, traces }: Scene): Iterable<Race> {
     const isNear = earlier.frame.depth - (commonFrame(earlier, act)?.depth ?? 0) < 2;
     const undoesStart = closesMembers(earlier) && isStartName(nameOfRoutine(rival.trace.entry));
     const isFlush = isAwaited && isNear && !givesUp(trace, act) && !undoesStart && trace.overlap !== "possible";
-    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(isFlush));
+    const certainty = weakest(shared, ofGaps(earlier, gaps), sureIf(isFlush && !isNoBuffer(trace, act)));
     yield { kind: "clearedAfterFlush", certainty, trace, earlier, gaps, act, rival: rival.write };
   }
 }

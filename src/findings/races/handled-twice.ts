@@ -1,4 +1,5 @@
 import { protectionFromItself } from "../../guards/protection.ts";
+import { isSelectionName } from "../../models/application-conventions.ts";
 import { isResetName, isTeardownName } from "../../models/conventions.ts";
 import { isCall, lastName, nameOfRoutine } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
@@ -33,7 +34,7 @@ export function* findJobsHandledTwice(scene: Scene): Iterable<Race> {
       overlap,
       ofGaps(loop, gaps),
       ofDistance(scene, loop, act),
-      sureIf(!isTeardownName(name) && !isResetName(name)),
+      sureIf(!isTeardownName(name) && !isResetName(name) && !isSelectionName(lastName(loop.subject))),
       despite(protectionFromItself(trace, loop, act, place)),
     );
     yield { kind: "handledTwice", certainty, trace, earlier: loop, gaps, act };

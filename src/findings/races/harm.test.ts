@@ -18,6 +18,7 @@ function rankOf(code) {
 test.each([
   ["a query", fill("held = await query(id);")],
   ["a filtered list", fill("let rows = await query(id); rows = rows.filter(isShown); held = rows;")],
+  ["a query after a sleep", fill("await new Promise((done) => setTimeout(done, 9)); held = await query(id);")],
   ["parsed data", fill("const text = await download(id); held = JSON.parse(text);")],
 ])("loading %s twice is only duplicated work", (_, code) => {
   expect(rankOf(code)).toEqual(["duplicateLoad", false, false]);
@@ -63,4 +64,26 @@ test("a late time stamp is essential for a cooldown, and not for an expiry", () 
 test("work behind a late flag is essential if it has an effect, and not if it sets something up", () => {
   expect(rankOf(once("await sendInvoice();"))).toEqual(["flagRaisedLate", true, true]);
   expect(rankOf(once("await initEngine();"))).toEqual(["flagRaisedLate", true, false]);
+});
+
+test("what is put together after the wait is essential only if it has to be ended", () => {
+  expect(rankOf(fill("const url = await address(); held = createSocket(url);"))[2]).toBe(true);
+  expect(rankOf(fill("const url = await address(); held = createParser(url);"))[2]).toBe(false);
+  expect(rankOf(fill("held = await buildOpenApiSpec();"))[2]).toBe(false);
+});
+
+test("an object that is set up during the wait is essential", () => {
+  expect(rankOf(fill("let pad = null; pad = new Pad(id); await pad.init(); held = pad;"))[2]).toBe(true);
+});
+
+test("a table that is loaded twice is not essential, and a limit that is passed is", () => {
+  const table = (limit) => `const prices = new Map();
+    export async function load(id) { if (prices.size > ${limit}) return; prices.set(id, await fetchPrice(id)); }`;
+  expect(rankOf(table(9))[2]).toBe(true);
+  expect(lint(table(0), { preset: "essential" })).toEqual([]);
+});
+
+test("a load that depends on a choice does more than repeat work", () => {
+  const choose = "let channel; export function choose(next) { channel = next; }";
+  expect(rankOf(fill("held = await query(channel);", choose))).toEqual(["duplicateObject", true, false]);
 });

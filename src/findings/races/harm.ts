@@ -2,6 +2,14 @@
 
 import { isClockRead } from "../../lower/spellings.ts";
 import {
+  createsThing,
+  isRenewingName,
+  isResourceName,
+  isSetUpName,
+  opensResource,
+} from "../../models/application-conventions.ts";
+import {
+  isOutwardName,
   isRandomName,
   isRemovalName,
   isRepeatableName,
@@ -9,6 +17,9 @@ import {
   makesResource,
 } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
+import { isInApplication } from "../../project/applications.ts";
+import { ownCalleeOf } from "../../project/callees.ts";
+import { writesTo } from "../../project/named-writes.ts";
 import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 import { NONE } from "../../syntax/lookups.ts";
 import {
@@ -18,20 +29,28 @@ import {
   contains,
   isCall,
   isFunction,
+  isReturned,
   isWaitedFor,
   lastName,
+  nameOfRoutine,
   type Node,
+  receiverOf,
+  type Routine,
   unwrap,
   valueStoredBy,
 } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { buildsOnItself } from "../../tasks/accesses.ts";
-import { reaches } from "../../tasks/order.ts";
-import type { WriteStep } from "../../tasks/steps.ts";
+import { buildsOnItself, writesOf } from "../../tasks/accesses.ts";
+import type { Fact } from "../../tasks/facts.ts";
+import { framesOf } from "../../tasks/frames.ts";
+import { isConstructor } from "../../tasks/instances.ts";
+import { conditionsOf, reaches } from "../../tasks/order.ts";
+import type { ReadStep, SuspendStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { mutationAt } from "../stores/changes.ts";
 import { sharing } from "./certainty.ts";
-import type { Kind, Race } from "./finding.ts";
+import { updatesOrCreates } from "./check-verdicts.ts";
+import type { Finding, Kind, Race } from "./finding.ts";
 import { callsIn, workOf } from "./repeats.ts";
 import { storesNewObject } from "./replacement.ts";
 
@@ -50,6 +69,16 @@ function startsSomething({ callee }: CallNode): boolean {
   const name = lastName(callee);
   const { runs } = apiNamed(name);
   return makesResource(name) || isRandomName(name) || runs === "timer" || runs === "interval";
+}
+
+/** `initIndex()` can be repeated, and a `createParser()` that needs no wait only puts an object together. */
+function leavesNothingBehind(call: CallNode): boolean {
+  const name = lastName(call.callee);
+  if (isRepeatableName(name)) return true;
+  if (!makesResource(name) || opensResource(name) || isResourceName(name)) return false;
+  return (
+    !createsThing(name) || !(isWaitedFor(call) || isReturned(call) || consumerOf(call)?.type === "ArrayExpression")
+  );
 }
 
 /** The calls whose result is stored, as it is or through the function's own variables. */
@@ -146,17 +175,29 @@ function accumulates({ trace, earlier, act }: Race): boolean {
   return trace.writes.some((write) => addsUp(write) && isOfWork(write));
 }
 
+function isSleep(gap: SuspendStep): boolean {
+  return callsIn(gap).some(({ callee }) => apiNamed(lastName(callee)).runs === "timer");
+}
+
 function isStatement(call: CallNode): boolean {
   const wait = consumerOf(call);
   return wait !== undefined && consumerOf(wait)?.type === "ExpressionStatement";
 }
 
 /** Whether the work is a call that is made for its effect, such as a payment, and not one that sets something up. */
-function hasEffect({ gaps }: Race): boolean {
+function hasEffect({ trace, gaps }: Race): boolean {
+  // A recursive call does what the trace has already shown.
+  const isSeen = (call: CallNode): boolean => trace.entered.has(ownCalleeOf(trace.file, call) as Routine);
+  const canBeRepeated = (call: CallNode): boolean => {
+    const name = lastName(call.callee);
+    if (isRepeatableName(name) || isRenewingName(name) || apiNamed(name).isCheap || isSeen(call)) return true;
+    // An application mostly waits for helpers that set something up, so there the name has to speak of an effect.
+    return !isOutwardName(name) && isInApplication(trace.file);
+  };
   return gaps
-    .filter(({ resumes, via }) => !resumes && via === "await")
+    .filter((gap) => !gap.resumes && gap.via === "await" && !isSleep(gap))
     .map(workOf)
-    .some((work) => isCall(work) && isStatement(work) && !isRepeatableName(lastName(work.callee)));
+    .some((work) => isCall(work) && isStatement(work) && !canBeRepeated(work));
 }
 
 /** An expiry or a cooldown that is renewed too late lets the work be done twice, and no more. */
@@ -165,26 +206,80 @@ function stampsTime({ node, frame }: WriteStep): boolean {
   return stored !== undefined && ingredientsOf(frame.file, stored).some(isClockRead);
 }
 
-/** Plain data that is put together from what was loaded, or that a function named like `initIndex` gives. */
+/** Plain data that is put together from what was loaded. */
 function isOnlyData({ value }: WriteStep, starts: readonly CallNode[]): boolean {
-  return !value.owner && !value.tasks && starts.every(({ callee }) => isRepeatableName(lastName(callee)));
+  return !value.owner && !value.tasks && starts.every(leavesNothingBehind);
 }
 
-export function outcomeOf(race: Race): Outcome {
+/** `if (Object.keys(prices).length > 0) return` asks whether a table has been loaded, and sets no limit. */
+function fillsEmptyTable({ earlier, act }: Race): boolean {
+  const isAgainstZero = ({ read, against }: Fact): boolean => read === earlier && against?.constant?.value === 0;
+  const isData = act.kind === "write" && act.how === "assign" && !act.value.fresh;
+  return isData && conditionsOf(act).some(({ test }) => test.facts.some(isAgainstZero));
+}
+
+/** A new object that is set up during the wait has state, which its two holders do not share. */
+function isSetUpMeanwhile({ gaps, site, trace: { file } }: Finding): boolean {
+  const stored = valueStoredBy(site);
+  const binding = stored && file.variables.bindingOf(stored);
+  const isOnStored = (call: CallNode): boolean => file.variables.bindingOf(receiverOf(call) ?? call) === binding;
+  return (
+    stored !== undefined &&
+    assignedTo(file, stored).some((value) => unwrap(value).type === "NewExpression") &&
+    gaps.flatMap(callsIn).some(isOnStored)
+  );
+}
+
+/** One place takes the answers to different questions, so the two loads need not give the same. */
+function dependsOnChoice({ trace, earlier }: Race, { place, value, frame: { file } }: WriteStep): boolean {
+  const isChosen = (read: ReadStep): boolean =>
+    read.sentBy !== undefined &&
+    !place.covers(read.place) &&
+    !read.place.covers(place) &&
+    writesTo(file, read.place).some(
+      ({ summary: { routine } }) =>
+        !isConstructor(file, routine) && !isSetUpName(nameOfRoutine(routine)) && !trace.entered.has(routine),
+    );
+  const isPicked = (write: WriteStep): boolean =>
+    write.id < earlier.id &&
+    write.value.read?.place.key !== undefined &&
+    write.value.read.place.key.origin !== "constant";
+  return place.keys.length === 0 && (writesOf(trace, place).some(isPicked) || value.inputs.some(isChosen));
+}
+
+/** In an application these mostly last a moment, and leave nothing behind. A limit that is passed stays so. */
+function isDebatable(race: Race): boolean {
+  const { kind, earlier, act, trace } = race;
+  const isLimit = earlier.kind === "read" && (earlier.how === "size" || (act.kind === "write" && buildsOnItself(act)));
+  const isPassing = kind === "outdatedComparison" ? !isLimit && !hasEffect(race) : kind === "emptyWhileRefilled";
+  return isPassing && isInApplication(trace.file);
+}
+
+export function outcomeOf(race: Finding): Outcome {
   const { kind, trace, act, gaps } = race;
   const isFill = kind === "duplicateLoad" || kind === "duplicateCreate";
   const isLate = kind === "flagRaisedLate" || kind === "recordedLate";
-  if (act.kind !== "write" || !(isFill || isLate || (kind === "outdatedComparison" && stampsTime(act))))
-    return { topic: kind, harm: "wrong" };
-  const starts = [...gaps.flatMap(callsIn), ...makersOf(act)].filter(startsSomething);
-  const doesMore = hasEffect(race) || accumulates(race);
+  if (
+    act.kind !== "write" ||
+    !(isFill || isLate || (kind === "outdatedComparison" && (stampsTime(act) || fillsEmptyTable(race))))
+  )
+    return { topic: kind, harm: isDebatable(race) ? "unknown" : "wrong" };
+  // What a helper opens on its way to some data, it keeps to itself.
+  const isOwnWork = (gap: SuspendStep): boolean => !act.value.fields || framesOf(act).includes(gap.frame);
+  const works = gaps.filter((gap) => !isSleep(gap) && isOwnWork(gap)).flatMap(callsIn);
+  const starts = [...works, ...makersOf(act)].filter(startsSomething);
+  const isListedTwice = act.how === "append" || act.how === "prepend";
+  const doesMore = isListedTwice || hasEffect(race) || accumulates(race);
   const creates = !isOnlyData(act, starts);
   if (!isFill) return { topic: kind, harm: doesMore || (creates && starts.length > 0) ? "wrong" : "unknown" };
   const isContainer =
-    kind === "duplicateCreate" && (act.value.fresh === "empty" || storesNewObject(act.frame.file, act));
-  if (creates || isContainer || makesWhatIsMissing(act) || isResource(act))
+    kind === "duplicateCreate" &&
+    (act.value.fresh === "empty" || storesNewObject(act.frame.file, act) || isSetUpMeanwhile(race));
+  if (creates || isContainer || makesWhatIsMissing(act) || updatesOrCreates(trace, act) || isResource(act))
     return { topic: "duplicateCreate", harm: "wrong" };
   if (doesMore) return { topic: kind === "duplicateLoad" ? "recordedLate" : kind, harm: "wrong" };
   if (kind === "duplicateCreate" || starts.length > 0) return { topic: "duplicateCreate", harm: "unknown" };
-  return isChanged(trace, act) ? { topic: "duplicateObject", harm: "unknown" } : { topic: kind, harm: "repeats" };
+  return isChanged(trace, act) || dependsOnChoice(race, act)
+    ? { topic: "duplicateObject", harm: "unknown" }
+    : { topic: kind, harm: "repeats" };
 }

@@ -12,6 +12,69 @@ test.each([
     "mkdir(p)",
   ],
   [
+    "a copy that is stored after it was sent",
+    (next) => `let tally = {}; export function count(id) { tally[id] = 1; }
+      export async function f(fresh) { await save(tally); tally = ${next}; }`,
+    "{ ...fresh }",
+    "{}",
+  ],
+  [
+    "a selection that is reset after its action",
+    (list) => `let ${list} = []; export function add(id) { ${list}.push(id); }
+      export async function f() { await remove(${list}); ${list} = []; }`,
+    "selectedIds",
+    "pendingIds",
+  ],
+  [
+    "a dialog that is closed after its save",
+    (flag) => `let draft, ${flag} = false; export function edit(next) { draft = next; ${flag} = true; }
+      export async function f() { await save(draft); ${flag} = false; }`,
+    "showDialog",
+    "touched",
+  ],
+  [
+    "a row that is loaded again by its own path",
+    (sent) => `let row = {}; export async function f() { row = await reload(row.${sent}); }`,
+    "path",
+    "cursor",
+  ],
+  [
+    "a value that was taken out of its cache",
+    (take) => `const cache = new Map();
+      export async function f(id) { const page = cache.${take}(id); if (!page.menu) page.menu = await load(id); }`,
+    "pop",
+    "get",
+  ],
+  [
+    "a loader that keeps its promise",
+    (store) => `const loads = {}; let bell;
+      async function soundOf(name) { loads[name] ${store} (async () => { const file = await read(name); return play(file); })(); return loads[name]; }
+      export async function f() { if (bell) return; bell = await soundOf("bell"); }`,
+    "??=",
+    "=",
+  ],
+  [
+    "a test that only spares a write",
+    (more) => `let isKnown = false;
+      export async function f() { const was = isKnown; await ping(); if (!was) { ${more} isKnown = true; } }`,
+    "",
+    "greet();",
+  ],
+  [
+    "an id that is looked up, and not one of something that is made",
+    (otherwise) => `const state = {};
+      export async function f() { if (state.noteId) { ${otherwise} } else { const note = await pin(); state.noteId = note.id; } }`,
+    "return state.noteId;",
+    "await edit(state.noteId);",
+  ],
+  [
+    "the handle of a timer that calls its function again",
+    (later) => `let timer = null;
+      export function f() { if (isEarly()) { if (!timer) { timer = setTimeout(() => ${later}(), 9); } return; } timer = null; }`,
+    "f",
+    "warn",
+  ],
+  [
     "a dialog that keeps callers apart",
     (ask) => `const allowed = [];
       export async function f(x) { if (allowed.includes(x)) return; await ${ask}(x); allowed.push(x); }`,

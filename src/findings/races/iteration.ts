@@ -91,7 +91,7 @@ function removesEachMember({ writes }: Trace, loop: LoopStep, end: Step): boolea
   );
 }
 
-function usesResult({ node }: SuspendStep): boolean {
+export function usesResult({ node }: SuspendStep): boolean {
   return node.type === "AwaitExpression" && consumerOf(node)?.type !== "ExpressionStatement";
 }
 

@@ -75,6 +75,8 @@ function isBuiltOn(read: ReadStep, act: WriteStep): boolean {
   if (isLifecycleName(name) || isConfiguringName(name)) return false;
   if (read.frame.depth > act.frame.depth || act.value.fresh || read.place !== act.place) return false;
   let user = consumerOf(read.node);
+  // `this.tag = await fetchTag(this.tag.id)` only says which one is wanted.
+  if (user?.type === "MemberExpression" && isIdentifierName(lastName(user))) return false;
   if (user?.type === "Property") user = consumerOf(user.parent);
   while (user && /^(Logical|Binary|Member)Expression$|^SpreadElement$|^TemplateLiteral$/.test(user.type))
     user = consumerOf(user);

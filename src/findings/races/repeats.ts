@@ -102,12 +102,22 @@ function isSharedLoad({ file }: Trace, work: Node): boolean {
   return root.type === "ThisExpression" || (root.type === "Identifier" && !isLocal);
 }
 
+/** A loader that keeps its promise lets overlapping calls share one load. */
+function keepsPromise({ writes }: Trace, work: Node): boolean {
+  return writes.some(
+    ({ frame, value, conditions }) => frame.site === work && value.tasks && conditions?.test.frame === frame,
+  );
+}
+
 /** How surely it does harm to load twice what `act` stores. */
 export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly SuspendStep[]): Certainty {
   const works = gaps.filter(({ resumes }) => !resumes).map(workOf);
   // Looking up an identifier or a version twice costs little and gives the same one.
   // If nobody takes it from there, the entry only records that something was done.
   if (storesFact(act, works) && readsOf(trace, act.place).some(({ how }) => how === "value")) return "plausible";
+
+  const own = gaps.filter(({ frame }) => frame === act.frame).map(workOf);
+  if (own.length > 0 && own.every((work) => keepsPromise(trace, work))) return "plausible";
 
   if (works.length === 0) return "sure";
   if (works.every((work) => isSharedLoad(trace, work)))

@@ -9,6 +9,7 @@ import { traceOf } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { isRuledOutByCallers, weighEvidence } from "./evidence.ts";
 import { type Certainty, type Finding, KINDS, type Race } from "./finding.ts";
+import { isUnlikelyInApplication } from "./in-applications.ts";
 
 /** How many earlier findings with a part in common each is compared with. It keeps the time linear. */
 const MAX_COMPARED = 32;
@@ -174,7 +175,8 @@ export function selectFindings(races: readonly Race[], traces: Traces, wanted: C
     )
       continue;
     if (isRuledOutByCallers(finding, traces)) continue;
-    chosen.push(finding);
+    const isDoubtful = finding.certainty === "sure" && isUnlikelyInApplication(finding);
+    if (!isDoubtful || wanted !== "sure") chosen.push(isDoubtful ? { ...finding, certainty: "plausible" } : finding);
     for (const part of parts) append(byPart, part, finding);
   }
   return chosen.sort((a, b) => a.site.range[0] - b.site.range[0]);

@@ -163,7 +163,8 @@ export function* findStalePreconditions(scene: Scene): Iterable<Race> {
         root.kind === "foreign" && !isGuessed ? "sure" : shared,
         ofGaps(earlier, gaps),
         act.kind === "read" ? ofDistance(scene, earlier, act) : "sure",
-        sureIf(conflict.isHarmful),
+        // What is stored about a failure is true whatever has happened since.
+        sureIf(conflict.isHarmful && !(act.kind === "write" && !act.value.loaded && handlesFailure(act))),
       );
       const kind = act.kind === "write" ? "undoesSibling" : "usedAfterClose";
       yield { kind, certainty, trace, earlier, gaps, act, rival: conflict.rival };

@@ -1,6 +1,7 @@
 import { isKeptOut, protectionFromItself, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked, looksAgain } from "../../guards/rechecks.ts";
 import { isEventProperty } from "../../lower/spellings.ts";
+import { isElementName } from "../../models/application-conventions.ts";
 import { isUniqueName, isUnlistenName } from "../../models/conventions.ts";
 import { Place } from "../../project/place.ts";
 import { memoized, passing } from "../../syntax/lookups.ts";
@@ -19,7 +20,8 @@ import { endOfPredecessor, isStopped, methodCalledOn } from "./replacement.ts";
 /** The key of a loop's element has a name only where it is used. */
 function hasUniqueKey({ place, node }: WriteStep): boolean {
   const argument = isCall(node) ? node.arguments[0] : undefined;
-  return isUniqueName(place.key?.name ?? (argument && lastName(argument)));
+  const name = place.key?.name ?? (argument && lastName(argument));
+  return isUniqueName(name) || isElementName(name);
 }
 
 /** The write that put this call's own entry in the place. It may come later in the source than the continuation that removes it. */

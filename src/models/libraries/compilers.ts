@@ -1,4 +1,5 @@
 // What TypeScript, Babel, esbuild and SWC turn an async function into.
+import { matching } from "../../syntax/words.ts";
 import { each, type Model } from "../vocabulary.ts";
 
 export const compilers: Model = {
@@ -8,3 +9,8 @@ export const compilers: Model = {
     runs: "coroutine",
   }),
 };
+
+/** The helpers that webpack, esbuild, Rollup and Browserify define in what they write. */
+export const marksBundle = matching(
+  /(function|var)\s+(__webpack_require__|__commonJS|getDefaultExportFromCjs)\b|\bfunction\(require,module,exports\)\{/,
+);

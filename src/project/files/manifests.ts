@@ -1,5 +1,6 @@
 import { dirname, join } from "node:path";
 import stripJsonComments from "strip-json-comments";
+import { DESKTOP_SHELL } from "../../models/libraries/electron.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import type { Disk } from "./disk.ts";
 
@@ -64,5 +65,9 @@ export const workspaceOf = memoized((disk: Disk, inner: Package): Package | unde
 
 /** Whether code outside the repository can import a package. */
 export function isPublished({ manifest }: Package): boolean {
-  return manifest["private"] !== true && ["main", "exports", "bin"].some((field) => manifest[field] !== undefined);
+  const has = (field: string): boolean => manifest[field] !== undefined;
+  // `npm init` gives every package a `main`. One that is started, and says nothing else to importers, is a program.
+  const isStarted = "start" in asJson(manifest["scripts"]) || DESKTOP_SHELL in asJson(manifest["devDependencies"]);
+  const isProgram = isStarted && !["types", "typings", "module", "files"].some(has);
+  return manifest["private"] !== true && (has("exports") || has("bin") || (has("main") && !isProgram));
 }

@@ -84,6 +84,9 @@ const entriesOf = memoized((disk: Disk, home: Package): readonly string[] | unde
   const { exports, source, module, main, bin } = home.manifest;
   const targets = stringsIn(exports ?? [source, module, main]).filter((target) => !/\.(json|css)$/.test(target));
   const entries = targets.flatMap((target) => fileInPackage(disk, home, target) ?? []);
+  // `npm init` writes this `main` whether or not there is such a file.
+  const isLeftOver = targets.join() === "index.js" && entries.length === 0 && !fileInPackage(disk, home, "src/index");
+  if (isLeftOver && bin === undefined) return [];
   const isUnknown = targets.some((target) => target.includes("*")) || (targets.length > 0 && entries.length === 0);
   return isUnknown
     ? undefined
