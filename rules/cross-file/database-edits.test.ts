@@ -44,10 +44,16 @@ describe("the suggestion", () => {
       "await tx.order.update(",
     ],
     [
-      "takes no comparison of ids for a narrowing",
+      "takes no comparison of ids, and no promise, for a narrowing",
       prisma(),
-      `if (res.id === res.ownerId) return; ${(FIND + CREATE).replaceAll("{ team }", "{ team: res.id }")}`,
+      `if (res.id === res.ownerId || !(await may(res.id))) return; ${(FIND + CREATE).replaceAll("{ team }", "{ team: res.id }")}`,
       "${res.id}",
+    ],
+    [
+      "takes no member of an enum for a narrowed value",
+      `${prisma()} import { Kind } from "./kinds";`,
+      `if (!wants(Kind.Rush)) return; ${FIND} ${CREATE.replace("{ team }", "{ team, kind: Kind.Rush }")}`,
+      "kind: Kind.Rush",
     ],
     ["opens a transaction", prisma(), FIND + CREATE, "return db.$transaction(async (tx) => {"],
     ["locks the key that is looked for", prisma(), FIND + CREATE, "const lockKey = `order:${team}`"],

@@ -21,6 +21,8 @@ import { isDeclaredIn, isReassigned, isWithin, mentionsOf, variablesIn } from ".
 function testsOfExit(file: LintedFile, test: Node): Node[] {
   if (test.type === "LogicalExpression" && test.operator === "||")
     return [test.left, test.right].flatMap((side) => testsOfExit(file, side));
+  // A function that gives a promise is no type guard.
+  if ((test.type === "UnaryExpression" ? test.argument : test).type === "AwaitExpression") return [];
   const isKeyOfLocal = (side: Node): boolean =>
     side.type === "MemberExpression" &&
     isIdName(lastName(side)) &&
@@ -57,11 +59,16 @@ function isCollection(file: LintedFile, node: Node): boolean {
   return place !== undefined && file.kinds.of(place) !== undefined;
 }
 
+/** `Kind.Reply`, which has one value. */
+function isEnumMember(node: Node): boolean {
+  return node.type === "MemberExpression" && /^[A-Z][a-z]\w*\.[A-Z][a-z]\w*$/.test(plainTextOf(node));
+}
+
 /** Whether a part of a test can be narrowed by it. A sum cannot, nor a collection that is only asked about, nor a key. */
 function isNarrowable(file: LintedFile, node: Node): boolean {
   if (node.type !== "MemberExpression" && !file.variables.bindingOf(node)) return false;
   const user = consumerOf(node);
-  if (callOf(node)) return false;
+  if (callOf(node) || isEnumMember(node) || (user && isEnumMember(user))) return false;
   if (user?.type === "BinaryExpression") return /^([=!]==?|in|instanceof)$/.test(user.operator);
   if (user?.type === "MemberExpression")
     return user.optional || !(isCollection(file, node) || plainTextOf(node) === "process.env");

@@ -39,7 +39,9 @@ function hooksIn({ source }: File, names: readonly string[]): Hook[] {
     const name = String(node.type === "Property" ? lastName(node.key) : (literalOf(node) ?? lastName(node)));
     if (!names.includes(name) || node.type === "Identifier") return [];
     const user = consumerOf(node);
-    return node.type === "Property" ? [[name, node.value]] : isCall(user) ? [[name, argumentOf(user, -1)]] : [];
+    if (node.type === "Property") return [[name, node.value]];
+    const isAdded = isCall(user) && (user.callee === node || user.arguments[0] === node);
+    return isAdded ? [[name, argumentOf(user, -1)]] : [];
   });
 }
 
