@@ -192,5 +192,6 @@ test("essential keeps a passed limit in an application, and not a state that is 
     );
   expect(essentialIn("if (state >= 5) return; await prepare(); state++;")).toHaveLength(1);
   expect(essentialIn("if (state === 0) { await sendInvoice(); state = 1; }")).toHaveLength(1);
+  expect(essentialIn("if (state === 0) { await prepare(); state = new Client(); }")).toHaveLength(1);
   expect(essentialIn("if (state === 0) { await prepare(); state = 1; }")).toEqual([]);
 });

@@ -251,7 +251,9 @@ function dependsOnChoice({ trace, earlier }: Race, { place, value, frame: { file
 function isDebatable(race: Race): boolean {
   const { kind, earlier, act, trace } = race;
   const isLimit = earlier.kind === "read" && (earlier.how === "size" || (act.kind === "write" && buildsOnItself(act)));
-  const isPassing = kind === "outdatedComparison" ? !isLimit && !hasEffect(race) : kind === "emptyWhileRefilled";
+  const losesObject = act.kind === "write" && storesNewObject(act.frame.file, act);
+  const isPassing =
+    kind === "outdatedComparison" ? !isLimit && !losesObject && !hasEffect(race) : kind === "emptyWhileRefilled";
   return isPassing && isInApplication(trace.file);
 }
 
