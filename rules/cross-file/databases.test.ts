@@ -1,4 +1,5 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { Project } from "../testing/project.ts";
 import { createProject, lintFile, testTwins } from "./testing/projects.ts";
 
 const JOIN = `--- src/join.ts import { db, members, Member } from "./db";
@@ -204,4 +205,11 @@ testTwins("what runs a query", "", {
   "not a migration": `--- [[jobs~upgrades]]/1.0/raise.ts export async function run(redis) {
       await redis.set("n", Number(await redis.get("n")) + 1); // racy
     }`,
+});
+
+test("a folder of migrations counts without a project too", () => {
+  const code = `export async function run(redis) { await redis.set("n", Number(await redis.get("n")) + 1); }`;
+  const project = new Project({ "upgrades/1.0/raise.ts": code, "jobs/1.0/raise.ts": code });
+  onTestFinished(() => project.remove());
+  expect(["upgrades", "jobs"].map((folder) => lintFile(project, `${folder}/1.0/raise.ts`).length)).toEqual([0, 1]);
 });

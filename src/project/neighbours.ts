@@ -63,10 +63,12 @@ export class Neighbours {
     return this.#givenPath;
   }
 
-  /** Whether the linted file lies, within its project, below a folder of such a name. */
+  /** Whether the linted file lies, within its project, below a folder of such a name. Without a project, the two nearest count. */
   isBelow(isWanted: (folder: string) => boolean): boolean {
-    const home = this.#givenPath?.split(sep).some(isWanted) && this.#place;
-    return home ? relative(home.root, dirname(home.path)).split(sep).some(isWanted) : false;
+    const folders = this.#givenPath?.split(sep).slice(0, -1) ?? [];
+    if (!folders.some(isWanted)) return false;
+    const home = this.#place;
+    return (home ? relative(home.root, dirname(home.path)).split(sep) : folders.slice(-2)).some(isWanted);
   }
 
   pathOf(module: Module): string | undefined {
