@@ -1,5 +1,6 @@
 // A call that joins a load would have had a hit, had it come a little later. So the two must come to the same.
 import { isLogCall } from "../../lower/spellings.ts";
+import { isCopyingName } from "../../models/conventions.ts";
 import type { LintedFile } from "../../project/file.ts";
 import {
   consumerOf,
@@ -87,6 +88,15 @@ function worksOnValue(file: LintedFile, { hit, finding: { trace, act } }: Fill):
     isWritten(node) &&
     file.variables.bindingOf(rootOf(node))?.home === act.frame.routine;
   return isInside || ownNodes(hit).some(isOnLocal);
+}
+
+/** Whether the cache keeps a copy, so that the caller of a miss has the loaded object to itself. */
+export function givesOriginalAway(file: LintedFile, { store, fn }: Fill): boolean {
+  const exit = returnAfter(file, fn, store);
+  const result = exit?.type === "ReturnStatement" ? resultOf(exit.argument) : undefined;
+  const copies = (node: Node): boolean =>
+    isCall(node) && isCopyingName(lastName(node.callee)) && isSameCode(file.source, node.arguments[0], result);
+  return descendants(store).some(copies);
 }
 
 export function endsLikeHit(file: LintedFile, fill: Fill): boolean {

@@ -15,7 +15,7 @@ import { insertBefore, statement } from "../edit/statements.ts";
 import { type Fill, fillOf } from "../fills/fill.ts";
 import { type Invalidation, invalidationsOf } from "../fills/invalidations.ts";
 import { Inputs } from "../fills/keys.ts";
-import { endsLikeHit, storesSomeResults } from "../fills/outcomes.ts";
+import { endsLikeHit, givesOriginalAway, storesSomeResults } from "../fills/outcomes.ts";
 import { labelOf, ownerOfFill } from "../fills/owners.ts";
 import { shareFallback, shareMiss } from "../fills/share-miss.ts";
 import { sharePromise, shareStored, shareValue } from "../fills/share-value.ts";
@@ -71,7 +71,7 @@ export const shareLoad: Fixer = (draft, finding, traces) => {
   const fill = fillOf(file, finding);
   const invalidations =
     fill && endsLikeHit(file, fill) && !hasOtherWayIn(fill, traces) && invalidationsOf(file, fill, traces);
-  if (!fill || !invalidations) return false;
+  if (!fill || !invalidations || givesOriginalAway(file, fill)) return false;
   const inputs = new Inputs(file, fill);
 
   const open = (at: Node): string | undefined => {

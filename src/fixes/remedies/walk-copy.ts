@@ -1,10 +1,12 @@
 import type { Finding } from "../../findings/races/finding.ts";
+import { Place } from "../../project/place.ts";
 import {
   consumerOf,
   contains,
   isCall,
   isFunction,
   lastName,
+  nameOfRoutine,
   type Node,
   receiverOf,
   withWrappers,
@@ -13,10 +15,11 @@ import { resolveAt } from "../../syntax/scopes.ts";
 import { buildsOnItself } from "../../tasks/accesses.ts";
 import { fills } from "../../tasks/claims.ts";
 import type { LoopStep, WriteStep } from "../../tasks/steps.ts";
+import type { Rival } from "../../tasks/trace.ts";
 import { Traces } from "../../tasks/traces.ts";
 import { hasOtherWrite } from "../checks/accesses.ts";
-import { siblingsOf } from "../checks/control-flow.ts";
-import { isBuiltIn, isWritten } from "../checks/declarations.ts";
+import { siblingsOf, statementAround } from "../checks/control-flow.ts";
+import { isBuiltIn, isWritten, stemOf } from "../checks/declarations.ts";
 import { copyableLoopOf, mayLoseMembers } from "../checks/loops.ts";
 import { isPure } from "../checks/purity.ts";
 import { isAvailableAt, isDeclaredIn, mentionsOf, variablesIn } from "../checks/scopes.ts";
@@ -72,6 +75,39 @@ function replacesMember(write: WriteStep): boolean {
   return fills(write) && !buildsOnItself(write);
 }
 
+/** `keys` in `map.keys()`. */
+function viewOf({ subject }: LoopStep): string | undefined {
+  return isCall(subject) && callsMethod(subject, ITERATORS) ? lastName(subject.callee) : undefined;
+}
+
+function collectionOf(loop: LoopStep): Node {
+  return withWrappers((viewOf(loop) && isCall(loop.subject) && receiverOf(loop.subject)) || loop.subject);
+}
+
+/** Whether the expression for a collection may give another one, or none, by the time of a later round. */
+function mayBeReplaced({ file }: Draft, traces: Traces, loop: LoopStep): boolean {
+  const binding = file.variables.bindingOf(collectionOf(loop));
+  if (binding) return binding.reassigned;
+  for (let place: Place | undefined = loop.place; place; place = place.parent) {
+    const { family } = place;
+    const replaces = ({ write }: Rival): boolean =>
+      write.place.family === family && write.how === "assign" && nameOfRoutine(write.frame.routine) !== "constructor";
+    if (place.key || traces.everyWriterOf(place).some(replaces)) return true;
+  }
+  return false;
+}
+
+/** Keeps the collection in a constant, as the loop itself did, and gives its name. */
+function holdOn(draft: Draft, loop: LoopStep): string | undefined {
+  const live = collectionOf(loop);
+  const target = statementAround(loop.node);
+  if (!target?.parent || !siblingsOf(target) || (target !== loop.node && target.range[0] !== live.range[0]))
+    return undefined;
+  const name = draft.freshName(stemOf(loop.place), target.parent, true);
+  insertBefore(draft, target, [statement(draft, `const ${name} = ${draft.text(live)}`)]);
+  return name;
+}
+
 /** A test that holds once the member in hand has left the live collection. */
 function hasLeft(
   draft: Draft,
@@ -79,10 +115,11 @@ function hasLeft(
   traces: Traces,
   loop: LoopStep,
   variables: readonly Node[],
+  held: string | undefined,
 ): string | undefined {
   const { file } = draft;
-  const view = isCall(loop.subject) && callsMethod(loop.subject, ITERATORS) ? lastName(loop.subject.callee) : undefined;
-  const live = withWrappers((view && isCall(loop.subject) && receiverOf(loop.subject)) || loop.subject);
+  const [view, live] = [viewOf(loop), collectionOf(loop)];
+  const collection = held ?? draft.text(live);
   const kind = file.kinds.of(loop.place, live) ?? "array";
   const [first, second] = variables;
   const pair = first?.type === "ArrayPattern" ? first.elements : [];
@@ -96,8 +133,8 @@ function hasLeft(
   // One that has left and come back under its key is another member. A count that has grown is the same one.
   const isReplaced = hasOtherWrite(finding, traces, replacesMember);
   if (kind === "map" && isReplaced && value?.type === "Identifier")
-    return `${draft.text(live)}.get(${key.name}) !== ${value.name}`;
-  return `!${draft.text(live)}.${kind === "array" ? "includes" : "has"}(${key.name})`;
+    return `${collection}.get(${key.name}) !== ${value.name}`;
+  return `!${collection}.${kind === "array" ? "includes" : "has"}(${key.name})`;
 }
 
 function bodyOf({ node }: LoopStep): Node | undefined {
@@ -106,13 +143,13 @@ function bodyOf({ node }: LoopStep): Node | undefined {
 }
 
 /** The live collection does not give a member that has left, and so the loop over a copy must pass it over. */
-function skipDeparted(draft: Draft, finding: Finding, traces: Traces, loop: LoopStep): boolean {
+function skipDeparted(draft: Draft, finding: Finding, traces: Traces, loop: LoopStep, held?: string): boolean {
   if (!mayLoseMembers(draft.file, finding, traces, loop)) return true;
   const body = bodyOf(loop);
   const head = body?.parent;
   const declared =
     head?.type === "ForOfStatement" && head.left.type === "VariableDeclaration" ? [head.left.declarations[0].id] : [];
-  const test = hasLeft(draft, finding, traces, loop, isFunction(head) ? head.params : declared);
+  const test = hasLeft(draft, finding, traces, loop, isFunction(head) ? head.params : declared, held);
   return (
     body !== undefined && test !== undefined && leaveIf(draft, body, test, isFunction(head) ? "return" : "continue")
   );
@@ -139,16 +176,16 @@ function copyForIndex(draft: Draft, { node, subject }: LoopStep, skips: boolean)
 }
 
 /** `for (const x of list)` becomes `for (const x of [...list])`. */
-function copyForOf(draft: Draft, { place, subject }: LoopStep): boolean {
+function copyForOf(draft: Draft, { place, subject }: LoopStep, text: string): boolean {
   const kind = draft.file.kinds.of(place, subject);
   if (kind !== "map" && kind !== "set" && callsMethod(subject, /^(keys|entries)$/)) return false;
   const walked = withWrappers(subject);
-  draft.replace(walked.range, `[...${draft.operand(walked)}]`);
+  draft.replace(walked.range, `[...${text}]`);
   return true;
 }
 
 /** `list.forEach(…)` becomes `list.slice().forEach(…)`, and `set.forEach(…)` becomes `new Set(set).forEach(…)`. */
-function copyForCallback(draft: Draft, loop: LoopStep, { rival }: Finding): boolean {
+function copyForCallback(draft: Draft, loop: LoopStep, { rival }: Finding, text: string): boolean {
   const { file, source } = draft;
   const walked = withWrappers(loop.subject);
   const member = walked.parent;
@@ -157,12 +194,13 @@ function copyForCallback(draft: Draft, loop: LoopStep, { rival }: Finding): bool
   const name = (["Map", "Set"] as const).find((each) => isBuiltIn(file, loop.place, each));
   if (name) {
     const mayBeMissing = member.optional || draft.text(walked).includes("?.");
-    draft.replace(walked.range, `new ${name}(${draft.operand(walked)})`);
+    draft.replace(walked.range, `new ${name}(${text})`);
     return !mayBeMissing && arityOf(loop) < 3 && !resolveAt(source, walked, name)?.defs.length;
   }
   // What is spliced is an array, even if nothing declares it so.
   const kind = file.kinds.of(loop.place, loop.subject);
   const isArray = kind ? kind === "array" : rival !== undefined && callsMethod(rival.node, /^splice$/);
+  if (text !== draft.operand(walked)) draft.replace(walked.range, text);
   draft.insert(member.property.range[0], "slice().");
   return isArray && arityOf(loop) < 2 && !member.computed;
 }
@@ -171,15 +209,22 @@ export const walkCopy: Fixer = (draft, finding, traces) => {
   const loop = copyableLoopOf(draft.file, finding, traces);
   if (!loop || isConcurrentMap(draft, loop.place)) return false;
   if (loop.style === "index") return copyForIndex(draft, loop, mayLoseMembers(draft.file, finding, traces, loop));
-  const isCopied = loop.style === "for-of" ? copyForOf(draft, loop) : copyForCallback(draft, loop, finding);
-  return isCopied && skipDeparted(draft, finding, traces, loop);
+  const mustHold = mayLoseMembers(draft.file, finding, traces, loop) && mayBeReplaced(draft, traces, loop);
+  const held = mustHold ? holdOn(draft, loop) : undefined;
+  if (mustHold && !held) return false;
+  const walked = withWrappers(loop.subject);
+  const text = held
+    ? draft.textWith(walked.range, [{ range: collectionOf(loop).range, text: held }])
+    : draft.operand(walked);
+  const isCopied = loop.style === "for-of" ? copyForOf(draft, loop, text) : copyForCallback(draft, loop, finding, text);
+  return isCopied && skipDeparted(draft, finding, traces, loop, held);
 };
 
 export const walkSnapshot: Fixer = (draft, finding, traces) => {
   const loop = copyableLoopOf(draft.file, finding, traces);
   if (!loop || loop.style === "index" || arityOf(loop) > 2) return false;
   const map = isCall(loop.subject) && callsMethod(loop.subject, ITERATORS) ? receiverOf(loop.subject) : loop.subject;
-  if (!map) return false;
+  if (!map || mayBeReplaced(draft, traces, loop)) return false;
   draft.insert(map.range[1], ".snapshot()");
   return skipDeparted(draft, finding, traces, loop) && makeConcurrent(draft, loop.place, map);
 };

@@ -12,7 +12,7 @@ import { type Frame, placeAt, type Step, type WriteStep } from "../../tasks/step
 import type { Rival } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { checksOf, hasOtherWrite, mayHoldRuntimeLock, positionIn, writesBeside } from "../checks/accesses.ts";
-import { canJumpOut, endsInThrow, suspensionsIn } from "../checks/control-flow.ts";
+import { canJumpOut, endsInThrow, statementAround, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { mayDeadlock } from "../checks/deadlock.ts";
 import { hasDependentCaller, isAlwaysWaitedFor } from "../checks/dependents.ts";
 import { isChangedElsewhere } from "../checks/exposure.ts";
@@ -74,7 +74,7 @@ function isHarmless({ kind, act }: Finding, write: WriteStep): boolean {
   // Another way to the same act, or to one like it, is the same race.
   if (write.node === act.node || (act.kind === "write" && empties(act) && empties(write))) return false;
   if (kind === "takenTwice") return write.how === "append";
-  return kind !== "lostUpdate" && kind !== "staleRollback" && kind !== "goneMeanwhile" && empties(write);
+  return !/^(lostUpdate|staleRollback|goneMeanwhile|olderResultWins)$/.test(kind) && empties(write);
 }
 
 /** Whether the race would outlive the lock, because other functions write the place too. */
@@ -84,6 +84,16 @@ function hasRivalOutside(finding: Finding, traces: Traces, { routine }: Frame): 
     const isOtherField = write.place.family !== place.family && !write.place.key && !place.key;
     return !isOtherField && !framesOf(write).some((frame) => frame.routine === routine) && !isHarmless(finding, write);
   });
+}
+
+/** Whether the function also writes the place on a way that leaves before the lock. */
+function writesAhead(finding: Finding, traces: Traces, { body }: Stretch, first: Node): boolean {
+  const ahead = body.filter(({ range }) => range[1] <= first.range[0]);
+  const isShortcut = (node: Node): boolean =>
+    isWithin(ahead, node) && statementsAfter(statementAround(node) ?? node).at(-1)?.type === "ReturnStatement";
+  return writesBeside(finding, traces).some(
+    (write) => write.place.family === finding.act.place.family && isShortcut(write.node) && !isHarmless(finding, write),
+  );
 }
 
 /** Whether the code after the act can run once the lock is free, when the next holder may have changed the value. */
@@ -154,7 +164,8 @@ function holdsUpHits(file: LintedFile, finding: Finding, { body, start }: Stretc
   const { kind, earlier, act } = finding;
   if (!/^(duplicateCreate|recordedLate|flagRaisedLate|outdatedComparison)$/.test(kind) || act.kind !== "write")
     return false;
-  const test = body[start];
+  // The lookup may have a statement of its own.
+  const test = body[body[start]?.type === "VariableDeclaration" ? start + 1 : start];
   const waitsOnHit = test?.type === "IfStatement" && !contains(test, act.node) && suspensionsIn([test]).length > 0;
   const fill = fillOf(file, finding);
   const isListed = isCall(act.node) && act.node.arguments.length < 2 && !act.value.loaded;
@@ -201,6 +212,7 @@ export const withLock: Fixer = (draft, finding, traces) => {
   const locked = lockedOf(draft, finding, traces, stretch);
   const [first, last] = [locked?.code[0], locked?.code.at(-1)];
   if (!locked || !first || !last || isDirective(first)) return false;
+  if (writesAhead(finding, traces, stretch, first)) return false;
   if (holdsTooLong(draft, finding, stretch, locked) || holdsUpHits(draft.file, finding, stretch)) return false;
   if (mayHoldRuntimeLock(finding, traces) || mayDeadlock(draft.file, locked.code)) return false;
 
