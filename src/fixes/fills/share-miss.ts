@@ -26,8 +26,9 @@ import { statement, wrapStatements } from "../edit/statements.ts";
 import type { Fill } from "./fill.ts";
 import { fallbackOf, siteIn } from "./fill.ts";
 import type { Inputs } from "./keys.ts";
+import { assignsOuterLocal } from "./locals.ts";
 import { effectsIn, resultOf } from "./outcomes.ts";
-import { assignsOuterLocal, type Opening } from "./share-value.ts";
+import type { Opening } from "./share-value.ts";
 
 /** The code of the function that runs after a statement. Nothing is left out but loops around it. */
 function codeAfter(file: LintedFile, { fn }: Fill, last: Node): Node[] {

@@ -33,6 +33,7 @@ import { arrowOf, type Callback, callbackOf, callWith } from "../edit/callback.t
 import { replaceStatements, statement, wrapStatements } from "../edit/statements.ts";
 import type { Fill } from "./fill.ts";
 import { fallbackOf, keepsOrLoads } from "./fill.ts";
+import { assignsOuterLocal, preparesOuterLocal } from "./locals.ts";
 import { effectsIn, isMadeOnHit } from "./outcomes.ts";
 
 /** Gives the start of the call, up to its last argument, for code that begins at a node. */
@@ -94,15 +95,6 @@ function isPlainRecord(file: LintedFile, { store, act }: Fill): boolean {
   const value = stored && (file.variables.bindingOf(stored)?.initial ?? stored);
   const made = value ? descendants(value).filter(({ type }) => /^(Array|Object|New)Expression$/.test(type)) : [];
   return value !== undefined && made.every((each) => each === unwrap(value) && each.type === "ObjectExpression");
-}
-
-export function assignsOuterLocal(file: LintedFile, code: readonly Node[]): boolean {
-  return variablesIn(file, code).some(
-    (variable) =>
-      variable.scope.variableScope.block === enclosingRoutine(code[0] ?? variable.scope.block) &&
-      !isDeclaredIn(code, variable) &&
-      variable.references.some((use) => use.isWrite() && isWithin(code, use.identifier)),
-  );
 }
 
 /** `user = user || (await load())` becomes `user ||= await load()`, which plainly builds on no old value. */
@@ -224,6 +216,7 @@ function canSplit(
   const isRest = (node: Node): boolean => node.range[0] >= (code.at(-1) ?? store).range[1];
   const rest = own.flatMap((root) => descendants(root, (node) => !isRest(node))).filter(isRest);
   if (!rest.every((node) => isRepeatable(file, fill, node, loaded)) || assignsOuterLocal(file, shared)) return false;
+  if (preparesOuterLocal(file, shared)) return false;
   // `pending--` must not be shared if `pending++` is not.
   const isBookkeeping = (node: Node): boolean =>
     statementOf(node) !== undefined ||
@@ -335,7 +328,8 @@ export function sharePromise(draft: Draft, fill: Fill, open: Opening): boolean {
   if (!isDropped && !(fn.async ? isReturned(chain) : endsInPromise(file, fn, chain))) return false;
   const loaded = variablesIn(file, [callback]).filter((each) => isDeclaredIn([callback], each));
   if (!storesAsItIs(file, fill, load, parameter) || !isRepeatable(file, fill, callback.body, loaded)) return false;
-  const opening = canShareLoad(draft, [load]) && open(statementAround(load) ?? load);
+  const opening =
+    !preparesOuterLocal(file, [load]) && canShareLoad(draft, [load]) && open(statementAround(load) ?? load);
   if (opening) draft.replace(load.range, callWith(draft, load, opening, `() => ${draft.text(load)}`));
   return Boolean(opening);
 }
