@@ -54,7 +54,7 @@ export function analyze(source: SourceCode, given: unknown, wanted: Fault["certa
     const races = findRaces(file, traces, wanted);
     // A search that knows more about a kind of state tells its races itself.
     const general = withoutSharedMemory(file, selectFindings(races, traces, wanted));
-    const findings = besideComponents(file, withoutRequestState(file, general, wanted)).map(blameLock);
+    const findings = besideComponents(file, withoutRequestState(file, general, wanted), wanted).map(blameLock);
     return { file, traces, findings: findings.map((finding) => ({ ...finding, ...outcomeOf(finding) })) };
   });
 }

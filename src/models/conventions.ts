@@ -254,6 +254,17 @@ export const isHookName = matching(/^use[A-Z]/);
 /** In lower case. */
 export const isDialogProp = matching(/^((is)?(open|visible)|show|on(close|dismiss|cancel|openchange))$/);
 export const isDialogName = hasWord("^confirm$|^prompt$|confirmation$|dialog|modal|picker");
+export const isOverlayName = hasWord("(dialog|modal|drawer|bottom sheet)$|^(dialog|modal|sheet)");
+export const isFormFlagName = hasWord("show|shown|open|visible|adding|creating|editing|dialog|modal");
+export const isBusyName = hasWord("loading|saving|submitting|sending|pending|busy|processing|fetching|uploading");
+export const isSelectionName = hasWord("selected|selection|checked");
+export const isUploadName = hasWord("^files?$|^blob$");
+export const isPollingName = hasWord("interval|poll|polling");
+export const isNoticeCall = hasWord("toast|notify|notification|snackbar|message|alert|error|console|log|logger");
+/** A key of an address's query that says how to list something, and not which page to show. */
+export const isListingName = hasWord(
+  "^q$|query|search|term|keywords?|page|offset|limit|sort|order|filters?|tab|status|category|tags?|date|from|to",
+);
 export const isConfirmingName = hasWord("^confirm$|^(show|open|ask) confirm(ation)?");
 export const isCopyingName = hasWord("clone|copy|^from$|^assign$|^parse$|^stringify$|^snapshot$");
 export const isQueryName = hasWord("query|search");
@@ -271,12 +282,13 @@ export const isWritingName = hasWord(
 export const isSetterProp = matching(/^(set[A-Z]|on\w*(Change|Update)d?$|update)/);
 /** Who asks, and in which language, stays the same while a page is open. */
 export const isSessionName = hasWord(
-  "token|auth|session|api|client|current user|locale|language|lang|base url|server id|^t$",
+  "token|auth|session|^account$|api|client|current user|locale|language|lang|base url|server id|^t$",
 );
 
 // Files
 
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);
+export const isPagePath = matching(/\/(\+?(page|layout)\.\w+$|(pages|routes)\/)/);
 export const isMigrationFolderName = matching(/^(migrations?|upgrades?|seeds?|seeders?)$/);
 export const isAdminFolderName = matching(/^admin$/);
 export const isCommandLineFolderName = matching(/^cli$/);

@@ -10,6 +10,8 @@ export interface ViewRole {
   readonly state?: "pair" | "box" | "object" | "variable" | "signal" | "hidden";
   /** Its setter also takes a function, which is given the newest value. */
   readonly takesUpdater?: boolean;
+  /** The call of the same package that gives a box which is never shown. */
+  readonly hiddenBy?: string;
   /** What a call gives comes from outside: from the parent, from the page's address, or as one render's copy of a store. */
   readonly input?: "props" | "address" | "copy";
   /** The modules whose router makes a page anew for each value of it. */
@@ -20,6 +22,8 @@ export interface ViewRole {
   readonly reruns?: "listed" | "source" | "tracked";
   /** The framework calls the method of this name, or this call's callback, once or after each change of an input. */
   readonly lifecycle?: "once" | "change";
+  /** The method runs once for each instance, is given its props, and returns what the template sees. */
+  readonly setsUp?: boolean;
   /** In the methods of its argument, or of the class that it decorates, the fields of `this` are state. */
   readonly ownsThis?: boolean;
   /** The call or property gives all of a store's state as it is now, which later writes leave as it was. */
@@ -30,6 +34,10 @@ export interface ViewRole {
   readonly dispatches?: boolean;
   /** It makes an action of an async function, whose result goes to the reducers. */
   readonly makesThunk?: boolean;
+  /** The member of such an action that stands for its start, or for its result. */
+  readonly stage?: "started" | "answered";
+  /** The name by which a reducer or a thunk can tell one request from another, or refuse one. */
+  readonly tellsRequests?: boolean;
   /** The packages that it must come from for an edit to rely on it. */
   readonly importedFrom?: readonly string[];
 
@@ -41,8 +49,12 @@ export interface ViewRole {
   readonly mergesUnlike?: string;
   /** What the operator does to a stream: ends it after one value, ends it on a signal, or thins out a burst. */
   readonly limits?: "one" | "until" | "burst";
-  /** An event that carries a value which the user can change again at once, one that a click sends, or one that ends an edit. */
-  readonly event?: "change" | "press" | "leave";
+  /** An event that carries a value which the user can change again at once, one that a click sends, one that ends an edit, or one that sends a form. */
+  readonly event?: "change" | "press" | "leave" | "send";
+  /** An attribute that shows its element on a condition, or only where those before it do not. */
+  readonly hides?: "unless" | "otherwise";
+  /** An attribute through which a control both shows a value and writes it. */
+  readonly binds?: boolean;
   /** An attribute that keeps the user from a control. */
   readonly disables?: boolean;
   /** The option of a request that says who asks. */

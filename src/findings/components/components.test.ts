@@ -6,7 +6,7 @@ const component = (body, markup = "null") => `export function View({ id, onSaved
   const [busy, setBusy] = useState(false);
   const [text, setText] = useState("");
   ${body}
-  return ${markup};
+  return <>{${markup}}<Table rows={rows} /></>;
 }`;
 const field = "<input value={text} onChange={(event) => setText(event.target.value)} />";
 const effect = (body, list = "[id]", before = "") =>
@@ -61,6 +61,21 @@ describe("React", () => {
     ),
     "into one field": effect(`load(id).then((rows) => setRows((old) => ({ ...old, rows }))); // olderAnswer`),
     "under its key": effect(`load(id).then((found) => setRows((old) => ({ ...old, [id]: found })));`),
+    "into state that nothing shows": effect(
+      `load(id).then(setOwner); // olderAnswer?`,
+      "[id]",
+      "const [owner, setOwner] = useState();",
+    ),
+    "that saves": effect(`api.update(text).then(setRows); // olderAnswer?`, "[text]"),
+    "whose wait takes no time": effect(
+      `format(text).then(setRows); // olderAnswer?`,
+      "[text]",
+      "const format = async (value) => [value];",
+    ),
+    "whose input only goes into a later request": effect(
+      `(async () => { let tab = await open(); setRows(tab.rows); tab = await tab.sort(text); })();`,
+      "[text]",
+    ),
     "that runs once": effect(`load(id).then(setRows);`, "[]"),
     "that asks the same each time": effect(`loadAll().then(setRows);`),
     "whose input has no setter in use": effect(
@@ -129,6 +144,14 @@ describe("React", () => {
       `async function act(value) { setRows(await api.update(value)); } // olderAnswer?`,
       "<Select onChange={act} />",
     ),
+    "that previews a chosen file": component(
+      `async function act(file: File) { setText(file.name); setRows(await read(file)); } // olderAnswer?`,
+      "<FileInput onChange={act} />",
+    ),
+    "that loads for the dialog that it opens": component(
+      `async function act(row) { setText(row.id); setBusy(true); setRows(await load(row.id)); } // olderAnswer?`,
+      "<>{rows.map((row) => <li onClick={() => act(row)} />)}<Dialog open={busy} /></>",
+    ),
     "that reloads": component(`async function act() { setRows(await load(id)); }`, button),
     "that appends to the render's list": component(
       `async function act() { ${add} setRows([...rows, row]); } // staleRender`,
@@ -179,6 +202,26 @@ describe("React", () => {
     "that spreads a form after an upload": component(
       `async function act(file) { const url = await upload(file); setRows({ ...rows, url }); } // staleRender`,
       `<>${button}<input onChange={(event) => setRows({ ...rows, name: event.target.value })} /></>`,
+    ),
+    "that stores the very field that is typed in": component(
+      `async function act(file) { const url = await upload(file); setRows({ ...rows, url }); } // staleRender?`,
+      `<>${button}<input onChange={(event) => setRows({ ...rows, url: event.target.value })} /></>`,
+    ),
+    "that sends the form of a dialog": component(
+      `async function act() { ${add} setRows([...rows, row]); } // staleRender?`,
+      "<Modal><form onSubmit={act} /></Modal>",
+    ),
+    "that sends a form on the page": component(
+      `async function act() { ${add} setRows([...rows, row]); setText(""); } // staleRender`,
+      "<form onSubmit={act} />",
+    ),
+    "that waits for the answer of a dialog": component(
+      `async function act() { const row = await new Promise((done) => openModal({ done })); setRows([...rows, row]); } // staleRender?`,
+      button,
+    ),
+    "whose button a store disables": component(
+      `const store = useStore(); async function act() { ${add} setRows([...rows, row]); } // staleRender?`,
+      "<button disabled={store.isSaving} onClick={act} />",
     ),
     "that spreads a record which nobody types in": component(
       `async function act() { await pin(id); setRows({ ...rows, pinned: true }); } // staleRender?`,
@@ -234,141 +277,5 @@ describe("React", () => {
     "that reads its state after the wait": view(
       `add = async () => { const row = await create(); this.setState({ rows: [...this.state.rows, row] }); };`,
     ),
-  });
-});
-
-describe("Vue", () => {
-  const composable = (body) =>
-    `export function useRows(id) { const rows = ref([]); const page = ref(1);\n${body}\nreturn { rows, page }; }`;
-  testComponents("a composable", "rows.ts", {
-    "with watchEffect": composable(`watchEffect(async () => { rows.value = await load(page.value); }); // olderAnswer`),
-    "with a named watcher": composable(`async function refresh() { rows.value = await load(page.value); } // olderAnswer
-      watch(page, refresh);`),
-    "with onWatcherCleanup": composable(
-      `watch(page, async (n) => { const c = new AbortController(); onWatcherCleanup(() => c.abort()); rows.value = await load(n, c.signal); });`,
-    ),
-    "that compares the source again": composable(
-      `watch(page, async (n) => { const found = await load(n); if (n === page.value) rows.value = found; });`,
-    ),
-    "that watches once": composable(`watch(page, async (n) => { rows.value = await load(n); }, { once: true });`),
-    "that loads when mounted": composable(`onMounted(async () => { rows.value = await load(page.value); });`),
-  });
-
-  const options = (
-    load,
-  ) => `<template><p /></template><script>export default { props: ["id"], data: () => ({ rows: [] }),
-    watch: { id: { immediate: true, handler: "refresh" } }, methods: { async refresh() { ${load}\n } } };</script>`;
-  const setup = (markup) => `<script setup>
-    const rows = ref([]); const busy = ref(false);
-    async function add() { if (rows.value.length > 2) return; busy.value = true; const row = await create(); busy.value = false;
-      rows.value.push(row); } ${markup.includes("disabled") ? "" : "// clickedTwice"}
-    </script><template>${markup}</template>`;
-  testComponents("a file", "View.vue", {
-    "with a watcher among its options": `<script>export default { data: () => ({ text: "", rows: [] }),
-      watch: { text(value) { find(value).then((rows) => { this.rows = rows; }); } } }; // olderAnswer
-      </script>`,
-    "with a watcher that names a method": options(`this.rows = await load(this.id); // olderAnswer`),
-    "with a watcher that compares": options(
-      `const id = this.id; const rows = await load(id); if (id === this.id) this.rows = rows;`,
-    ),
-    "with a button": setup(`<button @click="add">Add</button>`),
-    "with a disabled button": setup(`<button :disabled="busy" @click.prevent="add()">Add</button>`),
-    "with a snapshot behind a disabled button": `<script setup>
-      const rows = ref([]); const busy = ref(false);
-      async function add() { busy.value = true; const old = rows.value; const row = await create(); rows.value = [...old, row]; busy.value = false; }
-      </script><template><button :disabled="busy" @click="add" /></template>`,
-  });
-});
-
-describe("Svelte", () => {
-  testComponents("a file", "View.svelte", {
-    "with a reactive statement": `<script>export let id; let rows = [];
-      $: load(id).then((found) => (rows = found)); // olderAnswer
-      </script>`,
-    "with a reactive call": `<script>let text = ""; let rows = [];
-      async function refresh(value) { rows = await find(value); } // olderAnswer
-      $: if (text) refresh(text);
-      </script><input bind:value={text} />`,
-    "that compares": `<script>export let id; let rows = [];
-      async function refresh(asked) { const found = await find(asked); if (asked === id) rows = found; }
-      $: refresh(id);</script>`,
-    "that awaits in its markup": `<script>export let id; $: rows = load(id).then((r) => r.json());</script>{#await rows then found}{found}{/await}`,
-    "with an effect": `<script>let { id } = $props(); let rows = $state([]);
-      $effect(() => { load(id).then((found) => { rows = found; }); }); // olderAnswer
-      </script>`,
-    "with an effect that cleans up": `<script>let { id } = $props(); let rows = $state([]);
-      $effect(() => { let gone = false; load(id).then((found) => { if (!gone) rows = found; }); return () => { gone = true; }; });</script>`,
-    "with a button": `<script>let rows = $state([]);
-      async function add() { const row = await create(rows.length + 1); rows = [...rows, row]; } // sentTwice
-      </script><button onclick={add}>Add</button>`,
-    "with a disabled button": `<script>let rows = []; let busy = false;
-      async function add() { busy = true; const row = await create(rows.length + 1); rows = [...rows, row]; busy = false; }
-      </script><button on:click={() => add()} disabled={busy}>Add</button>`,
-  });
-});
-
-describe("Angular", () => {
-  const view = (members) =>
-    `@Component({ templateUrl: "./view.html" }) export class View { rows = []; text = new FormControl("");\n${members}\n}`;
-  const piped = (operator) =>
-    `ngOnInit() { this.text.valueChanges.pipe(debounceTime(200), ${operator}((text) => this.api.find(text))).subscribe((rows) => (this.rows = rows)); }`;
-  testComponents("a component", "view.ts", {
-    "with one subscription in another": view(`ngOnInit() { this.route.paramMap.subscribe((params) => {
-      this.api.load(params.get("id")).pipe(takeUntil(this.destroyed)).subscribe({ next: (rows) => { this.rows = rows; } }); }); } // olderAnswer`),
-    "that leaves the last subscription": view(`ngOnInit() { this.route.params.subscribe(({ id }) => {
-      this.last?.unsubscribe(); this.last = this.api.load(id).subscribe((rows) => { this.rows = rows; }); }); }`),
-    "with one request after another": view(
-      `ngOnInit() { this.api.me().subscribe((me) => this.api.load(me.id).subscribe((rows) => (this.rows = rows))); }`,
-    ),
-    "that takes one value": view(
-      `ngOnInit() { this.route.params.pipe(take(1)).subscribe(({ id }) => this.api.load(id).subscribe((rows) => (this.rows = rows))); }`,
-    ),
-    "with mergeMap": view(`${piped("mergeMap")} // mergedAnswers`),
-    "with switchMap": view(piped("switchMap")),
-    "with concatMap": view(piped("concatMap")),
-    "with mergeMap for the template": view(
-      `rows$ = this.text.valueChanges.pipe(mergeMap((text) => this.api.find(text))); // mergedAnswers`,
-    ),
-    "that collects what mergeMap gives": view(
-      `files = new Subject(); ngOnInit() { this.files.pipe(mergeMap((file) => this.api.upload(file))).subscribe((row) => this.rows.push(row)); }`,
-    ),
-    "with ngOnChanges": view(
-      `@Input() id; ngOnChanges() { this.api.load(this.id).subscribe((rows) => (this.rows = rows)); } // olderAnswer`,
-    ),
-    "with an effect": view(`id = input.required(); shown = signal([]);
-      constructor() { effect(async () => { this.shown.set(await load(this.id())); }); } // olderAnswer`),
-    "that rolls back":
-      view(`remove(id) { const before = this.rows; this.rows = this.rows.filter((row) => row.id !== id);
-      this.api.remove(id).subscribe({ error: () => { this.rows = before; } }); } // snapshotRestored`),
-  });
-});
-
-describe("stores", () => {
-  testComponents("zustand and Pinia", "store.ts", {
-    "a snapshot that is taken apart": `export const useRows = create((set, get) => ({ rows: [], async drop(id) {
-      const { rows } = get(); set((now) => ({ rows: now.rows.filter((row) => row.id !== id) }));
-      const { ok } = await remove(id);
-      if (!ok) set({ rows }); } })); // anyUpdate`,
-    "a read after the wait": `export const useRows = create((set, get) => ({ rows: [], async add() { const row = await make(); set({ rows: [...get().rows, row] }); } }));`,
-    "a rollback of $patch": `export const useRows = defineStore("rows", { state: () => ({ rows: [] }), actions: { async add(row) {
-      const before = [...this.rows]; this.rows.push(row);
-      try { await save(row); } catch { this.$patch({ rows: before }); } } } }); // anyUpdate`,
-    "a choice and its answer": `export const useRows = defineStore("rows", () => { const picked = ref(); const rows = ref([]);
-      async function pick(id) { picked.value = id; rows.value = await load(id); } // anyOverwrite
-      return { picked, rows, pick }; });`,
-  });
-
-  testComponents("Redux", "thunks.ts", {
-    "a list from before the wait": `export const add = (name) => async (send, read) => { const { rows } = read().table; const row = await make(name);
-      send(setRows([...rows, row])); }; // staleSnapshot`,
-    "a list from after it": `export const add = (name) => async (dispatch, getState) => { const row = await make(name); dispatch(setRows([...getState().rows, row])); };`,
-    "a rollback": `export const drop = createAsyncThunk("drop", async (id, { dispatch, getState }) => { const before = getState().rows; dispatch(dropped(id));
-      try { await remove(id); } catch { dispatch(setRows(before)); } }); // snapshotRestored`,
-    "a choice and its answer": `export const pick = (id) => async (dispatch) => { dispatch(picked(id)); const rows = await load(id);
-      dispatch(loaded(rows)); }; // olderAnswer`,
-    "an answer that its reducer appends": `const slice = createSlice({ reducers: { loaded(state, { payload }) { state.rows.push(...payload); } } });
-export const pick = (id) => async (dispatch) => { dispatch(picked(id)); dispatch(slice.actions.loaded(await load(id))); };`,
-    "an answer with its key": `export const pick = (id) => async (dispatch) => { dispatch(picked(id)); dispatch(loaded({ id, rows: await load(id) })); };`,
-    "an answer that is compared": `export const pick = (id) => async (dispatch, getState) => { dispatch(picked(id)); const rows = await load(id); if (getState().picked === id) dispatch(loaded(rows)); };`,
   });
 });

@@ -13,9 +13,12 @@ import {
 import { resultsOf } from "../../syntax/routines.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { areDisabled, controlsOf, isClaimed } from "./controls.ts";
+import { areDisabled, isClaimed } from "./busy-flags.ts";
+import { areHeldByChildren } from "./children.ts";
+import { controlsOf } from "./controls.ts";
+import { asksUser } from "./dialogs.ts";
 import type { ClickKind, ComponentRace } from "./race.ts";
-import { asksUser, isBrief } from "./race.ts";
+import { isBrief } from "./race.ts";
 import type { Run, TimedStore, Wait } from "./run.ts";
 import type { Read } from "./sources.ts";
 import { requestedWith, sourcesOf, wholeOf } from "./sources.ts";
@@ -23,7 +26,7 @@ import type { Start } from "./starts.ts";
 import { calledName, liesIn } from "./state.ts";
 
 /** Whether a store adds to a list or a count. */
-function adds(run: Run, { node, how, value, state }: TimedStore): boolean {
+export function adds(run: Run, { node, how, value, state }: TimedStore): boolean {
   if (
     how === "newest" &&
     !isFunction(value) &&
@@ -31,21 +34,21 @@ function adds(run: Run, { node, how, value, state }: TimedStore): boolean {
   )
     return true;
   const results = isFunction(value) ? resultsOf(value) : [value];
-  const isOnOld =
+  const isOnOld = (): boolean =>
     how === "newest" || sourcesOf(run, value).reads.some((read) => state && liesIn(read.state.path, state.path));
   return (
-    isOnOld &&
     results.some(
       (result) =>
         (result.type === "ArrayExpression" && result.elements.length > 1) ||
         (result.type === "BinaryExpression" && /^[+-]$/.test(result.operator)) ||
         (isCall(result) && /^(concat|add)$/.test(lastName(result.callee) ?? "")),
-    )
+    ) && isOnOld()
   );
 }
 
 /** A test that the store makes fail: of a list or a count that it adds to, or of a flag that it raises. */
 function checkUndoneBy(run: Run, wait: Wait, store: TimedStore): Read | undefined {
+  if (wait.before.tests.length === 0) return undefined;
   const isRaised =
     literalOf(store.value) === true || (store.how === "replaces" && sourcesOf(run, store.value).answers.length > 0);
   const isAdded = adds(run, store);
@@ -83,20 +86,27 @@ function mustBeEmpty(value: Node, test: Node, wait: Wait): boolean {
 
 /** A number, a position or a page that the request takes from state which moves on only with the answer. */
 function countSentBy(run: Run, wait: Wait, late: readonly TimedStore[]): Read | undefined {
-  return requestedWith(run, [wait]).find((read) =>
-    late.some((store) => {
-      if (!store.state || !liesIn(read.state.path, store.state.path)) return false;
-      const isCounted =
-        /\.(length|size|reduce|at|\*.*)$/.test(read.state.path) ||
-        descendants(statementAround(read.node)).some((node) => calledName(node) === "max");
-      const isNumber =
-        read.state.path === store.state.path &&
-        (store.value.type === "UpdateExpression" ||
-          (isFunction(store.value) ? resultsOf(store.value) : [store.value]).some(
-            ({ type }) => type === "BinaryExpression",
-          ));
-      return (isCounted && adds(run, store)) || (isNumber && late.some((other) => other !== store && adds(run, other)));
-    }),
+  // `colours[rows.length % colours.length]` repeats anyway.
+  const isCyclic = (user: Node | undefined): boolean => user?.type === "BinaryExpression" && user.operator === "%";
+  if (!late.some((store) => adds(run, store))) return undefined;
+  return requestedWith(run, [wait]).find(
+    (read) =>
+      !isCyclic(consumerOf(read.node)) &&
+      late.some((store) => {
+        if (!store.state || !liesIn(read.state.path, store.state.path)) return false;
+        const isCounted =
+          /\.(length|size|reduce|at|\*.*)$/.test(read.state.path) ||
+          descendants(statementAround(read.node)).some((node) => calledName(node) === "max");
+        const isNumber =
+          read.state.path === store.state.path &&
+          (store.value.type === "UpdateExpression" ||
+            (isFunction(store.value) ? resultsOf(store.value) : [store.value]).some(
+              ({ type }) => type === "BinaryExpression",
+            ));
+        return (
+          (isCounted && adds(run, store)) || (isNumber && late.some((other) => other !== store && adds(run, other)))
+        );
+      }),
   );
 }
 
@@ -113,8 +123,8 @@ export function findDoubleClick(run: Run, start: Start): ComponentRace<ClickKind
     !wait ||
     !isCall(wait.work) ||
     isPauseName(calledName(wait.work)) ||
-    asksUser(wait) ||
-    isBrief(wait)
+    asksUser(wait.work) ||
+    isBrief(wait.work)
   )
     return [];
   const early = run.stores.filter(({ waits }) => waits.length === 0);
@@ -139,7 +149,7 @@ export function findDoubleClick(run: Run, start: Start): ComponentRace<ClickKind
     (literalOf(store.value) !== true || isReadingName(calledName(wait.work))) &&
     !makesResource(calledName(wait.work)) &&
     !/\bpost\b/i.test(textOf(wait.work));
-  const isSure = disabled === "no" && controls.length > 0 && !isRepeatable;
+  const isSure = disabled === "no" && controls.length > 0 && !isRepeatable && !areHeldByChildren(file, controls);
   return [
     {
       kind: checked ? "clickedTwice" : "sentTwice",

@@ -51,7 +51,8 @@ export function usesOfFunction(file: File, fn: Node, depth = 0): Node[] {
   if (isCall(user) && isForwarder(user) && argumentOf(user, 0) === fn) return usesOfFunction(file, user, depth + 1);
   const name = fn.type === "FunctionDeclaration" ? fn.id : user?.type === "VariableDeclarator" ? user.id : undefined;
   if (name?.type === "Identifier") {
-    const uses = file.variables.referencesTo(name).filter((use) => !isListed(use));
+    // Vue's parser counts the declaration as a use, where the template has one.
+    const uses = file.variables.referencesTo(name).filter((use) => use !== name && !isListed(use));
     return uses.flatMap((use) =>
       isCall(consumerOf(use)) && !callOf(use) ? usesOfFunction(file, use, depth + 1) : [use],
     );

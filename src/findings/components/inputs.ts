@@ -1,8 +1,9 @@
 // Whether what goes into a request can change while the request is under way.
 import { isEventProperty } from "../../lower/spellings.ts";
-import { isDelayingName, isSearchName } from "../../models/conventions.ts";
+import { isDelayingName, isSearchName, isUploadName } from "../../models/conventions.ts";
 import { isSynchronousIterator } from "../../models/iterators.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
+import { roleOfCallback } from "../../project/callbacks.ts";
 import type { File } from "../../project/file.ts";
 import {
   argumentsOf,
@@ -18,6 +19,7 @@ import {
   unwrap,
 } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
+import { paceOfPath } from "./addresses.ts";
 import { controlsChanging, controlsOf } from "./controls.ts";
 import { fastest, type Pace, paceOf, paceOfMember, referencesIn } from "./pace.ts";
 import { isImported } from "./parents.ts";
@@ -65,6 +67,7 @@ export function paceOfStream(file: File, stream: Node, depth = 0): Pace {
   if (limits.includes("one")) return "never";
   const source = sourceOfStream(stream);
   const made = makerOfState(file, source);
+  if (viewRoleOf(lastName(source)).input === "address") return paceOfPath(file);
   if (limits.includes("burst") || viewRoleOf(lastName(source)).isUserStream || roleOf(source).isUserStream)
     return "often";
   if (made && depth < MAX_DEPTH) return paceOfStream(file, made, depth + 1);
@@ -81,8 +84,15 @@ export function paceOfStream(file: File, stream: Node, depth = 0): Pace {
     : "never";
 }
 
+/** By its type, or else by its name. */
+function isFile(file: File, { state: { root } }: Read): boolean {
+  const declared = file.variables.bindingOf(root)?.variable.identifiers[0];
+  const type = declared?.typeAnnotation;
+  return type ? /\b(File|FileList|Blob)\b/.test(textOf(type)) : isUploadName(declared?.name);
+}
+
 /** A handler's argument changes often if it is what the user types or picks, or if the handler keeps it as the choice. */
-function paceInHandler(run: Run, { code }: Start, read: Read): Pace {
+function paceInHandler(run: Run, { code, call }: Start, read: Read): Pace {
   const { file } = run;
   const controls = controlsOf(file, code);
   const isChange = controls.some(({ event }) => viewRoleOf(event).event === "change");
@@ -97,18 +107,24 @@ function paceInHandler(run: Run, { code }: Start, read: Read): Pace {
       controlsChanging(file, read.node).some((a) => controls.some((b) => a.element === b.element));
     return isChange && isBound ? "often" : "never";
   }
-  const isKept = run.stores.some(
-    ({ waits, value, how, state }) =>
-      waits.length === 0 &&
-      how === "replaces" &&
-      !run.stores.some((other) => other.waits.length > 0 && state && other.state?.path === state.path) &&
-      sourcesOf(run, value).reads.some((each) => overlap(each.state.path, read.state.path)),
-  );
+  // What is handed to unknown code is mostly called back once.
+  const isCallback =
+    call !== undefined && !roleOf(call).makesThunk && roleOfCallback(file, call, undefined) !== "listener";
+  const isKept =
+    !isCallback &&
+    run.stores.some(
+      ({ waits, value, how, state }) =>
+        waits.length === 0 &&
+        how === "replaces" &&
+        !run.stores.some((other) => other.waits.length > 0 && state && other.state?.path === state.path) &&
+        sourcesOf(run, value).reads.some((each) => overlap(each.state.path, read.state.path)),
+    );
   const holder = consumerOf(code);
   // Files are chosen in a dialog, one batch at a time, and read by an `onload`.
   const isUpload =
     (holder?.type === "AssignmentExpression" && isEventProperty(unwrap(holder.left))) ||
     roleOf(run.waits[0]?.work).readsBody === true ||
+    isFile(file, read) ||
     run.waits.some(({ work }) => sourcesOf(run, work).nodes.some((node) => lastName(node) === "files"));
   const isDelayed = isDelayingName(calledName(consumerOf(code)));
   const isSearch = run.waits.some(({ work }) => isSearchName(isCall(work) ? textOf(work).slice(0, 80) : undefined));

@@ -1,30 +1,32 @@
 // Each change starts a request, and the answers are stored in whatever order they come.
-import { isCancellerName, isCancellingName, isWritingName } from "../../models/conventions.ts";
-import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
+import { isWritingName } from "../../models/conventions.ts";
+import { viewRoleOf } from "../../models/libraries.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
+import { mayTakeTime } from "../../project/waits.ts";
 import {
   argumentOf,
   argumentsOf,
   type CallNode,
   callOf,
   consumerOf,
-  contains,
   type FunctionNode,
   isCall,
   isFunction,
   lastName,
-  literalOf,
   type Node,
   propertyOf,
-  receiverOf,
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
-import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { areDisabled, controlsChanging, controlsOf, isClaimed } from "./controls.ts";
+import type { Fault } from "../fault.ts";
+import { areDisabled, isClaimed } from "./busy-flags.ts";
+import { type Control, controlsChanging, controlsOf } from "./controls.ts";
+import { dialogsAround, isConfirmation, isForDialog } from "./dialogs.ts";
 import { functionBehind } from "./functions.ts";
 import { paceOfInput, paceOfStream } from "./inputs.ts";
+import { checkOf, isCancelled } from "./outdated-runs.ts";
+import type { Pace } from "./pace.ts";
 import type { AnswerKind, ComponentRace } from "./race.ts";
 import { firstOf } from "./race.ts";
 import { Run, runOf, type TimedStore, type Wait } from "./run.ts";
@@ -32,101 +34,8 @@ import { storeBySetter } from "./setters.ts";
 import type { Read } from "./sources.ts";
 import { buildsOn, requestedWith, sourcesOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
-import { calledName, isProp, isSame, isThunk, originOf, overlap, pairOf, roleOf, takenKeyOf } from "./state.ts";
+import { calledName, isNeverShown, isProp, isSame, overlap, pairOf, roleOf } from "./state.ts";
 import { operatorsOf, sourceOfStream } from "./streams.ts";
-
-/** The functions that run before the next run does. */
-function cleanupsOf(run: Run, { code, call }: Start): Node[] {
-  const { file } = run;
-  const returned =
-    isFunction(code) && !code.async && apiNamed(calledName(call)).cleanup === "returned" ? resultsOf(code) : [];
-  const registered = [...run.calls.keys()].filter(
-    (each) =>
-      roleOf(each).registersCleanup ??
-      (isFunction(code) && !isThunk(file, code) && code.params.some((name) => isSame(file, name, each.callee))),
-  );
-  return [...returned, ...registered.flatMap(argumentsOf)].filter((node) => apiNamed(calledName(node)).runs !== "then");
-}
-
-/** Whether the request is cancelled, or its stream left, when the next one starts. */
-function isCancelled(run: Run, start: Start, answers: readonly Wait[]): boolean {
-  const { file } = run;
-  const nodes = answers.flatMap(({ work }) => sourcesOf(run, work, true).nodes);
-  const isGivenSignal = nodes.some((node) => {
-    const name =
-      node.type === "Property"
-        ? lastName(node.key)
-        : node.type === "MemberExpression"
-          ? lastName(node)
-          : node.type === "Identifier"
-            ? takenKeyOf(file, node)
-            : undefined;
-    return isCancellerName(name) || (node.type === "NewExpression" && isCancellerName(lastName(node.callee)));
-  });
-  const cleanups = cleanupsOf(run, start).map((node) => functionBehind(file, node) ?? node);
-  if (cleanups.some((node) => !isFunction(node) && node.type !== "Literal" && lastName(node) !== "undefined"))
-    return true;
-  const calls = [...run.calls].flatMap(([call, { waits }]) => (waits.length === 0 ? [call] : []));
-  const ending = [...calls, ...cleanups.flatMap((node) => descendants(node).filter(isCall))];
-  const cancels = ending.filter(
-    (call) =>
-      isCancellingName(lastName(call.callee)) &&
-      !functionBehind(file, receiverOf(call) ?? call.callee) &&
-      !apiNamed(lastName(call.callee)).clearsTimer &&
-      !/^stop\w*Propagation$/.test(lastName(call.callee) ?? ""),
-  );
-  const isController = (call: CallNode): boolean =>
-    isCancellerName(calledName(originOf(file, receiverOf(call) ?? call)));
-  if (cancels.some((call) => !isController(call))) return true;
-  if (isGivenSignal)
-    return (
-      cancels.length > 0 || !nodes.some((node) => node.type === "NewExpression") || /\.abort\(/.test(file.source.text)
-    );
-  // `takeUntil(changed)`, where this run, or the stream that starts it, is what sends on `changed`.
-  const ends = answers
-    .flatMap(({ work }) => operatorsOf(work))
-    .filter((operator) => roleOf(operator).limits === "until");
-  const senders = [...ending.map(receiverOf), start.source && sourceOfStream(start.source)];
-  return ends.some((end) => senders.some((sender) => sender && plainTextOf(end).includes(plainTextOf(sender))));
-}
-
-/** `mounted.current` stays true from run to run, and so tells an outdated one nothing. */
-function onlyTellsOfUnmount(run: Run, start: Start, { node }: Read): boolean {
-  const { file } = run;
-  const user = consumerOf(node);
-  if (user?.type === "BinaryExpression" || callOf(node) || node.type !== "MemberExpression") return false;
-  const writes = file.outline.memberAssignments.filter(({ left }) => plainTextOf(left) === plainTextOf(node));
-  const isOwn = (write: Node): boolean => [start.code, ...run.parts].some((part) => contains(part, write));
-  return writes.length > 0 && writes.every((write) => typeof literalOf(write.right) === "boolean" && !isOwn(write));
-}
-
-/** Whether a test can come out otherwise once a later run has started. */
-export function asksIfCurrent(run: Run, start: Start, test: Node): boolean {
-  const { file } = run;
-  const { reads, nodes } = sourcesOf(run, test);
-  const isFlag = (node: Node): boolean =>
-    file.variables.bindingOf(node)?.assignedElsewhere === true ||
-    (node.type === "MemberExpression" &&
-      file.variables.bindingOf(node.object)?.home === start.code &&
-      file.outline.memberAssignments.some(({ left }) => plainTextOf(left) === plainTextOf(node)));
-  const isLive = (read: Read): boolean => {
-    const binding = file.variables.bindingOf(read.state.root);
-    if (callOf(read.node))
-      return (callOf(read.node) as CallNode).arguments.length === 0 || (binding !== undefined && !binding.imported);
-    if (read.state.age === "copy" || binding?.imported || binding?.home === start.code) return false;
-    return !onlyTellsOfUnmount(run, start, read);
-  };
-  return nodes.some((node) => isFlag(node) || lastName(node) === "aborted") || reads.some(isLive);
-}
-
-/** How a store is kept from outdated runs: by a test after its last wait, or only before a short one. */
-function checkOf(run: Run, start: Start, { tests, waits }: TimedStore): "checked" | "nearly" | "none" {
-  const last = tests.findLast((test) => test.waits > 0 && asksIfCurrent(run, start, test.node));
-  if (!last) return "none";
-  const since = waits.slice(last.waits);
-  if (since.length === 0) return "checked";
-  return since.every(({ node, work }) => roleOf(work).readsBody || node.type !== "AwaitExpression") ? "nearly" : "none";
-}
 
 /** Whether this file has the reducer of an action, and that adds to its state or stores under a key. */
 function isAddedByReducer(file: File, action: Node): boolean {
@@ -144,7 +53,7 @@ function isAddedByReducer(file: File, action: Node): boolean {
 }
 
 /** Whether a store puts an answer in the place of the last one, and not beside it or under its key. */
-function replacesAnswer(run: Run, store: TimedStore, inputs: readonly Read[]): boolean {
+export function replacesAnswer(run: Run, store: TimedStore, inputs: readonly Read[]): boolean {
   const { file } = run;
   const { reads } = sourcesOf(run, store.value);
   const { state, value } = store;
@@ -172,44 +81,60 @@ function withMembers(node: Node): Node {
   return user?.type === "MemberExpression" && !user.computed && !callOf(user) ? withMembers(user) : node;
 }
 
-function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<AnswerKind> | undefined {
+/** Whether a control within a dialog changes one of a request's inputs. */
+function isChosenInDialog(file: File, inputs: readonly Read[]): boolean {
+  const changes = (control: Control): boolean =>
+    viewRoleOf(control.event).event === "change" || (dialogsAround(control).length > 0 && !isConfirmation(control));
+  return inputs.some(({ node }) => controlsChanging(file, node).some(changes));
+}
+
+/** Whether two answers that cross would do no harm, or the run seldom asks twice, whatever its inputs do. */
+function isHarmless(run: Run, start: Start, store: TimedStore, request: Wait, inputs: readonly Read[]): boolean {
+  const { file } = run;
+  const isStored = ({ state }: Read): boolean => store.state !== undefined && overlap(state.path, store.state.path);
+  // `if (rows) return` loads once, whatever changes.
+  const loadsOnce = request.before.tests.some(({ node }) => sourcesOf(run, node).reads.some(isStored));
+  // An action may carry its key, or be one of many that a reducer adds up.
+  const isHandedOver = !store.state && start.by !== "handler" && !pairOf(file, store.name) && !isProp(file, store.name);
+  // `task = await save(task)` is an edit, which users seldom repeat before they see it done.
+  const isEdit = inputs.some(isStored) || isWritingName(calledName(sourceOfStream(request.work)));
+  return loadsOnce || isHandedOver || isEdit || isNeverShown(file, store.name);
+}
+
+function raceAt(
+  run: Run,
+  start: Start,
+  store: TimedStore,
+  wanted: Fault["certainty"],
+): ComponentRace<AnswerKind> | undefined {
   const { file } = run;
   const { answers } = sourcesOf(run, store.value, true);
   const request = firstOf(answers);
-  if (!request || store.hasFailed) return undefined;
+  if (!request) return undefined;
   const inputs = requestedWith(run, answers);
   if (inputs.length === 0 || !replacesAnswer(run, store, inputs)) return undefined;
   const check = checkOf(run, start, store);
-  if (check === "checked" || isCancelled(run, start, answers) || isClaimed(run, request)) return undefined;
-  // The pace of a prop is looked up in other files, and so comes last.
-  const often = inputs.find((read) => paceOfInput(run, start, read) === "often");
-  const input = often ?? inputs.find((read) => paceOfInput(run, start, read) === "perhaps");
-  if (!input) return undefined;
+  const isLikely = check === "none" && !isHarmless(run, start, store, request, inputs);
+  if (check === "checked" || (!isLikely && wanted === "sure")) return undefined;
+  // Only the pace of an effect's input is looked up in other files, so for a handler it is the cheaper question.
+  const isGuarded = (): boolean => isCancelled(run, start, answers) || isClaimed(run, request);
+  if (start.by !== "handler" && isGuarded()) return undefined;
+  const having = (pace: Pace): Read | undefined => inputs.find((read) => paceOfInput(run, start, read) === pace);
+  const often = having("often");
+  const input = often ?? (wanted === "sure" ? undefined : having("perhaps"));
+  if (!input || (start.by === "handler" && isGuarded())) return undefined;
   const controls = start.by === "handler" ? controlsOf(file, start.code) : controlsChanging(file, input.node);
   const disabled = areDisabled(run, request, controls);
   if (disabled === "yes") return undefined;
-  // `if (rows) return` loads once, whatever changes.
-  const loadsOnce = request.before.tests.some(({ node }) =>
-    sourcesOf(run, node).reads.some((read) => store.state && overlap(read.state.path, store.state.path)),
-  );
-  // An action may carry its key, or be one of many that a reducer adds up.
-  const isHandedOver =
-    !store.state &&
-    store.name.parent !== undefined &&
-    start.by !== "handler" &&
-    !pairOf(file, store.name) &&
-    !isProp(file, store.name);
-  // `task = await save(task)` is an edit, which users seldom repeat before they see it done.
-  const isEdit =
-    inputs.some(({ state }) => store.state && overlap(state.path, store.state.path)) ||
-    (start.by === "handler" && isWritingName(calledName(sourceOfStream(request.work))));
   // A flag that disables some other control may well disable the menu that this one is in.
-  const mayBeDisabled =
-    start.by === "handler" &&
-    disabled === "perhaps" &&
-    controls.length > 0 &&
-    controls.every(({ event }) => viewRoleOf(event).event !== "change");
-  const isSure = often !== undefined && !mayBeDisabled && !isEdit && check === "none" && !loadsOnce && !isHandedOver;
+  const isTyped = controls.some(({ event }) => viewRoleOf(event).event === "change");
+  const mayBeDisabled = start.by === "handler" && disabled === "perhaps" && controls.length > 0 && !isTyped;
+  const isSure =
+    often !== undefined &&
+    isLikely &&
+    !mayBeDisabled &&
+    (isTyped || !isForDialog(run, request) || isChosenInDialog(file, inputs)) &&
+    answers.some(({ work }) => mayTakeTime(file, work));
   return {
     kind: "olderAnswer",
     certainty: isSure ? "sure" : "plausible",
@@ -223,11 +148,11 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<Answer
 }
 
 /** One race for a run: the first store that is sure to have it, or else the first that may. */
-export function findOlderAnswer(run: Run, start: Start): ComponentRace<AnswerKind>[] {
-  const late = start.by === "once" ? [] : run.stores.filter(({ waits }) => waits.length > 0);
+export function findOlderAnswer(run: Run, start: Start, wanted: Fault["certainty"]): ComponentRace<AnswerKind>[] {
   const races: ComponentRace<AnswerKind>[] = [];
-  for (const store of late) {
-    const race = raceAt(run, start, store);
+  for (const store of start.by === "once" ? [] : run.stores) {
+    const mayBeAnswer = store.waits.length > 0 && !store.hasFailed && store.value.type !== "Literal";
+    const race = mayBeAnswer ? raceAt(run, start, store, wanted) : undefined;
     if (race?.certainty === "sure") return [race];
     if (race) races.push(race);
   }

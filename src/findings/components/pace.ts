@@ -1,16 +1,17 @@
 // How soon a value that a component reads can be another, while the component stays on the page.
-import { isChoiceName, isDelayingName, isHookName, isQueryName, isSessionName } from "../../models/conventions.ts";
+import { isChoiceName, isDelayingName, isHookName, isOverlayName, isSessionName } from "../../models/conventions.ts";
 import { isSynchronousIterator } from "../../models/iterators.ts";
 import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
-import { importOf } from "../../project/imports.ts";
 import {
   argumentOf,
+  callOf,
   consumerOf,
   contains,
   isCall,
   isFunction,
   lastName,
+  literalOf,
   nameOfRoutine,
   type Node,
   propertyOf,
@@ -19,9 +20,10 @@ import {
 import { functionsAround } from "../../syntax/routines.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { controlsChanging, controlsOf } from "./controls.ts";
+import { paceOfAddress } from "./addresses.ts";
+import { controlsChanging, controlsOf, nameOfAttribute } from "./controls.ts";
 import type { Passed } from "./parents.ts";
-import { isImported, passedTo } from "./parents.ts";
+import { isImported, isOpenToAnyUse, isPage, nameOfComponent, passedTo } from "./parents.ts";
 import type { State } from "./state.ts";
 import {
   calledName,
@@ -54,6 +56,8 @@ export function referencesIn(file: File, expression: Node): Node[] {
 
 /** State that is set by an effect, or with an answer, is loaded and not chosen. */
 function paceOfWrite(file: File, write: Node): Pace {
+  // A hook that is given the setter mostly stores what it loads.
+  if (!callOf(write) && isHookName(calledName(consumerOf(write)))) return "perhaps";
   const around = functionsAround(write);
   const controls = around[0] ? controlsOf(file, around[0]) : [];
   if (controls.length > 0 && controls.every(({ event }) => viewRoleOf(event).event === "leave")) return "perhaps";
@@ -67,6 +71,19 @@ function paceOfWrite(file: File, write: Node): Pace {
   const isOnce =
     roleOf(effect).lifecycle === "once" || (list?.type === "ArrayExpression" && list.elements.length === 0);
   return isOnce ? "never" : effect ? "perhaps" : "often";
+}
+
+function paceOfSetter(file: File, setter: Node): Pace {
+  const isListed = (use: Node): boolean =>
+    consumerOf(use)?.type === "ArrayExpression" && isCall(consumerOf(consumerOf(use) as Node));
+  const isHandedDown = (use: Node): boolean => {
+    const attribute = consumerOf(use)?.parent;
+    return attribute?.type === "JSXAttribute" && !nameOfAttribute(attribute).startsWith("on");
+  };
+  const uses = file.variables.referencesTo(setter).filter((use) => !isListed(use));
+  const own = fastest(uses.filter((use) => !isHandedDown(use)).map((use) => paceOfWrite(file, use)));
+  // A child that is given the setter of loaded state mostly stores what it has saved.
+  return own === "never" && uses.some(isHandedDown) ? "often" : own;
 }
 
 /** State that the file never writes is there for a template or a caller to write. */
@@ -85,12 +102,19 @@ function paceOfOwn(file: File, name: Node): Pace {
   return isSingleFile(file) && !originOf(file, name)?.type.startsWith("Call") ? "never" : "often";
 }
 
-function paceOfPassed(passed: readonly Passed[] | undefined, depth: number): Pace {
+/** `component` is nothing for the one that a whole file is. */
+function paceOfProp(file: File, component: Node | undefined, key: string | undefined, depth: number, index = 0): Pace {
+  const passed = passedTo(file, component, key, index);
+  // A router makes a page anew. What only passes a value on is no more than a page, unless others can import it.
+  if (!passed)
+    return (file === file.project.linted && !isPage(file)) || file.project.neighbours.isPublic(file.module)
+      ? "often"
+      : "perhaps";
   const isOften = (use: Passed): boolean =>
     use?.values
       .flatMap((value) => referencesIn(use.file, value))
       .some((each) => paceOf(use.file, each, depth + 2, true) === "often") === true;
-  return !passed || passed.some(isOften) ? "often" : "perhaps";
+  return passed.some(isOften) ? "often" : "perhaps";
 }
 
 /** A member of `this`, by the keys that lead to it. */
@@ -103,39 +127,29 @@ export function paceOfMember(
   if (!holder) return "perhaps";
   if (holder.type === "ObjectExpression") {
     const props = propertyOf(holder, "props");
-    if (props && identifiersIn(textOf(props)).includes(first))
-      return paceOfPassed(passedTo(file, undefined, first), depth);
+    if (props && identifiersIn(textOf(props)).includes(first)) return paceOfProp(file, undefined, first, depth);
     const getter = propertyOf(propertyOf(holder, "computed"), first);
     if (!getter || depth > MAX_DEPTH) return first === "$store" ? "perhaps" : "often";
     return fastest(["perhaps", ...referencesIn(file, getter).map((each) => paceOf(file, each, depth + 1))]);
   }
-  if (first === "props") return paceOfPassed(passedTo(file, holder, second), depth);
+  if (first === "props") return paceOfProp(file, holder, second, depth);
   const made = roleOf(memberNamed(holder, first));
   if (first === "state" || made.state === "signal") return "often";
   // Angular's parents are in templates that we do not read.
   return isImported(file) ? "perhaps" : "often";
 }
 
-/** `TaxonPage.tsx` with a link to `/taxon/${id}`. */
-function linksToItsKind({ source, project, module }: File): boolean {
-  const name = /[^/\\]*$/.exec(project.neighbours.pathOf(module) ?? "")?.[0].toLowerCase() ?? "";
-  const links = source.text.matchAll(/(?:navigate|push|goto|to|href)[(={"]+`\/(\w{3,}?)s?\/\$\{/g);
-  return [...links].some(([, kind = ""]) => name.includes(kind.toLowerCase()));
-}
-
-/** The query changes within a page. A part of the path mostly changes with the page, unless that links to others of its kind. */
-function paceOfAddress(file: File, { path }: State, origin: Node | undefined, isInParent: boolean): Pace {
-  if ((isQueryName(path) && !isInParent) || isQueryName(calledName(origin))) return "often";
-  const module = isCall(origin) ? importOf(file, origin.callee)?.module : undefined;
-  if (isInParent || roleOf(origin).remountsIn?.includes(module ?? "")) return "perhaps";
-  return linksToItsKind(file) || file.project.neighbours.isPublic(file.module) ? "often" : "perhaps";
+/** A dialog is closed before the page behind it can give it something else. */
+function isInOverlay(file: File, component: Node): boolean {
+  const name = nameOfComponent(component);
+  return isOverlayName(name) && !isHookName(name) && !isOpenToAnyUse(file);
 }
 
 function paceOfVariable(file: File, state: State, keys: readonly string[], depth: number, isInParent: boolean): Pace {
   const { root } = state;
   const binding = file.variables.bindingOf(root);
   if (viewRoleOf(lastName(root)).input === "address" && (!binding || binding.imported))
-    return paceOfAddress(file, state, undefined, isInParent);
+    return paceOfAddress(file, state, keys, undefined, isInParent);
   if (!binding) return isSingleFile(file) && lastName(root)?.startsWith("$") ? "perhaps" : "never";
   if (binding.imported || binding.fn || keys.includes("current")) return "never";
   const [definition] = binding.variable.defs;
@@ -145,37 +159,37 @@ function paceOfVariable(file: File, state: State, keys: readonly string[], depth
     if (isSynchronousIterator(calledName(consumerOf(binding.home)) ?? "")) return "perhaps";
     const index = binding.home.params.findIndex((parameter) => contains(parameter, definition.name));
     if (isTaken && isSessionName(key)) return "perhaps";
-    const isSetUp = nameOfRoutine(binding.home) === "setup";
-    return paceOfPassed(passedTo(file, isSetUp ? undefined : binding.home, key, index), depth);
+    if (isInOverlay(file, binding.home)) return "perhaps";
+    return paceOfProp(
+      file,
+      viewRoleOf(nameOfRoutine(binding.home)).setsUp ? undefined : binding.home,
+      key,
+      depth,
+      index,
+    );
   }
   const pair = pairOf(file, root);
   // Of a parent's state, only that counts which one of its own controls sets.
   if (pair && isInParent && controlsChanging(file, root).length === 0) return "perhaps";
-  if (pair && roleOf(pair.call).state)
-    return fastest(
-      file.variables
-        .referencesTo(pair.setter)
-        .map((use) =>
-          consumerOf(use)?.type === "ArrayExpression" && isCall(consumerOf(consumerOf(use) as Node))
-            ? "never"
-            : paceOfWrite(file, use),
-        ),
-    );
+  if (pair && roleOf(pair.call).state) return paceOfSetter(file, pair.setter);
   const origin = originOf(file, root);
   const role = roleOf(origin);
   const declaration = declaratorOf(file, root)?.parent;
   const isTopLet = binding.home.type === "Program" && isSingleFile(file) && declaration?.kind === "let";
-  if (role.input === "props") return paceOfPassed(passedTo(file, undefined, key), depth);
+  if (role.input === "props") return paceOfProp(file, undefined, key, depth);
   if (isTopLet && declaration.parent.type === "ExportNamedDeclaration")
-    return paceOfPassed(passedTo(file, undefined, binding.variable.name), depth);
-  if (role.input === "address") return paceOfAddress(file, state, origin, isInParent);
+    return paceOfProp(file, undefined, binding.variable.name, depth);
+  if (role.input === "address") return paceOfAddress(file, state, keys, origin, isInParent);
   if (role.state === "hidden") return "never";
   if (role.state ?? (isTopLet && !role.derives)) return paceOfOwn(file, root);
   if (!origin) return binding.reassigned ? "perhaps" : "never";
   // What another hook gives may be the user's choice, but is mostly the session or something loaded.
   const name = calledName(origin);
   if (isHookName(name) && !role.derives && !isDelayingName(name))
-    return isChoiceName(textOf(origin) + key) && isCall(origin) && origin.arguments.some(isFunction)
+    return isChoiceName(textOf(origin) + key) &&
+      isCall(origin) &&
+      origin.arguments.some(isFunction) &&
+      !isInOverlay(file, binding.home)
       ? "often"
       : "perhaps";
   return fastest(referencesIn(file, origin).map((each) => paceOf(file, each, depth + 1, isInParent)));
@@ -186,6 +200,9 @@ export function paceOf(file: File, reference: Node, depth = 0, isInParent = fals
   if (!state) return "never";
   if (depth > MAX_DEPTH) return "perhaps";
   const keys = state.path.split(".").slice(1);
+  // `query.get("page")`
+  const asked = keys.at(-1) === "get" ? literalOf(callOf(reference)?.arguments[0]) : undefined;
+  if (typeof asked === "string") keys.push(asked);
   const pace =
     state.root.type === "ThisExpression"
       ? paceOfMember(file, thisHolderOf(state.root), keys, depth)

@@ -1,29 +1,5 @@
-import parser from "@typescript-eslint/parser";
-import { Linter } from "eslint";
-import { mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
-import vueParser from "vue-eslint-parser";
-import plugin from "../../../rules/index.ts";
-
-/** The first preset that reports the first file of an application. */
-function presetFor(files) {
-  const cwd = realpathSync(mkdtempSync(join(tmpdir(), "parents-")));
-  onTestFinished(() => rmSync(cwd, { recursive: true }));
-  for (const [name, text] of Object.entries({ ...files, "package.json": '{ "private": true }' }))
-    writeFileSync(join(cwd, name), text);
-  const [[name, code]] = Object.entries(files);
-  const languageOptions = { parser: name.endsWith(".vue") ? vueParser : parser };
-  return ["recommended", "strict"].find((preset) => {
-    const reports = new Linter({ cwd }).verify(
-      code,
-      [{ files: [name], languageOptions }, plugin.configs[preset]],
-      join(cwd, name),
-    );
-    return reports.some(({ ruleId }) => ruleId?.startsWith("shared-state/"));
-  });
-}
+import { expect, test } from "vitest";
+import { presetFor } from "./testing/projects.ts";
 
 const child = `export function Tides({ harbour }) {
   const [tides, setTides] = useState([]);
@@ -66,4 +42,58 @@ test.each([
   const view = `@Component({ templateUrl: "./view.html" }) export class View { rows = []; busy = false;
     add() { this.busy = true; this.api.create(this.rows.length).subscribe((row) => { this.rows = [...this.rows, row]; this.busy = false; }); } }`;
   expect(presetFor({ "view.ts": view, "view.html": markup })).toBe(preset);
+});
+
+test.each([
+  ["app/tides/page.tsx", "strict"],
+  ["Tides.tsx", "recommended"],
+])("the props of %s, which no file imports, are reported by %s", (name, preset) => {
+  expect(presetFor({ [name]: child })).toBe(preset);
+});
+
+test("a prop that a page only passes on is left to strict", () => {
+  const page =
+    'import { Tides } from "./Tides"; export default function Page(props) { return <Tides harbour={props.id} />; }';
+  expect(presetFor({ "Tides.tsx": child, "Page.tsx": page })).toBe("strict");
+});
+
+test.each([
+  ['key = query.get("page")', "", "recommended"],
+  ['key = query.get("id")', "", "strict"],
+  ["{ key } = useParams()", "", "strict"],
+  ["{ key } = useParams()", "<Link to={`/tides/${next}`} />", "recommended"],
+  [
+    "{ key } = useParams()",
+    "<p onClick={async () => { const made = await create(); navigate(`/tides/${made}`); }} />",
+    "strict",
+  ],
+])("a page that loads for %s beside '%s' is reported by %s", (input, markup, preset) => {
+  const code = `export default function Tides() {
+    const [query] = useSearchParams();
+    const ${input};
+    const [tides, setTides] = useState([]);
+    useEffect(() => { load(key).then(setTides); }, [key]);
+    return <p>{tides}${markup}</p>;
+  }`;
+  expect(presetFor({ "pages/Tides.tsx": code })).toBe(preset);
+});
+
+test.each([
+  ["disabled={busy}", "strict"],
+  ["", "recommended"],
+])("a handler for a child whose button has '%s' is reported by %s", (attribute, preset) => {
+  const files = {
+    "List.tsx": `import { Action } from "./Action";
+      export function List() {
+        const [rows, setRows] = useState([]);
+        async function add() { const row = await create(); setRows([...rows, row]); }
+        return <Action onRun={add}>{rows}</Action>;
+      }`,
+    "Action.tsx": `export function Action({ onRun }) {
+      const [busy, setBusy] = useState(false);
+      async function run() { setBusy(true); await onRun(); setBusy(false); }
+      return <button ${attribute} onClick={run} />;
+    }`,
+  };
+  expect(presetFor(files)).toBe(preset);
 });

@@ -1,24 +1,26 @@
 // What the rest of a project gives to a component or a hook.
 import type { TSESTree } from "@typescript-eslint/utils";
-import { isDialogProp, isTestFileName } from "../../models/conventions.ts";
+import { isDialogProp, isPagePath, isTestFileName } from "../../models/conventions.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
   argumentOf,
+  type CallNode,
   consumerOf,
   isCall,
   isFunction,
   lastName,
   type Node,
   propertyOf,
+  receiverOf,
   targetsIn,
 } from "../../syntax/nodes.ts";
 import { textOf, topLevelOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { isSame, isSingleFile } from "./state.ts";
 import type { Tag } from "./template.ts";
-import { tagsOf } from "./template.ts";
+import { plainName, tagsOf } from "./template.ts";
 
 /** What one use passes. Nothing where the value cannot change under a mounted child, or cannot be seen. */
 export type Passed = { readonly file: File; readonly values: readonly Node[] } | undefined;
@@ -27,10 +29,6 @@ const MAX_PARENTS = 8;
 
 function kebab(name: string): string {
   return name.replace(/\B[A-Z]/g, "-$&").toLowerCase();
-}
-
-function plain(name: string): string {
-  return name.replaceAll("-", "").toLowerCase();
 }
 
 /** The other files that may use a component. A Vue or Svelte one may be imported by its framework, for its name alone. */
@@ -54,6 +52,28 @@ function usersOf(file: File, name: string): { files: File[]; isUsed: boolean } {
 export function isImported(file: File): boolean {
   const { neighbours } = file.project;
   return (neighbours.importersOf(neighbours.pathOf(file.module)) ?? []).some((path) => !isTestFileName(path));
+}
+
+/** A file that a router makes a page of. */
+export function isPage({ project: { neighbours }, module }: File): boolean {
+  return isPagePath(neighbours.pathOf(module)?.replaceAll("\\", "/"));
+}
+
+/** Whether code that we cannot see may use a file's components in any way. */
+export function isOpenToAnyUse(file: File): boolean {
+  return file.project.neighbours.isPublic(file.module) || (!isImported(file) && !isPage(file));
+}
+
+function stemOf({ project, module }: File): string | undefined {
+  return /([\w-]+)\.\w+$/.exec(project.neighbours.pathOf(module) ?? "")?.[1];
+}
+
+/** The calls that parents make of a method of the component that a file is, through a ref. */
+export function callsByParents(file: File, method: string): CallNode[] {
+  const name = isSingleFile(file) ? stemOf(file) : undefined;
+  return (name === undefined ? [] : usersOf(file, name).files)
+    .flatMap((user) => callsNamed(user, method))
+    .filter((call) => (receiverOf(call)?.type ?? "ThisExpression") !== "ThisExpression");
 }
 
 /** A child with a `key` is made anew for another value, and a dialog is closed before it gets one. */
@@ -82,7 +102,7 @@ function passedInJsx(file: File, element: TSESTree.JSXOpeningElement, key: strin
 }
 
 function passedInMarkup(file: File, { attributes }: Tag, key: string): Passed {
-  const words = attributes.find(({ name }) => name.replace(/^bind:/, "") === plain(key))?.words ?? [];
+  const words = attributes.find(({ name }) => name.replace(/^bind:/, "") === plainName(key))?.words ?? [];
   const declared = topLevelOf(file.source)
     .map((node) => (node.type === "ExportNamedDeclaration" ? node.declaration : node))
     .flatMap((node) => (node?.type === "VariableDeclaration" ? node.declarations : []))
@@ -98,7 +118,7 @@ const elementsIn = memoized((file: File) =>
 );
 
 /** The name of a component or a hook, also behind `memo` and the like. */
-function nameOfComponent(component: Node): string | undefined {
+export function nameOfComponent(component: Node): string | undefined {
   const user = consumerOf(component);
   const own = "id" in component && component.id ? lastName(component.id) : undefined;
   return user?.type === "VariableDeclarator" ? lastName(user.id) : isCall(user) ? (nameOfComponent(user) ?? own) : own;
@@ -114,14 +134,13 @@ export function passedTo(
   key: string | undefined,
   index = 0,
 ): Passed[] | undefined {
-  const stem = /([\w-]+)\.\w+$/.exec(file.project.neighbours.pathOf(file.module) ?? "")?.[1];
-  const name = component ? nameOfComponent(component) : stem;
+  const name = component ? nameOfComponent(component) : stemOf(file);
   if (name === undefined) return isImported(file) ? [] : undefined;
   const { files, isUsed } = usersOf(file, name);
   const passed = [file, ...files].flatMap((user): Passed[] => {
     if (!component)
       return tagsOf(user).flatMap((tag) =>
-        plain(tag.name) === plain(name) ? [passedInMarkup(user, tag, key ?? "")] : [],
+        plainName(tag.name) === plainName(name) ? [passedInMarkup(user, tag, key ?? "")] : [],
       );
     const elements = user.source.text.includes(`<${name}`)
       ? elementsIn(user).filter((each) => textOf(each.name) === name)

@@ -1,10 +1,10 @@
-import { isDialogName } from "../../models/conventions.ts";
+import { isReadingName } from "../../models/conventions.ts";
 import type { Node } from "../../syntax/nodes.ts";
-import { isCall, lastName, receiverOf } from "../../syntax/nodes.ts";
+import { textOf } from "../../syntax/sources.ts";
 import type { Fault } from "../fault.ts";
 import type { Run, TimedStore, Wait } from "./run.ts";
 import type { Start } from "./starts.ts";
-import { roleOf } from "./state.ts";
+import { calledName, roleOf } from "./state.ts";
 
 export type AnswerKind = "olderAnswer" | "mergedAnswers";
 export type WriteBackKind = "staleRender" | "staleSnapshot" | "snapshotRestored";
@@ -22,11 +22,12 @@ export function firstOf(waits: readonly Wait[]): Wait | undefined {
   return waits.toSorted((a, b) => a.before.waits.length - b.before.waits.length)[0];
 }
 
-/** While a dialog waits for the user, the page behind it takes no clicks. */
-export function asksUser({ work }: Wait): boolean {
-  return isCall(work) && [work.callee, receiverOf(work)].some((part) => part && isDialogName(lastName(part)));
+export function isBrief(work: Node): boolean {
+  return roleOf(work).isBrief === true;
 }
 
-export function isBrief({ work }: Wait): boolean {
-  return roleOf(work).isBrief === true;
+/** Going by its name, and by the method that it asks for. */
+export function onlyReads(request: Node): boolean {
+  if (request.type === "ConditionalExpression") return onlyReads(request.consequent) && onlyReads(request.alternate);
+  return isReadingName(calledName(request)) && !/["'`](post|put|patch|delete)["'`]/i.test(textOf(request));
 }

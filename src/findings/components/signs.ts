@@ -7,6 +7,7 @@ import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import { isFunction, isReturned, lastName } from "../../syntax/nodes.ts";
 import { isSingleFile, isThunk } from "./state.ts";
+import { THUNK_MAKERS } from "./thunk-answers.ts";
 
 /** The calls that make state, write it, or start the code of a component. */
 const FRAMEWORK_CALLS = [...VIEW_ROLES].flatMap(
@@ -33,7 +34,8 @@ function isOfStore(file: File, { routine, calls, parent }: Summary): boolean {
 export const mayHoldComponents = memoized((file: File): boolean => {
   const { members, survey } = file.outline;
   const waiting = waitingIn(file);
-  if (waiting.length === 0 && !members.has("pipe")) return false;
+  if (waiting.length === 0 && !members.has("pipe") && !THUNK_MAKERS.some((name) => survey.callers.has(name)))
+    return false;
   if (isSingleFile(file) || FRAMEWORK_CALLS.some((name) => survey.callers.has(name))) return true;
   for (const name of survey.callers.keys()) if (isHookName(name)) return true;
   // A component without hooks has only what its parent gives it.

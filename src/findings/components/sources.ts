@@ -1,13 +1,16 @@
 // What the values of a run are made from.
 import { viewRoleOf } from "../../models/libraries.ts";
 import { assignedTo } from "../../project/origins.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import {
   callOf,
   consumerOf,
   contains,
+  enclosingRoutine,
   headOf,
   isCall,
   isFunction,
+  isLoop,
   lastName,
   type Node,
   rootOf,
@@ -49,8 +52,22 @@ function additionsTo({ file }: Run, name: Node): Node[] {
   });
 }
 
+/** Whether a value may have been assigned by the time that its variable is read. */
+function mayPrecede(value: Node, use: Node): boolean {
+  if (value.range[0] < use.range[0] || enclosingRoutine(value) !== enclosingRoutine(use)) return true;
+  for (let node = use.parent; node && !isFunction(node); node = node.parent) if (isLoop(node)) return true;
+  return false;
+}
+
 /** Follows the run's own variables, parameters and helpers. It stops at an answer, unless it is to go `through` them. */
 export function sourcesOf(run: Run, expression: Node, through = false): Sources {
+  return (through ? sourcesThrough : sourcesUpToAnswers)(run, expression);
+}
+
+const sourcesThrough = memoized((run: Run, expression: Node) => findSources(run, expression, true));
+const sourcesUpToAnswers = memoized((run: Run, expression: Node) => findSources(run, expression, false));
+
+function findSources(run: Run, expression: Node, through: boolean): Sources {
   const { file } = run;
   const [reads, answers, nodes]: [Read[], Wait[], Node[]] = [[], [], []];
   const pending = new Map<Node, number | undefined>([[unwrap(expression), undefined]]);
@@ -84,7 +101,8 @@ export function sourcesOf(run: Run, expression: Node, through = false): Sources 
       const given = run.given.get(binding);
       const isEntryParameter = !given && binding.variable.defs[0]?.type === "Parameter" && binding.home === run.code;
       if (isEntryParameter && state) reads.push({ node, state, keptAt });
-      follow([...(given ?? []), ...assignedTo(file, node), ...additionsTo(run, node)], declaredAt ?? keptAt);
+      const assigned = assignedTo(file, node).filter((value) => mayPrecede(value, node));
+      follow([...(given ?? []), ...assigned, ...additionsTo(run, node)], declaredAt ?? keptAt);
     } else if (node.type === "MemberExpression") follow([node.object, node.computed ? node.property : undefined]);
     else if (node.type === "Property") follow([node.value, node.computed ? node.key : undefined]);
     else follow(childrenOf(node));

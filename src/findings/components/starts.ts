@@ -4,6 +4,7 @@ import { isSynchronousIterator } from "../../models/iterators.ts";
 import { apiNamed, viewRoleOf } from "../../models/libraries.ts";
 import type { ViewRole } from "../../models/views.ts";
 import type { File } from "../../project/file.ts";
+import { memoized } from "../../syntax/lookups.ts";
 import {
   argumentOf,
   type CallNode,
@@ -44,6 +45,11 @@ function isReactiveStatement(node: Node): node is TSESTree.LabeledStatement {
   );
 }
 
+export function isInReactiveStatement(node: Node): boolean {
+  while (node.parent && !isReactiveStatement(node)) node = node.parent;
+  return isReactiveStatement(node);
+}
+
 /** The key of `watch: { id() {} }` or `watch: { id: { handler() {} } }`. */
 function watchedKeyOf(use: Node): Node | undefined {
   let property = consumerOf(use);
@@ -55,7 +61,7 @@ function watchedKeyOf(use: Node): Node | undefined {
 }
 
 /** The keys of `watch: { id: "load" }` and `watch: { id: { handler: "load" } }`. */
-function watchersNaming(method: FunctionNode, name: string | undefined): Node[] {
+export function watchersNaming(method: FunctionNode, name: string | undefined): Node[] {
   const section = propertyOf(thisHolderOf(method.body), "watch");
   return (section?.type === "ObjectExpression" && name !== undefined ? section.properties : []).flatMap((each) =>
     each.type === "Property" && literalOf(propertyOf(each.value, "handler") ?? each.value) === name ? [each.key] : [],
@@ -63,7 +69,7 @@ function watchersNaming(method: FunctionNode, name: string | undefined): Node[] 
 }
 
 /** Svelte's parser also gives the functions in the markup, which is read as text like that of the others. */
-function isInMarkup(node: Node): boolean {
+export function isInMarkup(node: Node): boolean {
   while (node.parent && node.parent.type !== "Program") node = node.parent;
   return node.type.startsWith("Svelte") && !isSvelteScript(node);
 }
@@ -90,7 +96,7 @@ function startByCall(code: FunctionNode, call: CallNode, use: Node): Start | und
   return isWithin && !makesThunk ? undefined : { code, by: "handler", call };
 }
 
-function startByUse(file: File, code: FunctionNode, use: Node): Start | undefined {
+export function startByUse(file: File, code: FunctionNode, use: Node): Start | undefined {
   const user = consumerOf(use);
   if (callOf(use)) return undefined;
   if (isCall(user)) return startByCall(code, user, use);
@@ -121,14 +127,14 @@ function startsOfFunction(file: File, code: FunctionNode): Start[] {
 }
 
 /** A composable or a `setup`, of which each run has state of its own. */
-function declaresState(file: File, fn: FunctionNode): boolean {
+export function declaresState(file: File, fn: FunctionNode): boolean {
   return file.outline
     .summaryOf(fn)
     .calls.some((call) => roleOf(call).state !== undefined && consumerOf(call)?.type === "VariableDeclarator");
 }
 
 /** The code of a file that may wait, each with what starts it. */
-export function startsIn(file: File): Start[] {
+export const startsIn = memoized((file: File): readonly Start[] => {
   const routines = new Set(waitingIn(file).map(({ routine }) => routine));
   // A function that is kept behind a wrapper has no name in the outline, so callers are found by its uses.
   for (const routine of routines) {
@@ -144,4 +150,4 @@ export function startsIn(file: File): Start[] {
         : [],
     ),
   ];
-}
+});

@@ -237,3 +237,23 @@ export function isProp(file: File, reference: Node): boolean {
 export const isSingleFile = memoized(
   ({ source }: File): boolean => /^\s*</.test(source.text) && /<script[\s>]/.test(source.text),
 );
+
+/** Whether React's state goes into nothing but the `key` of a child and its own next value. */
+export function isNeverShown(file: File, name: Node): boolean {
+  const pair = pairOf(file, name);
+  if (!pair?.value || !roleOf(pair.call).takesUpdater) return false;
+  return file.variables.referencesTo(pair.value).every((use) => {
+    const user = consumerOf(use);
+    const holder = user && consumerOf(user);
+    if (holder?.type === "JSXAttribute") return holder.name.name === "key";
+    return isCall(holder) && user?.type === "BinaryExpression" && isSame(file, holder.callee, pair.setter);
+  });
+}
+
+/** Whether a node of a Vue or Svelte file stands in a script that runs for each instance. */
+export function isPerInstance(file: File, node: Node): boolean {
+  const { text, start = 0 } = file.source;
+  const tag = /^<script[^>]*/.exec(text.slice(text.lastIndexOf("<script", node.range[0] - start)))?.[0] ?? "";
+  const hasOptions = /^<template\b|\bexport default\b/m.test(text);
+  return isSingleFile(file) && (/\bsetup\b/.test(tag) || (!hasOptions && !/\bmodule\b/.test(tag)));
+}

@@ -1,5 +1,6 @@
 // The markup of a Vue, Svelte or Angular component. It is read as text, since each has a parser of its own or none.
 import { dirname, resolve } from "node:path";
+import { viewRoleOf } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import { templateOf } from "../../syntax/sources.ts";
@@ -13,13 +14,21 @@ export interface Attribute {
 }
 
 export interface Tag {
+  /** A branch of Svelte or Angular is a tag too. */
   readonly name: string;
   readonly attributes: readonly Attribute[];
   readonly parent: Tag | undefined;
 }
 
 const BRACES = String.raw`\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}`;
-const TAG = new RegExp(String.raw`<(/?)([A-Za-z][\w.:-]*)((?:"[^"]*"|'[^']*'|${BRACES}|[^<>"'{])*)>`, "g");
+const TAG = String.raw`<(?<closes>/?)(?<name>[A-Za-z][\w.:-]*)(?<rest>(?:"[^"]*"|'[^']*'|${BRACES}|[^<>"'{])*)>`;
+const SVELTE_BRANCH = String.raw`\{(?<mark>#if|:else|/if)\b(?<test>[^}]*)\}`;
+/** Angular's `@if (…) {`, `} @else {` and `}`. What it interpolates is skipped. */
+const ANGULAR_BLOCK = String.raw`\{\{.*?\}\}|(?<mark>(?:\}\s*)?@\w+|\})(?:(?<!\})(?<test>[^{}<]*)\{)?`;
+const IN_FILE = new RegExp(`${TAG}|${SVELTE_BRANCH}`, "gs");
+const IN_CLASS = new RegExp(`${TAG}|${ANGULAR_BLOCK}`, "gs");
+/** The name of the tag that stands for a block, and of the attribute with its condition. */
+const BLOCK = "if";
 const ATTRIBUTE = new RegExp(String.raw`([^\s="'{}/]+)(?:=("[^"]*"|'[^']*'|${BRACES}))?|\{(\w+)\}`, "g");
 const VOID = /^(input|img|br|hr|meta|link|source)$/;
 
@@ -27,11 +36,16 @@ export function identifiersIn(code: string): string[] {
   return code.match(/[\w$]+/g) ?? [];
 }
 
+/** The same for `TideTable` and `tide-table`. */
+export function plainName(name: string): string {
+  return name.replaceAll("-", "").toLowerCase();
+}
+
 function attributesOf(text: string): Attribute[] {
   return [...text.matchAll(ATTRIBUTE)].map(([, key = "", value, shorthand]) => {
     const [, event, name = ""] = /^(?:(@|v-on:|on:?|\((?=\w))|v-bind:|[:[(*]+)?([\w:-]*)/.exec(shorthand ?? key) ?? [];
     const words = identifiersIn(value ?? shorthand ?? (key.startsWith("bind:") ? key.slice(5) : ""));
-    return { name: name.replaceAll("-", "").toLowerCase(), isEvent: event !== undefined, words };
+    return { name: plainName(name), isEvent: event !== undefined, words };
   });
 }
 
@@ -46,29 +60,40 @@ export const markupOf = memoized((file: File): string => {
   return [...text.matchAll(/\btemplate:\s*([`'"])(.*?)\1/gs)].map(([, , markup]) => markup).join("\n");
 });
 
+/** A later branch depends on the tests of those before it. */
+function withTestsOf(previous: Tag | undefined, attributes: Attribute[]): Attribute[] {
+  return [...attributes, ...(previous?.attributes ?? []).filter(({ name }) => viewRoleOf(name).hides)];
+}
+
 export const tagsOf = memoized((file: File): readonly Tag[] => {
   const tags: Tag[] = [];
+  const lastChildOf = new Map<Tag | undefined, Tag>();
   let open: Tag | undefined;
-  for (const [, closes, name = "", rest = ""] of markupOf(file).matchAll(TAG)) {
-    if (closes) {
+  for (const { groups = {} } of markupOf(file).matchAll(isSingleFile(file) ? IN_FILE : IN_CLASS)) {
+    const { closes, mark = "", test = "", rest = "", name = mark && BLOCK } = groups;
+    if (closes || /^[:/}]/.test(mark)) {
       let closed = open;
       while (closed && closed.name !== name) closed = closed.parent;
       if (closed) open = closed.parent;
-      continue;
     }
-    tags.push({ name, attributes: attributesOf(rest), parent: open });
-    if (!rest.endsWith("/") && !VOID.test(name)) open = tags.at(-1);
+    if (!name || closes || /^(\/if|\})$/.test(mark)) continue;
+    const own = mark ? [{ name: BLOCK, isEvent: false, words: identifiersIn(test) }] : attributesOf(rest);
+    const isElse = mark.endsWith("else") || own.some((each) => viewRoleOf(each.name).hides === "otherwise");
+    const tag = { name, attributes: isElse ? withTestsOf(lastChildOf.get(open), own) : own, parent: open };
+    tags.push(tag);
+    lastChildOf.set(open, tag);
+    if (!rest.endsWith("/") && !VOID.test(name)) open = tag;
   }
   return tags;
 });
 
-export function isInTemplate(file: File, name: string): boolean {
-  return tagsOf(file).some(({ attributes }) => attributes.some(({ words }) => words.includes(name)));
+/** A tag, and then those around it. */
+export function tagsAround(inner: Tag): Tag[] {
+  const around: Tag[] = [];
+  for (let tag: Tag | undefined = inner; tag; tag = tag.parent) around.push(tag);
+  return around;
 }
 
-/** The names in the conditions of `{#if …}` and `@if (…)` blocks. */
-export function conditionWordsOf(file: File): string[] {
-  return [...markupOf(file).matchAll(/\{[#:](?:else )?if ([^}]*)\}|@if \(([^{]*)\{/g)].flatMap(([, a, b]) =>
-    identifiersIn(a ?? b ?? ""),
-  );
+export function isInTemplate(file: File, name: string): boolean {
+  return tagsOf(file).some(({ attributes }) => attributes.some(({ words }) => words.includes(name)));
 }

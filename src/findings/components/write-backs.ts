@@ -1,28 +1,38 @@
 // State from before a wait is written back after it, over whatever has changed meanwhile.
+import { isMutatingMethod } from "../../models/collections.ts";
 import { isCopyingName } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
 import { callsNamed } from "../../project/callees.ts";
 import {
+  argumentOf,
+  type CallNode,
+  callOf,
   consumerOf,
   contains,
   isCall,
   isFunction,
+  keyName,
   lastName,
   type Node,
   receiverOf,
   rootOf,
   unwrap,
 } from "../../syntax/nodes.ts";
+import { resultsOf } from "../../syntax/routines.ts";
 import { plainTextOf, textOf } from "../../syntax/sources.ts";
-import { areDisabled, controlsChanging, controlsOf, isBehindDialog, isClaimed } from "./controls.ts";
-import { asksIfCurrent } from "./older-answers.ts";
+import { areDisabled, isClaimed } from "./busy-flags.ts";
+import { areHeldByChildren } from "./children.ts";
+import { type Control, controlsChanging, controlsOf } from "./controls.ts";
+import { asksUser, closesItsForm, dialogsAround, isBehindDialog } from "./dialogs.ts";
+import { paceOfInput } from "./inputs.ts";
+import { asksIfCurrent } from "./outdated-runs.ts";
 import type { ComponentRace, WriteBackKind } from "./race.ts";
-import { asksUser, isBrief } from "./race.ts";
+import { isBrief } from "./race.ts";
 import type { Run, TimedStore } from "./run.ts";
 import type { Read } from "./sources.ts";
 import { buildsOn, requestedWith, sourcesOf, wholeOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
-import { calledName, isProp, isSame, originOf, pairOf, roleOf, stateOf } from "./state.ts";
+import { calledName, isNeverShown, isProp, isSame, originOf, overlap, pairOf, roleOf, stateOf } from "./state.ts";
 
 const MAX_DEPTH = 8;
 
@@ -117,11 +127,42 @@ function changesCollection(run: Run, { state, value, how }: TimedStore): boolean
   );
 }
 
-/** Whether a field of the page writes the state as the user types. */
-function isTypedIn(run: Run, read: Read): boolean {
-  const own = new Set(controlsOf(run.file, run.code).map(({ element }) => element));
-  const others = controlsChanging(run.file, wholeOf(read)).filter(({ element }) => !own.has(element));
-  return others.some(({ event }) => viewRoleOf(event).event === "change");
+function fieldsSetBy(value: Node | undefined): (string | undefined)[] {
+  const object = isFunction(value) ? resultsOf(value)[0] : value;
+  return object?.type === "ObjectExpression"
+    ? object.properties.flatMap((field) => (field.type === "Property" ? [keyName(field.key, field.computed)] : []))
+    : [undefined];
+}
+
+/** Whether the user types in a field of a record that a store then puts back as it was. */
+function undoesTyping(run: Run, store: TimedStore, read: Read): boolean {
+  const { file } = run;
+  const own = new Set(controlsOf(file, run.code).map(({ element }) => element));
+  const isField = ({ event, element }: Control): boolean => viewRoleOf(event).event === "change" && !own.has(element);
+  if (!controlsChanging(file, wholeOf(read)).some(isField)) return false;
+  const setter = pairOf(file, store.name)?.setter;
+  const stored = fieldsSetBy(store.value);
+  return (
+    !setter ||
+    file.variables
+      .referencesTo(setter)
+      .flatMap((use) =>
+        contains(store.node, use) ? [] : fieldsSetBy(callOf(use) && argumentOf(callOf(use) as CallNode, 0)),
+      )
+      .some((field) => field === undefined || !stored.includes(field))
+  );
+}
+
+/** Whether a run starts while the user is at work on the page, and not as that loads or as a form is sent. */
+function startsMidway(run: Run, start: Start, { state }: Read): boolean {
+  const { file } = run;
+  if (start.by === "handler") {
+    const controls = controlsOf(file, start.code);
+    return controls.some(({ event }) => viewRoleOf(event).event !== "send");
+  }
+  return requestedWith(run, run.waits).some(
+    (input) => overlap(input.state.path, state.path) || paceOfInput(run, start, input) === "often",
+  );
 }
 
 /** `row.done = true; rows.map(…)`: the old list holds the same rows as the new, and so has every such change. A page that is spliced into a copy is as good as reloaded. */
@@ -138,10 +179,26 @@ function changesRowsInPlace({ file }: Run, nodes: readonly Node[]): boolean {
   return (nodes.some((node) => calledName(node) === "map") && nodes.some(isChanged)) || nodes.some(isChangedByPosition);
 }
 
+/** `rows.splice(…); setRows([...rows])`: the run works on the list that other runs of its render have too. */
+function isChangedInPlace({ file, calls }: Run, { state }: Read): boolean {
+  return [...calls.keys()].some((call) => {
+    const receiver = isMutatingMethod(lastName(call.callee) ?? "") ? receiverOf(call) : undefined;
+    return state.age === "copy" && isSame(file, receiver, state.root);
+  });
+}
+
+/** A dialog's form covers the controls that could change the state meanwhile. */
+function isSentFromDialog(controls: readonly Control[]): boolean {
+  const isSent = (control: Control): boolean =>
+    viewRoleOf(control.event).event === "send" && dialogsAround(control).length > 0;
+  return controls.length > 0 && controls.every(isSent);
+}
+
 function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteBackKind> | undefined {
   const { file } = run;
   const wait = store.waits.at(-1);
-  const read = wait && store.how === "replaces" ? outdatedReadOf(run, store) : undefined;
+  const read =
+    wait && store.how === "replaces" && store.value.type !== "Literal" ? outdatedReadOf(run, store) : undefined;
   const [first] = store.waits;
   if (!wait || !first || !read) return undefined;
   const { nodes, answers } = sourcesOf(run, store.value);
@@ -155,7 +212,8 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteB
   const isRechecked = store.tests.some(
     (test) => test.waits === store.waits.length && asksIfCurrent(run, start, test.node),
   );
-  const disabled = start.by === "handler" ? areDisabled(run, first, controlsOf(file, start.code)) : "no";
+  const controls = controlsOf(file, start.code);
+  const disabled = start.by === "handler" ? areDisabled(run, first, controls) : "no";
   const isAlone = start.by === "once" || disabled === "yes" || isClaimed(run, first);
   if (isRechecked || (isAlone && (start.by !== "once" || !hasOtherWriter(run, store)))) return undefined;
 
@@ -172,18 +230,24 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteB
   const isSent = !isRollback && requestedWith(run, store.waits).some(({ state }) => state.path === read.state.path);
   const isDirect = basesOf(run, store.value).some((base) => contains(base, wholeOf(read)));
   // The fields of one record seldom change together, unless the user is typing in them.
-  const isLikely =
-    changesCollection(run, early && isRollback ? early : store) || (!store.hasFailed && isTypedIn(run, read));
+  const isLikely = (): boolean =>
+    changesCollection(run, early && isRollback ? early : store)
+      ? isRollback || !closesItsForm(run)
+      : !store.hasFailed && undoesTyping(run, store, read) && startsMidway(run, start, read);
   const isSure =
     start.by !== "once" &&
     disabled === "no" &&
     isDirect &&
     !isSent &&
-    isLikely &&
+    isLikely() &&
     !changesRowsInPlace(run, nodes) &&
-    !asksUser(first) &&
-    !isBrief(first) &&
-    !isBehindDialog(run);
+    !isChangedInPlace(run, read) &&
+    !isNeverShown(file, store.name) &&
+    !asksUser(first.work) &&
+    !isBrief(first.work) &&
+    !isBehindDialog(run) &&
+    !isSentFromDialog(controls) &&
+    !areHeldByChildren(file, controls);
   return {
     kind: isRollback ? "snapshotRestored" : read.state.age === "copy" ? "staleRender" : "staleSnapshot",
     certainty: isSure ? "sure" : "plausible",

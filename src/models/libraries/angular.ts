@@ -13,10 +13,13 @@ export const angular: Model = {
     effect: { reruns: "tracked", importedFrom: ["@angular/core"] },
     ngOnInit: { lifecycle: "once" },
     ngOnChanges: { lifecycle: "change" },
-    ...each("valueChanges params paramMap queryParams queryParamMap sortChange selectionChange toObservable", {
+    ...each("valueChanges queryParams queryParamMap sortChange selectionChange toObservable", {
       isUserStream: true,
     }),
+    ...each("params paramMap", { input: "address" }),
+    ngif: { hides: "unless" },
+    ngmodel: { binds: true },
     ngmodelchange: { event: "change" },
-    ngsubmit: { event: "press" },
+    ngsubmit: { event: "send" },
   },
 };

@@ -11,7 +11,7 @@ export const react: Model = {
   },
 
   view: {
-    useState: { state: "pair", takesUpdater: true },
+    useState: { state: "pair", takesUpdater: true, hiddenBy: "useRef", importedFrom: ["react", "preact/hooks"] },
     useReducer: { state: "pair" },
     useRef: { state: "hidden" },
     ...each("useMemo useCallback useDeferredValue", { derives: true }),

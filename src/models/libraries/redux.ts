@@ -7,6 +7,10 @@ export const redux: Model = {
     ...each("dispatch useDispatch useAppDispatch", { dispatches: true }),
     ...each("useSelector useAppSelector", { input: "copy" }),
     getState: { isSnapshot: true },
+    // https://redux-toolkit.js.org/api/createAsyncThunk
     createAsyncThunk: { makesThunk: true },
+    pending: { stage: "started" },
+    fulfilled: { stage: "answered" },
+    ...each("meta requestId condition signal", { tellsRequests: true }),
   },
 };

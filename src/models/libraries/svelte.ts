@@ -11,6 +11,9 @@ export const svelte: Model = {
     ...each("$page page", { input: "address" }),
     $effect: { reruns: "tracked" },
 
+    // Angular's blocks have this name too.
+    if: { hides: "unless" },
+    bind: { binds: true },
     tick: { isBrief: true },
     onMount: { lifecycle: "once" },
     afterNavigate: { lifecycle: "change" },

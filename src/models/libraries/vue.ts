@@ -26,6 +26,10 @@ export const vue: Model = {
     ...each("onMounted onBeforeMount mounted created beforeMount", { lifecycle: "once" }),
     ...each("beforeRouteUpdate onBeforeRouteUpdate", { lifecycle: "change" }),
     ...each("defineComponent defineNuxtComponent", { ownsThis: true }),
+    setup: { setsUp: true },
+    vmodel: { binds: true },
+    ...each("vif vshow", { hides: "unless" }),
+    ...each("velse velseif", { hides: "otherwise" }),
     "update:modelvalue": { event: "change" },
   },
 };

@@ -47,7 +47,8 @@ export const web: Model = {
 
   view: {
     ...each("change input keyup select search", { event: "change" }),
-    ...each("click submit doubleclick dblclick", { event: "press" }),
+    ...each("click doubleclick dblclick", { event: "press" }),
+    submit: { event: "send" },
     headers: { holdsCredentials: true },
     writeText: { isBrief: true },
     blur: { event: "leave" },
