@@ -169,3 +169,19 @@ const CONVERT = `let isDone = false;
 testTwins("a function that a runner finds by its folder", "", {
   "among the migrations": `--- [[services~upgrades]]/1.2/language.ts ${CONVERT}`,
 });
+
+testTwins(
+  "the commands of a program",
+  `--- config.js let config;
+  export async function loadConfig() {
+    if (!config) config = await askServer(); // racy
+    return config;
+  }
+  --- main.js import { Command } from [["some-bot" ~ "commander"]];
+  import { loadConfig } from "./config.js";
+  const program = new Command();`,
+  {
+    "of which one runs": `program.command("push").option("-f").action(async () => push(await loadConfig()));
+      program.command("pull").action(async () => pull(await loadConfig()));`,
+  },
+);

@@ -57,6 +57,9 @@ testTwins("what a file imports is followed", "", {
     --- main.mjs import seats from "./seats.cjs"; ${reserve("seats.")}`,
   "import = require": `--- seats.ts ${STATE} export = { isBooked, book };
     --- main.ts import seats = require("./seats"); ${reserve("seats.")}`,
+  "the alias of SvelteKit": `--- src/lib/seats.ts ${ESM}\n--- src/routes/main.ts ${named("$lib/seats")}`,
+  "the usual alias of a bundler": `--- src/hall/seats.ts ${ESM}\n--- src/main.ts ${named("@/hall/seats")}`,
+  "the alias of Nuxt": `--- utils/seats.ts ${ESM}\n--- pages/main.ts ${named("~/utils/seats")}`,
   "a barrel of stars": `--- hall/seats.ts ${ESM}\n--- hall/other.ts export const other = 1;
     --- hall/index.ts export * from "./other"; export * from "./seats";\n--- main.ts ${named("./hall")}`,
   "barrels of names": `--- a/b/seats.ts ${ESM}\n--- a/b/index.ts export { isBooked, book } from "./seats";

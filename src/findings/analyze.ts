@@ -36,7 +36,9 @@ function findRaces(file: File, traces: Traces, wanted: Fault["certainty"]): Race
       (routine) => (routine.type === "Program" || isConstructor(file, routine)) && startsWork(file, routine),
     ),
   );
-  return [...traces.from(suspects), ...traces.including(starters)].flatMap((trace) => racesIn({ file, traces, trace }));
+  return [...traces.from(suspects), ...traces.including(starters)].flatMap((trace) =>
+    racesIn({ file, traces, trace, wanted }),
+  );
 }
 
 /**

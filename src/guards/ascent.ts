@@ -7,6 +7,7 @@ import { roleOfCallback } from "../project/callbacks.ts";
 import { calleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
+import { apiOf } from "../project/makers.ts";
 import { usesOf } from "../project/uses.ts";
 import { append } from "../syntax/lookups.ts";
 import {
@@ -210,6 +211,8 @@ class Ascent {
     const call = callOf(isIndirect ? user : use);
     if (call) return this.#fromSite(call, fn, { ...climb, isAtOnce: inner.isAtOnce === true });
     if (!isCall(user)) return false;
+    if (apiOf(whole, user.callee)?.startsApplication)
+      return this.#add({ origin: START_UP, script: user, links: climb.links });
     const role = callsBackOnce(user, use) ? "single-event" : roleOfCallback(file, user, fn);
     switch (role) {
       case "locked":

@@ -86,7 +86,7 @@ function ofVariable(file: File, binding: Binding, fields: Fields, depth: number)
   const { home, variable, initial, reassigned } = binding;
   let declared: Node | undefined = variable.identifiers[0];
   if (!declared || binding.assignedElsewhere) return undefined;
-  const values = reassigned ? assignedTo(file, declared) : initial ? [initial] : [];
+  const values = reassigned ? [...assignedTo(file, declared)] : initial ? [initial] : [];
   while (declared.parent?.type === "Property" && !reassigned) {
     fields = [keyName(declared.parent.key, declared.parent.computed) ?? "", ...fields];
     declared = declared.parent.parent;

@@ -40,3 +40,12 @@ export const isElementName = hasWord("element|el");
 
 export const isVendorFolderName = matching(/^(vendors?|vendored|third[-_]?party)$/);
 export const isTestDoubleFileName = matching(/(^|[.-])(fake|mock)[.-]/);
+
+/** The aliases that a bundler's or a framework's own config usually sets, each with the folders that it may stand for. */
+export const USUAL_ALIASES: ReadonlyMap<string, readonly string[]> = new Map([
+  ["$lib", ["src/lib"]],
+  ["@", ["src", "app", "."]],
+  ["~", ["src", "app", "."]],
+  ["@@", ["."]],
+  ["~~", ["."]],
+]);

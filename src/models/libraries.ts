@@ -14,6 +14,7 @@ import { bullmq } from "./libraries/bullmq.ts";
 import { bun } from "./libraries/bun.ts";
 import { cacheManager } from "./libraries/cache-manager.ts";
 import { cloudflareWorkers } from "./libraries/cloudflare-workers.ts";
+import { commander } from "./libraries/commander.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { deno } from "./libraries/deno.ts";
@@ -99,6 +100,7 @@ export const MODELS: readonly Model[] = [
   bun,
   cacheManager,
   cloudflareWorkers,
+  commander,
   compilers,
   couchdb,
   deno,

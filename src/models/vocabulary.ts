@@ -155,7 +155,7 @@ export interface Api {
   readonly hasOwnPromises?: boolean;
   /** The event comes once in the life of a program. */
   readonly happensOnce?: boolean;
-  /** A framework calls the method of this name once, and waits for it, before it serves anything. */
+  /** A framework calls the method of this name once, before it serves anything. A call's callback is all that one process runs. */
   readonly startsApplication?: boolean;
 }
 

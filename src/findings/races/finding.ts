@@ -79,6 +79,8 @@ export interface Scene {
   readonly file: File;
   readonly traces: Traces;
   readonly trace: Trace;
+  /** To find a rival takes more traces, which a race that is too doubtful anyway is not worth. */
+  readonly wanted: Exclude<Certainty, "guarded">;
 }
 
 export type Detector = (scene: Scene) => Iterable<Race>;

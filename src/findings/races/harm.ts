@@ -21,7 +21,7 @@ import { isInApplication } from "../../project/applications.ts";
 import { ownCalleeOf } from "../../project/callees.ts";
 import { writesTo } from "../../project/named-writes.ts";
 import { assignedTo, ingredientsOf } from "../../project/origins.ts";
-import { NONE } from "../../syntax/lookups.ts";
+import { NONE, passing } from "../../syntax/lookups.ts";
 import {
   type CallNode,
   callOf,
@@ -163,6 +163,10 @@ function isHandedToOwner({ value, frame: { routine, file }, node }: WriteStep): 
   );
 }
 
+function addsUp(write: WriteStep): boolean {
+  return sharing(write.place) === "sure" && (write.how === "append" || buildsOnItself(write));
+}
+
 /** Whether something counts, adds or stores between the check and the end of the act's turn. */
 function accumulates({ trace, earlier, act }: Race): boolean {
   const isOfWork = (write: WriteStep): boolean =>
@@ -170,9 +174,7 @@ function accumulates({ trace, earlier, act }: Race): boolean {
     write.id > earlier.id &&
     (write.id < act.id ? reaches(write, act) : write.gap === act.gap && reaches(act, write)) &&
     write.conditions === act.conditions;
-  const addsUp = (write: WriteStep): boolean =>
-    sharing(write.place) === "sure" && (write.how === "append" || buildsOnItself(write));
-  return trace.writes.some((write) => addsUp(write) && isOfWork(write));
+  return passing(trace.writes, addsUp).some(isOfWork);
 }
 
 function isSleep(gap: SuspendStep): boolean {

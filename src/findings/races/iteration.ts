@@ -1,4 +1,5 @@
 import { isKeptOut, rivalsPastLocks } from "../../guards/protection.ts";
+import { isShiftingMethod } from "../../models/collections.ts";
 import {
   isListenerName,
   isNotifyingName,
@@ -7,6 +8,7 @@ import {
   isTeardownName,
 } from "../../models/conventions.ts";
 import type { CollectionKind } from "../../models/vocabulary.ts";
+import { writesTo } from "../../project/named-writes.ts";
 import { Place } from "../../project/place.ts";
 import { memoized, passing } from "../../syntax/lookups.ts";
 import {
@@ -174,12 +176,22 @@ const holdsOnlySetters = memoized((writers: readonly Rival[]): boolean => {
   return added.length > 0 && added.every(isSetter);
 });
 
-function raceWithListener(
-  { trace, traces }: Scene,
-  loop: LoopStep,
-  kind: CollectionKind | undefined,
-): Race | undefined {
-  if (!loop.calls || holdsOnlySetters(traces.writersOf(loop.place))) return undefined;
+/** Few functions remove, so few are traced to learn that none does. `pop` and `shift` show in the text. */
+function mayLoseElements({ file, traces }: Scene, place: Place): boolean {
+  return (
+    writesTo(file, place).some(({ act }) => isCall(act) && isShiftingMethod(lastName(act.callee) ?? "")) ||
+    traces.removersOf(place).some(({ write }) => shiftsElements(write, place.family))
+  );
+}
+
+function raceWithListener(scene: Scene, loop: LoopStep, kind: CollectionKind | undefined): Race | undefined {
+  const { trace, traces } = scene;
+  if (
+    !loop.calls ||
+    (kind !== "set" && !mayLoseElements(scene, loop.place)) ||
+    holdsOnlySetters(traces.writersOf(loop.place))
+  )
+    return undefined;
   const rivals = passing(rivalsPastLocks(trace, loop, traces.writersOf(loop.place)), actsAtOnce);
   const getsIn = (rival: Rival): boolean => rival.trace !== trace && !isKeptOut(trace, loop, rival);
   const remover = passing(rivals, unsubscribes).find(

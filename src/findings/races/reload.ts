@@ -66,7 +66,7 @@ function isLeftRunning(trace: Trace, act: WriteStep): boolean {
 }
 
 /** Stored entries arrive after a gap and are copied over those that a plain setter wrote meanwhile. */
-export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> {
+export function* findOverwritingLoads({ trace, traces, wanted }: Scene): Iterable<Race> {
   for (const act of trace.writes) {
     const { gap, place, value } = act;
     const shared = gap && act.how === "assign" && value.loaded && place.key?.origin === "listed" && sharing(place);
@@ -80,6 +80,9 @@ export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> 
     )
       continue;
 
+    // A load that nobody has to wait for, such as one whose promise is kept, runs while the setter is in use.
+    const certainty = weakest(shared, sureIf(trace.overlap === "likely" && isLeftRunning(trace, act)));
+    if (certainty !== "sure" && wanted === "sure") continue;
     const rival = traces
       .writersOf(place.collection)
       .find(
@@ -92,8 +95,7 @@ export function* findOverwritingLoads({ trace, traces }: Scene): Iterable<Race> 
     if (rival)
       yield {
         kind: "loadOverwritesNewer",
-        // A load that nobody has to wait for, such as one whose promise is kept, runs while the setter is in use.
-        certainty: weakest(shared, sureIf(trace.overlap === "likely" && isLeftRunning(trace, act))),
+        certainty,
         trace,
         earlier: act,
         gaps: [gap],

@@ -67,12 +67,12 @@ function emptying(scene: Scene, act: WriteStep, fact: Fact): Conflict | undefine
   const { file } = scene;
   const flips = ({ trace, write }: Rival): boolean =>
     !write.gap && trace.writes.some((flip) => flip !== write && undoes(flip, fact) && inSameTurn(flip, write));
-  const rival = invalidators(scene, act).find(flips)?.write;
   const isHarmful =
     act.value.loaded === true ||
     act.place.key?.origin === "listed" ||
     (meansEnded(file, fact) && (storesNewObject(file, act) || isTimer(file, act))) ||
     (act.value.opaque === true && !isTimer(file, act));
+  const rival = isHarmful || scene.wanted !== "sure" ? invalidators(scene, act).find(flips)?.write : undefined;
   return rival && { rival, isHarmful };
 }
 
@@ -97,11 +97,11 @@ function closing(scene: Scene, act: Effect, fact: Fact): Conflict | undefined {
     step.place.collection.family === act.place.collection.family &&
     isTeardownName(methodCalledOn(step)) &&
     inSameTurn(step, flip);
-  for (const { trace, write } of siblingsWriting(scene, act, fact)) {
+  const isNew = act.kind === "write" && (act.value.loaded === true || storesNewObject(scene.file, act));
+  const isHarmful = meansEnded(scene.file, fact) && (isNew || act.kind === "read");
+  for (const { trace, write } of isHarmful || scene.wanted !== "sure" ? siblingsWriting(scene, act, fact) : []) {
     const rival = undoes(write, fact) ? trace.steps.find((step) => closes(write, step)) : undefined;
-    if (!rival) continue;
-    const isNew = act.kind === "write" && (act.value.loaded === true || storesNewObject(scene.file, act));
-    return { rival, isHarmful: meansEnded(scene.file, fact) && (isNew || act.kind === "read") };
+    if (rival) return { rival, isHarmful };
   }
   return undefined;
 }

@@ -171,6 +171,7 @@ function homeOfState(summary: Summary, expression: Node, isRebound: boolean, hop
   if (isRebound || !initial || hops === 0) return scope;
   if (initial.type === "Identifier" && initial.name === root.name)
     return isLasting(membersAfter(root).names) ? "module" : scope;
+  if (isKeyed(initial)) return undefined;
   const isAlias = /^(Identifier|MemberExpression)$/.test(initial.type);
   const isLookup =
     initial.type === "CallExpression" && initial.arguments.length === 0 && !isHookName(lastName(initial.callee));

@@ -1,6 +1,7 @@
 import { isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { resolveExports, resolveImports } from "resolve-pkg-maps";
+import { USUAL_ALIASES } from "../../models/application-conventions.ts";
 import { BUILD_FOLDER } from "../../models/conventions.ts";
 import { cached, firstFound, memoized } from "../../syntax/lookups.ts";
 import type { Disk } from "./disk.ts";
@@ -57,6 +58,14 @@ function exportOfPackage(disk: Disk, home: Package, subpath: string): string | u
   return firstFound(targets, (target) => fileInPackage(disk, home, target));
 }
 
+/** Such a config is code, which is never run. A guess counts only if the file is there. */
+function throughUsualAlias(disk: Disk, folder: string, specifier: string): string | undefined {
+  const [alias = "", ...rest] = specifier.split("/");
+  const bases = USUAL_ALIASES.get(alias);
+  const home = bases && packageAt(disk, folder);
+  return home && firstFound(bases, (base) => fileFor(disk, join(home.folder, base, ...rest)));
+}
+
 function findFile(disk: Disk, folder: string, specifier: string): string | undefined {
   if (isRelative(specifier)) {
     const path = resolve(folder, specifier);
@@ -67,7 +76,8 @@ function findFile(disk: Disk, folder: string, specifier: string): string | undef
   const home = specifier.startsWith("#") ? packageAt(disk, folder) : undefined;
   const found =
     (home && throughMap(disk, home, "imports", specifier)) ??
-    firstFound(pathMapsAt(disk, folder), ({ match }) => firstFound(match(specifier), (path) => fileFor(disk, path)));
+    firstFound(pathMapsAt(disk, folder), ({ match }) => firstFound(match(specifier), (path) => fileFor(disk, path))) ??
+    throughUsualAlias(disk, folder, specifier);
   const target = found !== undefined || isBuiltin(specifier) ? undefined : workspacePackageFor(disk, folder, specifier);
   return target ? exportOfPackage(disk, ...target) : found;
 }
