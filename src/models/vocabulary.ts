@@ -103,6 +103,8 @@ export interface Api {
   /** The library calls these methods of a subclass, or of the object that it is made with, one at a time. */
   readonly callsInTurn?: readonly string[];
 
+  /** What it holds goes with a task through its waits, so a lock that uses it can know its own holder. */
+  readonly followsTask?: boolean;
   /** Only a page in a browser has it, and a page has one user. */
   readonly isOfPage?: boolean;
   /** Another thread has handed it over. */
@@ -128,6 +130,8 @@ export interface Api {
   readonly patchesState?: "now" | "later";
   /** It gives that `state`. */
   readonly readsState?: boolean;
+  /** It throws if the work has been cancelled. */
+  readonly checksSignal?: boolean;
   /** It throws unless its first argument is truthy. */
   readonly asserts?: boolean;
   /** Repeating it costs little: always, or as long as its result is kept as it came. */

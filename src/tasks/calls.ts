@@ -2,6 +2,7 @@ import type { Invocation } from "../lower/operations.ts";
 import { apiCalledBy } from "../lower/spellings.ts";
 import { isSignalName } from "../models/conventions.ts";
 import { isSynchronousIterator } from "../models/iterators.ts";
+import { apiNamed } from "../models/libraries.ts";
 import { roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
 import { exclusionOfAcquire, isMemoised, isRelease } from "../project/lock-calls.ts";
@@ -159,7 +160,7 @@ function callMethod(walker: Walker, call: CallNode, reference: Reference, args: 
   )
     return iterate(walker, call, reference, args);
   if (name === "push" || name === "add" || name === "set") addToLocal(walker, reference, args);
-  if (name === "throwIfAborted") walker.learn(call, NONE, true);
+  if (apiNamed(name).checksSignal) walker.learn(call, NONE, true);
 
   const operation = operationOfCall(walker, call, reference);
   if (!operation) return undefined;

@@ -8,6 +8,7 @@ import {
   isReentrantName,
   isRoleWord,
 } from "../../models/conventions.ts";
+import { namesWhere } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { hasWordIn } from "../../project/files/importers.ts";
 import type { LockUse } from "../../project/lock-uses.ts";
@@ -46,7 +47,8 @@ interface Nesting {
 
 const MAX_CYCLE = 4;
 
-const tracksContext = memoized(({ source }: File) => source.text.includes("AsyncLocalStorage"));
+const CONTEXTS = [...namesWhere(({ followsTask }) => followsTask)];
+const tracksContext = memoized(({ source }: File) => CONTEXTS.some((name) => source.text.includes(name)));
 
 /** Nothing if the lock may let its holder in again. */
 function isSurelyPlain(file: File, { type, object }: LockUse): boolean | undefined {

@@ -1,5 +1,6 @@
 import type { TSESTree } from "@typescript-eslint/utils";
 import { abandonerOf } from "../../guards/waiting.ts";
+import { GLOBALS } from "../../models/libraries.ts";
 import type { LintedFile } from "../../project/file.ts";
 import { findMember } from "../../project/owners.ts";
 import type { Place } from "../../project/place.ts";
@@ -116,7 +117,7 @@ function lockOf(file: LintedFile, node: Node, guard: string): Place | undefined 
   const self = holderOf(file, node);
   const declared = resolveAt(source, node, root)?.identifiers[0];
   const binding = root === "this" || !declared ? undefined : variables.bindingOf(declared);
-  if (root === "navigator") return undefined;
+  if (!binding && GLOBALS.get(root)?.api.members?.[fields[0] ?? ""]?.lock) return undefined;
   if (root !== "this" && !binding) fields.unshift(root);
   const start = binding ? places.ofVariable(binding) : self;
   const owner = start && places.ownerOf(start);

@@ -1,6 +1,7 @@
 import { protectionFromItself } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
 import { isPauseName, isRetryCount } from "../../models/conventions.ts";
+import { apiNamed } from "../../models/libraries.ts";
 import { argumentOf, consumerOf, isCall, isFunction, lastName } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { overturns } from "../../tasks/claims.ts";
@@ -18,7 +19,7 @@ function wakesAll(gap: SuspendStep): boolean {
   const executor = argumentOf(work, 0);
   if (name !== "Promise" || !isFunction(executor)) return name === "once" || (isPauseName(name) && name !== "wait");
   const calls = descendants(executor.body).filter(isCall);
-  return calls.some(({ callee }) => /^(setTimeout|once)$/.test(lastName(callee) ?? ""));
+  return calls.some(({ callee }) => lastName(callee) === "once" || apiNamed(lastName(callee)).runs === "timer");
 }
 
 function isLoneIf({ node }: TestStep): boolean {

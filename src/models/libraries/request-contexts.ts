@@ -4,6 +4,7 @@ import type { Model } from "../vocabulary.ts";
 export const requestContexts: Model = {
   docs: "https://nodejs.org/api/async_context.html",
 
+  types: { AsyncLocalStorage: { followsTask: true } },
   client: {
     packages: [
       "async_hooks",

@@ -38,6 +38,7 @@ export const web: Model = {
     ...each("setTimeout queueMicrotask requestAnimationFrame requestIdleCallback", { runs: "timer" }),
     setInterval: { runs: "interval" },
     ...each("clearTimeout clearInterval cancelAnimationFrame cancelIdleCallback", { clearsTimer: true }),
+    throwIfAborted: { checksSignal: true },
     DOMContentLoaded: { happensOnce: true },
     addEventListener: { runs: "listener" },
   },
