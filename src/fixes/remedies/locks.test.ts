@@ -1,6 +1,20 @@
 import { js, testCases, ts } from "../../../fixtures/testing/suggestion-cases.ts";
 
 testCases("locks", {
+  "a release after a blank line": [
+    ["releaseInFinally"],
+    js`
+      let busy = false;
+      export async function run() {
+        if (busy) return;
+        busy = true;
+
+        await send();
+
+        busy = false;
+      }
+    `,
+  ],
   "a release with code after it": [
     ["releaseInFinally"],
     ts`

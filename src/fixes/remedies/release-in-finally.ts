@@ -15,7 +15,7 @@ import {
 } from "../checks/scopes.ts";
 import { Draft } from "../draft.ts";
 import { isDirective } from "../edit/module-top.ts";
-import { removeStatement, statement, takeStatement, wrapStatements } from "../edit/statements.ts";
+import { removeStatement, spanOf, statement, takeStatement, wrapStatements } from "../edit/statements.ts";
 import type { FaultFixer } from "../fixer.ts";
 
 /** The statement that does nothing but release: `release()`, `await lock.release()`, `busy = false`. */
@@ -140,10 +140,18 @@ export const releaseInFinally: FaultFixer<Leak> = (draft, leak) => {
   for (const node of early) removeStatement(inner, node);
   const text = release ? takeStatement(code === held ? inner : draft, release) : missingRelease(draft, leak);
   if (text === undefined) return false;
+  if (release && code !== held) removeBlankLines(draft, last, release);
   const closing = ["} finally {", ...text.split(/\r?\n[ \t]*/).map((line) => draft.style.indent + line), "}"];
   wrapStatements(draft, [first, last], ["try {"], closing, inner.edits);
   return true;
 };
+
+/** The blank lines above a statement that moves would be left behind. */
+function removeBlankLines(draft: Draft, previous: Node, moved: Node): void {
+  const [[, start], [end]] = [spanOf(draft.source, previous), spanOf(draft.source, moved)];
+  const [blank] = /^\s*?(?=\r?\n[ \t]*$)/.exec(draft.source.text.slice(start, end)) ?? [];
+  if (blank) draft.replace([start, start + blank.length], "");
+}
 
 /** Whether `code` assigns a variable of the release, other than by an early release. */
 function isChangedBy({ file }: Draft, code: readonly Node[], release: Node, early: readonly Node[]): boolean {
