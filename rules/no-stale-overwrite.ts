@@ -44,6 +44,7 @@ export default createRule({
   remedies: {
     returnCleanup: "Return a cleanup that marks this run as outdated, and store nothing once it is.",
     registerCleanup: "Mark this run as outdated in `onCleanup`, and store nothing once it is.",
+    numberRequests: "Number the requests, and store only the answer to the latest.",
     switchToLatest: "Keep only the latest request with `switchMap`.",
     sendBatch: "Send one batch at a time, and remove from `{{name}}` only what was sent.",
     lowerFirst: "Save one call at a time. Lower `{{name}}` before saving, and raise it again if that fails.",

@@ -9,6 +9,7 @@ import { keepLocal } from "./remedies/keep-local.ts";
 import { keyedMutex } from "./remedies/keyed-mutex.ts";
 import { lockKey, lockRow } from "./remedies/lock-in-database.ts";
 import { lockEmbedded, lockInProcess } from "./remedies/lock-in-process.ts";
+import { numberRequests } from "./remedies/number-requests.ts";
 import { swapLocks, withLocks } from "./remedies/order-locks.ts";
 import { releaseInFinally } from "./remedies/release-in-finally.ts";
 import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
@@ -19,6 +20,7 @@ import { updateIfUnchanged } from "./remedies/update-if-unchanged.ts";
 import { useUpdater } from "./remedies/use-updater.ts";
 
 export const FAULT_FIXERS = {
+  numberRequests,
   registerCleanup,
   returnCleanup,
   switchToLatest,
@@ -52,7 +54,7 @@ const QUERY_LOCKS = ["lockKey", "lockEmbedded"] as const;
 
 /** Each fixer is listed only under kinds of the family of faults that it takes. */
 export const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAULT_FIXERS)[] | undefined>> = {
-  olderAnswer: ["returnCleanup", "registerCleanup"],
+  olderAnswer: ["returnCleanup", "registerCleanup", "numberRequests"],
   mergedAnswers: ["switchToLatest"],
   staleRender: ["useUpdater"],
   heldAfterFailure: ["releaseInFinally"],

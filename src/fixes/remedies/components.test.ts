@@ -34,6 +34,41 @@ export class Search {
   hits$ = this.typed.pipe(mergeMap((text) => ${request}));${rest}
 }
 `;
+const loader = (body, more = "", first = "[]") => `import { useEffect, useState } from "react";
+declare function load(id: string): Promise<string[]>;
+export function useRows(id: string) {
+  const [rows, setRows] = useState<string[] | null>(${first});
+  const [busy, setBusy] = useState(false);
+  async function reload(key: string, more = false) {
+    ${indent(body, "    ")}
+  }
+  useEffect(() => {
+    void reload(id);
+  }, [id]);${more}
+  return [rows, busy, setBusy];
+}
+`;
+const loading = `setBusy(true);
+try {
+  const found = await load(key);
+  setRows(found);
+} catch {
+  setRows([]);
+} finally {
+  setBusy(false);
+}`;
+const composable = (more) => `import { ref, watch } from "vue";
+declare function load(page: number): Promise<string[]>;
+export function useRows() {
+  const page = ref(1);
+  const rows = ref<string[]>([]);
+  watch(page, refresh, { immediate: true });
+  async function refresh() {
+    rows.value = await load(page.value);
+  }${more}
+  return { page, rows };
+}
+`;
 const finishing = `setBusy(true);
 load(id)
   .then((found) => setRows(found))
@@ -60,6 +95,30 @@ return () => clearTimeout(timer);`),
   watchEffect: watcher(
     "watchEffect(async () => {\n  const found = await load(page.value);\n  rows.value = found;\n});",
   ),
+  "a watcher of another library": watcher(
+    "watch(page, async (next) => {\n  rows.value = await load(next);\n});",
+    "other",
+  ),
+  "a loader outside the effect": loader(loading),
+  "a loader that leaves early": loader(`if (!key) return;\n${loading}`),
+  "a loader that empties its list and leaves": loader(`if (!key) {\n  setRows([]);\n  return;\n}\n${loading}`),
+  "a hoisted loader that a watcher calls at once": composable(""),
+  "a method of a class": `declare function Component(options: object): (type: unknown, context?: unknown) => void;
+declare const api: { load(id: string): { subscribe(next: (rows: string[]) => void): void } };
+@Component({})
+export class Rows {
+  id = "";
+  rows: string[] = [];
+  ngOnChanges() {
+    api.load(this.id).subscribe((rows) => {
+      this.rows = rows;
+    });
+  }
+}
+`,
+  "a list that is built in a constant": handler(
+    "const found = await load(id);\nconst next = [...rows, name, ...found];\nsetRows(next);",
+  ),
   "an appended list": handler("const found = await load(name + id);\nsetRows([...rows, ...found]);"),
   "a filtered list": handler("await load(id);\nsetRows(rows.filter((row) => row !== name));"),
   "the only mergeMap": stream("mergeMap", "api.search(text)"),
@@ -72,7 +131,23 @@ return () => clearTimeout(timer);`),
 
 const left = {
   "an early exit that would leave the flag raised": effect(`if (!id) return;\n${finishing}`),
-  "a loader that others call too": effect(
+  "a loader that a timer repeats": loader(loading, "\n  useEffect(() => void setInterval(() => reload(id), 500), []);"),
+  "a loader that may append": loader(
+    "const found = await load(key);\nif (more) setRows((old) => [...(old ?? []), ...found]);\nelse setRows(found);",
+  ),
+  "a loader of two things": loader("if (more) setBusy((await load(key)).length > 0);\nelse setRows(await load(key));"),
+  "a loader whose caller then shows what starts as nothing": loader(
+    "setRows(await load(key));",
+    '\n  useEffect(() => void reload("").then(() => setBusy(false)), []);',
+    "null",
+  ),
+  "a loader that hands its answer on": loader(
+    "const found = await load(key);\nsetRows(found);\nhistory.pushState(found, key);",
+  ),
+  "a loader whose caller reads the answer": composable(
+    "\n  onMounted(async () => {\n    await refresh();\n    console.log(rows.value[0]);\n  });",
+  ),
+  "a loader in a file that imports no hooks": effect(
     "void reload();",
     "id",
     "const reload = async () => setRows(await load(id));\n",
@@ -86,10 +161,6 @@ const left = {
   "an exit after the request has begun": effect(`load(id).then(setRows);\nif (id === "a") return;\nconsole.log(id);`),
   "a watcher that reads its answer back": watcher(
     "watch(page, async (next) => {\n  rows.value = await load(next);\n  console.log(rows.value[0].length);\n});",
-  ),
-  "a watcher of another library": watcher(
-    "watch(page, async (next) => {\n  rows.value = await load(next);\n});",
-    "other",
   ),
   "a list that was written before the wait too": handler(
     "setRows([...rows, name]);\nconst found = await load(id);\nsetRows([...rows, name, ...found]);",

@@ -3,17 +3,7 @@ import type { TSESTree } from "@typescript-eslint/utils";
 import { referencesIn } from "../../findings/components/pace.ts";
 import type { ComponentRace } from "../../findings/components/race.ts";
 import type { Run, TimedStore } from "../../findings/components/run.ts";
-import { sourcesOf } from "../../findings/components/sources.ts";
-import {
-  calledName,
-  isSame,
-  isSingleFile,
-  originOf,
-  overlap,
-  pairOf,
-  roleOf,
-  stateOf,
-} from "../../findings/components/state.ts";
+import { calledName, isSingleFile, originOf, pairOf, roleOf } from "../../findings/components/state.ts";
 import { isLogCall } from "../../lower/spellings.ts";
 import { apiNamed } from "../../models/libraries.ts";
 import { importOf } from "../../project/imports.ts";
@@ -24,18 +14,15 @@ import {
   type FunctionNode,
   isCall,
   isFunction,
-  lastName,
-  literalOf,
   type Node,
-  targetsIn,
   unwrap,
 } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
-import { isUnconditional, siblingsOf, statementOf, statementsAfter, suspensionsIn } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
-import type { Draft, Range } from "../draft.ts";
-import { replaceStatements, statement, wrapStatements } from "../edit/statements.ts";
+import type { Draft } from "../draft.ts";
+import { statement } from "../edit/statements.ts";
 import type { FaultFixer } from "../fixer.ts";
+import { flagsLeftRaised, gatesOf, guardStores, isReadBack, isStored, remembersRequest } from "./outdated-stores.ts";
 
 type Body = TSESTree.BlockStatement;
 
@@ -58,106 +45,10 @@ function lateStoresOf(run: Run, code: FunctionNode): TimedStore[] | undefined {
 
 /** Whether the run that displaces one is sure to finish the job, or else has no need of it. */
 function isTakenOver(run: Run, late: readonly TimedStore[], watched: Node | undefined): boolean {
-  const { file } = run;
-  const isStored = (node: Node): boolean => {
-    const path = stateOf(file, node)?.path;
-    return run.stores.some(({ state }) => state && path !== undefined && overlap(state.path, path));
-  };
   // A run that changes what it watches would cancel itself.
-  if (watched && referencesIn(file, watched).some(isStored)) return false;
-  const tests = run.waits.flatMap(({ before }) => before.tests).filter(({ waits }) => waits === 0);
-  const remembers = tests.some(({ node }) =>
-    sourcesOf(run, node).reads.some(
-      (read) =>
-        isStored(read.node) ||
-        read.state.path.includes(".current") ||
-        (file.variables.bindingOf(read.state.root)?.reassigned ?? false) ||
-        isEarlierValue(run, read.state.root),
-    ),
-  );
-  // A flag that only the end of a request lowers stays up, if the next run asks for nothing and does not lower it itself.
-  const isLeftRaised = ({ state, value }: TimedStore): boolean => {
-    const early = run.stores.filter((store) => store.waits.length === 0 && store.state?.path === state?.path);
-    const lowering =
-      literalOf(value) === false ? early.filter((store) => literalOf(store.value) === false) : early.slice(1);
-    const isFlag = typeof literalOf(value) === "boolean" || typeof literalOf(value) === "string";
-    return isFlag && lowering.length < new Set(tests.map(({ node }) => node)).size;
-  };
-  return !remembers && !late.some(isLeftRaised);
-}
-
-/** The second parameter of a watcher. */
-function isEarlierValue({ code, file }: Run, name: Node): boolean {
-  return (
-    isFunction(code) &&
-    code.params[1] !== undefined &&
-    targetsIn(code.params[1]).some((each) => isSame(file, each, name))
-  );
-}
-
-/** Whether code that stays unguarded would find the state without the answer that it expects there. */
-function isReadBack({ file, code, waits }: Run, late: readonly TimedStore[]): boolean {
-  const start = Math.min(...waits.map(({ work }) => work.range[1]));
-  return referencesIn(file, code).some((node) => {
-    const state =
-      node.range[0] >= start && !late.some((store) => contains(store.node, node)) ? stateOf(file, node) : undefined;
-    return state?.age === "live" && late.some((store) => store.state && overlap(store.state.path, state.path));
-  });
-}
-
-/** Puts the statements that store under the flag, neighbours together. */
-function guardStores(draft: Draft, late: readonly TimedStore[], flag: string, code: FunctionNode): boolean {
-  const nodes = [...new Set(late.map(({ node }) => node))].sort((a, b) => a.range[0] - b.range[0]);
-  const test = `if (!${flag})`;
-  const groups: Node[][] = [];
-  for (const node of nodes) {
-    const [user, own] = [consumerOf(node), statementOf(node)];
-    const [wait, ...further] = suspensionsIn([node]);
-    if (nodes.some((other) => other !== node && contains(other, node))) return false;
-    if (wait) {
-      const target = isCall(node) ? node.callee : "left" in node ? node.left : node;
-      const isFirst = ownNodes([node]).every((part) => part.range[1] > wait.range[0] || contains(target, part));
-      if (
-        !own ||
-        !siblingsOf(own) ||
-        further.length > 0 ||
-        !isFirst ||
-        contains(target, wait) ||
-        !isUnconditional(wait, node)
-      )
-        return false;
-      const name = draft.freshName("answer", code);
-      const isInParentheses =
-        wait.parent?.type === "MemberExpression" && /^\(.*\)$/s.test(draft.source.getText(wait, 1, 1));
-      const range: Range = isInParentheses ? [wait.range[0] - 1, wait.range[1] + 1] : wait.range;
-      const stored = draft.textWith(node.range, [{ range, text: name }]);
-      const lines = [
-        statement(draft, `const ${name} = ${draft.text(wait)}`),
-        `${test} ${stored}${draft.style.semicolon}`,
-      ];
-      replaceStatements(draft, own, own, draft.lines(own, lines));
-    } else if (node.type === "Identifier") {
-      if (!isCall(user) || !/^(then|catch|subscribe)$/.test(lastName(user.callee) ?? "")) return false;
-      const name = draft.freshName("answer", code);
-      draft.replace(node.range, `(${name}) => { ${test} ${node.name}(${name})${draft.style.semicolon} }`);
-    } else if (user?.type === "ArrowFunctionExpression" && isCall(node)) {
-      const [before, after] = [draft.source.getTokenBefore(user.body), draft.source.getTokenAfter(user.body)];
-      if (before?.value === "(" && after?.value === ")") return false;
-      draft.replace(user.body.range, `{ ${test} ${draft.text(node)}${draft.style.semicolon} }`);
-    } else if (!own) return false;
-    else if (!siblingsOf(own)) draft.replace(own.range, `{ ${test} ${draft.text(own)} }`);
-    else {
-      const group = groups.at(-1);
-      if (group && statementsAfter(group.at(-1) as Node)[0] === own) group.push(own);
-      else groups.push([own]);
-    }
-  }
-  for (const [first, ...rest] of groups) {
-    const last = rest.at(-1);
-    if (first && last) wrapStatements(draft, [first, last], [`${test} {`], ["}"]);
-    else if (first) draft.insert(first.range[0], `${test} `);
-  }
-  return true;
+  if (watched && referencesIn(run.file, watched).some((reference) => isStored(run, reference))) return false;
+  const gates = gatesOf(run);
+  return !remembersRequest(run, gates) && flagsLeftRaised(run, late, gates).length === 0;
 }
 
 /** The flag's name, once the stores are under it. */
@@ -171,7 +62,7 @@ function guard(draft: Draft, { found }: ComponentRace): { flag: string; code: Fu
   const late = lateStoresOf(run, code);
   if (!late || !isTakenOver(run, late, start.source) || isReadBack(run, late)) return undefined;
   const flag = draft.freshName("outdated", code);
-  return guardStores(draft, late, flag, code) ? { flag, code, body: code.body } : undefined;
+  return guardStores(draft, late, `!${flag}`, code) ? { flag, code, body: code.body } : undefined;
 }
 
 /** Puts lines at the top of a block, on the brace, so that they stay apart from an edit of its first statement. */

@@ -1,12 +1,25 @@
+import type { TSESTree } from "@typescript-eslint/utils";
 import type { ComponentRace } from "../../findings/components/race.ts";
 import type { Run, TimedStore } from "../../findings/components/run.ts";
 import { sourcesOf } from "../../findings/components/sources.ts";
-import { isSame, pairOf, roleOf, takenKeyOf } from "../../findings/components/state.ts";
+import { declaratorOf, isSame, pairOf, roleOf, takenKeyOf } from "../../findings/components/state.ts";
 import type { LintedFile } from "../../project/file.ts";
-import { argumentsOf, contains, isCall, isFunction, lastName, type Node, receiverOf } from "../../syntax/nodes.ts";
+import {
+  argumentsOf,
+  type CallNode,
+  contains,
+  isCall,
+  isFunction,
+  lastName,
+  type Node,
+  receiverOf,
+} from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { statementOf, statementsAfter } from "../checks/control-flow.ts";
 import { isPureNode } from "../checks/purity.ts";
+import type { Draft } from "../draft.ts";
+import { removeStatement } from "../edit/statements.ts";
 import type { FaultFixer } from "../fixer.ts";
 
 const COPYING = /^(filter|map|concat|slice|toSpliced|toSorted|with|some|every|find)$/;
@@ -52,10 +65,27 @@ function usesCopyElsewhere(run: Run, value: Node, copy: Node): boolean {
   );
   return (
     isPositional ||
-    sourcesOf(run, value, true).reads.some(
+    // A record's fields may go into the request. A page that was asked for by the list's length would be added twice.
+    sourcesOf(run, value, value.type !== "ObjectExpression").reads.some(
       ({ node, state }) => isSame(file, state.root, copy) && !contains(value, node),
     )
   );
+}
+
+/** The declaration of `next` in `const next = …; setItems(next)`, if that is all that it is for. */
+function declarationJustFor(draft: Draft, call: CallNode, argument: Node): TSESTree.VariableDeclaration | undefined {
+  const { file, source } = draft;
+  const declarator = declaratorOf(file, argument);
+  const declaration = declarator?.parent;
+  const [next] = declaration ? statementsAfter(declaration) : [];
+  const isAlone =
+    declaration?.declarations.length === 1 &&
+    declarator?.id.type === "Identifier" &&
+    !declarator.id.typeAnnotation &&
+    file.variables.referencesTo(argument).length === 1;
+  return isAlone && next && next === statementOf(call) && source.getCommentsBefore(next).length === 0
+    ? declaration
+    : undefined;
 }
 
 /** `setItems([...items, item])` becomes `setItems((current) => [...current, item])`. */
@@ -63,8 +93,10 @@ export const useUpdater: FaultFixer<ComponentRace> = (draft, { found, subject: c
   const { file } = draft;
   const { run, store } = found ?? {};
   const call = store?.node;
-  const argument = isCall(call) && call.arguments.length === 1 ? call.arguments[0] : undefined;
-  if (!run || !store || !isCall(call) || !argument || copy.type !== "Identifier") return false;
+  const given = isCall(call) && call.arguments.length === 1 ? call.arguments[0] : undefined;
+  if (!run || !store || !isCall(call) || !given || copy.type !== "Identifier") return false;
+  const declaration = declarationJustFor(draft, call, given);
+  const argument = declaration?.declarations[0].init ?? given;
   const pair = pairOf(file, call.callee);
   if (
     pair ? !roleOf(pair.call).takesUpdater || !isSame(file, pair.value, copy) : !isSetterOfProp(file, call.callee, copy)
@@ -84,11 +116,12 @@ export const useUpdater: FaultFixer<ComponentRace> = (draft, { found, subject: c
   if (restsOnTest(file, store, argument, copy, draft.dialect.isTypeScript) || usesCopyElsewhere(run, argument, copy))
     return false;
 
-  const name = draft.freshName("current", call);
+  const name = draft.freshName("current", declaration?.parent ?? call);
   const text = draft.textWith(
     argument.range,
     inside.map(({ range }) => ({ range, text: name })),
   );
-  draft.replace(argument.range, `(${name}) => ${text.startsWith("{") ? `(${text})` : text}`);
+  if (declaration) removeStatement(draft, declaration);
+  draft.replace(given.range, `(${name}) => ${text.startsWith("{") ? `(${text})` : text}`);
   return true;
 };
