@@ -53,6 +53,7 @@ export default createRule({
     remove: "Remove only this call's own entry with `remove(key, expected)`.",
     removeIfSame: "Remove the value only if it is still the one that was read.",
     dropOvertaken: "Store the result only if nothing has overtaken this call while it waited.",
+    withLock: "Run the calls in turn with `withLock`, so that the latest one stores last.",
     readBeforeSave: "Read `{{checked}}` before saving.",
     loadThenSwap: "Load first, then empty and refill `{{name}}` in one step.",
   },

@@ -21,5 +21,8 @@ export default createRule({
         "`{{name}}` is still set at {{exit}}, so later callers think that the work is still under way. Reset it in a `finally` block.",
     },
   },
-  remedies: { releaseInFinally: "Release `{{name}}` in a `finally` block." },
+  remedies: {
+    releaseInFinally: "Release `{{name}}` in a `finally` block.",
+    releaseOnFailure: "Release `{{name}}` in a `catch` too, and pass the error on.",
+  },
 });

@@ -12,6 +12,7 @@ import { lockEmbedded, lockInProcess } from "./remedies/lock-in-process.ts";
 import { numberRequests } from "./remedies/number-requests.ts";
 import { swapLocks, withLocks } from "./remedies/order-locks.ts";
 import { releaseInFinally } from "./remedies/release-in-finally.ts";
+import { releaseOnFailure } from "./remedies/release-on-failure.ts";
 import { sharedAdd, sharedCompute, sharedPutIfAbsent } from "./remedies/shared-map.ts";
 import { increment, setIfAbsent } from "./remedies/store-commands.ts";
 import { createExclusively } from "./remedies/store-files.ts";
@@ -40,6 +41,7 @@ export const FAULT_FIXERS = {
   keepLocal,
   keyedMutex,
   releaseInFinally,
+  releaseOnFailure,
   swapLocks,
   withLocks,
   addInDatabase,
@@ -57,10 +59,10 @@ export const FAULT_REMEDIES: Readonly<Record<string, readonly (keyof typeof FAUL
   olderAnswer: ["returnCleanup", "registerCleanup", "numberRequests"],
   mergedAnswers: ["switchToLatest"],
   staleRender: ["useUpdater"],
-  heldAfterFailure: ["releaseInFinally"],
+  heldAfterFailure: ["releaseInFinally", "releaseOnFailure"],
   heldAfterExit: ["releaseInFinally"],
   neverReleased: ["releaseInFinally"],
-  stuckAfterFailure: ["releaseInFinally"],
+  stuckAfterFailure: ["releaseInFinally", "releaseOnFailure"],
   stuckAfterExit: ["releaseInFinally"],
   madePerCall: ["hoistLock"],
   notAwaited: ["addAwait"],

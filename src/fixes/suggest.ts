@@ -96,7 +96,7 @@ const REMEDIES: Partial<Record<Kind, readonly (keyof typeof FIXERS)[]>> = {
   refreshedEntryRemoved: ["checkAgain"],
   successorRemoved: ["removeIfOwn", "remove"],
   replacementRemoved: ["removeIfSame"],
-  olderResultWins: ["dropOvertaken"],
+  olderResultWins: ["dropOvertaken", "withLock"],
   outdatedInput: ["dropOvertaken"],
   storedAfterInvalidation: ["dropOvertaken"],
   loadOverwritesNewer: ["dropOvertaken"],
