@@ -172,17 +172,17 @@ describe("the project's choices", () => {
   test("settings and ignores hold, other rules do not run, and files need not be listed", () => {
     const settings = `{ settings: { "shared-state": { crossFile: false } }, rules: { "no-undef": 2 } }`;
     const files = {
-      ...configWith(`{ ignores: ["vendor/"] }`, settings),
+      ...configWith(`{ ignores: ["copied/"] }`, settings),
       ...ACROSS_FILES,
       "b.jsx": RACES.jsx,
-      "vendor/c.js": RACES.js,
+      "copied/c.js": RACES.js,
     };
     expect(run(files)).toMatchObject({
       reported: ["b.jsx"],
-      complaint: "Not checked: vendor/c.js Ignored by eslint.config.js.",
+      complaint: "Not checked: copied/c.js Ignored by eslint.config.js.",
     });
-    expect(run(files, "vendor/c.js").reported).toEqual(["vendor/c.js"]);
-    expect(run(files, "--no-config-lookup").reported).toEqual(["b.jsx", "src/routes.js", "vendor/c.js"]);
+    expect(run(files, "copied/c.js").reported).toEqual(["copied/c.js"]);
+    expect(run(files, "--no-config-lookup").reported).toEqual(["b.jsx", "src/routes.js", "copied/c.js"]);
   });
 
   test("its rules hold under its own prefix, and a warning does not fail", () => {

@@ -99,9 +99,9 @@ describe("a broken configuration leaves relative paths working", () => {
       ["tsconfig.json", '{ "extends": ["./gone", 7], "references": [{ "path": "." }, null] }'],
       [
         "tsconfig.json",
-        '{ "compilerOptions": { "baseUrl": 7, "paths": { "*/*": ["*"], "@/*": "*/*", "x": [null] } } }',
+        '{ "compilerOptions": { "baseUrl": 7, "paths": { "*/*": ["*"], "@app/*": "*/*", "x": [null] } } }',
       ],
-      ["tsconfig.json", '{ "compilerOptions": { "paths": { "@/*": ["\\u0000/*"], "": [] } } }'],
+      ["tsconfig.json", '{ "compilerOptions": { "paths": { "@app/*": ["\\u0000/*"], "": [] } } }'],
       ["tsconfig.json", `{ "extends": ${"[".repeat(50_000)}${"]".repeat(50_000)} }`],
       ["package.json", "{ private"],
       [
@@ -110,7 +110,7 @@ describe("a broken configuration leaves relative paths working", () => {
       ],
     ].map(([name, text]) => [`${name} ${text.slice(0, 60)}`, name, text]),
   )("%s", (_, name, text) => {
-    const aliased = ["@/seats", "#seats", "x"].map(
+    const aliased = ["@app/seats", "#seats", "x"].map(
       (path, index) => `--- a${index}.ts ${RESERVE.replace("./seats", path)}`,
     );
     const project = createProject(`--- seats.ts ${SEATS}\n--- main.ts ${RESERVE}\n${aliased.join("\n")}`);

@@ -1,6 +1,6 @@
 // Follows the callers of a function upwards, until each chain of calls is known to run in turn.
 import { isCoroutine } from "../lower/spellings.ts";
-import { isSetUpName } from "../models/application-conventions.ts";
+import { isSetUpName } from "../models/conventions.ts";
 import { apiNamed } from "../models/libraries.ts";
 import { isInApplication } from "../project/applications.ts";
 import { roleOfCallback } from "../project/callbacks.ts";

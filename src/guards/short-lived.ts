@@ -1,7 +1,6 @@
 // Whether each object of a class serves one operation. The search for callers loses sight of an object that a factory
 // returns or that is passed on, so this follows it forwards from each `new`, and looks for a sign that it is shared.
-import { startsProgram } from "../models/application-conventions.ts";
-import { isHookName } from "../models/conventions.ts";
+import { isHookName, startsProgram } from "../models/conventions.ts";
 import { calleeOf } from "../project/callees.ts";
 import type { File } from "../project/file.ts";
 import { isClass } from "../project/owners.ts";

@@ -1,6 +1,6 @@
 // What kind of code a file holds: a part of an application, or code that its team does not write.
 import { basename } from "node:path";
-import { isTestDoubleFileName, isVendorFolderName } from "../models/application-conventions.ts";
+import { isTestDoubleFileName, isVendorFolderName } from "../models/conventions.ts";
 import { marksBundle } from "../models/libraries/compilers.ts";
 import { memoized } from "../syntax/lookups.ts";
 import { isComponentPath } from "../syntax/sources.ts";

@@ -1,6 +1,12 @@
 // Waits that are over before a user or a request can start anything, or that a user's run never comes to.
-import { asksPermission, isDevelopmentName, isPromptName, showsDialog } from "../../models/application-conventions.ts";
-import { isConfirmingName, isPromiseName } from "../../models/conventions.ts";
+import {
+  asksPermission,
+  isConfirmingName,
+  isDevelopmentName,
+  isPromiseName,
+  isPromptName,
+  showsDialog,
+} from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
 import { calleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";

@@ -1,7 +1,6 @@
 import { isKeptOut } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
-import { isVisibilityName } from "../../models/application-conventions.ts";
-import { isDirtyName, isTeardownName } from "../../models/conventions.ts";
+import { isDirtyName, isTeardownName, isVisibilityName } from "../../models/conventions.ts";
 import { consumerOf, contains, isFunction, lastName, nameOfRoutine, type Node, unwrap } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { writesOf } from "../../tasks/accesses.ts";

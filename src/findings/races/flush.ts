@@ -1,7 +1,6 @@
 import { isKeptOut, isOwnLateWrite, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
-import { isSelectionName } from "../../models/application-conventions.ts";
-import { endsObject, isPauseName, isStartName, isTeardownName } from "../../models/conventions.ts";
+import { endsObject, isPauseName, isSelectionName, isStartName, isTeardownName } from "../../models/conventions.ts";
 import { isSearchMethod } from "../../models/iterators.ts";
 import { storedNameOf } from "../../project/named-writes.ts";
 import { Place } from "../../project/place.ts";

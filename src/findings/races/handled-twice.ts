@@ -1,6 +1,5 @@
 import { protectionFromItself } from "../../guards/protection.ts";
-import { isSelectionName } from "../../models/application-conventions.ts";
-import { isResetName, isTeardownName } from "../../models/conventions.ts";
+import { isResetName, isSelectionName, isTeardownName } from "../../models/conventions.ts";
 import { isCall, lastName, nameOfRoutine } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { gapsBetween } from "../../tasks/order.ts";

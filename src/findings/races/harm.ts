@@ -3,18 +3,16 @@
 import { isClockRead } from "../../lower/spellings.ts";
 import {
   createsThing,
-  isRenewingName,
-  isResourceName,
-  isSetUpName,
-  opensResource,
-} from "../../models/application-conventions.ts";
-import {
   isOutwardName,
   isRandomName,
   isRemovalName,
+  isRenewingName,
   isRepeatableName,
+  isResourceName,
+  isSetUpName,
   isTeardownName,
   makesResource,
+  opensResource,
 } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
 import { isInApplication } from "../../project/applications.ts";

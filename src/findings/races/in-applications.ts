@@ -5,13 +5,13 @@ import { fateOf } from "../../guards/waiting.ts";
 import { isClockRead } from "../../lower/spellings.ts";
 import { mayRemove } from "../../lower/stored-names.ts";
 import {
+  isOutwardName,
   isRestartName,
   isSetUpName,
   isShutdownEventName,
   isShutdownName,
   startsProgram,
-} from "../../models/application-conventions.ts";
-import { isOutwardName } from "../../models/conventions.ts";
+} from "../../models/conventions.ts";
 import { isInApplication } from "../../project/applications.ts";
 import { writesTo } from "../../project/named-writes.ts";
 import { assignedTo, ingredientsOf } from "../../project/origins.ts";

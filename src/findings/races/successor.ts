@@ -1,8 +1,7 @@
 import { isKeptOut, protectionFromItself, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked, looksAgain } from "../../guards/rechecks.ts";
 import { isEventProperty } from "../../lower/spellings.ts";
-import { isElementName } from "../../models/application-conventions.ts";
-import { isUniqueName, isUnlistenName } from "../../models/conventions.ts";
+import { isElementName, isUniqueName, isUnlistenName } from "../../models/conventions.ts";
 import { Place } from "../../project/place.ts";
 import { memoized, passing } from "../../syntax/lookups.ts";
 import { consumerOf, isCall, lastName, propertyOf } from "../../syntax/nodes.ts";

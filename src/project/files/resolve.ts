@@ -1,8 +1,7 @@
 import { isBuiltin } from "node:module";
 import { dirname, join, resolve } from "node:path";
 import { resolveExports, resolveImports } from "resolve-pkg-maps";
-import { USUAL_ALIASES } from "../../models/application-conventions.ts";
-import { BUILD_FOLDER } from "../../models/conventions.ts";
+import { BUILD_FOLDER, USUAL_ALIASES } from "../../models/conventions.ts";
 import { cached, firstFound, memoized } from "../../syntax/lookups.ts";
 import type { Disk } from "./disk.ts";
 import { isSourcePath } from "./listing.ts";
