@@ -195,3 +195,40 @@ test("essential keeps a passed limit in an application, and not a state that is 
   expect(essentialIn("if (state === 0) { await prepare(); state = new Client(); }")).toHaveLength(1);
   expect(essentialIn("if (state === 0) { await prepare(); state = 1; }")).toEqual([]);
 });
+
+testTwins("what never gets in between", "", {
+  "a function that only constructs": `--- main.js import { connect } from "./events.js"; app.on("online", connect);
+    --- events.js let stream;
+    const open = async () => { [[await login(); ~ ]] return new EventSource("/events"); };
+    export async function connect() {
+      stream?.close();
+      const next = await open();
+      stream = next; // racy
+    }`,
+  "a method that clears a cache for the tests": `--- main.js import { users } from "./users.js";
+    app.get("/", (id) => users.find(id)); [[app.post("/", () => users.clearCaches()); ~ ]]
+    --- users.js class Users {
+      known = new Map(); loading = new Set();
+      clearCaches() { this.known.clear(); this.loading.clear(); }
+      async find(id) {
+        if (this.known.has(id) || this.loading.has(id)) return;
+        this.loading.add(id);
+        try { this.known.set(id, await load(id)); } finally { this.loading.delete(id); } // racy
+      }
+    }
+    export const users = new Users();`,
+  "the one lock of a base class": `--- base.ts import AwaitLock from "await-lock";
+    export class Base {
+      state = { rooms: [] as string[] }; private lock = new AwaitLock(); private other = new AwaitLock();
+      async reset(state) { await this.[[other ~ lock]].acquireAsync(); try { this.state = state; } finally { this.[[other ~ lock]].release(); } }
+      async locked(work) { await this.lock.acquireAsync(); try { await work(); } finally { this.lock.release(); } }
+    }
+    --- rooms.ts import { Base } from "./base";
+    export class Rooms extends Base {
+      add(room) { return this.locked(async () => {
+        const { rooms } = this.state;
+        await save(room);
+        this.state = { rooms: [...rooms, room] }; // racy
+      }); }
+    }`,
+});

@@ -123,7 +123,8 @@ export function resolveMember(walker: Walker, use: MemberUse): Reference {
   const { node, name } = use;
   const object = evaluate(walker, use.object);
   const objectNode = use.object.node;
-  if (object.read && !use.isOptional) markDereferenced(object, node);
+  if (object.read && use.isOptional) object.read.tested = true;
+  else markDereferenced(object, node);
   if (!use.key) return { node, objectNode, object, name, key: undefined, keyNode: undefined };
   const key = evaluate(walker, use.key);
   const text = key.constant?.value;

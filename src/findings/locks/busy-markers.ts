@@ -1,6 +1,12 @@
 import { mayRemove, namesOf, type Write } from "../../lower/stored-names.ts";
 import { mayWait } from "../../lower/timing.ts";
-import { isEndedName, isLifecycleName, isTeardownName, standsForWork } from "../../models/conventions.ts";
+import {
+  isEndedName,
+  isHookingName,
+  isLifecycleName,
+  isTeardownName,
+  standsForWork,
+} from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
 import type { CallbackRole } from "../../models/vocabulary.ts";
 import { roleOfCallback } from "../../project/callbacks.ts";
@@ -9,6 +15,7 @@ import { isThroughArgument } from "../../project/named-writes.ts";
 import { between, groupBy, memoized } from "../../syntax/lookups.ts";
 import {
   assignedBy,
+  consumerOf,
   contains,
   isCall,
   isLoop,
@@ -49,6 +56,10 @@ function endsWork({ act }: Write, lower: Write): boolean {
   const keyOf = (node: Node): string => (isCall(node) && node.arguments[0] ? plainTextOf(node.arguments[0]) : "");
   const isMark = (node: Node): boolean =>
     node.type === lower.target.type && plainTextOf(node) === plainTextOf(lower.target);
+  // An object that goes when an event says so, such as a window that is closed, stands for no work.
+  const taker = consumerOf(lower.summary.routine);
+  const isOnEvent = isCall(taker) && !contains(taker, act) && isHookingName(lastName(taker.callee));
+  if (isOnEvent && isCall(assignedBy(act))) return false;
   if (lower.act === act || keyOf(lower.act) !== keyOf(act)) return false;
   for (let node = lower.act.parent; node && !contains(node, act); node = node.parent) {
     // A test of whether the mark is still this call's is no special case.

@@ -6,6 +6,7 @@ import {
   isPromiseName,
   isPromptName,
   showsDialog,
+  standsForWork,
 } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
 import { calleeOf } from "../../project/callees.ts";
@@ -50,6 +51,7 @@ function settlesAtOnce(file: File, work: Node, depth = 0): boolean {
   const awaited = ownNodes([callee.body]).flatMap((node) => (node.type === "AwaitExpression" ? [node.argument] : []));
   const isValue = (node: Node): boolean =>
     node.type === "AwaitExpression" ||
+    (node.type === "NewExpression" && !standsForWork(lastName(node.callee))) ||
     (node.type === "Identifier" && !isPromiseName(node.name) && !assignedTo(file, node).some(isPending));
   const isPending = (value: Node): boolean => isCall(unwrap(value)) && !settlesAtOnce(file, unwrap(value), depth + 1);
   return (

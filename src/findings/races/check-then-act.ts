@@ -23,6 +23,7 @@ import { handlesFailure } from "../../tasks/failures.ts";
 import { conditionsOf, gapsBetween, reaches } from "../../tasks/order.ts";
 import type { ReadStep, SuspendStep, TestStep, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
+import { isEmpty } from "../../tasks/values.ts";
 import { despite, ofDistance, ofGaps, selfOverlap, sureIf, weakest } from "./certainty.ts";
 import { judgeFill, judgeRemoval, startsGroup, takesFromFront, wasUnused } from "./check-verdicts.ts";
 import type { Kind, Race, Scene } from "./finding.ts";
@@ -42,6 +43,9 @@ function isMeantAsGuard(test: TestStep, act: WriteStep, kind: Kind, gaps: readon
   // Giving up after a failure, or after a delay, is not what the test stands before.
   if (kind === "flagRaisedLate" && (handlesFailure(act) || gaps.some(({ via }) => via === "timer"))) return false;
   if (kind === "recordedLate" && act.how === "assign" && !act.place.key && act.gap?.via === "timer") return false;
+  // Nor is the time of a failure, or a count that a timer starts again.
+  if (kind === "recordedLate" && handlesFailure(act)) return false;
+  if (kind === "outdatedComparison" && isEmpty(act.value) && gaps.every(({ via }) => via === "timer")) return false;
   // Nor is a stand-in that is stored when the real thing cannot be had.
   if (kind === "duplicateCreate" && act.value.fresh && !act.value.loaded && handlesFailure(act)) return false;
   // `if (!wasSeen) seen = true` only spares a write.

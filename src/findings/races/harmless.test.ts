@@ -6,6 +6,54 @@ const idsIn = (code) => lint(code).map(({ messageId }) => messageId);
 
 test.each([
   [
+    "an entry that is allowed to be missing",
+    (dot) => `const jobs = new Map(); export function drop(id) { jobs.delete(id); }
+      export async function f(id) { if (!jobs.has(id)) return; await load(); const job = jobs.get(id); if (job${dot}isOpen) job.run(); }`,
+    "?.",
+    ".",
+  ],
+  [
+    "a library that is stored once it is ready",
+    (work) => `import library from "some-library"; let ready;
+      export async function f() { if (!ready) { await library.${work}; ready = library; } return ready; }`,
+    "ready",
+    "register()",
+  ],
+  [
+    "the time of a failure",
+    (code) => `const pauses = new Map(); export async function f(host) { if (pauses.has(host)) return; ${code} }`,
+    "try { await send(host); } catch { pauses.set(host, Date.now()); }",
+    "await send(host); pauses.set(host, Date.now());",
+  ],
+  [
+    "a count that a timer starts again",
+    (code) =>
+      `let tries = 0; export function fail() { tries++; } export async function f() { if (tries > 5) { ${code} } }`,
+    "setTimeout(() => { tries = 0; }, 1000);",
+    "await report(); tries = 0;",
+  ],
+  [
+    "an element that is put in ahead of the loop",
+    (at) =>
+      `const parts = []; export function f() { for (let i = 0; i < parts.length; i++) if (parts[i].isBreak) parts.splice(${at}, 0, mark()); }`,
+    "i + 1",
+    "i",
+  ],
+  [
+    "a value that is taken back at once",
+    (undo) => `export class View { isClosed = false; close() { this.isClosed = true; this.file = undefined; }
+      async show(url) { if (this.isClosed) return; const file = await open(url); this.file = file; ${undo} } }`,
+    "if (this.isClosed) { file.close(); this.file = undefined; }",
+    "",
+  ],
+  [
+    "a window that goes when it is closed",
+    (end) =>
+      `let panel; export async function f() { if (panel) return; panel = createPanel(); await fill(panel); ${end} }`,
+    "panel.onDidDispose(() => { panel = undefined; });",
+    "panel = undefined;",
+  ],
+  [
     "work that can be repeated freely",
     (work) => `let made = false; export async function f(p) { if (made) return; await ${work}; made = true; }`,
     "mkdir(p, { recursive: true })",

@@ -6,6 +6,7 @@ import { isClockRead } from "../../lower/spellings.ts";
 import { mayRemove } from "../../lower/stored-names.ts";
 import {
   isOutwardName,
+  isResetName,
   isRestartName,
   isSetUpName,
   isShutdownEventName,
@@ -31,7 +32,7 @@ import {
   unwrap,
   valueStoredBy,
 } from "../../syntax/nodes.ts";
-import { isMethod, resultsOf } from "../../syntax/routines.ts";
+import { isMethod, methodOf, resultsOf } from "../../syntax/routines.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { empties } from "../../tasks/claims.ts";
 import { isConstructor } from "../../tasks/instances.ts";
@@ -153,8 +154,11 @@ function hasUnusedRival({ trace, rival }: Finding): boolean {
   const name = other && other !== trace ? nameOfRoutine(other.entry) : undefined;
   if (!other || name === undefined || other.file !== trace.file) return false;
   // A framework may call a method, and an alias that cannot be resolved may hide a caller.
-  const isMember = isMethod(other.entry) || consumerOf(other.entry)?.type === "Property";
-  const isUnnamed = !isMember && other.file.project.neighbours.filesWithWord(name, 1) !== undefined;
+  const holder = methodOf(other.entry)?.parent.parent;
+  const isHook = holder
+    ? Boolean(holder.superClass ?? holder.decorators?.length) || !isResetName(name)
+    : consumerOf(other.entry)?.type === "Property";
+  const isUnnamed = !isHook && other.file.project.neighbours.filesWithWord(name, 1) !== undefined;
   return isUnnamed && !isCalled(other);
 }
 

@@ -18,8 +18,10 @@ import {
   isCall,
   isReturned,
   lastName,
+  literalOf,
   nameOfRoutine,
   receiverOf,
+  unwrap,
 } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { readsOf } from "../../tasks/accesses.ts";
@@ -72,11 +74,22 @@ function movesEntry({ trace, write }: Rival): boolean {
   );
 }
 
+/** `list.splice(i + 1, …)` in a loop that counts `i` up leaves alone what the loop has passed. */
+function changesOnlyAhead({ node: loop }: LoopStep, { node }: WriteStep): boolean {
+  const start = isCall(node) && lastName(node.callee) === "splice" ? argumentOf(node, 0) : undefined;
+  const step = loop.type === "ForStatement" && loop.update ? unwrap(loop.update) : undefined;
+  if (start?.type !== "BinaryExpression" || step?.type !== "UpdateExpression" || step.operator !== "++") return false;
+  return (
+    start.operator === "+" && lastName(start.left) === lastName(step.argument) && Number(literalOf(start.right)) > 0
+  );
+}
+
 function raceWithBody({ trace }: Scene, loop: LoopStep, end: Step): Race | undefined {
   const rival = trace.writes.find(
     (write) =>
       write.place.collection === loop.place &&
       write.id > loop.id &&
+      !changesOnlyAhead(loop, write) &&
       (shiftsElements(write, loop.place.family) || (fills(write) && movesEntry({ trace, write }))) &&
       reaches(write, end),
   );

@@ -59,7 +59,10 @@ function isIdempotent(call: Node): boolean {
 /** Marking work as done too late does no harm if that work can be repeated freely. */
 export function ofRepeatedWork({ value }: WriteStep, gaps: readonly SuspendStep[]): Certainty {
   const works = gaps.filter(({ resumes }) => !resumes).map(workOf);
-  return value.constant && works.length > 0 && works.every(isIdempotent) ? "guarded" : "sure";
+  // `await library.ready; loaded = library` starts nothing, and stores the same for all.
+  const isSameForAll = value.place !== undefined && value.place.root.kind === "variable" && !value.read;
+  const changesNothing = value.constant ? works.every(isIdempotent) : isSameForAll && !works.some(isCall);
+  return works.length > 0 && changesNothing ? "guarded" : "sure";
 }
 
 function readsFile(work: Node): boolean {

@@ -17,6 +17,7 @@ import { handlesFailure } from "../../tasks/failures.ts";
 import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
 import type { ReadStep, Step, WriteStep } from "../../tasks/steps.ts";
 import type { Rival } from "../../tasks/trace.ts";
+import type { Trace } from "../../tasks/trace.ts";
 import { isOneWayFlag } from "../one-way-flags.ts";
 import { ofDistance, ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";
@@ -139,6 +140,14 @@ function isEffect(step: Step): step is Effect {
   );
 }
 
+/** `this.file = file; if (this.isClosed) this.file = undefined;` */
+function undoesAtOnce(trace: Trace, earlier: ReadStep, act: Effect): boolean {
+  const asksAgain = ({ read }: Fact): boolean => read.place === earlier.place && read.id > act.id;
+  return writesOf(trace, act.place).some(
+    (undo) => undo.id > act.id && undo.gap === act.gap && empties(undo) && factsSince(undo.conditions).some(asksAgain),
+  );
+}
+
 export function* findStalePreconditions(scene: Scene): Iterable<Race> {
   const { trace } = scene;
   for (const act of trace.steps) {
@@ -157,7 +166,8 @@ export function* findStalePreconditions(scene: Scene): Iterable<Race> {
       if (root.kind === "foreign" && root !== earlier.place.root) continue;
       const conflict = conflictOf(scene, act, fact);
       const gaps = conflict ? gapsBetween(earlier, act) : [];
-      if (!conflict || gaps.length === 0 || looksAgain(trace, earlier, act)) continue;
+      if (!conflict || gaps.length === 0 || looksAgain(trace, earlier, act) || undoesAtOnce(trace, earlier, act))
+        continue;
       const certainty = weakest(
         // The sibling has this very flag and this very field, so its object is of the same kind.
         root.kind === "foreign" && !isGuessed ? "sure" : shared,

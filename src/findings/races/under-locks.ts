@@ -3,6 +3,7 @@ import { fixedNameOf, isSameLock } from "../../guards/identity.ts";
 import { isKeptOut } from "../../guards/protection.ts";
 import { abandonerOf } from "../../guards/waiting.ts";
 import { memoized } from "../../syntax/lookups.ts";
+import type { Node } from "../../syntax/nodes.ts";
 import type { Acquisition, Step } from "../../tasks/steps.ts";
 import type { Rival } from "../../tasks/trace.ts";
 import type { Finding, Race, Scene } from "./finding.ts";
@@ -40,6 +41,13 @@ function lockNamesAt({ locks }: Step): (string | undefined)[] {
   return locks.map(({ taken }) => (taken && isDistinct(taken) ? fixedNameOf(taken) : undefined));
 }
 
+/** Where the locks that a step holds in fields are made. */
+function fieldLocksAt(step: Step): Node[] {
+  return acquisitionsAt(step).flatMap(
+    ({ use, keys, place }) => (keys.length === 0 && place?.field !== undefined && use.type.maker.call) || [],
+  );
+}
+
 /** The writers that hold known locks, and not the named one. */
 const writersWithout = memoized((writers: readonly Rival[], lock: string) =>
   writers.filter(({ write }) => write.locks.length > 0 && lockNamesAt(write).every((name) => name && name !== lock)),
@@ -51,7 +59,10 @@ export function writerUnderOtherLock({ trace, traces }: Scene, act: Race["act"])
   if (own[0] === undefined || own.includes(undefined)) return undefined;
   return writersWithout(traces.writersOf(act.place), own[0]).find((rival) => {
     const { write } = rival;
-    const isApart = !lockNamesAt(write).some((name) => own.includes(name));
+    // A base class and its subclass name one lock differently.
+    const isApart =
+      !lockNamesAt(write).some((name) => own.includes(name)) &&
+      !fieldLocksAt(write).some((made) => fieldLocksAt(act).includes(made));
     const isSamePlace = write.place.family === act.place.family && write.node !== act.node;
     return isApart && isSamePlace && !isKeptOut(trace, { ...act, locks: [] }, rival);
   });
