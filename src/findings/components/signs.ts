@@ -5,8 +5,8 @@ import { isHookName, isSetterProp } from "../../models/conventions.ts";
 import { VIEW_ROLES } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
-import { isFunction, isReturned, lastName } from "../../syntax/nodes.ts";
-import { isSingleFile, isThunk } from "./state.ts";
+import { isFunction, isReturned } from "../../syntax/nodes.ts";
+import { isSingleFile, isThunk, takenKeyOf } from "./state.ts";
 import { THUNK_MAKERS } from "./thunk-answers.ts";
 
 /** The calls that make state, write it, or start the code of a component. */
@@ -39,7 +39,8 @@ export const mayHoldComponents = memoized((file: File): boolean => {
   if (isSingleFile(file) || FRAMEWORK_CALLS.some((name) => survey.callers.has(name))) return true;
   for (const name of survey.callers.keys()) if (isHookName(name)) return true;
   // A component without hooks has only what its parent gives it.
-  const callsSetter = ({ calls }: Summary): boolean => calls.some(({ callee }) => isSetterProp(lastName(callee)));
+  const callsSetter = ({ calls }: Summary): boolean =>
+    calls.some(({ callee }) => isSetterProp(takenKeyOf(file, callee)));
   const hasMarkup = (): boolean => file.source.text.includes("/>") || file.source.text.includes("</");
-  return waiting.some((summary) => isOfStore(file, summary)) || (waiting.some(callsSetter) && hasMarkup());
+  return waiting.some((summary) => isOfStore(file, summary)) || (hasMarkup() && waiting.some(callsSetter));
 });
