@@ -149,11 +149,16 @@ function spansFiles({ trace: { file }, earlier, act, rival }: Finding): boolean 
 /** Checking an edit reads the whole function, so doing that for each of very many races in one would be quadratic. */
 const MAX_RACES_IN_FUNCTION = 50;
 
+/** An edit may have to change each place that clears the state, so that too would be quadratic for very many races. */
+const MAX_CLEARERS = 50;
+
 const byFunction = memoized((findings: readonly Finding[]) => groupBy(findings, ({ site }) => enclosingRoutine(site)));
 
 /** The edits that are shown to remove a race. */
 export function suggest({ file, traces, findings }: Analysis, finding: Finding, dialect: Dialect): Suggestion[] {
   if ((byFunction(findings).get(enclosingRoutine(finding.site))?.length ?? 0) > MAX_RACES_IN_FUNCTION) return [];
+  if (findings.length > MAX_CLEARERS && traces.removersOf(finding.act.place.collection).length > MAX_CLEARERS)
+    return [];
   const suggestions: Suggestion[] = [];
   for (const remedy of finding.act.place.isGuessed || isWrittenLater(finding) || !takesEdits(file)
     ? []

@@ -4,11 +4,10 @@ import { isLockName, TAKING_METHODS, TRYING_METHODS } from "../models/convention
 import { namesWhere } from "../models/libraries.ts";
 import { isLookup, verbOf } from "../models/store-verbs.ts";
 import type { EntryUse } from "../models/stores.ts";
-import { between, cached, groupBy, memoized, NONE } from "../syntax/lookups.ts";
+import { between, groupBy, memoized, NONE } from "../syntax/lookups.ts";
 import {
   argumentsOf,
   type CallNode,
-  callOf,
   consumerOf,
   isCall,
   isFunction,
@@ -22,14 +21,13 @@ import {
   unwrap,
 } from "../syntax/nodes.ts";
 import { inOrder, isPrivateMember } from "../syntax/routines.ts";
+import { findActs, findLookups, type Lead, stateNameOf, waiterOf } from "./call-leads.ts";
 import { Delay } from "./delays.ts";
-import { ImportFinder, pathOfImport } from "./import-finder.ts";
+import { ImportFinder } from "./import-finder.ts";
 import { LARGE_FUNCTION } from "./limits.ts";
-import { findLookups, type Lead } from "./lookup-leads.ts";
 import type { Module } from "./module.ts";
 import type { Outline } from "./outline.ts";
-import { isLogCall } from "./spellings.ts";
-import { declarerOf } from "./stored-names.ts";
+import { isLogCall, isMadeForEffect } from "./spellings.ts";
 import type { Summary } from "./survey.ts";
 import { isLate, mayWait } from "./timing.ts";
 import type { Binding, Variables } from "./variables.ts";
@@ -52,30 +50,6 @@ const LOCK_METHODS = new Set([
   ...[...namesWhere(({ takes }) => takes)].filter((name) => isLockName(name) || isComputingMethod(name)),
 ]);
 
-/** The innermost function around some code that waits, or that has something run later. */
-function waiterOf(summary: Summary): Summary | undefined {
-  let waiter: Summary | undefined = summary;
-  while (waiter && !mayWait(waiter, Delay.wait)) waiter = waiter.parent;
-  return waiter?.parent ? waiter : undefined;
-}
-
-/** Whether the code makes no use of what a call gives, which is then made for its effect. */
-export function isMadeForEffect(call: Node): boolean {
-  const user = consumerOf(call);
-  if (user?.type === "AwaitExpression") return isMadeForEffect(user);
-  return user?.type === "ExpressionStatement" || user?.type === "UnaryExpression"
-    ? user.type === "ExpressionStatement" || user.operator === "void"
-    : isReturned(call);
-}
-
-/** `this.users` or `users`, unless that is a call's own variable. */
-function stateNameOf(summary: Summary, expression: Node): string | undefined {
-  const node = unwrap(expression);
-  if (node.type === "MemberExpression")
-    return rootOf(node).type === "ThisExpression" || stateNameOf(summary, rootOf(node)) ? lastName(node) : undefined;
-  return node.type === "Identifier" && !declarerOf(summary, node.name)?.parent ? node.name : undefined;
-}
-
 function isInTest(node: Node): boolean {
   let inner = node;
   for (let user = consumerOf(inner); user; [inner, user] = [user, consumerOf(user)]) {
@@ -88,74 +62,6 @@ function isInTest(node: Node): boolean {
       return false;
   }
   return false;
-}
-
-/** Where a function first looks at each import, by its path, and at each piece of its own file's state. */
-function looksIn(
-  imports: ImportFinder,
-  waiter: Summary,
-  calls: readonly (readonly [Summary, CallNode])[],
-): Map<string, Look> {
-  const looks = new Map<string, Look>();
-  const note = (key: string | undefined, { range }: Node, binding?: Binding): void => {
-    if (key === undefined) return;
-    const look = cached(looks, key, () => ({ end: Infinity, imports: [] }));
-    look.end = Math.min(look.end, range[1]);
-    if (binding && !look.imports.includes(binding)) look.imports.push(binding);
-  };
-  const noteImport = (node: Node): void => {
-    const binding = imports.behind(node);
-    note(binding && pathOfImport(binding), node, binding);
-  };
-  for (const [, call] of calls) if (call.type === "CallExpression" && !isMadeForEffect(call)) noteImport(call);
-  for (const node of waiter.looks) {
-    for (
-      let part: Node | undefined = node;
-      part;
-      part = part.type === "MemberExpression" ? unwrap(part.object) : isCall(part) ? receiverOf(part) : undefined
-    ) {
-      const name = callOf(part) ? undefined : stateNameOf(waiter, part);
-      if (name === undefined) continue;
-      note(`state ${name}`, part);
-      noteImport(part);
-    }
-  }
-  return looks;
-}
-
-interface Look {
-  end: number;
-  readonly imports: Binding[];
-}
-
-function findActs(imports: ImportFinder, { survey }: Outline): Lead[] {
-  const acts: Lead[] = [];
-  for (const [waiter, parts] of groupBy(survey.summaries, waiterOf)) {
-    if (!waiter) continue;
-    const calls = parts.flatMap((summary) => summary.calls.map((call) => [summary, call] as const));
-    let looks: Map<string, Look> | undefined;
-    for (const [summary, call] of calls) {
-      const mayBeAct =
-        call.type === "CallExpression" &&
-        (isMadeForEffect(call) || (!isWaitedFor(call) && call.arguments.length > 1)) &&
-        (isLate([waiter, call]) || (summary === waiter && isWaitedFor(call)));
-      const callee = mayBeAct && !isLogCall(call) && imports.behind(call.callee);
-      if (!callee) continue;
-      const known = (looks ??= looksIn(imports, waiter, calls));
-      const given = argumentsOf(call).flatMap((argument) => stateNameOf(summary, argument) ?? []);
-      const isGivenThis = argumentsOf(call).some(({ type }) => type === "ThisExpression");
-      const states = isGivenThis
-        ? [...known.keys()].filter((key) => key.startsWith("state "))
-        : given.map((name) => `state ${name}`);
-      // A call whose result is used is an act only by way of the state that it is given.
-      const earlier = [...(isMadeForEffect(call) ? [pathOfImport(callee) ?? ""] : []), ...states]
-        .flatMap((key) => known.get(key) ?? [])
-        .filter(({ end }) => end < call.range[1]);
-      if (earlier.length > 0)
-        acts.push({ summary, call, imports: [callee, ...earlier.flatMap((look) => look.imports)] });
-    }
-  }
-  return acts;
 }
 
 /** The calls that, by their names, wait to read and to write the same things in a store. */

@@ -11,6 +11,7 @@ import {
   headOf,
   isCall,
   isFunction,
+  isReturned,
   lastName,
   literalOf,
   type Node,
@@ -54,6 +55,15 @@ export function apiCalledBy(call: CallNode): Api {
 export function isCoroutine(fn: FunctionNode): boolean {
   const call = fn.generator && !fn.async ? consumerOf(fn) : undefined;
   return isCall(call) && apiCalledBy(call).runs === "coroutine";
+}
+
+/** Whether the code makes no use of what a call gives, which is then made for its effect. */
+export function isMadeForEffect(call: Node): boolean {
+  const user = consumerOf(call);
+  if (user?.type === "AwaitExpression") return isMadeForEffect(user);
+  return user?.type === "ExpressionStatement" || user?.type === "UnaryExpression"
+    ? user.type === "ExpressionStatement" || user.operator === "void"
+    : isReturned(call);
 }
 
 export function isLogCall(node: Node): boolean {

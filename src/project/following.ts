@@ -1,14 +1,14 @@
 // Which imports a trace follows. Reading a file costs as much as analysing several, so each needs a reason.
 
+import type { Lead } from "../lower/call-leads.ts";
 import { ImportFinder, pathOfImport } from "../lower/import-finder.ts";
-import { findDelegates, findFollowed, isMadeForEffect } from "../lower/leads.ts";
+import { findDelegates, findFollowed } from "../lower/leads.ts";
 import { LARGE_FUNCTION, LARGE_IMPORTED_FUNCTION } from "../lower/limits.ts";
 import { importedBy } from "../lower/links.ts";
-import type { Lead } from "../lower/lookup-leads.ts";
 import { Outline } from "../lower/outline.ts";
 import { objectChangedBy } from "../lower/own-objects.ts";
 import { isWithinOthersReach, reachOf } from "../lower/reach.ts";
-import { isLogCall } from "../lower/spellings.ts";
+import { isLogCall, isMadeForEffect } from "../lower/spellings.ts";
 import type { Summary } from "../lower/survey.ts";
 import type { Binding } from "../lower/variables.ts";
 import { Variables } from "../lower/variables.ts";

@@ -1,9 +1,9 @@
 import { loopsOverChanging } from "../lower/changing-loops.ts";
 import { Delay } from "../lower/delays.ts";
-import { isMadeForEffect } from "../lower/leads.ts";
 import { Outline } from "../lower/outline.ts";
 import { mayBeShared, objectChangedBy } from "../lower/own-objects.ts";
 import { isWithinOthersReach } from "../lower/reach.ts";
+import { isMadeForEffect } from "../lower/spellings.ts";
 import type { Write } from "../lower/stored-names.ts";
 import { ANY, mayRemove, namesOf } from "../lower/stored-names.ts";
 import type { Mention, Summary } from "../lower/survey.ts";

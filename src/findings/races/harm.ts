@@ -17,9 +17,11 @@ import {
 import { apiNamed } from "../../models/libraries.ts";
 import { isInApplication } from "../../project/applications.ts";
 import { ownCalleeOf } from "../../project/callees.ts";
+import { File } from "../../project/file.ts";
 import { writesTo } from "../../project/named-writes.ts";
 import { assignedTo, ingredientsOf } from "../../project/origins.ts";
-import { NONE, passing } from "../../syntax/lookups.ts";
+import { Place } from "../../project/place.ts";
+import { memoized, NONE, passing } from "../../syntax/lookups.ts";
 import {
   type CallNode,
   callOf,
@@ -104,8 +106,8 @@ function makesWhatIsMissing(act: WriteStep): boolean {
   );
 }
 
-/** The uses, in the file of the act, of what it stores: `socket.close()`, `entry.count++`. */
-function usesOfStored({ place, frame: { file } }: WriteStep): Node[] {
+/** The uses, in a file, of what a place holds: `socket.close()`, `entry.count++`. */
+const usesOfStored = memoized((file: File, place: Place): readonly Node[] => {
   const { root, field, parent } = place.collection;
   const names = parent
     ? (file.outline.members.get(field ?? "") ?? NONE)
@@ -119,11 +121,11 @@ function usesOfStored({ place, frame: { file } }: WriteStep): Node[] {
       ? (user.computed ? user : lastName(user) === "get" && callOf(user)) || []
       : [];
   });
-}
+});
 
 /** Whether the file ends such an object, or listens to it. One that is replaced is then left running. */
-function isResource(act: WriteStep): boolean {
-  return usesOfStored(act).some((use) => {
+const isResource = memoized((file: File, family: Place): boolean => {
+  return usesOfStored(file, family).some((use) => {
     const user = consumerOf(use);
     if (isCall(user)) return apiNamed(lastName(user.callee)).clearsTimer === true;
     const method = user?.type === "MemberExpression" && callOf(user) ? lastName(user) : undefined;
@@ -133,16 +135,21 @@ function isResource(act: WriteStep): boolean {
       apiNamed(method).runs === "listener"
     );
   });
+});
+
+function isMutated(name: Node): boolean {
+  return mutationAt(name) !== undefined;
 }
 
 /** Whether the stored object is changed, so that it matters which of the two a caller holds. */
 function isChanged(trace: Trace, act: WriteStep): boolean {
   const object = act.value.place;
   const stored = valueStoredBy(act.node);
-  const names = [...usesOfStored(act), ...(stored ? act.frame.file.variables.referencesTo(stored) : NONE)];
+  const { file } = act.frame;
   return (
     (object !== undefined && trace.writes.some(({ place }) => place !== object && object.covers(place))) ||
-    names.some((name) => mutationAt(name) !== undefined) ||
+    passing(usesOfStored(file, act.place.family), isMutated).length > 0 ||
+    (stored !== undefined && file.variables.referencesTo(stored).some(isMutated)) ||
     isHandedToOwner(act)
   );
 }
@@ -277,7 +284,13 @@ export function outcomeOf(race: Finding): Outcome {
   const isContainer =
     kind === "duplicateCreate" &&
     (act.value.fresh === "empty" || storesNewObject(act.frame.file, act) || isSetUpMeanwhile(race));
-  if (creates || isContainer || makesWhatIsMissing(act) || updatesOrCreates(trace, act) || isResource(act))
+  if (
+    creates ||
+    isContainer ||
+    makesWhatIsMissing(act) ||
+    updatesOrCreates(trace, act) ||
+    isResource(act.frame.file, act.place.family)
+  )
     return { topic: "duplicateCreate", harm: "wrong" };
   if (doesMore) return { topic: kind === "duplicateLoad" ? "recordedLate" : kind, harm: "wrong" };
   if (kind === "duplicateCreate" || starts.length > 0) return { topic: "duplicateCreate", harm: "unknown" };

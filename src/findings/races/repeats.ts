@@ -1,5 +1,6 @@
 import { isFactLookupName, isFactName } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
+import { passing } from "../../syntax/lookups.ts";
 import {
   argumentOf,
   argumentsOf,
@@ -107,9 +108,11 @@ function isSharedLoad({ file }: Trace, work: Node): boolean {
 
 /** A loader that keeps its promise lets overlapping calls share one load. */
 function keepsPromise({ writes }: Trace, work: Node): boolean {
-  return writes.some(
-    ({ frame, value, conditions }) => frame.site === work && value.tasks && conditions?.test.frame === frame,
-  );
+  return passing(writes, storesPromiseUnderTest).some(({ frame }) => frame.site === work);
+}
+
+function storesPromiseUnderTest({ frame, value, conditions }: WriteStep): boolean {
+  return value.tasks !== undefined && conditions?.test.frame === frame;
 }
 
 /** How surely it does harm to load twice what `act` stores. */

@@ -3,7 +3,7 @@
 
 import { clearsHandle, rivalsPastLocks } from "../../guards/protection.ts";
 import { looksAgain } from "../../guards/rechecks.ts";
-import { isMadeForEffect } from "../../lower/leads.ts";
+import { isMadeForEffect } from "../../lower/spellings.ts";
 import { isEndedName, isTeardownName, isTimerName, isUndoingName } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
 import { File } from "../../project/file.ts";
@@ -16,8 +16,7 @@ import { type Fact, factsSince } from "../../tasks/facts.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
 import { gapsBetween, inSameTurn } from "../../tasks/order.ts";
 import type { ReadStep, Step, WriteStep } from "../../tasks/steps.ts";
-import type { Rival } from "../../tasks/trace.ts";
-import type { Trace } from "../../tasks/trace.ts";
+import type { Rival, Trace } from "../../tasks/trace.ts";
 import { isOneWayFlag } from "../one-way-flags.ts";
 import { ofDistance, ofGaps, sharing, sureIf, weakest } from "./certainty.ts";
 import type { Race, Scene } from "./finding.ts";

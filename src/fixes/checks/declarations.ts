@@ -20,11 +20,11 @@ export function stemOf(place: Place): string {
 }
 
 /** What a place is declared as and made with: `Map` twice in `cache: Map<K, V> = new Map()`. */
-export function classNamesOf(file: LintedFile, place: Place): Node[] {
+export const classNamesOf = memoized((file: LintedFile, place: Place): readonly Node[] => {
   const { type, values } = file.places.declarationOf(place);
   const names = values.map((value) => (value.type === "NewExpression" ? value.callee : value));
   return type ? [...names, type.type === "TSTypeReference" ? type.typeName : type] : names;
-}
+});
 
 /** Whether a place holds the language's own collection, rather than a weak one, a subclass or a library's. */
 export function isBuiltIn(file: LintedFile, place: Place, name: "Map" | "Set"): boolean {

@@ -1,6 +1,7 @@
 // What tells the loads of one function apart: all that its test for a hit depends on, other than the cache and the clock.
 import type { LintedFile } from "../../project/file.ts";
 import { assignedTo } from "../../project/origins.ts";
+import { between } from "../../syntax/lookups.ts";
 import {
   callOf,
   consumerOf,
@@ -14,6 +15,7 @@ import {
   unwrap,
   type Variable,
 } from "../../syntax/nodes.ts";
+import { inOrder, startOf } from "../../syntax/routines.ts";
 import { childrenOf, descendants } from "../../syntax/traverse.ts";
 import { isUnconditional, statementAround, suspensionsIn } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
@@ -36,17 +38,18 @@ interface Force {
 export class Inputs {
   readonly #file: LintedFile;
   readonly #fill: Fill;
-  /** Where the function reads what it is going to write. */
+  /** Where the function reads what it is going to write, in source order. */
   readonly #reads: readonly Node[];
 
   constructor(file: LintedFile, fill: Fill) {
     const { trace } = fill.finding;
     this.#file = file;
     this.#fill = fill;
-    this.#reads = trace.steps.flatMap((step) => {
+    const reads = trace.steps.flatMap((step) => {
       const isState = step.kind === "read" && trace.writes.some(({ place }) => place.collection.covers(step.place));
       return (isState && siteIn(fill.frame, step)) || [];
     });
+    this.#reads = inOrder(reads);
   }
 
   /** A variable of which each call has its own, as opposed to one that lives as long as the cache. */
@@ -84,7 +87,9 @@ export class Inputs {
       );
     };
     return this.#originsOf(expression).some(
-      (origin) => this.#reads.some((read) => contains(origin, read)) || descendants(origin).some(isElement),
+      (origin) =>
+        between(this.#reads, startOf, ...origin.range).some((read) => contains(origin, read)) ||
+        descendants(origin).some(isElement),
     );
   }
 
