@@ -53,9 +53,11 @@ class Search {
   readonly #seen = new Map<unknown, Set<string>>();
   readonly #read = new Set<string>();
   readonly #found: Node[] = [];
+  readonly #isWorthReading: (text: string) => boolean;
   #isOpen = false;
 
-  constructor(file: File, target: FunctionNode) {
+  constructor(file: File, target: FunctionNode, isWorthReading: (text: string) => boolean) {
+    this.#isWorthReading = isWorthReading;
     this.#file = file;
     this.#target = target;
     this.#steps.push(() => this.#function(target, []));
@@ -133,7 +135,8 @@ class Search {
         : neighbours.importersOf(neighbours.pathOf(file.module));
       if (!importers) this.#isOpen = true;
       for (const path of importers ?? []) {
-        if (mayUse(neighbours.textAt(path), route, isWhole))
+        const text = neighbours.textAt(path);
+        if (mayUse(text, route, isWhole) && this.#isWorthReading(text))
           this.#steps.push(() => this.#importer(path, file, route, isWhole));
       }
     });
@@ -349,8 +352,13 @@ class Search {
 
 /**
  * The expressions, anywhere in the project, by which a function is called or handed over. They are found one at a time,
- * the nearest first. `undefined` ends the list if there may be others that cannot be seen.
+ * the nearest first. `undefined` ends the list if there may be others that cannot be seen. A caller that needs only some uses can
+ * leave out importers by their text.
  */
-export function usesOf(file: File, fn: FunctionNode): Iterable<Node | undefined> {
-  return new Search(file.project.whole.linted, fn).uses();
+export function usesOf(
+  file: File,
+  fn: FunctionNode,
+  isWorthReading: (text: string) => boolean = () => true,
+): Iterable<Node | undefined> {
+  return new Search(file.project.whole.linted, fn, isWorthReading).uses();
 }

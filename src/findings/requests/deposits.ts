@@ -3,10 +3,11 @@ import { declarerOf, type Write } from "../../lower/stored-names.ts";
 import type { Summary } from "../../lower/survey.ts";
 import { mayWait } from "../../lower/timing.ts";
 import { isConfigureName, isHookName, isSetterName, isUserSettingName } from "../../models/conventions.ts";
-import { apiNamed, CLIENTS, GLOBALS, SERVERS, VIEW_ROLES } from "../../models/libraries.ts";
+import { apiNamed, CLIENTS, GLOBALS } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
+import { libraryBaseOf } from "../../project/makers.ts";
 import { ingredientsOf } from "../../project/origins.ts";
-import { isClass } from "../../project/owners.ts";
+import { isClass, type Owner } from "../../project/owners.ts";
 import { isAssigned } from "../../project/routes.ts";
 import { memoized, NONE } from "../../syntax/lookups.ts";
 import {
@@ -29,9 +30,10 @@ import { remembering } from "../../syntax/words.ts";
 import { declaredHandler } from "./handlers.ts";
 import { isKept } from "./lifetimes.ts";
 import { importersWith } from "./mentions.ts";
-import { decoratorsOn, namesUnder } from "./packages.ts";
+import { decoratorsOn } from "./packages.ts";
 import { membersAfter, type Parameter } from "./parameters.ts";
 import { inputsOf, isLasting } from "./request-data.ts";
+import { importsServer, isOfInterface, mayBeServed, showsServerIn } from "./signs.ts";
 
 export interface Deposit {
   readonly act: Node;
@@ -41,23 +43,8 @@ export interface Deposit {
 }
 
 const SETTERS = new Set(CLIENTS.flatMap(({ setters = [] }) => setters));
-const MAX_IMPORTERS = 40;
 const MAX_ALIASES = 3;
-
-const SIGN_OF_SERVER = new RegExp(
-  SERVERS.flatMap(({ packages, globalTypes = [], exports = {}, defaultExport = {}, directive, signs = [] }) => [
-    `["'](node:)?(${packages.join("|")})["']`,
-    ...globalTypes.map((type) => `: ${type}\\b`),
-    ...Object.keys(exports).map((name) => `(function |const |exports\\.)${name}\\b`),
-    ...Object.keys(defaultExport).map((name) => `async ${name}\\(`),
-    ...(directive === undefined ? [] : [directive]),
-    ...signs.map((sign) => `\\.${sign}\\b`),
-  ])
-    // A route or a hook, and the members of an untyped request.
-    .concat(`\\(\\s*["'](/[^"']*|\\w+)["'],\\s*async\\b`, `\\.(${[...namesUnder("parts")].join("|")})[.[]`)
-    .concat(`\\.(${[...namesUnder("answers")].join("|")})\\([^)]`)
-    .join("|"),
-);
+const MADE_LOCALLY = /^\s+((const|let|var) \w+ =|return|.*=>) new \w+$/;
 
 const isSettingCall = remembering((name): boolean => {
   return (
@@ -96,6 +83,8 @@ function depositOf(write: Write): Deposit | undefined {
     if (act.operator !== "=" || (receiver && isSame(receiver, target))) return undefined;
     // A timer's handle is kept so that the next call can clear it.
     if (isCall(value) && /^(timer|interval)$/.test(apiNamed(lastName(value.callee)).runs ?? "")) return undefined;
+    // A chain of promises is a queue for all.
+    if (isCall(value) && apiNamed(lastName(value.callee)).runs === "then") return undefined;
     const isEmptied = value.type === "ArrayExpression" && value.elements.length === 0;
     if (value.type === "Literal") return { act, target, values: choosingOf(write) };
     return { act, target, values: isEmptied ? addedAfter(write) : [value] };
@@ -124,23 +113,6 @@ function writesIn(file: File): Deposit[] {
   return deposits;
 }
 
-const RENDER_STATE = [...VIEW_ROLES].flatMap(([name = "", { state }]) =>
-  state === "pair" || state === "hidden" || apiNamed(name).patchesState === "later" ? [name] : [],
-);
-
-/** Code that holds a component's state serves a request only if it declares a handler itself. */
-function isOfInterface({ outline }: File): boolean {
-  return RENDER_STATE.some((name) => outline.survey.callers.has(name));
-}
-
-/** Whether the text of a file, or of one that imports it or its importers, shows a server. */
-const mayBeServed = memoized((file: File): boolean => {
-  const { neighbours } = file.project;
-  const near = neighbours.importersOf(neighbours.pathOf(file.module))?.slice(0, MAX_IMPORTERS) ?? [];
-  const shows = (path: string): boolean => SIGN_OF_SERVER.test(neighbours.textAt(path));
-  return near.some(shows) || near.some((path) => neighbours.importersOf(path)?.slice(0, MAX_IMPORTERS).some(shows));
-});
-
 /** Whether the text shows an instance of a class that is made as a module loads, or is kept for the next caller. */
 const showsSingleton = memoized((file: File, declaration: Node): boolean => {
   if (!isClass(declaration) || !declaration.id || decoratorsOn(file, declaration).length > 0) return true;
@@ -150,6 +122,21 @@ const showsSingleton = memoized((file: File, declaration: Node): boolean => {
   const atTop = new RegExp(`^(\\S.*|.*\\b(export|static) .*)\\bnew ${name.replaceAll("$", "\\$")}\\b`, "m");
   return importersWith(file, name).some((path) => atTop.test(file.project.neighbours.textAt(path)));
 });
+
+/** Whether the text shows instances, and each only in a variable or as the result of a function that starts no server. */
+const isOnlyMadeLocally = memoized((file: File, declaration: Node): boolean => {
+  const name = isClass(declaration) ? declaration.id?.name : undefined;
+  if (name === undefined) return false;
+  const lines = new RegExp(`^.*\\bnew ${name.replaceAll("$", "\\$")}\\b`, "gm");
+  const texts = [file.source.text, ...importersWith(file, name).map((path) => file.project.neighbours.textAt(path))];
+  const made = texts.flatMap((text) => (text.match(lines) ?? []).map((line) => [line, text] as const));
+  return made.length > 0 && made.every(([line, text]) => MADE_LOCALLY.test(line) && !importsServer(text));
+});
+
+function isRow({ project }: File, declaration: Owner["node"]): boolean {
+  const file = project.whole.linted;
+  return libraryBaseOf(file, file.owners.instancesOf(declaration))?.api.isMadePerQuery === true;
+}
 
 /** Whether a function of the file that waits may lead to a read of some field. */
 const mayBeReadLate = memoized(({ outline }: File, field: string | undefined): boolean => {
@@ -196,10 +183,11 @@ export function depositsIn(file: File): Deposit[] {
   return writesIn(file).filter(({ act, target, values }) => {
     const summary = file.outline.summaryAt(act);
     if (!summary?.parent || summary.name === "constructor" || isKeyed(target)) return false;
+    if (target.type === "Identifier" && !isCall(act) && !file.variables.bindingOf(target)) return false;
     if (values.every(({ type }) => type === "Literal")) return false;
     const home = homeOfState(summary, target, target.type === "Identifier" && !isCall(act));
     if (home === undefined || home === summary) return false;
-    showsServer ??= SIGN_OF_SERVER.test(file.source.text);
+    showsServer ??= showsServerIn(file.source.text);
 
     const { parameters, isCurrent } = inputsOf(file, values);
     const isServed = (): boolean => !isOfInterface(file) && (showsServer === true || mayBeServed(file));
@@ -213,7 +201,10 @@ export function depositsIn(file: File): Deposit[] {
     const [field] = membersAfter(headOf(target)).names;
     // A subclass that nothing shows to be a singleton is mostly a database row.
     const mayBeService = !(isClass(owner.node) && owner.node.superClass);
-    return ((mayBeService && mayBeReadLate(file, field)) || showsSingleton(file, owner.node)) && isServed();
+    const mayBeShared =
+      (mayBeService && mayBeReadLate(file, field) && !isOnlyMadeLocally(file, owner.node)) ||
+      showsSingleton(file, owner.node);
+    return mayBeShared && isServed() && !isRow(file, owner.node);
   });
 }
 

@@ -1,5 +1,6 @@
 // Where a function is called or handed over.
 import type { File } from "../../project/file.ts";
+import { isMethod } from "../../syntax/routines.ts";
 
 import { functionOf } from "../../project/callbacks.ts";
 import { hasWordIn } from "../../project/files/importers.ts";
@@ -18,6 +19,7 @@ import {
 } from "../../syntax/nodes.ts";
 
 const MAX_MENTIONS = 12;
+const HANDS_ON = /^export (\*|\{)|^(export|module\.exports|const|let).*\bnew /m;
 
 function isMentionOf(file: File, node: Node, fn: FunctionNode): boolean {
   const definition = definitionOf(file, node);
@@ -55,7 +57,10 @@ export const someUsesOf = memoized((file: File, fn: FunctionNode): readonly Node
   const name = nameOfRoutine(fn);
   if (name === undefined && isCall(consumerOf(fn))) return [fn];
   const found = new Set<Node>();
-  for (const use of usesOf(file, fn)) {
+  // A method is called by its name, so of all the users of its object only those that spell it, or pass the object on, count.
+  const mayCall = (text: string): boolean =>
+    name === undefined || !isMethod(fn) || hasWordIn(text, name) || HANDS_ON.test(text);
+  for (const use of usesOf(file, fn, mayCall)) {
     if (use) found.add(use);
     else if (name !== undefined)
       for (const each of filesWith(file.at(fn), name))

@@ -64,7 +64,7 @@ const MAX_CALLS = 4;
 const MAX_FUNCTIONS = 24;
 const MAX_LOOKUPS = 2;
 /** What one handler supplies passes through few files. A function with callers all over is a tool, such as a logger. */
-const MAX_FILES = 8;
+const MAX_FILES = 6;
 
 const namesCurrent = memoized(({ source: { text } }: File): boolean =>
   SERVERS.some(

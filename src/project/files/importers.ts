@@ -1,25 +1,13 @@
-import { LRUCache } from "lru-cache";
 import { basename, dirname, posix, resolve } from "node:path";
 import { append, cached, memoized } from "../../syntax/lookups.ts";
-import { type Disk, MAX_KEPT_TEXT } from "./disk.ts";
+import type { Disk } from "./disk.ts";
+import { keptForText } from "./kept.ts";
 import { listingOf } from "./listing.ts";
 import { asJson, packageAt } from "./manifests.ts";
 import { resolveImport } from "./resolve.ts";
 import { pathMapsAt } from "./tsconfig.ts";
 
 const SPECIFIER = /\b(?:from|import|require)\s*\(?\s*["'`]([^"'`\n]+)["'`]/g;
-
-interface Scanned {
-  readonly text: string;
-  /** The paths that the text seems to import, each with the name that its file must have. */
-  readonly imports: readonly (readonly [name: string, specifier: string])[];
-}
-
-/** Outlives a lint. An entry is used only while its file has the same text. */
-const scans = new LRUCache<string, Scanned>({
-  maxSize: MAX_KEPT_TEXT,
-  sizeCalculation: ({ text }) => text.length + 200,
-});
 
 function stemOf(name: string): string {
   return name.replace(/\.([cm]?[jt]sx?|vue|svelte)$/, "");
@@ -34,13 +22,8 @@ export function specifiersIn(text: string): string[] {
   return [...new Set(Array.from(text.matchAll(SPECIFIER), ([, specifier = ""]) => specifier))];
 }
 
-function scan(path: string, text: string): Scanned["imports"] {
-  let scanned = scans.get(path);
-  if (scanned?.text !== text) {
-    scans.set(path, (scanned = { text, imports: specifiersIn(text).map((each) => [nameIn(path, each), each]) }));
-  }
-  return scanned.imports;
-}
+/** The paths that a text seems to import, each with the name that its file must have. */
+const scan = keptForText((path, text) => specifiersIn(text).map((each) => [nameIn(path, each), each] as const));
 
 /** The importers of each path as it is written, by the name at the end of that path. */
 const importsByName = memoized((disk: Disk, root: string) => {

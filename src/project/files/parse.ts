@@ -1,24 +1,18 @@
 import { visitorKeys } from "@typescript-eslint/visitor-keys";
 import { analyze, type AnalyzeOptions } from "eslint-scope";
-import { LRUCache } from "lru-cache";
 import { Module } from "../../lower/module.ts";
 import { NONE } from "../../syntax/lookups.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { isComponentPath, scriptsOf, type Source } from "../../syntax/sources.ts";
 import { RUN_TIME_KEYS, TYPE_DECLARATIONS } from "../../syntax/traverse.ts";
 import type { Disk } from "./disk.ts";
+import { keptForText } from "./kept.ts";
 import { parseTree } from "./parser.ts";
 
 /** In characters. A larger file is as good as one that does not parse. */
 export const MAX_PARSED_SIZE = 500_000;
 /** A tree takes some fifty times the memory of its text. */
 const MAX_KEPT_SIZE = 3_000_000;
-
-/** Outlives a lint. An entry is used only while its file has the same text. */
-const parsed = new LRUCache<string, { readonly text: string; readonly module: Module | undefined }>({
-  maxSize: MAX_KEPT_SIZE,
-  sizeCalculation: ({ text }) => text.length + 200,
-});
 
 /** The linted file takes the positions from 0, and each file that is read takes the next free ones. */
 let nextStart = 2 ** 28;
@@ -91,14 +85,13 @@ export function parseSource(path: string, text: string): Source | undefined {
   };
 }
 
+const moduleOf = keptForText((path, text): Module | undefined => {
+  const source = parseSource(path, text);
+  return source && Module.of(source);
+}, MAX_KEPT_SIZE);
+
 /** Nothing for a file that is unreadable, too large, or does not parse. */
 export function readModule(disk: Disk, path: string): Module | undefined {
   const text = disk.text(path);
-  if (text === undefined || text.length > MAX_PARSED_SIZE) return undefined;
-  let entry = parsed.get(path);
-  if (entry?.text !== text) {
-    const source = parseSource(path, text);
-    parsed.set(path, (entry = { text, module: source && Module.of(source) }));
-  }
-  return entry.module;
+  return text === undefined || text.length > MAX_PARSED_SIZE ? undefined : moduleOf(path, text);
 }

@@ -1,8 +1,7 @@
 // What a file's text shows of a function without parsing. It errs on "maybe", and only spares work.
-import { LRUCache } from "lru-cache";
 import { STORE_VERBS } from "../../models/conventions.ts";
 import { cached } from "../../syntax/lookups.ts";
-import { MAX_KEPT_TEXT } from "./disk.ts";
+import { keptForText } from "./kept.ts";
 
 /** In characters: what a function of `LARGE_IMPORTED_FUNCTION` nodes takes at most, with its comments. */
 const LONG_FUNCTION = 3000;
@@ -45,31 +44,14 @@ export interface Texts {
 }
 
 /** What skimming has found in a text. It is asked the same for many calls, in many lints. */
-interface Skim {
-  readonly text: string;
+const skimOf = keptForText((_, text) => ({
   /** The text of each function that has been asked for. Nothing if the file does not declare it. */
-  readonly functions: Map<string, string | undefined>;
-  readonly passedOn: readonly (readonly [statement: string, specifier: string])[];
-}
-
-/** Outlives a lint. An entry is used only while its file has the same text. */
-const skims = new LRUCache<string, Skim>({ maxSize: MAX_KEPT_TEXT, sizeCalculation: ({ text }) => text.length + 200 });
-
-function skimOf(texts: Texts, path: string): Skim {
-  const text = texts.textAt(path);
-  let skim = skims.get(path);
-  if (skim?.text !== text) {
-    const passedOn = Array.from(
-      text.matchAll(PASSED_ON),
-      ([statement, specifier = ""]) => [statement, specifier] as const,
-    );
-    skims.set(path, (skim = { text, functions: new Map(), passedOn }));
-  }
-  return skim;
-}
+  functions: new Map<string, string | undefined>(),
+  passedOn: Array.from(text.matchAll(PASSED_ON), ([statement, specifier = ""]) => [statement, specifier] as const),
+}));
 
 export function isBarrel(texts: Texts, path: string): boolean {
-  return skimOf(texts, path).passedOn.length > 0;
+  return skimOf(path, texts.textAt(path)).passedOn.length > 0;
 }
 
 /** A test of the text of a function. */
@@ -82,7 +64,8 @@ export const mayLookUp: Look = (declared) => declared.length < 2 * SHORT_FUNCTIO
 
 /** Whether a file may hold, or pass on, a function of this name that passes a look. */
 export function mayHold(texts: Texts, path: string, name: string, look: Look, barrels = MAX_BARRELS): boolean {
-  const { text, functions, passedOn } = skimOf(texts, path);
+  const text = texts.textAt(path);
+  const { functions, passedOn } = skimOf(path, text);
   const declared = cached(functions, name, () => textOfFunction(text, name));
   if (declared !== undefined || barrels === 0) return declared !== undefined && look(declared);
   return passedOn.some(([statement, specifier]) => {

@@ -1,8 +1,9 @@
 // The unique indexes that are declared away from a table's definition, as in a migration. They are read from the text.
 import { withoutTableSuffix } from "../../models/conventions.ts";
 import { INDEX_SYNTAX } from "../../models/libraries/sql.ts";
-import { memoized } from "../../syntax/lookups.ts";
+import { append, memoized } from "../../syntax/lookups.ts";
 import type { File } from "../file.ts";
+import { keptForText } from "../files/kept.ts";
 import { plainName } from "./clauses.ts";
 import { columnsListedIn } from "./schemas.ts";
 
@@ -14,19 +15,26 @@ function stemOf(table: string): string {
     .replace(/(ies|y|es|e|s)$/, "");
 }
 
-function indexesIn(text: string, stem: string): string[][] {
+/** The unique indexes that a text declares, by the stem of their table. */
+const indexesIn = keptForText((_, text) => {
+  const indexes = new Map<string, string[]>();
   const starts = [...text.matchAll(INDEX_SYNTAX.table)];
-  return starts.flatMap(({ index, 1: named, 2: held }, position) => {
-    if (stemOf(named ?? held ?? "") !== stem) return [];
+  for (const [position, { index, 1: named, 2: held }] of starts.entries()) {
     const part = text.slice(index, starts[position + 1]?.index);
-    const lists = INDEX_SYNTAX.uniques.flatMap((pattern) => [...part.matchAll(pattern)]);
-    return lists.map(([, list = ""]) => columnsListedIn(list)).filter(({ length }) => length > 0);
-  });
-}
+    for (const [, list = ""] of INDEX_SYNTAX.uniques.flatMap((pattern) => [...part.matchAll(pattern)]))
+      append(indexes, stemOf(named ?? held ?? ""), list);
+  }
+  return indexes;
+});
 
 /** The columns of each unique index that any file of the project gives a table. */
 export const indexesDeclaredFor = memoized(({ project: { neighbours }, source }: File, table: string): string[][] => {
   const paths = new Set(INDEX_SYNTAX.words.flatMap((word) => neighbours.filesWithWord(word, Infinity) ?? []));
-  const texts = paths.size > 0 ? [...paths].map((path) => neighbours.textAt(path)) : [source.text];
-  return texts.flatMap((text) => indexesIn(text, stemOf(table)));
+  const found =
+    paths.size > 0 ? [...paths].map((path) => indexesIn(path, neighbours.textAt(path))) : [indexesIn("", source.text)];
+  const stem = stemOf(table);
+  return found
+    .flatMap((indexes) => indexes.get(stem) ?? [])
+    .map((list) => columnsListedIn(list))
+    .filter(({ length }) => length > 0);
 });
