@@ -276,6 +276,10 @@ export const isHookName = matching(/^use[A-Z]/);
 export const isDialogProp = matching(/^((is)?(open|visible)|show|on(close|dismiss|cancel|openchange))$/);
 export const isDialogName = hasWord("^confirm$|^prompt$|confirmation$|dialog|modal|picker");
 export const isOverlayName = hasWord("(dialog|modal|drawer|bottom sheet)$|^(dialog|modal|sheet)");
+/** The callback that a dialog calls once, as it closes. */
+export const isClosingCallbackName = matching(/^on(Finished|Confirm|Ok|Accept|Close|Dismiss)$/);
+export const isMenuTriggerName = hasWord("(menu|select|dropdown) (trigger|toggle)$");
+export const namesIdentity = hasWord("^(id|uuid)$| (id|uuid)$");
 export const isFormFlagName = hasWord("show|shown|open|visible|adding|creating|editing|dialog|modal");
 export const isBusyName = hasWord("loading|saving|submitting|sending|pending|busy|processing|fetching|uploading");
 export const isSelectionName = hasWord("selected|selection|checked");

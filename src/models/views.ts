@@ -38,6 +38,8 @@ export interface ViewRole {
   readonly stage?: "started" | "answered";
   /** The name by which a reducer or a thunk can tell one request from another, or refuse one. */
   readonly tellsRequests?: boolean;
+  /** The package that sends the calls of a module with this directive one at a time, in order. */
+  readonly isQueuedBy?: string;
   /** The packages that it must come from for an edit to rely on it. */
   readonly importedFrom?: readonly string[];
 
@@ -49,8 +51,12 @@ export interface ViewRole {
   readonly mergesUnlike?: string;
   /** What the operator does to a stream: ends it after one value, ends it on a signal, or thins out a burst. */
   readonly limits?: "one" | "until" | "burst";
+  /** The operator passes each value on at once, or not at all. */
+  readonly keepsOrder?: boolean;
   /** An event that carries a value which the user can change again at once, one that a click sends, one that ends an edit, or one that sends a form. */
   readonly event?: "change" | "press" | "leave" | "send";
+  /** The event by which an item of a menu is picked, which closes the menu. */
+  readonly picks?: boolean;
   /** An attribute that shows its element on a condition, or only where those before it do not. */
   readonly hides?: "unless" | "otherwise";
   /** An attribute through which a control both shows a value and writes it. */

@@ -1,5 +1,5 @@
 // Whether a run keeps a second one out, by a flag that it tests or that disables its controls.
-import { isBusyName, isHookName } from "../../models/conventions.ts";
+import { isBusyName, isHookName, isMenuTriggerName } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import {
@@ -16,7 +16,15 @@ import {
 } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { attributeAround, type Control, isOfComponent, nameInMarkup, nameOfAttribute } from "./controls.ts";
+import {
+  attributeAround,
+  type Control,
+  elementsAround,
+  isOfComponent,
+  nameInMarkup,
+  nameOfAttribute,
+  nameOfElement,
+} from "./controls.ts";
 import { functionBehind, usesOfFunction } from "./functions.ts";
 import { Run, type TimedStore, type Wait } from "./run.ts";
 import { sourcesOf } from "./sources.ts";
@@ -109,6 +117,17 @@ function blockedBy(use: Node): Node | undefined {
   return undefined;
 }
 
+/** Whether a control is an item of a menu that opens by one of some disabled elements. */
+function isInClosedMenu({ event, element }: Control, disabled: readonly Control["element"][]): boolean {
+  const opensMenuOf = (blocked: Control["element"]): boolean => {
+    const around = elementsAround(blocked);
+    // A trigger may wrap the button that is disabled.
+    const trigger = around.slice(0, 2).findIndex((each) => isMenuTriggerName(nameOfElement(each)));
+    return trigger >= 0 && elementsAround(element).some((each) => each === around[trigger + 1]);
+  };
+  return viewRoleOf(event).picks === true && disabled.some(opensMenuOf);
+}
+
 /** The names in those attributes that disable an element, or a button of its form. */
 function wordsDisabling(file: File, { element }: Control): string[] {
   if (!("type" in element))
@@ -151,7 +170,8 @@ export function areDisabled(run: Run, wait: Wait, controls: readonly Control[]):
     "type" in element
       ? blocked.some((node) => contains(node, element) || contains(element, node))
       : blockedTags.some((tag) => tagsAround(element).includes(tag) || tagsAround(tag).includes(element));
-  if (controls.length > 0 && controls.every(isBlocked)) return "yes";
+  const disabled = [...blocked.filter((node) => node.type === "JSXElement"), ...blockedTags];
+  if (controls.length > 0 && controls.every((each) => isBlocked(each) || isInClosedMenu(each, disabled))) return "yes";
   return blocked.length + blockedTags.length > 0 || controls.length === 0 ? "perhaps" : otherwise();
 }
 

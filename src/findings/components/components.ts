@@ -2,9 +2,9 @@
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import type { Fault, FaultFinder } from "../fault.ts";
-import type { Finding, Kind } from "../races/finding.ts";
+import type { Finding } from "../races/finding.ts";
 import { findDoubleClick } from "./double-clicks.ts";
-import { isKeptApart } from "./kept-apart.ts";
+import { isKeptApart, ORDER_KINDS } from "./kept-apart.ts";
 import { findMergedAnswers, findOlderAnswer } from "./older-answers.ts";
 import type { ComponentRace } from "./race.ts";
 import { runOf } from "./run.ts";
@@ -28,9 +28,6 @@ const racesIn = memoized((file: File, wanted: Fault["certainty"]): readonly Comp
     (race, index) => ranked.findIndex(({ site, gap }) => site === race.site || gap === race.gap) === index,
   );
 });
-
-/** The traces know these only as calls that overlap, and know neither the framework's guards nor its remedy. */
-const ORDER_KINDS: ReadonlySet<Kind> = new Set(["overtaken", "olderResultWins", "outdatedInput"]);
 
 function isSameRace(race: ComponentRace, { site, act, gaps }: Finding): boolean {
   return race.site === site || race.site === act.node || gaps.some(({ node }) => node === race.gap);

@@ -1,5 +1,6 @@
 // Dialogs and forms that the user has to open again for each run.
 import {
+  isClosingCallbackName,
   isConfirmingName,
   isDialogName,
   isDialogProp,
@@ -52,6 +53,13 @@ export function isConfirmation({ event, element }: Control): boolean {
   return isDialogName(event) || isDialogName(nameOfElement(element));
 }
 
+/** `openDialog({ onFinished() {…} })` runs once for each time that the user goes through the dialog. */
+export function endsDialog(fn: Node): boolean {
+  const holder = consumerOf(fn);
+  const call = holder?.type === "Property" && isClosingCallbackName(lastName(holder.key)) && consumerOf(holder.parent);
+  return call ? asksUser(call) : false;
+}
+
 /** Whether the user has to pass a dialog for each run, which mostly takes longer than the last one's request. */
 export function isBehindDialog({ file, code, calls }: Run): boolean {
   const controls = controlsOf(file, code);
@@ -61,6 +69,7 @@ export function isBehindDialog({ file, code, calls }: Run): boolean {
     (controls.length > 0 && controls.every(isConfirmation)) ||
     isDialogProp(key) ||
     key === "onconfirm" ||
+    endsDialog(code) ||
     [holder, ...calls.keys()].some((call) => isCall(call) && isConfirmingName(lastName(call.callee)))
   );
 }

@@ -108,3 +108,87 @@ test.each([
     async function step() { const found = await fetchAfter(cursor.value); cursor.value = found.next; ${more} }`;
   expect(presetFor(view(script, '<button @click="step" />'))).toBe(preset);
 });
+
+describe("a choice that is kept and then loaded for", () => {
+  const chooser = (markup) => `export function Chooser() {
+    const [chosen, setChosen] = useState(); const [tides, setTides] = useState(); const [busy, setBusy] = useState(false);
+    async function pick(name) { setChosen(name); setBusy(true); setTides(await load(name)); setBusy(false); }
+    return <div>${markup}{chosen}{tides}</div>;
+  }`;
+
+  test.each([
+    ["<MenuTrigger disabled={busy} /><Item onSelect={pick} />", undefined],
+    ["<MenuTrigger><Button disabled={busy} /></MenuTrigger><Item onSelect={pick} />", undefined],
+    ["<MenuTrigger disabled={busy} /><input onChange={pick} />", "recommended"],
+    ["<Button disabled={busy} /><Item onSelect={pick} />", "recommended"],
+  ])("in a menu of %s is reported by %s", (markup, preset) => {
+    expect(presetFor({ "Chooser.tsx": chooser(`<Menu>${markup}</Menu>`) })).toBe(preset);
+  });
+
+  test.each([
+    ["disabled={busy}", "strict"],
+    ["", "recommended"],
+  ])("by a child whose button has '%s' is reported by %s", (attribute, preset) => {
+    const files = {
+      "Chooser.tsx": `import { Rows } from "./Rows"; ${chooser("<Rows onSelect={pick} />")}`,
+      "Rows.tsx": `export function Rows({ onSelect }) {
+        const [busy, setBusy] = useState(false);
+        async function run(name) { setBusy(true); await onSelect(name); setBusy(false); }
+        return <button ${attribute} onClick={run} />;
+      }`,
+    };
+    expect(presetFor(files)).toBe(preset);
+  });
+
+  test.each([
+    ["if (poll.id !== this.props.id) return;", "strict"],
+    ["if (poll.id === this.props.id) return;", "recommended"],
+    ["if (poll.kind !== this.props.kind) return;", "recommended"],
+  ])("by a listener that starts with `%s` is reported by %s", (guard, preset) => {
+    const files = {
+      "Poll.tsx": `export class Poll extends Component {
+        componentDidMount() { room.on("poll", this.show); }
+        show = async (poll) => { ${guard} this.setState({ poll }); const votes = await poll.getVotes(); this.setState({ votes }); };
+        render() { return <p>{this.state.votes}</p>; }
+      }`,
+      "Page.tsx": 'import { Poll } from "./Poll"; export const Page = () => <Poll id="a" kind="open" />;',
+    };
+    expect(presetFor(files)).toBe(preset);
+  });
+});
+
+describe("code that seldom runs twice", () => {
+  test.each([
+    ["getSession(() => { ensure(); })", "strict"],
+    ["observe(() => { ensure(); })", "recommended"],
+  ])("under %s on mount is reported by %s", (call, preset) => {
+    expect(presetFor(view(`${creating}\nonMounted(() => { ${call}; });`))).toBe(preset);
+  });
+
+  test.each([
+    ["const { group } = useGroups();", "strict"],
+    ["const group = ref();", "recommended"],
+  ])("in a watcher of `%s` is reported by %s", (declaration, preset) => {
+    const files = {
+      "pages/View.vue": `<script setup>${declaration} const units = ref();
+        watch(group, async () => { if (!units.value) units.value = await fetchUnits(); });</script>
+        <template><input v-model="group" /></template>`,
+    };
+    expect(presetFor(files)).toBe(preset);
+  });
+
+  test.each([
+    ["onFinished", "strict"],
+    ["onToggle", "recommended"],
+  ])("as a dialog's %s is reported by %s", (key, preset) => {
+    const code = `export class Lock extends Component {
+      ask = () => { openDialog({ ${key}: (locked) => {
+        const before = this.state.locked;
+        this.setState({ locked });
+        save(locked).catch(() => { this.setState({ locked: before }); });
+      } }); };
+      render() { return <button onClick={this.ask} />; }
+    }`;
+    expect(presetFor({ "Lock.tsx": code })).toBe(preset);
+  });
+});

@@ -20,24 +20,29 @@ import { handlesFailure } from "../../tasks/failures.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import type { Step, SuspendStep } from "../../tasks/steps.ts";
 import type { Finding, Kind } from "../races/finding.ts";
+import { endInOrder } from "./answer-order.ts";
 import { areDisabled, areDisabledFromOutside } from "./busy-flags.ts";
 import { areHeldByChildren } from "./children.ts";
 import { bindsBothWays, type Control, controlsOf, nameInMarkup } from "./controls.ts";
-import { asksUser, dialogsAround, isConfirmation, isOpenFlag } from "./dialogs.ts";
+import { asksUser, dialogsAround, endsDialog, isConfirmation, isOpenFlag } from "./dialogs.ts";
 import { adds } from "./double-clicks.ts";
 import { nameOfHandler, usesOfFunction } from "./functions.ts";
-import { referencesIn } from "./pace.ts";
-import { callsByParents } from "./parents.ts";
+import { paceOf, referencesIn } from "./pace.ts";
+import { callsByParents, isOpenToAnyUse } from "./parents.ts";
+import { isArgumentPinned } from "./pinned-arguments.ts";
 import { isBrief, onlyReads } from "./race.ts";
 import { type Run, runOf, type TimedStore, type Wait } from "./run.ts";
 import { requestedWith } from "./sources.ts";
-import { startByUse } from "./starts.ts";
+import { startByUse, startsIn } from "./starts.ts";
 import { isPerInstance, isRenderer, isSingleFile, originOf, roleOf, stateOf, thisHolderOf } from "./state.ts";
 import { type Attribute, tagsOf } from "./template.ts";
 import { isOfComponentObject, triggersOf } from "./triggers.ts";
 
 /** `perhaps` leaves the race to `strict`. */
 type Answer = "yes" | "perhaps" | "no";
+
+/** The traces know these only as calls that overlap, and know neither the framework's guards nor its remedy. */
+export const ORDER_KINDS: ReadonlySet<Kind> = new Set(["overtaken", "olderResultWins", "outdatedInput"]);
 
 /** Whether each instance of a component has its own copy of some state. */
 function isOfInstance(file: File, subject: Node): boolean {
@@ -84,13 +89,30 @@ function areHeldByParents(file: File, calls: readonly CallNode[]): boolean {
   });
 }
 
+/** Whether nothing but one effect or watcher leads to a function, and the user changes nothing that it watches. */
+function seldomReruns(file: File, fn: FunctionNode): boolean {
+  const [start, other] = startsIn(file).filter(({ code }) => runOf(file, code).parts.has(fn));
+  if (!start?.call || other || !roleOf(start.call).reruns || isOpenToAnyUse(file)) return false;
+  const watched = start.by === "tracked" ? start.code : start.source;
+  return watched !== undefined && referencesIn(file, watched).every((each) => paceOf(file, each) !== "often");
+}
+
+/** Whether two calls ask for the same thing, or get their answers in the order in which they asked. */
+function keepsOrder(file: File, finding: Finding): boolean {
+  const [run, wait] = (ORDER_KINDS.has(finding.kind) && !finding.rival && waitingRunOf(file, finding)) || [];
+  const store = run?.stores.find(({ node }) => node === finding.act.node);
+  return run && wait && store ? isArgumentPinned(run, wait) || endInOrder(file, store.waits) : false;
+}
+
 function keepsOutSecondCall(file: File, finding: Finding): Answer {
-  const { earlier, act, trace } = finding;
+  const { kind, earlier, act, trace } = finding;
   const fn = framesOf(earlier).find((frame) => frame.file === file && framesOf(act).includes(frame))?.routine;
   const [run, wait] = waitingRunOf(file, finding) ?? [];
   if (!isFunction(fn) || !run || !wait) return "no";
   const direct = controlsOf(file, trace.entry);
   if (direct.length > 0 && areDisabled(run, wait, direct) === "yes") return "yes";
+  if (isOwnOf(file, finding) && (endsDialog(fn) || (kind === "duplicateLoad" && seldomReruns(file, fn))))
+    return "perhaps";
   const triggers = triggersOf(file, fn);
   if (!triggers || (triggers.runsOnMount && !isOwnOf(file, finding))) return "no";
   const { controls, runsOnMount, methods } = triggers;
@@ -184,6 +206,7 @@ export function isKeptApart(file: File, finding: Finding): Answer {
   const showsFailure = KINDS_OF_LATE_MARKS.has(kind) && handlesFailure(act);
   if (isOwnState && (gaps.every(leavesNoTime) || showsFailure || resetsInput(file, finding) || reloads(file, finding)))
     return "perhaps";
+  if (keepsOrder(file, finding)) return "perhaps";
   return rival && keepsOutRival(file, finding, rival) ? "perhaps" : "no";
 }
 

@@ -20,13 +20,16 @@ import {
 import { resultsOf } from "../../syntax/routines.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import type { Fault } from "../fault.ts";
+import { endInOrder } from "./answer-order.ts";
 import { areDisabled, isClaimed } from "./busy-flags.ts";
+import { areHeldByChildren } from "./children.ts";
 import { type Control, controlsChanging, controlsOf } from "./controls.ts";
 import { dialogsAround, isConfirmation, isForDialog } from "./dialogs.ts";
 import { functionBehind } from "./functions.ts";
 import { paceOfInput, paceOfStream } from "./inputs.ts";
 import { checkOf, isCancelled } from "./outdated-runs.ts";
 import type { Pace } from "./pace.ts";
+import { isArgumentPinned } from "./pinned-arguments.ts";
 import type { AnswerKind, ComponentRace } from "./race.ts";
 import { firstOf } from "./race.ts";
 import { Run, runOf, type TimedStore, type Wait } from "./run.ts";
@@ -134,7 +137,9 @@ function raceAt(
     isLikely &&
     !mayBeDisabled &&
     (isTyped || !isForDialog(run, request) || isChosenInDialog(file, inputs)) &&
-    answers.some(({ work }) => mayTakeTime(file, work));
+    answers.some(({ work }) => mayTakeTime(file, work)) &&
+    !(start.by === "handler" && (isArgumentPinned(run, request) || areHeldByChildren(file, controls))) &&
+    !endInOrder(file, store.waits);
   return {
     kind: "olderAnswer",
     certainty: isSure ? "sure" : "plausible",

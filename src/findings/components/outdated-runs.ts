@@ -1,6 +1,7 @@
 // How a run keeps its answer from landing once a later one has started: it is cancelled, or asks if it is still wanted.
 import { isCancellerName, isCancellingName } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
+import { mayTakeTime } from "../../project/waits.ts";
 import {
   argumentsOf,
   type CallNode,
@@ -21,8 +22,10 @@ import { functionBehind } from "./functions.ts";
 import type { Run, TimedStore, Wait } from "./run.ts";
 import { type Read, sourcesOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
-import { calledName, isSame, isThunk, originOf, roleOf, takenKeyOf } from "./state.ts";
+import { calledName, isSame, isThunk, originOf, roleOf, stateOf, takenKeyOf } from "./state.ts";
 import { operatorsOf, sourceOfStream } from "./streams.ts";
+
+const MAX_HELPERS = 4;
 
 /** The functions that run before the next run does. */
 function cleanupsOf(run: Run, { code, call }: Start): Node[] {
@@ -108,8 +111,70 @@ export function asksIfCurrent(run: Run, start: Start, test: Node): boolean {
   return nodes.some((node) => isFlag(node) || lastName(node) === "aborted") || reads.some(isLive);
 }
 
+/** Whether a test compares a counter that the file moves on with what it was before. */
+function comparesCounter(run: Run, test: Node): boolean {
+  const { file } = run;
+  const counters = file.outline.writes.flatMap(({ target }) => {
+    const user = consumerOf(target);
+    const isStep =
+      user?.type === "UpdateExpression" || (user?.type === "AssignmentExpression" && user.operator === "+=");
+    return isStep ? [stateOf(file, target)?.path] : [];
+  });
+  const { reads, nodes } = sourcesOf(run, test);
+  return (
+    nodes.some((node) => node.type === "BinaryExpression" && /^[!=]==?$/.test(node.operator)) &&
+    counters.some((path) => reads.filter(({ state }) => state.age === "live" && state.path === path).length > 1)
+  );
+}
+
+/** Whether a helper ends by comparing a counter, and keeps an outdated run from going on with its result. */
+function turnsAway(run: Run, call: Node, isResultTested: boolean, depth = 0): boolean {
+  const { file } = run;
+  const helper = isCall(call) && depth < MAX_HELPERS ? functionBehind(file, call.callee) : undefined;
+  if (!helper) return false;
+  const results = resultsOf(helper);
+  const [executor] = results
+    .flatMap((each) => (each.type === "NewExpression" ? argumentsOf(each) : []))
+    .filter(isFunction);
+  const stops = (node: Node): boolean =>
+    node.type === "ThrowStatement" ||
+    (node.type === "ReturnStatement" && isResultTested) ||
+    (isCall(node) && isSame(file, node.callee, executor?.params[1]));
+  const lastWait = Math.max(0, ...file.outline.summaryOf(helper).waits);
+  const isCheck = (node: Node): boolean =>
+    node.type === "IfStatement" &&
+    node.range[0] >= lastWait &&
+    descendants(node.consequent).some(stops) &&
+    comparesCounter(run, node.test);
+  const handedOn = results.filter((each) => each.type === "CallExpression" && mayTakeTime(file, each));
+  return handedOn.length > 0
+    ? handedOn.every((each) => turnsAway(run, each, isResultTested, depth + 1))
+    : descendants(helper.body).some(isCheck);
+}
+
+/** Whether the helper that a store last waits for, or one that is called on the way from there, turns an outdated run away. */
+function isCheckedByHelper(run: Run, { node, tests, waits }: TimedStore): boolean {
+  const last = waits.at(-1);
+  if (!last) return false;
+  const isResultTested = tests.some(
+    (test) => test.waits === waits.length && sourcesOf(run, test.node).answers.includes(last),
+  );
+  const isOnTheWay = (call: Node): boolean => {
+    const statement = consumerOf(call);
+    return (
+      statement?.type === "ExpressionStatement" && call.range[1] <= node.range[0] && contains(statement.parent, node)
+    );
+  };
+  return (
+    turnsAway(run, last.work, isResultTested) ||
+    [...run.calls].some(([call, now]) => now.waits.at(-1) === last && isOnTheWay(call) && turnsAway(run, call, false))
+  );
+}
+
 /** How a store is kept from outdated runs: by a test after its last wait, or only before a short one. */
-export function checkOf(run: Run, start: Start, { tests, waits }: TimedStore): "checked" | "nearly" | "none" {
+export function checkOf(run: Run, start: Start, store: TimedStore): "checked" | "nearly" | "none" {
+  const { tests, waits } = store;
+  if (isCheckedByHelper(run, store)) return "checked";
   const last = tests.findLast((test) => test.waits > 0 && asksIfCurrent(run, start, test.node));
   if (!last) return "none";
   const since = waits.slice(last.waits);

@@ -22,8 +22,10 @@ import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { paceOfAddress } from "./addresses.ts";
 import { controlsChanging, controlsOf, nameOfAttribute } from "./controls.ts";
+import { usesOfFunction } from "./functions.ts";
 import type { Passed } from "./parents.ts";
 import { isImported, isOpenToAnyUse, isPage, nameOfComponent, passedTo } from "./parents.ts";
+import { storesOf } from "./setters.ts";
 import type { State } from "./state.ts";
 import {
   calledName,
@@ -31,13 +33,14 @@ import {
   isSingleFile,
   memberNamed,
   originOf,
+  overlap,
   pairOf,
   roleOf,
   stateOf,
   takenKeyOf,
   thisHolderOf,
 } from "./state.ts";
-import { identifiersIn } from "./template.ts";
+import { identifiersIn, markupOf } from "./template.ts";
 
 /** `often`: the user changes it on this page. `perhaps`: it is loaded, or comes from code that we cannot see. */
 export type Pace = "often" | "perhaps" | "never";
@@ -73,6 +76,12 @@ function paceOfWrite(file: File, write: Node): Pace {
   return isOnce ? "never" : effect ? "perhaps" : "often";
 }
 
+function empties(setter: Node): boolean {
+  const call = callOf(setter);
+  const value = call && argumentOf(call, 0);
+  return value !== undefined && (literalOf(value) === null || lastName(value) === "undefined");
+}
+
 function paceOfSetter(file: File, setter: Node): Pace {
   const isListed = (use: Node): boolean =>
     consumerOf(use)?.type === "ArrayExpression" && isCall(consumerOf(consumerOf(use) as Node));
@@ -81,6 +90,8 @@ function paceOfSetter(file: File, setter: Node): Pace {
     return attribute?.type === "JSXAttribute" && !nameOfAttribute(attribute).startsWith("on");
   };
   const uses = file.variables.referencesTo(setter).filter((use) => !isListed(use));
+  // State that is only ever emptied has nothing to ask for.
+  if (uses.length > 0 && uses.every(empties)) return "never";
   const own = fastest(uses.filter((use) => !isHandedDown(use)).map((use) => paceOfWrite(file, use)));
   // A child that is given the setter of loaded state mostly stores what it has saved.
   return own === "never" && uses.some(isHandedDown) ? "often" : own;
@@ -117,12 +128,35 @@ function paceOfProp(file: File, component: Node | undefined, key: string | undef
   return passed.some(isOften) ? "often" : "perhaps";
 }
 
+/** Whether a control sets a key of a class's state, in its handler or in a method that this calls. */
+function isSetByControl(file: File, holder: Node, key: string | undefined): boolean {
+  const path = `this@${holder.range[0]}.state${key === undefined ? "" : `.${key}`}`;
+  const isHandler = (fn: Node): boolean => controlsOf(file, fn).length > 0;
+  return descendants(holder)
+    .filter((node) => roleOf(node).writes === "fields")
+    .filter((call) => storesOf(file, call).some(({ state }) => state && overlap(state.path, path)))
+    .flatMap(functionsAround)
+    .some((fn) => isHandler(fn) || usesOfFunction(file, fn).flatMap(functionsAround).some(isHandler));
+}
+
+/** A signal that a component and its template only read is set from outside, as an input is. */
+function isOnlyRead(file: File, name: string): boolean {
+  const markup = markupOf(file);
+  const words = markup.split(/(?<![\w$])(?=[\w$])/);
+  return (
+    markup !== "" &&
+    (file.outline.members.get(name) ?? []).every((member) => callOf(member)?.arguments.length === 0) &&
+    words.every((word) => identifiersIn(word)[0] !== name || word.startsWith(`${name}(`))
+  );
+}
+
 /** A member of `this`, by the keys that lead to it. */
 export function paceOfMember(
   file: File,
   holder: Node | undefined,
   [first = "", second]: readonly string[],
   depth = 0,
+  isInParent = false,
 ): Pace {
   if (!holder) return "perhaps";
   if (holder.type === "ObjectExpression") {
@@ -134,7 +168,8 @@ export function paceOfMember(
   }
   if (first === "props") return paceOfProp(file, holder, second, depth);
   const made = roleOf(memberNamed(holder, first));
-  if (first === "state" || made.state === "signal") return "often";
+  if (first === "state") return !isInParent || isSetByControl(file, holder, second) ? "often" : "perhaps";
+  if (made.state === "signal" && !isOnlyRead(file, first)) return "often";
   // Angular's parents are in templates that we do not read.
   return isImported(file) ? "perhaps" : "often";
 }
@@ -205,7 +240,7 @@ export function paceOf(file: File, reference: Node, depth = 0, isInParent = fals
   if (typeof asked === "string") keys.push(asked);
   const pace =
     state.root.type === "ThisExpression"
-      ? paceOfMember(file, thisHolderOf(state.root), keys, depth)
+      ? paceOfMember(file, thisHolderOf(state.root), keys, depth, isInParent)
       : paceOfVariable(file, state, keys, depth, isInParent);
   return pace === "often" && keys.some(isSessionName) ? "perhaps" : pace;
 }

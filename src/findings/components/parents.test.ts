@@ -97,3 +97,37 @@ test.each([
   };
   expect(presetFor(files)).toBe(preset);
 });
+
+test.each([
+  ["<Picker onChange={this.pick} />", "recommended"],
+  ["<Picker onChange={(name) => this.pick(name)} />", "recommended"],
+  ["", "strict"],
+])("a prop from the state of a class that renders '%s' is reported by %s", (markup, preset) => {
+  const page = `import { Tides } from "./Tides";
+    export class Page extends Component {
+      pick = (harbour) => this.setState({ harbour });
+      componentDidMount() { this.pick(home()); }
+      render() { return <>${markup}<Tides harbour={this.state.harbour} /></>; }
+    }`;
+  expect(presetFor({ "Tides.tsx": child, "Page.tsx": page })).toBe(preset);
+});
+
+test("a prop that its parent only ever empties is left to strict", () => {
+  const page = parent("<Tides harbour={picked} />").replace("{setPicked}", "{() => setPicked(undefined)}");
+  expect(presetFor({ "Tides.tsx": child, "Page.tsx": page })).toBe("strict");
+});
+
+test.each([
+  ["<p>{{ harbour() }}</p>", "", "strict"],
+  ['<input [(ngModel)]="harbour" />', "", "recommended"],
+  ['<button (click)="harbour.set(1)"></button>', "", "recommended"],
+  ["<p></p>", "pick(name) { this.harbour.set(name); }", "recommended"],
+])("an Angular signal under %s beside '%s' is reported by %s", (markup, member, preset) => {
+  const files = {
+    "view.ts": `@Component({ templateUrl: "./view.html" }) export class View { harbour = signal(""); tides = signal([]); ${member}
+      constructor() { effect(() => { this.api.load(this.harbour()).subscribe((found) => this.tides.set(found)); }); } }`,
+    "view.html": markup,
+    "page.ts": 'import { View } from "./view"; export const show = (name) => open(View).harbour.set(name);',
+  };
+  expect(presetFor(files)).toBe(preset);
+});

@@ -1,6 +1,8 @@
 // All that can set off a function of a component, through the functions of its file that call it.
+import { isReadingName } from "../../models/conventions.ts";
 import { isSynchronousIterator } from "../../models/iterators.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
+import { roleOfCallback } from "../../project/callbacks.ts";
 import type { File } from "../../project/file.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
@@ -20,7 +22,7 @@ import {
 import { descendants } from "../../syntax/traverse.ts";
 import { attributeAround, type Control, controlsOf } from "./controls.ts";
 import { nameOfHandler, usesOfFunction } from "./functions.ts";
-import { isInMarkup, isInReactiveStatement, startByUse, watchersNaming } from "./starts.ts";
+import { isInMarkup, isInReactiveStatement, type Start, startByUse, watchersNaming } from "./starts.ts";
 import { calledName, isRenderer, isSingleFile, thisHolderOf } from "./state.ts";
 import { tagsOf } from "./template.ts";
 
@@ -37,6 +39,18 @@ const MAX_FUNCTIONS = 20;
 function isInLoop(use: Node): boolean {
   for (let node = use.parent; node && !isFunction(node); node = node.parent) if (isLoop(node)) return true;
   return false;
+}
+
+/** `getTab((tab) => …)` calls back once, with its answer. */
+function isAnswerCallback(file: File, start: Start | undefined): boolean {
+  const call = start?.by === "handler" ? start.call : undefined;
+  return (
+    call !== undefined &&
+    consumerOf(call)?.type === "ExpressionStatement" &&
+    !isInLoop(call) &&
+    isReadingName(calledName(call)) &&
+    roleOfCallback(file, call, undefined) !== "listener"
+  );
 }
 
 /** `setup() { …; return { save }; }` only shows a function to the template. */
@@ -69,6 +83,7 @@ export function triggersOf(file: File, code: FunctionNode): Triggers | undefined
       const start = startByUse(file, fn, use);
       const user = consumerOf(use);
       if (start?.by === "once") runsOnMount = true;
+      else if (isAnswerCallback(file, start)) reached.add(enclosingRoutine(use));
       else if (use === fn && !isCall(user) && name !== undefined && (start?.by ?? "handler") === "handler") {
         if (!isOfComponentObject(file, fn)) return undefined;
         methods.push(name);

@@ -18,4 +18,6 @@ export const next: Model = {
     parts: ["searchParams"],
     payload: ["json", "formData"],
   },
+
+  view: { "use server": { isQueuedBy: "next" } },
 };

@@ -13,6 +13,7 @@ export const rxjs: Model = {
     next: { writes: "value" },
     ...each("mergeMap flatMap", { mergesUnlike: "switchMap", importedFrom: ["rxjs", "rxjs/operators"] }),
     ...each("first take", { limits: "one" }),
+    ...each("map filter tap takeUntilDestroyed", { keepsOrder: true }),
     takeUntil: { limits: "until" },
     ...each("debounceTime distinctUntilChanged throttleTime", { limits: "burst" }),
   },

@@ -47,8 +47,10 @@ export const web: Model = {
   }),
 
   view: {
-    ...each("change input keyup select search", { event: "change" }),
-    ...each("click doubleclick dblclick", { event: "press" }),
+    ...each("change input keyup search", { event: "change" }),
+    select: { event: "change", picks: true },
+    click: { event: "press", picks: true },
+    ...each("doubleclick dblclick", { event: "press" }),
     submit: { event: "send" },
     headers: { holdsCredentials: true },
     writeText: { isBrief: true },

@@ -12,7 +12,7 @@ import plugin from "../../../../rules/index.ts";
 export function presetFor(files) {
   const cwd = realpathSync(mkdtempSync(join(tmpdir(), "parents-")));
   onTestFinished(() => rmSync(cwd, { recursive: true }));
-  for (const [name, text] of Object.entries({ ...files, "package.json": '{ "private": true }' })) {
+  for (const [name, text] of Object.entries({ "package.json": '{ "private": true }', ...files })) {
     mkdirSync(dirname(join(cwd, name)), { recursive: true });
     writeFileSync(join(cwd, name), text);
   }
