@@ -49,6 +49,10 @@ export interface SchemaSyntax {
   readonly checksVersion?: RegExp;
   /** The table has a version, which saving raises but does not compare. */
   readonly countsVersion?: RegExp;
+  /** Matches a column whose default is filled in on loading, so that the database may not hold what was read. */
+  readonly filledIn?: RegExp;
+  /** Matches such a column if the database, which adds to nothing as to 0, comes to the same sum. */
+  readonly filledInAsZero?: RegExp;
 }
 
 /** How a write tells that it has found no row. */
@@ -84,6 +88,8 @@ export interface Spellings {
     readonly matchesNull?: boolean;
     readonly atLeast?: string;
     readonly isNull?: string;
+    /** The name of a setting under which the operators of `unequal` and `atLeast` are refused. */
+    readonly noOperatorsWith?: string;
     /** For a filter that is an expression: what asks for both `$filter` and `$condition`. */
     readonly both?: string;
     /** From this major version on, the update that gives its row takes any filter, and fails with `code` if none matches. */

@@ -152,17 +152,25 @@ function importFrom(draft: Draft, at: Node, module: string, name: string): boole
   return false;
 }
 
+/** Whether the client gives a column a default that an older row does not hold. To a sum, a default of 0 is none. */
+export function mayBeFilledIn(file: File, { read, column = "" }: DatabaseRace, isAmount: boolean): boolean {
+  const { filledIn, filledInAsZero } = read.language.schema ?? {};
+  const declaration = (filledIn && schemaOf(file, read)?.columns.get(column)) ?? "";
+  return filledIn?.test(declaration) === true && !(isAmount && filledInAsZero?.test(declaration));
+}
+
 /** Lets the database work out a sum. `canBeNull` is false where a check has shown that the column holds a number. */
 export function addAtomically(
   draft: Draft,
-  { read, write, column = "" }: DatabaseRace,
+  race: DatabaseRace,
   { property, hasDefault, sign, amount }: Sum,
   canBeNull: boolean,
 ): boolean {
+  const { read, write, column = "" } = race;
   const { add, addUnder } = write.language.spellings ?? {};
   const isSimple = /^(Identifier|Literal|MemberExpression|CallExpression)$/.test(amount.type);
   const value = draft.operand(amount);
-  if (write.row) return false;
+  if (write.row || mayBeFilledIn(draft.file, race, true)) return false;
   if (addUnder) {
     const setter = consumerOf(property.parent);
     const isAlone =

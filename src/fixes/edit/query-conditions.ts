@@ -11,7 +11,7 @@ import { descendants } from "../../syntax/traverse.ts";
 import { isPure } from "../checks/purity.ts";
 import { isAvailableAt, isReassigned, variablesIn } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
-import { addAtomically, importFor, spell, sumIn } from "./queries.ts";
+import { addAtomically, importFor, mayBeFilledIn, spell, sumIn } from "./queries.ts";
 
 type Conditional = NonNullable<Spellings["conditional"]>;
 
@@ -93,6 +93,18 @@ function addToFilter(draft: Draft, write: Query, condition: string, both: string
   return true;
 }
 
+/** Whether the client sends a condition as it is written, and the stored row meets it if the loaded one did. */
+function findsLoneRow(file: File, race: DatabaseRace, code: string, spellings: Conditional): boolean {
+  const { unequal, atLeast, noOperatorsWith: setting } = spellings;
+  const { neighbours } = file.project;
+  const isRefused = (word: string): boolean =>
+    [file.source.text, ...(neighbours.filesWithWord(word, Infinity) ?? []).map((path) => neighbours.textAt(path))].some(
+      (text) => text.includes(word),
+    );
+  if (setting && (code === unequal || code === atLeast) && isRefused(setting)) return false;
+  return code === unequal || !mayBeFilledIn(file, race, code === atLeast);
+}
+
 export function repeatCheck(draft: Draft, race: DatabaseRace, check: Check): boolean {
   const { file } = draft;
   const { write, column = "" } = race;
@@ -102,7 +114,8 @@ export function repeatCheck(draft: Draft, race: DatabaseRace, check: Check): boo
   const isSteady =
     !value ||
     (isPure(file, value) && isAvailableAt(file, value, write.call) && !variablesIn(file, [value]).some(isReassigned));
-  if (!code || !isSteady || !importFor(draft, write, code, spellings.both ?? "")) return false;
+  if (!code || !isSteady || !findsLoneRow(file, race, code, spellings)) return false;
+  if (!importFor(draft, write, code, spellings.both ?? "")) return false;
   const parts = { column, table: write.table ? draft.text(write.table) : "", value: value ? draft.operand(value) : "" };
   return addToFilter(draft, write, spell(draft, code, parts), spellings.both);
 }

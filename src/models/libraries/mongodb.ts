@@ -29,6 +29,7 @@ export const collectionQueries: QueryLanguage = {
       methods: { updateOne: "updateOne" },
       equal: "$column: $value",
       atLeast: "$column: { $gte: $value }",
+      noOperatorsWith: "sanitizeFilter",
       isNull: "$column: null",
       missed: "$result.matchedCount === 0",
     },

@@ -28,6 +28,8 @@ export const mongoose: Model = {
     schema: {
       uniqueColumn: /\bunique:\s*(true|\[)/,
       uniqueIndexes: [/\.index\(\s*\{([^}]*)\}\s*,\s*\{[^}]*unique:\s*true/g],
+      filledIn: /\bdefault\b(?!:\s*(null|undefined)\b)/,
+      filledInAsZero: /\bdefault:\s*0\s*[,}]/,
       checksVersion: /\boptimisticConcurrency["']?[:,]\s*true|\bupdateIfCurrentPlugin\b/,
     },
   },
