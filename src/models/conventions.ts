@@ -74,7 +74,7 @@ export const beginsAsSetUp = hasWord(
 );
 export const isHandlerName = hasWord("(handler|resolver|listener|middleware)$");
 export const isMigrationName = hasWord("^(migrate|upgrade)");
-export const isOneOffName = hasWord("migrate|migration|upgrade|install|seed|patch|generate|build");
+export const isOneOffName = hasWord("migrate|migrations?|upgrade|install|seed|patch|generate|build");
 export const isReloadName = hasWord("^(reload|rescan|refresh|rebuild|reindex|resync)");
 export const isConfiguringName = hasWord("^(configure|register|install|reload)");
 export const isResetName = hasWord("^(reset|clear)");
@@ -230,7 +230,7 @@ export const isSignInName = hasWord(
 export const isComputingName = hasWord("^(hash|compare|verify|decrypt|encrypt|parse|json|digest)");
 /** A call that takes no longer than a query or two. */
 export const isQuickName = hasWord(
-  "^(find|get|load|count|exists|has|is|can|check|validate|assert|ensure|require|init)",
+  "^(find|get|load|count|exists|has|is|can|check|validate|assert|ensure|require|init|populate)",
 );
 export const isAccountTableName = hasWord("users?|accounts?|customers?");
 export const isPeriodName = hasWord("^(starts?|ends?|from|to|until|check in|check out)");
@@ -323,6 +323,7 @@ export const isElementName = hasWord("element|el");
 export const isTestFileName = matching(/[.-](test|spec|bench|stories|cy)\.\w+$/);
 export const isPagePath = matching(/\/(\+?(page|layout)\.\w+$|(pages|routes)\/)/);
 export const isMigrationFolderName = matching(/^(migrations?|upgrades?|seeds?|seeders?)$/);
+export const isScheduleFolderName = matching(/^crons?$/);
 export const isAdminFolderName = matching(/^admin$/);
 export const isCommandLineFolderName = matching(/^cli$/);
 export const isBackgroundFolderName = matching(/^(jobs?|queues?|workers?|processors?|webhooks?|crons?|consumers?)$/);
@@ -354,6 +355,8 @@ export const isHttpClientName = hasWord(
 export const isTransactionName = hasWord("^tx$|^trx$|^txn$|transaction|^multi$|^batch$");
 export const startsTransaction = hasWord("^begin|transaction");
 export const isPlatformListenerName = matching(/^(addListener|setInterval|subscribe)$/);
+/** `click`, `onPress` or `onSubmit`. */
+export const isGestureName = matching(/^(on)?(click|press|tap|submit)$/i);
 export const isClaimMethod = matching(/^h?setnx$/i);
 export const isRemovalMethod = matching(/^(delete|remove)(Item)?(Async)?$/);
 /** How a platform's bindings are spelled, as in `env.SESSIONS`. */

@@ -155,10 +155,13 @@ export function isRepeatable(rows: Rows, read: Query, { column, value }: Change)
     type === "SpreadElement" &&
     parent?.type === "ObjectExpression" &&
     parent.properties.every((each) => each.type === "SpreadElement" || !each.computed);
+  const grows = ({ type }: Node): boolean => type === "BinaryExpression" || type === "ArrayExpression";
   const building = uses.filter((use) => howOf(use) === "builds");
   return (
     building.length > 0 &&
-    building.every((use) => use.route.some(sifts) || (use.is === "column" && use.route.some(merges)))
+    building.every(
+      (use) => use.route.some(sifts) || (use.is !== "row" && use.route.some(merges) && !use.route.some(grows)),
+    )
   );
 }
 

@@ -98,6 +98,11 @@ function isIsolated(words: string, pair: QueryPair): boolean {
   return LOCKING_SQL.test(words) || SERIALIZABLE.test(words) || (!isInsert(pair) && SNAPSHOT_ISOLATION.test(words));
 }
 
+/** A read may name its table in a way that leads to no definition, as `db.query.users` does. */
+function definitionOfTable(file: File, { read, write }: QueryPair): string {
+  return (schemaOf(file, read) ?? schemaOf(file, write))?.text ?? "";
+}
+
 /** Whether the client's own options, or its database, isolate every transaction enough. */
 function isStrictByDefault(file: File, transaction: CallNode, pair: QueryPair): boolean {
   const whole = file.project.whole.linted;
@@ -105,7 +110,7 @@ function isStrictByDefault(file: File, transaction: CallNode, pair: QueryPair): 
   while (isCall(client) && receiverOf(client)) client = receiverOf(client) as Node;
   const { call } = makerOf(whole, client);
   const options = call ? wordsIn(whole, descendants(call)) : "";
-  return isIsolated(options, pair) || SERIAL_DATABASE.test(`${options} ${schemaOf(file, pair.read)?.text ?? ""}`);
+  return isIsolated(options, pair) || SERIAL_DATABASE.test(`${options} ${definitionOfTable(file, pair)}`);
 }
 
 /** On its way the code lets the database pick one winner, or asks for the row's version to be compared. */
@@ -229,7 +234,7 @@ function handlesViolation(rows: Rows, call: Node, { read, kind }: QueryPair): bo
 /** Whether there are signs of a guard that the code here does not show to be enough. */
 export function mayBeProtected({ file }: Rows, pair: QueryPair): boolean {
   const { read, write } = pair;
-  const definition = (): string => schemaOf(file, read)?.text ?? "";
+  const definition = (): string => definitionOfTable(file, pair);
   // A client that is handed in is often a transaction.
   const isHandedIn = file.variables.bindingOf(read.client)?.variable.defs[0]?.type === "Parameter";
   return (

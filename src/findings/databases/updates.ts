@@ -88,11 +88,19 @@ export function isConstant({ variables }: File, value: Node | undefined): boolea
 }
 
 /** Whether a second call would have failed the check, had it come after the change. */
-function overturns(file: File, { outcome, against, is, test, held }: Check, { value, how, appends }: Change): boolean {
+function overturns(
+  file: File,
+  { outcome, against, is, test, held, isGreater }: Check,
+  { value, how, appends }: Change,
+): boolean {
   const isMerged = value !== undefined && ingredientsOf(file, value).some(({ type }) => type === "ObjectExpression");
-  // Of a list, only "not in it yet" stops being true in a way that matters.
+  // Of a list, only "not in it yet" and "not full yet" stop being true in a way that matters.
   if (appends)
-    return outcome === "absent" || outcome === "ordered" || (outcome === "inspected" && !held && isCall(test));
+    return (
+      outcome === "absent" ||
+      (outcome === "ordered" && !isGreater) ||
+      (outcome === "inspected" && !held && isCall(test))
+    );
   if (is !== "column")
     return (
       how === "builds" &&

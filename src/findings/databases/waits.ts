@@ -1,7 +1,16 @@
 // What a call waits for between its read and its write.
 import { isQuickName, isTransactionName } from "../../models/conventions.ts";
 import { answersAtOnce } from "../../project/queries/engines.ts";
-import { consumerOf, isCall, isWaitedFor, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
+import {
+  argumentOf,
+  consumerOf,
+  isCall,
+  isFunction,
+  isWaitedFor,
+  lastName,
+  type Node,
+  unwrap,
+} from "../../syntax/nodes.ts";
 import { canReach, nodesBetween } from "./changes.ts";
 import type { QueryPair } from "./race.ts";
 import type { Rows } from "./rows.ts";
@@ -31,11 +40,19 @@ function waitsApartFromQueries(rows: Rows, { read, write }: Ends): Node[] {
   );
 }
 
+/** `Promise.all(list.map((row) => row.update(…)))` takes no longer than one query. */
+function queriesEachItem(rows: Rows, wait: Node): boolean {
+  const list = isCall(wait) ? argumentOf(wait, 0) : undefined;
+  const callback = isCall(list) && lastName(list.callee) === "map" ? argumentOf(list, 0) : undefined;
+  const body = isFunction(callback) ? unwrap(callback.body) : undefined;
+  return isCall(body) && rows.queriesAt(body).length > 0;
+}
+
 /** Whether the gap holds work that takes longer than a query, such as a request or the hashing of a password. */
 export function isSlow(rows: Rows, ends: Ends): boolean {
   return waitsApartFromQueries(rows, ends).some((node) => {
     const name = lastName(isCall(node) ? node.callee : node);
-    return !isQuickName(name) && !isTransactionName(name);
+    return !isQuickName(name) && !isTransactionName(name) && !queriesEachItem(rows, node);
   });
 }
 

@@ -4,6 +4,7 @@ import {
   isBackgroundFolderName,
   isBackgroundName,
   isCommandLineFolderName,
+  isGestureName,
   isListeningName,
   isMigrationFolderName,
   isPageLoadName,
@@ -22,6 +23,7 @@ import {
   enclosingRoutine,
   headOf,
   isCall,
+  keyName,
   lastName,
   literalOf,
   nameOfRoutine,
@@ -29,7 +31,7 @@ import {
   type Routine,
 } from "../../syntax/nodes.ts";
 import { functionsAround, methodOf } from "../../syntax/routines.ts";
-import { isComponentPath } from "../../syntax/sources.ts";
+import { isComponentPath, textOf } from "../../syntax/sources.ts";
 import { declaredHandler } from "../requests/handlers.ts";
 
 const MAX_CALLERS = 8;
@@ -62,9 +64,24 @@ export function labelsOf(node: Node): (string | undefined)[] {
   });
 }
 
+/** Whether a function is put where a click, a tap or the sending of a form calls it. */
+function isForGesture(use: Node): boolean {
+  const user = consumerOf(use);
+  if (isCall(user))
+    return (
+      !callOf(use) && isListeningName(lastName(user.callee)) && isGestureName(String(literalOf(user.arguments[0])))
+    );
+  if (user?.type === "Property") return isGestureName(keyName(user.key, user.computed));
+  const attribute = user?.type === "JSXExpressionContainer" ? user.parent : undefined;
+  return attribute?.type === "JSXAttribute" && isGestureName(textOf(attribute.name));
+}
+
 /** Whether code runs for all the items of a list at once. */
 function fansOut(node: Node): boolean {
-  return [node, ...functionsAround(node)]
+  const around = [node, ...functionsAround(node)];
+  // Each item may get a button of its own, and those are still pressed one by one.
+  const gesture = around.findIndex(isForGesture);
+  return (gesture < 0 ? around : around.slice(0, gesture))
     .map(consumerOf)
     .some((call) => isCall(call) && isSynchronousIterator(lastName(call.callee) ?? ""));
 }
@@ -120,12 +137,14 @@ function isEventOfPlatform(file: File, use: Node): boolean {
 
 /** Whether some way to a function starts several calls within a millisecond, or the project cannot rule that out. */
 export function mayComeInBursts(file: File, routine: Routine, level = 0): boolean {
-  if (routine.type === "Program") return false;
+  if (routine.type === "Program" || isForGesture(routine)) return false;
   if (level > MAX_LEVELS || fansOut(routine) || declaredHandler(file.at(routine), routine)) return true;
   const whole = file.project.whole.linted;
   let count = 0;
   for (const use of usesOf(file.at(routine), routine)) {
-    if (!use || ++count > MAX_CALLERS || leavesRunning(file, use) || isEventOfPlatform(whole, use)) return true;
+    if (!use || ++count > MAX_CALLERS) return true;
+    if (isForGesture(use)) continue;
+    if (leavesRunning(file, use) || isEventOfPlatform(whole, use)) return true;
     // How often a listener runs owes nothing to the code that adds it.
     const taker = consumerOf(use);
     const isListener = isCall(taker) && !callOf(use) && isListeningName(lastName(taker.callee));

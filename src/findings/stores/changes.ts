@@ -14,11 +14,13 @@ import {
   lastName,
   type Node,
   propertyOf,
+  rootOf,
   unwrap,
 } from "../../syntax/nodes.ts";
 
 type Mutation = "accumulates" | "assigns";
 
+const MAX_COPIES = 12;
 const CONVERSIONS = /^(parse|stringify|Number|String|parseInt|parseFloat|toString|structuredClone)$/;
 
 export function mutationAt(mention: Node): Mutation | undefined {
@@ -47,7 +49,7 @@ function isParameter(file: File, node: Node): boolean {
   return file.variables.bindingOf(node)?.variable.defs[0]?.type === "Parameter";
 }
 
-function isMadeFrom(file: File, expression: Node, reads: readonly Node[]): boolean {
+export function isMadeFrom(file: File, expression: Node, reads: readonly Node[]): boolean {
   const readers = reads.map(enclosingRoutine);
   // The value may have come in through a parameter, as in `.then((old) => …)`.
   return ingredientsOf(file, expression).some(
@@ -89,23 +91,82 @@ export function isUnchanged(file: File, expression: Node, reads: readonly Node[]
   return true;
 }
 
-/** `user.name = name` or `{ ...user, name }`: fixed fields get values that owe nothing to the old ones. */
-export function onlyReplacesFields(file: File, expression: Node, reads: readonly Node[]): boolean {
-  const node = unwrap(expression);
-  const isNew = (value: Node): boolean => !isMadeFrom(file, value, reads);
-  if (isCall(node) && lastName(node.callee) === "stringify" && node.arguments[0])
-    return onlyReplacesFields(file, node.arguments[0], reads);
-  if (node.type === "ObjectExpression") {
-    const [old, ...fields] = node.properties;
-    const isCopy = old?.type === "SpreadElement" && !mutationOf(file, unwrap(old.argument));
-    return isCopy && fields.every((each) => each.type === "Property" && !each.computed && isNew(each.value));
-  }
+/** What a value is written as, behind `JSON.stringify` and a variable that nothing changes. */
+export function literalBehind(file: File, value: Node): Node {
+  const node = withoutFormat(value);
+  const binding = file.variables.bindingOf(node);
+  return binding?.initial && !binding.reassigned && !mutationOf(file, node) ? binding.initial : node;
+}
+
+function withoutFormat(value: Node): Node {
+  const node = unwrap(value);
+  return isCall(node) && lastName(node.callee) === "stringify" && node.arguments[0] ? unwrap(node.arguments[0]) : node;
+}
+
+/** `user.name = name` or `{ ...user, name }`: fixed fields are removed, or get values that owe nothing to the old ones. */
+export function onlyReplacesFields(file: File, value: Node, reads: readonly Node[]): boolean {
+  const node = literalBehind(file, value);
+  const isNew = (part: Node): boolean => !isMadeFrom(file, part, reads);
+  const isCopy = (literal: Node): boolean => {
+    const [old, ...fields] = literal.type === "ObjectExpression" ? literal.properties : [];
+    return (
+      old?.type === "SpreadElement" &&
+      !mutationOf(file, unwrap(old.argument)) &&
+      fields.every((each) => each.type === "Property" && !each.computed && isNew(each.value))
+    );
+  };
+  if (node.type === "ObjectExpression") return isCopy(node);
+  const { initial } = file.variables.bindingOf(node) ?? {};
+  if (initial?.type === "ObjectExpression" && !isCopy(initial)) return false;
   const changes = file.variables.referencesTo(node).filter(mutationAt).map(consumerOf);
   const replacesField = (member: Node | undefined): boolean => {
     const act = member?.type === "MemberExpression" && !member.computed ? consumerOf(member) : undefined;
-    return act?.type === "AssignmentExpression" && act.operator === "=" && isNew(act.right);
+    return (
+      act?.type === "UnaryExpression" ||
+      (act?.type === "AssignmentExpression" && act.operator === "=" && isNew(act.right))
+    );
   };
   return changes.length > 0 && changes.every(replacesField);
+}
+
+/** `{ hash, createdAt: old.createdAt }`: a new record, into which some old fields are copied as they are. */
+export function onlyKeepsFields(file: File, value: Node, reads: readonly Node[]): boolean {
+  const literal = literalBehind(file, value);
+  const isKept = (part: Node, depth: number): boolean => {
+    const node = unwrap(part);
+    if (reads.includes(node) || !isMadeFrom(file, node, reads)) return true;
+    if (node.type === "Identifier" && (isParameter(file, node) || mutationOf(file, node))) return false;
+    const parts = node.type === "MemberExpression" ? [node.object] : passedOnBy(file, node);
+    return depth < MAX_COPIES && parts !== undefined && parts.every((each) => isKept(each, depth + 1));
+  };
+  return (
+    literal.type === "ObjectExpression" &&
+    literal.properties.every((each) => each.type === "Property" && !each.computed && isKept(each.value, 0))
+  );
+}
+
+/** Whether a value is the old one with something added to it, as a count or a list is. */
+export function accumulates(file: File, value: Node, reads: readonly Node[]): boolean {
+  const adds = (node: Node): boolean =>
+    (node.type === "BinaryExpression" && /^[-+]$/.test(node.operator)) ||
+    node.type === "UpdateExpression" ||
+    (node.type === "AssignmentExpression" && /^[-+]=$/.test(node.operator)) ||
+    (node.type === "ArrayExpression" && node.elements.length > 1) ||
+    (isCall(node) && lastName(node.callee) === "concat") ||
+    (node.type === "Identifier" && mutationOf(file, node) === "accumulates");
+  const assigned = (node: Node): Node[] =>
+    file.variables.referencesTo(node).flatMap((use) => {
+      const act = mutationAt(use) === "assigns" ? actOn(use) : undefined;
+      return act?.type === "AssignmentExpression" ? ingredientsOf(file, act.right) : [];
+    });
+  const parts = ingredientsOf(file, value);
+  return [...parts, ...parts.flatMap(assigned)].some((node) => adds(node) && isMadeFrom(file, node, reads));
+}
+
+/** What is done with a variable, or with a member of it. */
+function actOn(mention: Node): Node | undefined {
+  const user = consumerOf(mention);
+  return user?.type === "MemberExpression" ? actOn(user) : user;
 }
 
 /** Whether a value comes from a function that is given something to work on, as `render(page)` does. */
@@ -116,13 +177,17 @@ export function isComputed(file: File, value: Node): boolean {
   );
 }
 
-/** Whether a value is made at random, so that two callers never come to the same one. */
+/** Whether a value is made at random, so that two callers never come to the same one. A pick from a list is not. */
 export function isMadeUp(file: File, value: Node): boolean {
-  return ingredientsOf(file, value).some((node) => isCall(node) && isRandomName(lastName(node.callee)));
+  const isRandom = (part: Node): boolean =>
+    ingredientsOf(file, part).some((node) => isCall(node) && isRandomName(lastName(node.callee)));
+  const [origin, other] = isCall(unwrap(value)) ? [] : assignedTo(file, rootOf(value)).map(unwrap);
+  const isPick = origin?.type === "MemberExpression" && origin.computed && !other;
+  return isRandom(isPick ? origin.object : value);
 }
 
 /** `row.name`, or a variable that a pattern takes from that field. */
-function readsField(file: File, node: Node, name: string): boolean {
+export function readsField(file: File, node: Node, name: string): boolean {
   if (node.type === "MemberExpression") return lastName(node) === name;
   const holder = file.variables.bindingOf(node)?.variable.identifiers[0]?.parent;
   const property = holder?.type === "AssignmentPattern" ? holder.parent : holder;
@@ -131,9 +196,7 @@ function readsField(file: File, node: Node, name: string): boolean {
 
 /** Whether an update of some fields of a record may compute one of them from its own old value. */
 export function rewritesField(file: File, update: Node, reads: readonly Node[]): boolean {
-  const named = file.variables.bindingOf(unwrap(update));
-  const isKnown = named?.initial && !named.reassigned && !mutationOf(file, unwrap(update));
-  const literal = isKnown ? named.initial : unwrap(update);
+  const literal = literalBehind(file, update);
   const fields = FIELD_SETTERS.map((name) => propertyOf(literal, name)).find(Boolean) ?? literal;
   if (fields.type !== "ObjectExpression") return true;
   return fields.properties.some((field) => {

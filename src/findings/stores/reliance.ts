@@ -1,5 +1,5 @@
 import type { File } from "../../project/file.ts";
-import { ingredientsOf } from "../../project/origins.ts";
+import { assignedTo, ingredientsOf } from "../../project/origins.ts";
 import { methodNameOf, type StoreCall } from "../../project/store-calls.ts";
 import {
   consumerOf,
@@ -21,15 +21,7 @@ import type { ReadStep, WriteStep } from "../../tasks/steps.ts";
 import { accessAt, shareEntry } from "../../tasks/store-entries.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
-import {
-  computesFromField,
-  isComputed,
-  isMadeUp,
-  isUnchanged,
-  mutationOf,
-  onlyReplacesFields,
-  rewritesField,
-} from "./changes.ts";
+import { computesFromField, isComputed, isMadeUp, isUnchanged, mutationOf, rewritesField } from "./changes.ts";
 import { relianceOnCheck } from "./checks.ts";
 import { asCallerWrites, siteOf } from "./sites.ts";
 
@@ -45,8 +37,6 @@ export interface Reliance {
   readonly earlier: ReadStep;
   /** The shape is often meant so, or harmless. */
   readonly isDoubtful?: boolean;
-  /** A repeat of the call stores the same. Something is lost only if another change comes at that very moment. */
-  readonly isRepeatable?: boolean;
 }
 
 /** Whether a write that is given one object, and no key, writes what was read. */
@@ -99,7 +89,7 @@ function rewritesHash(file: File, field: Node | undefined, value: Node, reads: r
 }
 
 /** Whether the caller is turned away if the entry is there, with an error or `false`. A cache would serve it. */
-function refusesIfPresent(step: WriteStep, check: ReadStep): boolean {
+export function refusesIfPresent(step: WriteStep, check: ReadStep): boolean {
   const test = conditionsOf(step).find((each) => each.test.facts.some(({ read }) => read === check))?.test;
   const branch = test && consumerOf(test.node);
   const refuses = (node: Node): boolean =>
@@ -118,30 +108,20 @@ function writesBack(file: File, source: ReadStep, step: WriteStep, write: StoreC
   const { call, value, fields, keys, type } = write;
   const reads = [source.node, ...framesOf(source).flatMap(({ site }) => site ?? [])];
   if (!value || isUnchanged(file, value, reads) || refreshesCache(file, source.node, value)) return false;
+  // A helper may only store what it is handed.
+  const given = asCallerWrites(value, step, source);
+  const isHandedOn = given !== value && !mutationOf(file, value) && assignedTo(file, value).length === 0;
+  if (write.isImmediate && !type.isFileSystem && isHandedOn && isUnchanged(file, given, reads)) return false;
   if (fields.length > 0 && !type.writesFields && !accessAt(source)?.fields)
-    return rewritesHash(file, keys[1], unwrap(asCallerWrites(value, step, source)), reads);
+    return rewritesHash(file, keys[1], unwrap(given), reads);
   return !/^up(date|sert)/.test(methodNameOf(file, call)) || rewritesField(file, value, reads);
 }
 
-function lostUpdate(
-  { file, storeCalls }: Trace,
-  earlier: ReadStep,
-  step: WriteStep,
-  { value, type }: StoreCall,
-): Reliance {
+function lostUpdate({ storeCalls }: Trace, earlier: ReadStep): Reliance {
   const lookup = storeCalls.get(earlier.node);
-  const written = value && unwrap(asCallerWrites(value, step, earlier));
-  const entries = type.writesFields && written?.type === "ObjectExpression" ? written.properties : [written];
-  const reads = [earlier.node, siteOf(earlier, step)];
-  return {
-    kind: "lostStoreUpdate",
-    earlier,
-    // To go through all the records and store some again is to repair them.
-    isDoubtful: lookup?.keys.length === 0 && lookup.command.name.startsWith("find"),
-    isRepeatable: entries.every(
-      (each) => each && onlyReplacesFields(file, each.type === "Property" ? each.value : each, reads),
-    ),
-  };
+  // To go through all the records and store some again is to repair them.
+  const isDoubtful = lookup?.keys.length === 0 && lookup.command.name.startsWith("find");
+  return { kind: "lostStoreUpdate", earlier, isDoubtful };
 }
 
 /** Whether a lookup's result is only tested. Where it is also used, a miss leads to a cache fill. */
@@ -183,7 +163,7 @@ function relianceOfWrite(
   const isOtherEntry = (read: ReadStep): boolean => calls.has(read.node) && !isOfEntry(read);
   const isAnswer = write.isImmediate && !write.type.isFileSystem;
   if (source && !sources.includes(source) && (isAnswer || sources.some(isOtherEntry))) return undefined;
-  if (source) return writesBack(file, source, step, write) ? lostUpdate(trace, source, step, write) : undefined;
+  if (source) return writesBack(file, source, step, write) ? lostUpdate(trace, source) : undefined;
 
   const isOwn = write.value !== undefined && isMadeUp(file, write.value);
   if (methodNameOf(file, write.call).startsWith("upsert")) return undefined;

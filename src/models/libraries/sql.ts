@@ -30,13 +30,13 @@ export const ENGINES = {
 /** The packages and drivers that reach an SQLite on another machine. */
 export const REMOTE_SQLITE = /libsql|turso|\bd1\b|wrangler|sqlite-proxy/;
 
-/** How the migrations of any client, and the set-up code of MongoDB, declare an index. */
+/** How the migrations of any client, the set-up code of MongoDB and Sequelize's `init` declare an index. */
 export const INDEX_SYNTAX = {
   /** A file without one of these declares no unique index. */
   words: ["unique", "UNIQUE", "addUniqueConstraint"],
   /** Starts the part about one table, and captures its name. */
   table:
-    /(?:\.(?:(?:create|alter)Table|table|on|addIndex|addConstraint|collection)\(\s*["'`]|\bTABLE (?:IF NOT EXISTS )?["`]?|\bCREATE (?:UNIQUE )?INDEX .{1,200}? ON ["`]?)(\w+)|\b(\w+)\s*\.(?:createIndex|index)\((?!\s*["'`])/g,
+    /(?:\.(?:(?:create|alter)Table|table|on|addIndex|addConstraint|collection)\(\s*["'`]|\bTABLE (?:IF NOT EXISTS )?["`]?|\bCREATE (?:UNIQUE )?INDEX .{1,200}? ON ["`]?)(\w+)|\b(\w+)\s*\.(?:createIndex|index|init)\((?!\s*["'`])/g,
   /** Each match captures the columns of one unique index. */
   uniques: [
     /^CREATE UNIQUE INDEX [^(]*\(([^()]*)\)/g,
