@@ -51,6 +51,18 @@ function isTakenOver(run: Run, late: readonly TimedStore[], watched: Node | unde
   return !remembersRequest(run, gates) && flagsLeftRaised(run, late, gates).length === 0;
 }
 
+/** Whether a test chooses between requests for different state. The next run may then never ask again for what is dropped. */
+function answersOtherRequest(late: readonly TimedStore[], { waits }: TimedStore): boolean {
+  const [own] = waits;
+  const isOfOwn = (store: TimedStore): boolean => store.waits[0] === own;
+  const paths = new Set(late.filter(isOfOwn).map(({ state }) => state?.path));
+  const isChosen = ({ waits: [first] }: TimedStore): boolean => first !== undefined && first.before.tests.length > 0;
+  return late.some((store) => {
+    const isFlag = store.value?.type === "Literal";
+    return !isOfOwn(store) && !isFlag && !store.hasFailed && isChosen(store) && !paths.has(store.state?.path);
+  });
+}
+
 /** The flag's name, once the stores are under it. */
 function guard(draft: Draft, { found }: ComponentRace): { flag: string; code: FunctionNode; body: Body } | undefined {
   const { start, run } = found ?? {};
@@ -61,6 +73,7 @@ function guard(draft: Draft, { found }: ComponentRace): { flag: string; code: Fu
   if (start.by === "listed" && !start.source) return undefined;
   const late = lateStoresOf(run, code);
   if (!late || !isTakenOver(run, late, start.source) || isReadBack(run, late)) return undefined;
+  if (found && answersOtherRequest(late, found.store)) return undefined;
   const flag = draft.freshName("outdated", code);
   return guardStores(draft, late, `!${flag}`, code) ? { flag, code, body: code.body } : undefined;
 }

@@ -1,9 +1,10 @@
-import { empties } from "../../tasks/claims.ts";
 import type { Finding } from "../../findings/races/finding.ts";
 import type { Node } from "../../syntax/nodes.ts";
+import { empties } from "../../tasks/claims.ts";
 import { accessesBetween } from "../checks/accesses.ts";
 import { statementOf, statementsFrom } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
+import { isFlagShown } from "../checks/reactivity.ts";
 import { isAvailableAt } from "../checks/scopes.ts";
 import { insertBefore, takeStatement } from "../edit/statements.ts";
 import type { Fixer } from "../fixer.ts";
@@ -26,6 +27,7 @@ export const markFirst: Fixer = (draft, finding) => {
   const mark = statementOf(act.node);
   const [firstGap] = gaps;
   if (!mark || act.kind !== "write" || !act.value.constant || !meansBusy(finding, mark)) return false;
+  if (isFlagShown(draft.file, act.subject)) return false;
   const first = firstGap?.frame === act.frame ? statementsFrom(firstGap.node, mark)?.[0] : undefined;
   if (!first || first === mark || !isAvailableAt(draft.file, act.node, first)) return false;
   if ("arguments" in act.node && !act.node.arguments.every((node) => isPure(draft.file, node))) return false;

@@ -6,6 +6,7 @@ import type { Traces } from "../../tasks/traces.ts";
 import { writesBeside } from "../checks/accesses.ts";
 import { siblingsOf, statementAround, suspensionsIn } from "../checks/control-flow.ts";
 import { isPure } from "../checks/purity.ts";
+import { isLoadWatched } from "../checks/reactivity.ts";
 import { startOfRemoval } from "../checks/removals.ts";
 import { isAvailableAt, isSameCode } from "../checks/scopes.ts";
 import type { Draft } from "../draft.ts";
@@ -72,6 +73,7 @@ export const shareLoad: Fixer = (draft, finding, traces) => {
   const invalidations =
     fill && endsLikeHit(file, fill) && !hasOtherWayIn(fill, traces) && invalidationsOf(file, fill, traces);
   if (!fill || !invalidations || givesOriginalAway(file, fill)) return false;
+  if (isLoadWatched(file, fill.fn, fill.act.node)) return false;
   const inputs = new Inputs(file, fill);
 
   const open = (at: Node): string | undefined => {
