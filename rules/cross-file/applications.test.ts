@@ -116,6 +116,7 @@ testTwins("what a library has to bear, and an application seldom meets", "", {
     --- package.json { "main": "work.js", "bin": "main.js", "scripts": { [["test" ~ "start"]]: "node main.js" } }`,
   "in a package whose main is missing": `${PLAYER}\n${ROUTE}
     --- package.json { "main": [["dist/bundle.js" ~ "index.js"]] }`,
+  "an empty main": `${PLAYER}\n${ROUTE}\n--- package.json { "main": [["work.js" ~ ""]] }`,
   "in a desktop program": `${PLAYER}\n${ROUTE}
     --- package.json { "main": "dist/app.js", "devDependencies": { [["vitest" ~ "electron"]]: "1" } }`,
   "a loop that only collects": `--- work.js const lists = [];

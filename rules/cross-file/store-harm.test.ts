@@ -23,6 +23,15 @@ testTwins("a value that is written back", ROUTE, {
       const hash = await digest(name);
       await store.set(id, { hash, since: user.since[[ + 1~]] }); // racy
     }`,
+  "an entry that is given a value, but not one that is switched": `--- save.ts
+    const recall = () => new Promise((resolve) => chrome.storage.local.get("all", ({ all }) => resolve(all)));
+    const keep = (all) => chrome.storage.local.set({ all, savedAt: Date.now() });
+    chrome.runtime.onMessage.addListener(({ id, name }) => save(id, name));
+    export async function save(id, name) {
+      const all = await recall();
+      all[id].label = [[name~true]];
+      await keep(all); // racy
+    }`,
   "a tally that some code looks at": `${tally('state: "failed", ')}
     --- gate.ts export const isBlocked = (user) => user.[[failures~age]] > 5;`,
   "a tally that some code takes out": `${tally('state: "failed", ')}
@@ -82,6 +91,9 @@ testTwins("a device's storage", "", {
     export const Pins = ({ ids }) => ids.map((id) => <Pin [[onLayout~onPress]]={() => pin(id)} />);`,
   "for each item, but not for a click on one": `${QUICK_PIN}
     rows.forEach((row) => row.addEventListener("[[load~click]]", () => pin(row.id)));`,
+  "from unknown code, but not from within a component": `${QUICK_PIN.replace("main.tsx", "main.[[ts~tsx]]")}
+    export const usePin = (id) => ({ pinIt: async () => { await pin(id); } });
+    window.hooks = [usePin];`,
   "around a request, but not around another call to the device": `${PIN.replace("WAIT", '[[upload(~AsyncStorage.setItem("last", ]]id)')}
     button.addEventListener("click", () => pin(button.id));`,
 });
@@ -95,6 +107,11 @@ testTwins("an entry that is missing, and is then stored", "", {
       if (await redis.exists(id)) return;
       [[await send(name);~]]
       await redis.set(id, "1"); // racy
+    }`,
+  "if the work is not only for those who come second": `${ROUTE}\n${REDIS}
+      if (await redis.exists(id)) { await send(name); return; }
+      await redis.set(id, "1"); // racy
+      [[await send(name);~]]
     }`,
   "if the caller is told who was first": `${ROUTE}\n${REDIS}
       if (await redis.exists(id)) return[[ true~]];

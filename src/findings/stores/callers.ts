@@ -112,17 +112,15 @@ export function isCalledSingly(file: File, routine: Routine, site: Node): boolea
   );
 }
 
+function isInComponent(file: File, node: Node): boolean {
+  const path = file.project.neighbours.pathOf(file.at(node).module);
+  return isComponentPath(path) || path?.endsWith("sx") === true;
+}
+
 /** Whether code starts a function and goes on. A component does so only as fast as its user clicks. */
 function leavesRunning(file: File, use: Node): boolean {
   const call = callOf(use);
-  const path = file.project.neighbours.pathOf(file.at(use).module);
-  return (
-    call !== undefined &&
-    fateOf(call) !== "awaited" &&
-    fateOf(call) !== "returned" &&
-    !isComponentPath(path) &&
-    !path?.endsWith("sx")
-  );
+  return call !== undefined && fateOf(call) !== "awaited" && fateOf(call) !== "returned" && !isInComponent(file, use);
 }
 
 /** The browser sends its events in bursts, as when a window with many tabs is restored. */
@@ -138,11 +136,14 @@ function isEventOfPlatform(file: File, use: Node): boolean {
 /** Whether some way to a function starts several calls within a millisecond, or the project cannot rule that out. */
 export function mayComeInBursts(file: File, routine: Routine, level = 0): boolean {
   if (routine.type === "Program" || isForGesture(routine)) return false;
-  if (level > MAX_LEVELS || fansOut(routine) || declaredHandler(file.at(routine), routine)) return true;
+  if (fansOut(routine) || declaredHandler(file.at(routine), routine)) return true;
+  // Where the trail is lost within a component, its user is the likely caller.
+  const isOpen = level === 0 || !isInComponent(file, routine);
+  if (level > MAX_LEVELS) return isOpen;
   const whole = file.project.whole.linted;
   let count = 0;
   for (const use of usesOf(file.at(routine), routine)) {
-    if (!use || ++count > MAX_CALLERS) return true;
+    if (!use || ++count > MAX_CALLERS) return isOpen;
     if (isForGesture(use)) continue;
     if (leavesRunning(file, use) || isEventOfPlatform(whole, use)) return true;
     // How often a listener runs owes nothing to the code that adds it.

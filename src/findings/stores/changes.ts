@@ -12,11 +12,13 @@ import {
   isCall,
   keyName,
   lastName,
+  literalOf,
   type Node,
   propertyOf,
   rootOf,
   unwrap,
 } from "../../syntax/nodes.ts";
+import { functionsAround } from "../../syntax/routines.ts";
 
 type Mutation = "accumulates" | "assigns";
 
@@ -121,6 +123,10 @@ export function onlyReplacesFields(file: File, value: Node, reads: readonly Node
   const changes = file.variables.referencesTo(node).filter(mutationAt).map(consumerOf);
   const replacesField = (member: Node | undefined): boolean => {
     const act = member?.type === "MemberExpression" && !member.computed ? consumerOf(member) : undefined;
+    // `all[id].isHidden = true` is a switch, which is not thrown for two entries at the same moment.
+    const inner = member && actOn(member);
+    if (inner?.type === "AssignmentExpression" && inner.left !== member && inner.operator === "=")
+      return lastName(inner.left) !== undefined && typeof literalOf(inner.right) === "boolean";
     return (
       act?.type === "UnaryExpression" ||
       (act?.type === "AssignmentExpression" && act.operator === "=" && isNew(act.right))
@@ -134,8 +140,9 @@ export function onlyKeepsFields(file: File, value: Node, reads: readonly Node[])
   const literal = literalBehind(file, value);
   const isKept = (part: Node, depth: number): boolean => {
     const node = unwrap(part);
+    if (mutationOf(file, node)) return false;
     if (reads.includes(node) || !isMadeFrom(file, node, reads)) return true;
-    if (node.type === "Identifier" && (isParameter(file, node) || mutationOf(file, node))) return false;
+    if (isParameter(file, node)) return false;
     const parts = node.type === "MemberExpression" ? [node.object] : passedOnBy(file, node);
     return depth < MAX_COPIES && parts !== undefined && parts.every((each) => isKept(each, depth + 1));
   };
@@ -153,13 +160,15 @@ export function accumulates(file: File, value: Node, reads: readonly Node[]): bo
     (node.type === "AssignmentExpression" && /^[-+]=$/.test(node.operator)) ||
     (node.type === "ArrayExpression" && node.elements.length > 1) ||
     (isCall(node) && lastName(node.callee) === "concat") ||
-    (node.type === "Identifier" && mutationOf(file, node) === "accumulates");
+    (file.variables.bindingOf(node)?.home.type !== "Program" && mutationOf(file, node) === "accumulates");
   const assigned = (node: Node): Node[] =>
     file.variables.referencesTo(node).flatMap((use) => {
       const act = mutationAt(use) === "assigns" ? actOn(use) : undefined;
       return act?.type === "AssignmentExpression" ? ingredientsOf(file, act.right) : [];
     });
-  const parts = ingredientsOf(file, value);
+  // The object that holds a getter is an ingredient too, with all its other methods.
+  const home = functionsAround(value).at(-1) ?? value;
+  const parts = ingredientsOf(file, value).filter((node) => contains(home, node));
   return [...parts, ...parts.flatMap(assigned)].some((node) => adds(node) && isMadeFrom(file, node, reads));
 }
 

@@ -13,17 +13,21 @@ import {
   unwrap,
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
+import { reaches } from "../../tasks/order.ts";
 import type { SuspendStep } from "../../tasks/steps.ts";
 import { isCalledSingly, mayComeInBursts } from "./callers.ts";
-import { accumulates, isMadeUp, onlyKeepsFields, onlyReplacesFields } from "./changes.ts";
+import { accumulates, isMadeFrom, isMadeUp, mutationOf, onlyKeepsFields, onlyReplacesFields } from "./changes.ts";
 import type { Pair } from "./pair.ts";
 import { refusesIfPresent } from "./reliance.ts";
 import { asCallerWrites, siteOf } from "./sites.ts";
 import { onlyRaisesTally } from "./tallies.ts";
 
-/** The waits in the gap, apart from that for the read itself. */
-function otherWaitsOf({ gaps, read }: Pair): SuspendStep[] {
-  return gaps.filter(({ resumes }) => !resumes).slice(read.isImmediate ? 0 : 1);
+/** The waits in the gap, apart from those for the read itself and for the helper that only passes its result on. */
+function otherWaitsOf({ gaps, read, earlier, step }: Pair): SuspendStep[] {
+  const site = siteOf(earlier, step);
+  const [first, ...rest] = gaps.filter(({ resumes }) => !resumes);
+  if (!first) return [];
+  return read.isImmediate ? [first, ...rest] : rest.filter((wait) => callAwaitedAt(wait) !== site);
 }
 
 function callAwaitedAt({ node }: SuspendStep): Node {
@@ -37,9 +41,10 @@ function isOnDevice({ isLocal, writesFields, isFileSystem }: Pair["write"]["type
 /** What is stored under each key. */
 function valuesOf({ step, earlier, write: { value, type } }: Pair): Node[] {
   if (!value) return [];
-  const written = unwrap(asCallerWrites(value, step, earlier));
+  const given = (node: Node): Node => unwrap(asCallerWrites(node, step, earlier));
+  const written = given(value);
   return type.writesFields && written.type === "ObjectExpression"
-    ? written.properties.map((each) => (each.type === "Property" ? each.value : each))
+    ? written.properties.map((each) => (each.type === "Property" ? given(each.value) : each))
     : [written];
 }
 
@@ -69,7 +74,10 @@ function isSlightLoss(pair: Pair, isInSight: () => boolean): boolean {
   const { file, entry, storeCalls } = trace;
   const reads = [earlier.node, siteOf(earlier, step)];
   const values = valuesOf(pair);
-  const all = (test: typeof accumulates): boolean => values.every((value) => test(file, value, reads));
+  const isBeside = (value: Node): boolean =>
+    values.length > 1 && !isMadeFrom(file, value, reads) && !mutationOf(file, value);
+  const all = (test: typeof accumulates): boolean =>
+    values.every((value) => test(file, value, reads) || isBeside(value));
   const waits = otherWaitsOf(pair);
   const site = siteOf(step, earlier);
   const adds = values.some((value) => accumulates(file, value, reads));
@@ -93,8 +101,10 @@ function actsOnMiss({ trace: { steps, storeCalls }, step, earlier }: Pair): bool
   const routine = enclosingRoutine(siteOf(step, earlier));
   const isWork = (call: Node): boolean =>
     enclosingRoutine(call) === routine && !sites.includes(call) && !storeCalls.has(call);
+  const isOnPath = (each: SuspendStep): boolean =>
+    each.id > step.id ? reaches(step, each) : each.id > earlier.id && reaches(each, step);
   return (
-    steps.some((each) => each.kind === "suspend" && each.id > earlier.id && isWork(callAwaitedAt(each))) ||
+    steps.some((each) => each.kind === "suspend" && isWork(callAwaitedAt(each)) && isOnPath(each)) ||
     (isFunction(routine) && resultsOf(routine).some((result) => typeof literalOf(result) === "boolean"))
   );
 }

@@ -65,7 +65,7 @@ export const workspaceOf = memoized((disk: Disk, inner: Package): Package | unde
 
 /** Whether code outside the repository can import a package. */
 export function isPublished({ manifest }: Package): boolean {
-  const has = (field: string): boolean => manifest[field] !== undefined;
+  const has = (field: string): boolean => manifest[field] !== undefined && manifest[field] !== "";
   // `npm init` gives every package a `main`. One that is started, and says nothing else to importers, is a program.
   const isStarted = "start" in asJson(manifest["scripts"]) || DESKTOP_SHELL in asJson(manifest["devDependencies"]);
   const isProgram = isStarted && !["types", "typings", "module", "files"].some(has);
