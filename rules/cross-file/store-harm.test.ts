@@ -58,6 +58,18 @@ testTwins("with no caller in sight", "", {
       if (isChanged) await store.set("options", options); // racy
       return options;
     }`,
+  "the same among methods that add": `--- main.ts import { store } from "./db"; export const prefs = {
+      defaults: () => ({ size: 5 }),
+      read: () => store.get("options"),
+      async describe() { return "size " + (await prefs.read()).size; },
+      async getAll() {
+        const options = await prefs.read();
+        let isChanged = false;
+        if (options.size < 5) { options.size [[+=~=]] prefs.defaults().size; isChanged = true; }
+        if (isChanged) await store.set("options", options); // racy
+        return options;
+      },
+    };`,
   "a setter that is handed a sum, but not the value as it was": `--- main.ts async function choose(page) {
       await load(page);
       localStorage.setItem("page", page);

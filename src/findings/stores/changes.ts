@@ -168,8 +168,10 @@ export function accumulates(file: File, value: Node, reads: readonly Node[]): bo
     });
   // The object that holds a getter is an ingredient too, with all its other methods.
   const home = functionsAround(value).at(-1) ?? value;
-  const parts = ingredientsOf(file, value).filter((node) => contains(home, node));
-  return [...parts, ...parts.flatMap(assigned)].some((node) => adds(node) && isMadeFrom(file, node, reads));
+  const parts = ingredientsOf(file, value);
+  return [...parts, ...parts.flatMap(assigned)].some(
+    (node) => contains(home, node) && adds(node) && isMadeFrom(file, node, reads),
+  );
 }
 
 /** What is done with a variable, or with a member of it. */
