@@ -27,8 +27,9 @@ const TWINS = {
         isPurging.value = false;
       }
     }
+    socket.on("purge", purge);
     </script>
-    <template><button @click="purge" [[:class="{ isPurging }" ~ ]] /></template>`,
+    <template><p [[:class="{ isPurging }" ~ ]] /></template>`,
   ],
   "a load in an effect that listens to what it reads": [
     "shareLoad",
