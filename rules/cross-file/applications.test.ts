@@ -233,3 +233,27 @@ testTwins("what never gets in between", "", {
       }); }
     }`,
 });
+
+test("a file that nobody imports belongs to an application of many files", () => {
+  const helper = `--- helpers/scope.js class Scope {
+      async members() { if (!this.known) this.known = await findMembers(); return this.known; }
+      async count() { return (await this.members()).length; }
+    }
+    module.exports = { fn: () => new Scope() };`;
+  const others = (count) => Array.from({ length: count }, (_, index) => `\n--- helpers/h${index}.js run();`).join("");
+  expect(lintFile(createProject(helper + others(2)), "helpers/scope.js")).toHaveLength(1);
+  expect(lintFile(createProject(helper + others(60)), "helpers/scope.js")).toEqual([]);
+});
+
+testTwins("what an Angular component subscribes to", "", {
+  "a request, or a stream of events": `--- tabs.ts import { Component } from "@angular/core";
+    @Component({ template: "{{ current }}" }) export class Tabs {
+      current;
+      constructor(private route: ActivatedRoute, private tabs: Store) {}
+      ngOnInit() {
+        this.route.params.subscribe(({ id }) => {
+          this.tabs.[[load(id) ~ all[id].adopted$]].subscribe((tab) => { this.current = tab; }); // racy
+        });
+      }
+    }`,
+});

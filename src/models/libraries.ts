@@ -43,6 +43,7 @@ import { kysely } from "./libraries/kysely.ts";
 import { localforage } from "./libraries/localforage.ts";
 import { lodash } from "./libraries/lodash.ts";
 import { lruCache } from "./libraries/lru-cache.ts";
+import { meteor } from "./libraries/meteor.ts";
 import { mobx } from "./libraries/mobx.ts";
 import { moment } from "./libraries/moment.ts";
 import { mongodb } from "./libraries/mongodb.ts";
@@ -129,6 +130,7 @@ export const MODELS: readonly Model[] = [
   localforage,
   lodash,
   lruCache,
+  meteor,
   mobx,
   moment,
   mongodb,

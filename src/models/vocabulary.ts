@@ -98,7 +98,7 @@ export interface Api {
   readonly collection?: CollectionKind;
   readonly lock?: LockTraits;
   readonly store?: StoreTraits;
-  /** Each query makes its own copy of such an object, as of a database row. */
+  /** Each query makes its own copy of such an object, as of a database row. A call is given the methods of one. */
   readonly isMadePerQuery?: boolean;
   /** The library calls these methods of a subclass, or of the object that it is made with, one at a time. */
   readonly callsInTurn?: readonly string[];

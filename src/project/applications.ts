@@ -18,6 +18,9 @@ function isInstalledProgram(manifest: Json): boolean {
   return "bin" in manifest && "start" in asJson(manifest["scripts"]);
 }
 
+/** In a project of this size, a file that nobody imports is one that a framework loads by its folder. */
+const MANY_FILES = 50;
+
 /** Whether a file is a part of a program whose callers are all in the repository. One that stands alone may be anything. */
 export const isInApplication = memoized(({ project: { neighbours }, module, source }: File): boolean => {
   const path = neighbours.pathOf(module);
@@ -27,7 +30,8 @@ export const isInApplication = memoized(({ project: { neighbours }, module, sour
   return (
     isComponentPath(path) ||
     specifiersIn(source.text).some((specifier) => neighbours.resolve(module, specifier)) ||
-    Boolean(neighbours.importersOf(path)?.length)
+    Boolean(neighbours.importersOf(path)?.length) ||
+    neighbours.count >= MANY_FILES
   );
 });
 

@@ -143,6 +143,12 @@ export class Neighbours {
     return listingOf(home.disk, home.root).schemas.toSorted((a, b) => distanceTo(a) - distanceTo(b));
   }
 
+  /** How many source files the project has. */
+  get count(): number {
+    const home = this.#place;
+    return home ? listingOf(home.disk, home.root).sources.length : 0;
+  }
+
   /** The files in which a word may stand, unless there are more than `most`. */
   filesWithWord(word: string, most: number): string[] | undefined {
     const home = this.#place;

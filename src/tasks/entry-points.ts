@@ -1,3 +1,4 @@
+import type { TSESTree } from "@typescript-eslint/utils";
 import { isCoroutine } from "../lower/spellings.ts";
 import {
   isInternalHandlerName,
@@ -6,7 +7,7 @@ import {
   isStepsName,
   isUndoingName,
 } from "../models/conventions.ts";
-import { TYPES } from "../models/libraries.ts";
+import { apiNamed, TYPES } from "../models/libraries.ts";
 import { functionOf, roleOfCallback } from "../project/callbacks.ts";
 import type { File } from "../project/file.ts";
 import { exclusionOfCallback, hasLockDecorator } from "../project/lock-calls.ts";
@@ -107,10 +108,23 @@ function isStepList(call: CallNode): boolean {
   return isStepsName(list && lastName(list));
 }
 
+/** `this.save = oneAtATime(this.save.bind(this))` leaves the pace of the method to that wrapper. */
+const replacedByWrappers = memoized(({ outline }: File): ReadonlySet<string | undefined> => {
+  const wrapsOwn = ({ left, right }: TSESTree.AssignmentExpression): boolean => {
+    const wrapper = unwrap(right);
+    const given = wrapper.type === "CallExpression" && argumentOf(wrapper, 0);
+    if (!given || apiNamed(lastName(wrapper.callee)).runs === "forwarded") return false;
+    const method = isCall(given) && lastName(given.callee) === "bind" ? receiverOf(given) : given;
+    return method?.type === "MemberExpression" && plainTextOf(method) === plainTextOf(left);
+  };
+  return new Set(outline.memberAssignments.filter(wrapsOwn).map(({ left }) => lastName(left)));
+});
+
 function overlapOfMember(file: File, fn: FunctionNode, declaredPrivate: boolean): Overlap | undefined {
   const name = nameOfRoutine(fn) ?? "";
   if (SEQUENTIAL_METHODS.has(name)) return "never";
   if (ITERATOR_METHODS.test(name) && consumerOf(fn)?.type === "Property") return "possible";
+  if (replacedByWrappers(file).has(name)) return "possible";
   const isPrivate = declaredPrivate || /^[#_]/.test(name);
   if (!isPrivate && !isOfLocalObjects(file, fn)) return "likely";
   const uses = (file.outline.members.get(name) ?? []).filter((use) => !isAssigned(use));

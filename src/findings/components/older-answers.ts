@@ -101,7 +101,10 @@ function isHarmless(run: Run, start: Start, store: TimedStore, request: Wait, in
   const isHandedOver = !store.state && start.by !== "handler" && !pairOf(file, store.name) && !isProp(file, store.name);
   // `task = await save(task)` is an edit, which users seldom repeat before they see it done.
   const isEdit = inputs.some(isStored) || isWritingName(calledName(sourceOfStream(request.work)));
-  return loadsOnce || isHandedOver || isEdit || isNeverShown(file, store.name);
+  // A stream that an object holds tells of events. One for a request is made by a call.
+  const isOfEvents =
+    calledName(request.node) === "subscribe" && sourceOfStream(request.work).type === "MemberExpression";
+  return loadsOnce || isOfEvents || isHandedOver || isEdit || isNeverShown(file, store.name);
 }
 
 function raceAt(

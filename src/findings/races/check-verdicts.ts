@@ -116,6 +116,7 @@ export function judgeFill(trace: Trace, fact: Fact, act: WriteStep, gaps: readon
           // What a timer sets is meant to land late, and what a failure sets is meant to win.
           !gaps.some(({ via }) => via === "timer") &&
             !handlesFailure(act) &&
+            !isRenewedAtOnce(act) &&
             (against?.constant !== undefined ||
               ([against, act.value].every(isEnumMember) && framesOf(act).includes(read.frame))),
         ),

@@ -2,12 +2,13 @@
 import { areKeptApart, isGivenSharedState, isRivalKeptApart, runsBesideOthers } from "../../guards/callers.ts";
 import { isKeptOut } from "../../guards/protection.ts";
 import { fateOf } from "../../guards/waiting.ts";
+import { apiNamed } from "../../models/libraries.ts";
 import { isBorrowed } from "../../project/applications.ts";
 import { calleeOf } from "../../project/callees.ts";
 import { libraryBaseOf } from "../../project/makers.ts";
 import { assignedTo } from "../../project/origins.ts";
 import { mayTakeTime } from "../../project/waits.ts";
-import { isCall, lastName, type Node, rootOf, unwrap } from "../../syntax/nodes.ts";
+import { consumerOf, isCall, lastName, type Node, rootOf, unwrap } from "../../syntax/nodes.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { traceOf } from "../../tasks/trace.ts";
 import type { Traces } from "../../tasks/traces.ts";
@@ -39,7 +40,9 @@ function isOfRow({
     place: { root },
   },
 }: Race): boolean {
-  if (root.kind !== "object" || !root.owner.isInstance) return false;
+  if (root.kind !== "object") return false;
+  const taker = consumerOf(root.owner.node);
+  if (!root.owner.isInstance) return isCall(taker) && apiNamed(lastName(taker.callee)).isMadePerQuery === true;
   const whole = file.project.whole.linted;
   return libraryBaseOf(whole, whole.owners.instancesOf(root.owner.node))?.api.isMadePerQuery === true;
 }

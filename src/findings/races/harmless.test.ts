@@ -6,6 +6,26 @@ const idsIn = (code) => lint(code).map(({ messageId }) => messageId);
 
 test.each([
   [
+    "the document in a helper of a Meteor collection",
+    (call) => `Cards.${call}({ async move(board) { this.labels = await labelsFor(this.labels, board); } });`,
+    "helpers",
+    "register",
+  ],
+  [
+    "a method that a wrapper has taken over",
+    (value) => `export class Vault { constructor() { this.key = ${value}; }
+      async key() { if (!this.known) this.known = await askServer(); return this.known; } }`,
+    "oneAtATime(this.key.bind(this))",
+    "this.key.bind(this)",
+  ],
+  [
+    "a list that is filtered as it is now",
+    (value) =>
+      `let feeds = []; export async function f(id) { if (feeds[0].kind === "remote") { await remove(id); feeds = ${value}; } }`,
+    "feeds.filter((feed) => feed.id !== id)",
+    "[placeholder(id)]",
+  ],
+  [
     "an entry that is allowed to be missing",
     (dot) => `const jobs = new Map(); export function drop(id) { jobs.delete(id); }
       export async function f(id) { if (!jobs.has(id)) return; await load(); const job = jobs.get(id); if (job${dot}isOpen) job.run(); }`,
