@@ -73,6 +73,16 @@ describe("the suggestion", () => {
       "notes: { push: team }",
     ],
     [
+      "locks in a transaction that needs no other connection",
+      prisma(),
+      `await db.$transaction(async (tx) => {
+        const [used, limit] = await Promise.all([tx.order.count({ where: { team } }), getLimit(tx, team)]);
+        if (used >= limit) throw new Error("full");
+        await tx.order.create({ data: { team } });
+      });`,
+      "pg_advisory_xact_lock",
+    ],
+    [
       "hands the transaction to a model whose hook heeds it",
       sequelize("@AfterCreate static async tell(order, options) { await log(order, options); }"),
       OF_MODEL,
@@ -107,6 +117,22 @@ describe("there is no suggestion", () => {
       "if a hook would not see the new row",
       sequelize("@AfterCreate static async tell(order) { await log(order); }"),
       OF_MODEL,
+    ],
+    [
+      "if a hook does something else in a transaction",
+      sequelize(
+        "@AfterCreate static async tell(order, options) { if (options.transaction) later(order); else await log(order); }",
+      ),
+      OF_MODEL,
+    ],
+    [
+      "if the holder of the lock would need a second connection",
+      prisma(),
+      `await db.$transaction(async (tx) => {
+        const [used, limit] = await Promise.all([tx.order.count({ where: { team } }), getLimit(team)]);
+        if (used >= limit) throw new Error("full");
+        await tx.order.create({ data: { team } });
+      });`,
     ],
     [
       "if a hook in another file would not",

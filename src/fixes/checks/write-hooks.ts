@@ -7,6 +7,7 @@ import type { Query } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
 import {
   argumentOf,
+  callOf,
   consumerOf,
   headOf,
   isCall,
@@ -14,6 +15,7 @@ import {
   lastName,
   literalOf,
   type Node,
+  targetsIn,
 } from "../../syntax/nodes.ts";
 import { parametersOf } from "../../syntax/routines.ts";
 import { descendants } from "../../syntax/traverse.ts";
@@ -45,6 +47,16 @@ function hooksIn({ source }: File, names: readonly string[]): Hook[] {
   });
 }
 
+/** A hook that tests for a transaction does something else in one, such as leaving its work until after the commit. */
+function isAskedAbout(options: Node): boolean {
+  const user = consumerOf(options);
+  const type = (user?.type === "MemberExpression" ? consumerOf(user) : user)?.type ?? "";
+  return (
+    /^(IfStatement|(Conditional|Logical|Unary|Member|Binary)Expression)$/.test(type) ||
+    (user !== undefined && callOf(user) !== undefined)
+  );
+}
+
 /** A hook that does not look at its options would work outside the transaction, where the new row does not show yet. */
 function heedsTransaction(file: File, [name, value]: Hook): boolean {
   const hook = value ? (isFunction(value) ? value : functionOf(file, value)) : undefined;
@@ -53,6 +65,8 @@ function heedsTransaction(file: File, [name, value]: Hook): boolean {
   const options = parametersOf(hook)[1];
   const isUsed =
     options?.type === "Identifier" ? file.variables.referencesTo(options).length > 0 : options !== undefined;
+  const uses = options ? targetsIn(options).flatMap((name) => file.variables.referencesTo(name)) : [];
+  if (uses.some(isAskedAbout)) return false;
   return isUsed || (/^before/i.test(name) && !waits);
 }
 

@@ -3,7 +3,18 @@ import { type DatabaseRace, isInsert } from "../../findings/databases/race.ts";
 import { SNAPSHOT_ISOLATION } from "../../models/libraries/sql.ts";
 import { engineOf } from "../../project/queries/engines.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
-import { contains, enclosingRoutine, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
+import {
+  argumentOf,
+  contains,
+  enclosingRoutine,
+  isCall,
+  isFunction,
+  lastName,
+  type Node,
+  receiverOf,
+  unwrap,
+} from "../../syntax/nodes.ts";
+import { descendants, ownNodes } from "../../syntax/traverse.ts";
 import { siblingsOf, statementAround } from "../checks/control-flow.ts";
 import { leavesNoTrace, nodesAfter, transactionNameOf } from "../checks/query-work.ts";
 import { isSameCode } from "../checks/scopes.ts";
@@ -20,11 +31,31 @@ function isOnPostgres({ file }: Draft, { read, write }: DatabaseRace): boolean {
   );
 }
 
+/** Those who wait for the lock each hold a connection, so the pool may have none left for work outside the transaction. */
+function needsOtherConnection({ file }: Draft, { read }: DatabaseRace, name: Node): boolean {
+  const routine = enclosingRoutine(read.call);
+  const start = (statementAround(read.call) ?? read.call).range[0];
+  const transaction = file.variables.bindingOf(name);
+  const isOutside = (work: Node): boolean =>
+    !descendants(work).some((node) => file.variables.bindingOf(node) === transaction);
+  const partsOf = (work: Node): Node[] => {
+    const list = isCall(work) && lastName(receiverOf(work) ?? work) === "Promise" ? argumentOf(work, 0) : undefined;
+    return list?.type === "ArrayExpression" ? list.elements.flatMap((each) => each ?? []) : [work];
+  };
+  return ownNodes(isFunction(routine) ? [routine.body] : [])
+    .flatMap((node) =>
+      node.type === "AwaitExpression" && node.range[0] >= start ? partsOf(unwrap(node.argument)) : [],
+    )
+    .some(isOutside);
+}
+
 /** The transaction that is there already. A write through another connection could wait for its lock for ever. */
 function transactionToLockIn(draft: Draft, race: DatabaseRace): Node | undefined {
   const name = sharedTransaction(draft, race);
   const between = nodesAfter(race.read.call, race);
-  return name && leavesNoTrace(race, between, (query) => isSameCode(draft.source, transactionNameOf(query), name))
+  return name &&
+    !needsOtherConnection(draft, race, name) &&
+    leavesNoTrace(race, between, (query) => isSameCode(draft.source, transactionNameOf(query), name))
     ? name
     : undefined;
 }
