@@ -182,7 +182,7 @@ describe("the project's choices", () => {
       complaint: "Not checked: copied/c.js Ignored by eslint.config.js.",
     });
     expect(run(files, "copied/c.js").reported).toEqual(["copied/c.js"]);
-    expect(run(files, "--no-config-lookup").reported).toEqual(["b.jsx", "src/routes.js", "copied/c.js"]);
+    expect(run(files, "--no-config-lookup").reported).toEqual(["b.jsx", "copied/c.js", "src/routes.js"]);
   });
 
   test("its rules hold under its own prefix, and a warning does not fail", () => {

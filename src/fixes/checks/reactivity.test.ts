@@ -31,6 +31,22 @@ const TWINS = {
     </script>
     <template><p [[:class="{ isPurging }" ~ ]] /></template>`,
   ],
+  "a load for a prop that can change": [
+    "shareLoad",
+    `--- Card.vue <script>
+    let details;
+    export default {
+      props: ["hash"],
+      mounted() { socket.on("show", this.show); },
+      methods: {
+        async show() {
+          if (!details) details = await loadDetails([[this.hash ~ ]]);
+          return details;
+        },
+      },
+    };
+    </script>`,
+  ],
   "a load in an effect that listens to what it reads": [
     "shareLoad",
     `--- main.js import { watchEffect } from "vue";

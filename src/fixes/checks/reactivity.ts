@@ -1,5 +1,5 @@
 // What a framework sees of some code, beyond what the code itself shows.
-import { isSingleFile } from "../../findings/components/state.ts";
+import { isSingleFile, originOf, roleOf } from "../../findings/components/state.ts";
 import { isInTemplate } from "../../findings/components/template.ts";
 import { storeCreatorOf } from "../../lower/spellings.ts";
 import { namesWhere, viewRoleOf } from "../../models/libraries.ts";
@@ -17,6 +17,17 @@ export function isFlagShown(file: LintedFile, flag: Node): boolean {
   return isSingleFile(file) && names.some((name) => name !== "value" && isInTemplate(file, name));
 }
 
+/** The `this` of a component, or a variable that its framework has made. */
+function isOfComponent(file: LintedFile, node: Node): boolean {
+  if (node.type === "ThisExpression") return file.owners.ofThisAt(node)?.isInstance !== true && isInDefaultExport(node);
+  const { state, input, derives } = roleOf(node.type === "Identifier" ? originOf(file, node) : undefined);
+  return (state ?? input ?? derives) !== undefined;
+}
+
+function isInDefaultExport({ type, parent }: Node): boolean {
+  return type === "ExportDefaultDeclaration" || (parent ? isInDefaultExport(parent) : false);
+}
+
 /**
  * Whether a framework can outdate a load, or depends on its being run. A component's props change with no write in
  * sight, an effect that joins a load reads nothing and so stops listening, and any importer can patch a store.
@@ -28,7 +39,7 @@ export function isLoadWatched(file: LintedFile, fn: Node, act: Node): boolean {
   };
   const isOfStore = isCall(act) && storeCreatorOf(act, "set") !== undefined;
   return (
-    isSingleFile(file) ||
+    (isSingleFile(file) && descendants(fn).some((node) => isOfComponent(file, node))) ||
     [fn, ...functionsAround(fn)].some(isTracked) ||
     (isOfStore && (PATCHES.test(file.source.text) || usersWhere(file, (text) => PATCHES.test(text)).length > 0))
   );
