@@ -23,6 +23,7 @@ import {
   unwrap,
 } from "../syntax/nodes.ts";
 import { functionsAround, isMethod, methodOf, parametersOf } from "../syntax/routines.ts";
+import { escaped } from "../syntax/words.ts";
 import { fateOf } from "./waiting.ts";
 
 /** An object that has come this far without a sign of sharing is followed no further. */
@@ -35,7 +36,7 @@ function constructionsOf(file: File, declaration: Node): CallNode[] | undefined 
   const paths = name === undefined ? undefined : project.neighbours.filesWithWord(name, MAX_FILES_SEARCHED);
   if (name === undefined || !paths) return undefined;
   const follows = (keyword: string, path: string): boolean =>
-    new RegExp(`\\b${keyword}\\s+[\\w.]*\\b${name.replaceAll("$", "\\$")}\\b`).test(project.neighbours.textAt(path));
+    new RegExp(`\\b${keyword}\\s+[\\w.]*\\b${escaped(name)}\\b`).test(project.neighbours.textAt(path));
   if (paths.some((path) => follows("extends", path))) return undefined;
   const made = paths
     .flatMap((path) => (follows("new", path) && project.neighbours.moduleAt(path)) || [])

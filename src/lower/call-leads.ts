@@ -11,6 +11,7 @@ import {
   receiverOf,
   rootOf,
   unwrap,
+  withoutAwait,
 } from "../syntax/nodes.ts";
 import { Delay } from "./delays.ts";
 import type { ImportFinder } from "./import-finder.ts";
@@ -119,7 +120,7 @@ function callBehind(summary: Summary, object: Node): CallNode | undefined {
   const root = rootOf(object);
   const scope = root.type === "Identifier" ? declarerOf(summary, root.name) : undefined;
   const value = scope?.parent ? scope.locals.get(lastName(root) ?? "") : root;
-  const call = value?.type === "AwaitExpression" ? unwrap(value.argument) : value;
+  const call = value && withoutAwait(value);
   return isCall(call) && call.type === "CallExpression" ? call : undefined;
 }
 

@@ -69,10 +69,8 @@ export const isLastEventName = matching(/^(end|finish)$/);
 // Beginnings and ends
 
 export const isStartName = hasWord("^start(up)?");
-export const beginsAsSetUp = hasWord(
-  "^(init|initiali[sz]e|set ?up|start|startup|boot|bootstrap|connect|open|perform|main)",
-);
-export const isHandlerName = hasWord("(handler|resolver|listener|middleware)$");
+const beginsAsSetUp = hasWord("^(init|initiali[sz]e|set ?up|start|startup|boot|bootstrap|connect|open|perform|main)");
+const isHandlerName = hasWord("(handler|resolver|listener|middleware)$");
 export const isMigrationName = hasWord("^(migrate|upgrade)");
 export const isOneOffName = hasWord("migrate|migrations?|upgrade|install|seed|patch|generate|build");
 export const isReloadName = hasWord("^(reload|rescan|refresh|rebuild|reindex|resync)");
@@ -314,7 +312,6 @@ export const isPromptName = hasWord("^prompt$");
 export const asksPermission = hasWord("permissions? request$|request permissions?$");
 export const showsDialog = hasWord("^(show|open|display) .*(dialog|modal)$");
 export const isVisibilityName = hasWord("^show|visible|dialog|modal|popup|drawer|^(is )?open(ed)?$");
-export const isTickedName = hasWord("selected|selection|checked");
 /** A node of a page that is a key stands for itself alone. */
 export const isElementName = hasWord("element|el");
 

@@ -3,6 +3,7 @@ import { MODULES } from "../models/libraries.ts";
 import { RUNTIME_MODULE } from "../models/settings.ts";
 import { cached } from "../syntax/lookups.ts";
 import { keyName, lastName, type Node, unwrap } from "../syntax/nodes.ts";
+import { escaped } from "../syntax/words.ts";
 import type { File } from "./file.ts";
 import { hasWordIn } from "./files/importers.ts";
 import { isFollowed } from "./following.ts";
@@ -108,7 +109,7 @@ function exportOf(file: File, name: string, hops: number, seen = new Set<File>()
 }
 
 function mayExport(text: string, name: string): boolean {
-  const word = name.replaceAll("$", "\\$");
+  const word = escaped(name);
   return hasWordIn(text, name)
     ? new RegExp(`export (\\*|(\\w+ )*\\*?${word}\\b|(const )?[{[][^}]*\\b${word}\\b)|exports\\b`).test(text)
     : /^export \*|\.\.\.require/m.test(text);

@@ -75,6 +75,11 @@ export class Neighbours {
     return this.#place ? this.#paths.get(module) : undefined;
   }
 
+  /** The name of a module's file, and then those of the folders around it, the nearest first. */
+  namesUpFrom(module: Module): string[] {
+    return (this.pathOf(module) ?? "").split(/[\\/]/).reverse();
+  }
+
   /** How a message names a file: by the way there from the linted one. */
   nameOf(module: Module): string {
     const [home, path] = [this.#place, this.pathOf(module)];

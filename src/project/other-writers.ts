@@ -1,5 +1,6 @@
 import { memoized, NONE } from "../syntax/lookups.ts";
 import type { Node } from "../syntax/nodes.ts";
+import { escaped } from "../syntax/words.ts";
 import type { File } from "./file.ts";
 import { libraryBaseOf } from "./makers.ts";
 import { storedNameOf } from "./named-writes.ts";
@@ -25,7 +26,7 @@ const MUTATORS = "set|add|delete|clear|push|unshift|shift|pop|splice|sort|revers
 
 /** `name = …`, `name[…] = …`, `name++`, `name.push(…)` and the like. */
 function spellsWrite(name: string, isField: boolean): RegExp {
-  const word = `${isField ? "(?<!\\bthis)\\." : "\\b"}${name.replaceAll("$", "\\$")}\\b!?`;
+  const word = `${isField ? "(?<!\\bthis)\\." : "\\b"}${escaped(name)}\\b!?`;
   return new RegExp(
     `delete [\\w.]*${word}|${word}(\\??\\.(${MUTATORS})\\(|(\\[.*\\]|\\.length)?\\s*(\\+\\+|--|[-+*/|&?]*=[^=>]))`,
   );

@@ -38,6 +38,12 @@ export function isLoop(node: Node): boolean {
   }
 }
 
+/** Whether a loop of its own function is around a node. */
+export function isInLoop(inner: Node): boolean {
+  for (let node = inner.parent; node && !isFunction(node); node = node.parent) if (isLoop(node)) return true;
+  return false;
+}
+
 function isWrapper(node: Node): node is Wrapper {
   switch (node.type) {
     case "ChainExpression":
@@ -56,6 +62,11 @@ function isWrapper(node: Node): node is Wrapper {
 export function unwrap(node: Node): Node {
   while (isWrapper(node)) node = node.expression;
   return node;
+}
+
+/** `load()` for `await load()`, and any other node as it is. */
+export function withoutAwait(node: Node): Node {
+  return node.type === "AwaitExpression" ? unwrap(node.argument) : node;
 }
 
 /** The reverse of `unwrap`. */

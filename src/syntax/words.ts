@@ -33,6 +33,11 @@ export function matching(pattern: RegExp): NameTest {
   return (name) => name !== undefined && pattern.test(name);
 }
 
+/** An identifier as a part of a regular expression. */
+export function escaped(name: string): string {
+  return name.replaceAll("$", "\\$");
+}
+
 export function words(list: string): ReadonlySet<string> {
   return new Set(list.split(" "));
 }

@@ -49,7 +49,7 @@ export function bindsBothWays(attribute: string): boolean {
   return viewRoleOf(attribute.split(":")[0]).binds === true && !attribute.endsWith(":this");
 }
 
-export function controlsAt(file: File, uses: readonly Node[], name: string | undefined): Control[] {
+function controlsAt(file: File, uses: readonly Node[], name: string | undefined): Control[] {
   const inCode = uses.flatMap((use): Control[] => {
     const attribute = attributeAround(use);
     const element = attribute?.parent.parent;

@@ -13,7 +13,7 @@ import {
   literalOf,
   type Node,
   rootOf,
-  unwrap,
+  withoutAwait,
 } from "../../syntax/nodes.ts";
 import { functionsAround } from "../../syntax/routines.ts";
 import { handlesFailure } from "../../tasks/failures.ts";
@@ -153,7 +153,7 @@ function keepsOutRival(file: File, finding: Finding, rival: Step): boolean {
 
 /** Whether a wait is over before the user can act, or is for the user. */
 function leavesNoTime({ node, via }: SuspendStep): boolean {
-  const work = node.type === "AwaitExpression" ? unwrap(node.argument) : node;
+  const work = withoutAwait(node);
   const isAtOnce =
     via === "timer" && isCall(work) && (work.arguments.length === 1 || literalOf(argumentOf(work, 1)) === 0);
   return isAtOnce || isBrief(work) || asksUser(work);

@@ -10,7 +10,7 @@ import {
   headOf,
   isCall,
   isFunction,
-  isLoop,
+  isInLoop,
   lastName,
   type Node,
   rootOf,
@@ -54,9 +54,7 @@ function additionsTo({ file }: Run, name: Node): Node[] {
 
 /** Whether a value may have been assigned by the time that its variable is read. */
 function mayPrecede(value: Node, use: Node): boolean {
-  if (value.range[0] < use.range[0] || enclosingRoutine(value) !== enclosingRoutine(use)) return true;
-  for (let node = use.parent; node && !isFunction(node); node = node.parent) if (isLoop(node)) return true;
-  return false;
+  return value.range[0] < use.range[0] || enclosingRoutine(value) !== enclosingRoutine(use) || isInLoop(use);
 }
 
 /** Follows the run's own variables, parameters and helpers. It stops at an answer, unless it is to go `through` them. */

@@ -127,7 +127,7 @@ function startsOfFunction(file: File, code: FunctionNode): Start[] {
 }
 
 /** A composable or a `setup`, of which each run has state of its own. */
-export function declaresState(file: File, fn: FunctionNode): boolean {
+function declaresState(file: File, fn: FunctionNode): boolean {
   return file.outline
     .summaryOf(fn)
     .calls.some((call) => roleOf(call).state !== undefined && consumerOf(call)?.type === "VariableDeclarator");

@@ -12,7 +12,7 @@ import {
   type FunctionNode,
   isCall,
   isFunction,
-  isLoop,
+  isInLoop,
   isReturned,
   isWaitedFor,
   nameOfRoutine,
@@ -35,11 +35,6 @@ export interface Triggers {
 }
 
 const MAX_FUNCTIONS = 20;
-
-function isInLoop(use: Node): boolean {
-  for (let node = use.parent; node && !isFunction(node); node = node.parent) if (isLoop(node)) return true;
-  return false;
-}
 
 /** `getTab((tab) => …)` calls back once, with its answer. */
 function isAnswerCallback(file: File, start: Start | undefined): boolean {

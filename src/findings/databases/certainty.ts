@@ -22,7 +22,7 @@ function runsOnce(file: File, { write: { site, language } }: QueryPair): boolean
 function followsSignIn({ project: { neighbours }, module }: File, pair: QueryPair): boolean {
   if (!isInsert(pair)) return false;
   const { site } = pair.write;
-  const [name = "", folder = "", above = ""] = (neighbours.pathOf(module) ?? "").split(/[\\/]/).reverse();
+  const [name = "", folder = "", above = ""] = neighbours.namesUpFrom(module);
   const keys = descendants(jobAround(site)).map((node) =>
     node.type === "Property" ? keyName(node.key, node.computed) : undefined,
   );

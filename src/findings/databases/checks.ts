@@ -10,6 +10,7 @@ import {
   literalOf,
   type Node,
   unwrap,
+  withoutAwait,
 } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
@@ -77,7 +78,7 @@ function conditionsAfter(rows: Rows, statement: Node | null, isCertain: boolean,
     }
     case "ExpressionStatement": {
       const value = unwrap(statement.expression);
-      const call = value.type === "AwaitExpression" ? unwrap(value.argument) : value;
+      const call = withoutAwait(value);
       if (!isCall(call)) return [];
       const helper = call === value ? undefined : ownCalleeOf(rows.file, call);
       // A helper that only returns early lets its caller go on.

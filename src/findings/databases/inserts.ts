@@ -29,6 +29,7 @@ import {
   type Node,
   rootOf,
   unwrap,
+  withoutAwait,
 } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { isMadeUp } from "../stores/changes.ts";
@@ -56,7 +57,7 @@ function rowsMadeFor(rows: Rows, write: Query, row: Node): NewRow[] {
     .map(unwrap)
     .flatMap((value) => (value.type === "LogicalExpression" ? [unwrap(value.right)] : [value]));
   return alternatives.flatMap((value) => {
-    const at = value.type === "AwaitExpression" ? unwrap(value.argument) : value;
+    const at = withoutAwait(value);
     const made =
       at.type === "CallExpression"
         ? meaningsIn(rows.file, at, write.library).find(({ action }) => action === "make")

@@ -19,7 +19,7 @@ import {
   lastName,
   nameOfRoutine,
   type Routine,
-  unwrap,
+  withoutAwait,
 } from "../../syntax/nodes.ts";
 import { commonFrame, framesOf } from "../../tasks/frames.ts";
 import { isInternalMethod, isStepOfMainLoop } from "../../tasks/internal-methods.ts";
@@ -100,7 +100,7 @@ export function selfOverlap(trace: Trace, place: Place): Certainty | undefined {
 }
 
 function isDoubtful({ via, node }: SuspendStep): boolean {
-  const work = node.type === "AwaitExpression" ? unwrap(node.argument) : node;
+  const work = withoutAwait(node);
   if (isCall(work) && apiNamed(lastName(work.callee)).isModal) return true;
   // A timer whose handle is kept can be cancelled.
   if (via === "timer")

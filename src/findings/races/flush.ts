@@ -1,6 +1,6 @@
 import { isKeptOut, isOwnLateWrite, rivalsPastLocks } from "../../guards/protection.ts";
 import { isRechecked } from "../../guards/rechecks.ts";
-import { endsObject, isPauseName, isTickedName, isStartName, isTeardownName } from "../../models/conventions.ts";
+import { endsObject, isPauseName, isSelectionName, isStartName, isTeardownName } from "../../models/conventions.ts";
 import { isSearchMethod } from "../../models/iterators.ts";
 import { storedNameOf } from "../../project/named-writes.ts";
 import { Place } from "../../project/place.ts";
@@ -99,7 +99,7 @@ function isNoBuffer(trace: Trace, act: WriteStep): boolean {
     write.id > act.id && write.gap === act.gap && write.place.parent === act.place && write.value.loaded === true;
   const name =
     act.place.field === "value" ? act.place.parent && storedNameOf(act.place.parent) : storedNameOf(act.place);
-  return isTickedName(name) || trace.writes.some(refills);
+  return isSelectionName(name) || trace.writes.some(refills);
 }
 
 /** A `for…of` over the list itself reaches what is appended while its body waits. */

@@ -1,5 +1,5 @@
 import { protectionFromItself } from "../../guards/protection.ts";
-import { isResetName, isTickedName, isTeardownName } from "../../models/conventions.ts";
+import { isResetName, isSelectionName, isTeardownName } from "../../models/conventions.ts";
 import { isCall, lastName, nameOfRoutine } from "../../syntax/nodes.ts";
 import { writesOf } from "../../tasks/accesses.ts";
 import { gapsBetween } from "../../tasks/order.ts";
@@ -33,7 +33,7 @@ export function* findJobsHandledTwice(scene: Scene): Iterable<Race> {
       overlap,
       ofGaps(loop, gaps),
       ofDistance(scene, loop, act),
-      sureIf(!isTeardownName(name) && !isResetName(name) && !isTickedName(lastName(loop.subject))),
+      sureIf(!isTeardownName(name) && !isResetName(name) && !isSelectionName(lastName(loop.subject))),
       despite(protectionFromItself(trace, loop, act, place)),
     );
     yield { kind: "handledTwice", certainty, trace, earlier: loop, gaps, act };

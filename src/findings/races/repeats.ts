@@ -15,6 +15,7 @@ import {
   receiverOf,
   rootOf,
   unwrap,
+  withoutAwait,
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
 import { readsOf } from "../../tasks/accesses.ts";
@@ -28,7 +29,7 @@ import type { Certainty } from "./finding.ts";
 
 /** The expression that starts the work which a suspension waits for. */
 export function workOf({ node }: SuspendStep): Node {
-  let work = node.type === "AwaitExpression" ? unwrap(node.argument) : node;
+  let work = withoutAwait(node);
   while (isCall(work) && /^(then|catch|finally)$/.test(lastName(work.callee) ?? "")) {
     const promise = receiverOf(work);
     if (!promise) break;

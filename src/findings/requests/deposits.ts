@@ -26,7 +26,7 @@ import {
 } from "../../syntax/nodes.ts";
 import { functionsAround } from "../../syntax/routines.ts";
 import { isComponentPath, plainTextOf } from "../../syntax/sources.ts";
-import { remembering } from "../../syntax/words.ts";
+import { escaped, remembering } from "../../syntax/words.ts";
 import { declaredHandler } from "./handlers.ts";
 import { isKept } from "./lifetimes.ts";
 import { importersWith } from "./mentions.ts";
@@ -119,7 +119,7 @@ const showsSingleton = memoized((file: File, declaration: Node): boolean => {
   const { name } = declaration.id;
   const made = (file.outline.survey.callers.get(name) ?? []).map(([, use]) => use);
   if (made.some((use) => use.type === "NewExpression" && isKept(file, use))) return true;
-  const atTop = new RegExp(`^(\\S.*|.*\\b(export|static) .*)\\bnew ${name.replaceAll("$", "\\$")}\\b`, "m");
+  const atTop = new RegExp(`^(\\S.*|.*\\b(export|static) .*)\\bnew ${escaped(name)}\\b`, "m");
   return importersWith(file, name).some((path) => atTop.test(file.project.neighbours.textAt(path)));
 });
 
@@ -127,7 +127,7 @@ const showsSingleton = memoized((file: File, declaration: Node): boolean => {
 const isOnlyMadeLocally = memoized((file: File, declaration: Node): boolean => {
   const name = isClass(declaration) ? declaration.id?.name : undefined;
   if (name === undefined) return false;
-  const lines = new RegExp(`^.*\\bnew ${name.replaceAll("$", "\\$")}\\b`, "gm");
+  const lines = new RegExp(`^.*\\bnew ${escaped(name)}\\b`, "gm");
   const texts = [file.source.text, ...importersWith(file, name).map((path) => file.project.neighbours.textAt(path))];
   const made = texts.flatMap((text) => (text.match(lines) ?? []).map((line) => [line, text] as const));
   return made.length > 0 && made.every(([line, text]) => MADE_LOCALLY.test(line) && !importsServer(text));

@@ -23,6 +23,7 @@ import {
   type Node,
   receiverOf,
   unwrap,
+  withoutAwait,
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
 import type { Step } from "../../tasks/steps.ts";
@@ -143,7 +144,7 @@ function leadsTo(file: File, expression: Node, wanted: unknown, hops = MAX_HOPS)
     hops > 0 && nodes.some((each) => leadsTo(file, each, wanted, hops - 1));
   if (identityOf(file, node) === wanted) return true;
   if (node.type === "AwaitExpression" || isCall(node)) {
-    const call = node.type === "AwaitExpression" ? unwrap(node.argument) : node;
+    const call = withoutAwait(node);
     const callee = isCall(call) ? calleeOf(file, call) : undefined;
     if (callee) return anyLeads(resultsOf(callee));
     // What a library is waited for is an answer, and no client.

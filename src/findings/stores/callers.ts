@@ -40,7 +40,7 @@ const MAX_FUNCTIONS = 8;
 
 /** A seed, a migration, a script or a test. */
 export function isOneOffFile({ project: { neighbours }, module }: File): boolean {
-  const [name = "", folder] = (neighbours.pathOf(module) ?? "").split(/[\\/]/).reverse();
+  const [name = "", folder] = neighbours.namesUpFrom(module);
   return (
     isSeedName(name) ||
     isScriptFolderName(folder) ||
@@ -156,7 +156,7 @@ export function mayComeInBursts(file: File, routine: Routine, level = 0): boolea
 
 /** A job, a webhook or the loading of a page, going by where the code stands. */
 function isRunByMachine(file: File, node: Node): boolean {
-  const [name = "", ...folders] = (file.project.neighbours.pathOf(file.at(node).module) ?? "").split(/[\\/]/).reverse();
+  const [name = "", ...folders] = file.project.neighbours.namesUpFrom(file.at(node).module);
   const labels = labelsOf(node);
   const isPageLoad =
     labels.some(isPageLoadName) && functionsAround(node).some((fn) => declaredHandler(file.at(node), fn));

@@ -11,6 +11,7 @@ import {
   nameOfRoutine,
   type Node,
   unwrap,
+  withoutAwait,
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
 import { reaches } from "../../tasks/order.ts";
@@ -27,11 +28,7 @@ function otherWaitsOf({ gaps, read, earlier, step }: Pair): SuspendStep[] {
   const site = siteOf(earlier, step);
   const [first, ...rest] = gaps.filter(({ resumes }) => !resumes);
   if (!first) return [];
-  return read.isImmediate ? [first, ...rest] : rest.filter((wait) => callAwaitedAt(wait) !== site);
-}
-
-function callAwaitedAt({ node }: SuspendStep): Node {
-  return node.type === "AwaitExpression" ? unwrap(node.argument) : node;
+  return read.isImmediate ? [first, ...rest] : rest.filter((wait) => withoutAwait(wait.node) !== site);
 }
 
 function isOnDevice({ isLocal, writesFields, isFileSystem }: Pair["write"]["type"]): boolean {
@@ -65,7 +62,9 @@ function isRepair(file: File, site: Node): boolean {
 function updatesUnderLock(site: Node, gaps: readonly SuspendStep[]): boolean {
   const takesLock = (call: Node): boolean => isCall(call) && isAcquireName(lastName(call.callee));
   return (
-    isCall(site) && lastName(site.callee)?.startsWith("update") === true && gaps.map(callAwaitedAt).some(takesLock)
+    isCall(site) &&
+    lastName(site.callee)?.startsWith("update") === true &&
+    gaps.some(({ node }) => takesLock(withoutAwait(node)))
   );
 }
 
@@ -89,7 +88,7 @@ function isSlightLoss(pair: Pair, isInSight: () => boolean): boolean {
   if (isMeantToWin || all(onlyRaisesTally)) return isInSight();
   // A device answers before its user can click again.
   const isBrief = waits.every((wait) => {
-    const other = storeCalls.get(callAwaitedAt(wait));
+    const other = storeCalls.get(withoutAwait(wait.node));
     return other !== undefined && isOnDevice(other.type);
   });
   return isOnDevice(write.type) && isBrief && isInSight() && !mayComeInBursts(file, entry);
@@ -104,7 +103,7 @@ function actsOnMiss({ trace: { steps, storeCalls }, step, earlier }: Pair): bool
   const isOnPath = (each: SuspendStep): boolean =>
     each.id > step.id ? reaches(step, each) : each.id > earlier.id && reaches(each, step);
   return (
-    steps.some((each) => each.kind === "suspend" && isWork(callAwaitedAt(each)) && isOnPath(each)) ||
+    steps.some((each) => each.kind === "suspend" && isWork(withoutAwait(each.node)) && isOnPath(each)) ||
     (isFunction(routine) && resultsOf(routine).some((result) => typeof literalOf(result) === "boolean"))
   );
 }

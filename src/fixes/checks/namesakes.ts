@@ -2,6 +2,7 @@ import type { File } from "../../project/file.ts";
 import { hasWordIn } from "../../project/files/importers.ts";
 import { contains, keyName, type Node } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { escaped } from "../../syntax/words.ts";
 import { entryNameOf, openFiles, pathsWithWord } from "./project-view.ts";
 
 /** A name that stands in more files than this is a common one. */
@@ -19,10 +20,7 @@ function functionsRenamedTo({ source, variables }: File, name: string, spelling:
 export function namesakesOf(file: File, name: string, receiver: Node, code: Node): Node[] | undefined {
   const { neighbours } = file.project;
   const entry = entryNameOf(code);
-  const declares = new RegExp(
-    `(?<![.\\w$])${name.replaceAll("$", "\\$")}\\s*(\\(.*\\).*\\{|\\($|<|[:=] *(async|function|\\())`,
-    "m",
-  );
+  const declares = new RegExp(`(?<![.\\w$])${escaped(name)}\\s*(\\(.*\\).*\\{|\\($|<|[:=] *(async|function|\\())`, "m");
   const callers = entry === undefined ? [] : pathsWithWord(file, entry);
   const rare = neighbours.filesWithWord(name, MAX_RARE_FILES) ?? [];
   const paths = [...callers, ...rare].filter((path) => {
@@ -30,7 +28,7 @@ export function namesakesOf(file: File, name: string, receiver: Node, code: Node
     return hasWordIn(text, name) && declares.test(text);
   });
   // `{ charge: rebid }` gives a function another name.
-  const renames = new RegExp(`[{,]\\s*${name.replaceAll("$", "\\$")}: *[\\w$]+\\s*[,}]`);
+  const renames = new RegExp(`[{,]\\s*${escaped(name)}: *[\\w$]+\\s*[,}]`);
   const others = openFiles(file, [...paths, ...callers.filter((path) => renames.test(neighbours.textAt(path)))]);
   // `this.client.connect` is not our own `connect`.
   const isField = receiver.type === "MemberExpression";

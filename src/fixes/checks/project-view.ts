@@ -5,6 +5,7 @@ import { filesNear } from "../../project/other-writers.ts";
 import { extendsOwner, isClass, type Owner } from "../../project/owners.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import { nameOfRoutine, type Node, type Routine } from "../../syntax/nodes.ts";
+import { escaped } from "../../syntax/words.ts";
 
 /** A question that needs more files than this stays unanswered, and the edit is not offered. */
 export const MAX_FILES_ASKED = 16;
@@ -46,7 +47,7 @@ export function nameOfOwner({ node }: Owner): string | undefined {
 export function overridesOf(file: File, owner: Owner, name: string): Routine[] | undefined {
   if (!isClass(owner.node)) return [];
   const home = file.at(owner.node);
-  const declares = new RegExp(`^\\s*(\\w+ )*\\*?${name.replaceAll("$", "\\$")}\\s*[(<=]|[{;}] (\\w+ )*${name}\\(`, "m");
+  const declares = new RegExp(`^\\s*(\\w+ )*\\*?${escaped(name)}\\s*[(<=]|[{;}] (\\w+ )*${name}\\(`, "m");
   const extendsIt = new RegExp(`\\bextends [\\w.(]*\\b${nameOfOwner(owner)?.replaceAll("$", "\\$")}\\b`);
   const paths = usersWhere(home, (text) => /\bextends\b/.test(text) && declares.test(text));
   // A default export goes by any name, and so does a subclass of a subclass. They are tried while there is room.

@@ -3,6 +3,7 @@ import { storedNameOf } from "../../project/named-writes.ts";
 import type { Place } from "../../project/place.ts";
 import { callOf, consumerOf, contains, lastName, type Node, type Routine } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
+import { escaped } from "../../syntax/words.ts";
 import { isWritten } from "./declarations.ts";
 import { isHidden } from "./exposure.ts";
 import { usersWhere } from "./project-view.ts";
@@ -29,7 +30,7 @@ export function isWatchedOutside(file: LintedFile, place: Place, routine: Routin
       return user?.type !== "VariableDeclarator" || user.id === use;
     return user?.type === "MemberExpression" && /^(add|set)$/.test(lastName(user) ?? "");
   };
-  const name = storedNameOf(place).replaceAll("$", "\\$");
+  const name = escaped(storedNameOf(place));
   const reads = new RegExp(`${place.parent ? "\\." : "\\b"}${name}\\b(?!\\.(add|set)\\(| *=[^=])`);
   return (
     namesOfPlace(file, place).some((use) => !contains(routine, use) && !isChange(use) && !onlyTriggers(file, use)) ||

@@ -1,3 +1,4 @@
+import { isHookName } from "../../models/conventions.ts";
 import type { Place } from "../../project/place.ts";
 import { contains, isCall, lastName, type Node } from "../../syntax/nodes.ts";
 import { siblingsOf } from "../checks/control-flow.ts";
@@ -11,7 +12,7 @@ export function declareBeside(draft: Draft, { root }: Place, code: string, users
   const declaration = binding?.variable.defs[0]?.parent;
   if (!binding || declaration?.type !== "VariableDeclaration" || !draft.file.holds(declaration)) return false;
   // What a React hook gives outlives the variable.
-  const isHook = isCall(binding.initial) && /^use[A-Z]/.test(lastName(binding.initial.callee) ?? "");
+  const isHook = isCall(binding.initial) && isHookName(lastName(binding.initial.callee));
   const target = declaration.parent.type === "ExportNamedDeclaration" ? declaration.parent : declaration;
   const isUsable = (user: Node): boolean =>
     isVisibleAt(draft.source, user, binding.variable) &&

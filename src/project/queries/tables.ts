@@ -12,6 +12,7 @@ import {
   receiverOf,
   rootOf,
   unwrap,
+  withoutAwait,
 } from "../../syntax/nodes.ts";
 import { plainTextOf, textOf } from "../../syntax/sources.ts";
 import type { File } from "../file.ts";
@@ -52,7 +53,7 @@ function tableBehind(file: File, table: Node): Node {
   for (let hops = 0; hops < MAX_HOPS; hops++) {
     const binding = file.variables.bindingOf(node);
     const held = (binding && !binding.reassigned && !binding.imported && binding.initial) || node;
-    const value = held.type === "AwaitExpression" ? unwrap(held.argument) : held;
+    const value = withoutAwait(held);
     const next = isCall(value)
       ? tableNamedBy(value)
       : /^(Identifier|MemberExpression|Literal)$/.test(value.type)
