@@ -75,6 +75,13 @@ const TWINS = {
     }
     const auction = new Rebidding(); app.get("/", (amount) => auction.bid(amount));`,
   ],
+  "an overriding method with a dollar sign, on the line of its class": [
+    "withLock",
+    `--- main.ts ${AUCTION("this.charge$(amount)", "async charge$(amount: number) { await fetch('/'); }")}
+    --- proxy.ts import { Auction } from "./main";
+    export class Rebidding extends Auction { async charge$(amount) { await [[this.bid ~ fetch]](amount + 1); } }
+    const auction = new Rebidding(); app.get("/", (amount) => auction.bid(amount));`,
+  ],
   "an injected object": [
     "withLock",
     `--- main.ts ${AUCTION("this.bank.charge(amount)", "constructor(private bank: Bank) {}")}

@@ -47,7 +47,7 @@ export function nameOfOwner({ node }: Owner): string | undefined {
 export function overridesOf(file: File, owner: Owner, name: string): Routine[] | undefined {
   if (!isClass(owner.node)) return [];
   const home = file.at(owner.node);
-  const declares = new RegExp(`^\\s*(\\w+ )*\\*?${escaped(name)}\\s*[(<=]|[{;}] (\\w+ )*${name}\\(`, "m");
+  const declares = new RegExp(`^\\s*(\\w+ )*\\*?${escaped(name)}\\s*[(<=]|[{;}] (\\w+ )*${escaped(name)}\\(`, "m");
   const extendsIt = new RegExp(`\\bextends [\\w.(]*\\b${nameOfOwner(owner)?.replaceAll("$", "\\$")}\\b`);
   const paths = usersWhere(home, (text) => /\bextends\b/.test(text) && declares.test(text));
   // A default export goes by any name, and so does a subclass of a subclass. They are tried while there is room.
