@@ -149,6 +149,23 @@ testTwins("in an application whose callers are known", ROUTE, {
       }`,
     ]),
   ),
+  ...Object.fromEntries(
+    Object.entries({
+      "an index": `CREATE [[~UNIQUE ]]INDEX "one" ON "public"."Tag"("teamId", "name");`,
+      "an index in lower case": `create unique index if not exists one on [[notes~tags]] using btree (team_id, name);`,
+      "a whole index": `CREATE UNIQUE INDEX one ON tags (team_id, name)[[ WHERE is_open~]];`,
+      "a constraint": `CREATE TABLE tags (team_id int, name text, CONSTRAINT one UNIQUE (team_id, [[note~name]]));`,
+      "a later constraint": `ALTER TABLE ONLY [[notes~tags]] ADD CONSTRAINT one UNIQUE (team_id, name);`,
+      "a column": `CREATE TABLE tags (note text[[ UNIQUE~]], name varchar(20) NOT NULL[[~ UNIQUE]]);`,
+      "no mere comment": `SELECT 1; [[-- ~]]CREATE UNIQUE INDEX one ON tags (team_id, name);`,
+    }).map(([what, sql]) => [
+      `not with ${what} in a file of SQL`,
+      `--- migrations/1/up.sql ${sql}
+      ${ADD}
+        if (!(await Tag.findOne({ where: { teamId: team, name } }))) await Tag.create({ teamId: team, name }); // racy
+      }`,
+    ]),
+  ),
 });
 
 const TAG = `${ADD}

@@ -30,6 +30,8 @@ export const ENGINES = {
 /** The packages and drivers that reach an SQLite on another machine. */
 export const REMOTE_SQLITE = /libsql|turso|\bd1\b|wrangler|sqlite-proxy/;
 
+export const SQL_ENDING = ".sql";
+
 /** How the migrations of any client, the set-up code of MongoDB and Sequelize's `init` declare an index. */
 export const INDEX_SYNTAX = {
   /** A file without one of these declares no unique index. */
@@ -48,6 +50,19 @@ export const INDEX_SYNTAX = {
     /(?:\bunique:\s*true|["']unique["'])[^{}]*?\bfields:\s*\[([^\]]*)\]/g,
     /\b(\w+):\s*\{[^{}]*\bunique:\s*true/g,
   ],
+};
+
+/** The same in a file of SQL, which may be in lower case and name a table with its schema. */
+export const SQL_INDEX_SYNTAX = {
+  table:
+    /\b(?:(?:create|alter)\s+table(?:\s+if\s+(?:not\s+)?exists|\s+only)*|create\s+(?:unique\s+)?index\b[^;]*?\bon(?:\s+only)?)\s+(?:["`]?\w+["`]?\.)?["`]?(\w+)/gi,
+  uniques: [
+    // A partial index leaves the other rows free.
+    /^create\s+unique\s+index[^(;]*\(([^()]*)\)\s*(?:;|$)/gi,
+    /\bunique(?:\s+(?:key|index)(?:\s+["`]?\w+["`]?)?)?\s*\(([^()]*)\)/gi,
+    /(?:[(,]|\badd(?:\s+column)?\s)\s*(?!constraint\b|add\b)["`]?(\w+)["`]?\s+\w+(?:\([^()]*\))?[^,;()]*?\bunique\b(?!\s*\()/gi,
+  ],
+  comment: /--.*|\/\*[^]*?\*\//g,
 };
 
 /** How any client spells a filter that asks for one thing or another. */

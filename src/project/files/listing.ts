@@ -2,6 +2,7 @@ import ignore, { type Ignore } from "ignore";
 import { join, relative, sep } from "node:path";
 import { isTestFileName, isTestFolderName } from "../../models/conventions.ts";
 import { DATABASES } from "../../models/libraries.ts";
+import { SQL_ENDING } from "../../models/libraries/sql.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import type { Disk } from "./disk.ts";
 
@@ -9,7 +10,7 @@ import type { Disk } from "./disk.ts";
 export const MAX_FILES = 20_000;
 
 const SOURCE = /(?<!\.d|\.min)\.([cm]?[jt]s|[jt]sx|vue|svelte)$/;
-const SCHEMA_ENDINGS = DATABASES.flatMap(({ queries }) => queries?.schema?.files?.ending ?? []);
+const SCHEMA_ENDINGS = [SQL_ENDING, ...DATABASES.flatMap(({ queries }) => queries?.schema?.files?.ending ?? [])];
 
 export function isSourcePath(path: string): boolean {
   return SOURCE.test(path);
