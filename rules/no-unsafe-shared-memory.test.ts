@@ -80,6 +80,10 @@ testMarked("on a shared view", "const cells = new Int32Array(new SharedArrayBuff
       const old = Atomics.load(cells, 0);
       Atomics.compareExchange(cells, 0, old, old + 1); // uncheckedExchange
     }`,
+  "a look before an exchange that claims the cell": `export function f() {
+      if (Atomics.load(cells, 0) !== 0) return;
+      if (Atomics.compareExchange(cells, 0, 0, 1) === 0) Atomics.store(cells, 0, 2);
+    }`,
   "a histogram": `export function f(pixels) {
       for (let i = 0; i < pixels.length; i++) cells[pixels[i]]++; // readThenWrite
     }`,

@@ -1,14 +1,14 @@
 import { fateOf } from "../../guards/waiting.ts";
 import { atomicOperationOf } from "../../project/atomics.ts";
 import type { File } from "../../project/file.ts";
-import { consumerOf, isCall, lastName, unwrap, type Node } from "../../syntax/nodes.ts";
+import { consumerOf, isCall, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
 import { conditionsOf } from "../../tasks/order.ts";
 import type { ReadStep, Step, WriteStep } from "../../tasks/steps.ts";
 import type { Trace } from "../../tasks/trace.ts";
 import { allReads } from "../../tasks/values.ts";
 import type { Fault } from "../fault.ts";
 import { hasOneWriter } from "./single-writers.ts";
-import { indexOf, sharedMapOf, storedBy, type SharedViews } from "./views.ts";
+import { indexOf, sharedMapOf, type SharedViews, storedBy } from "./views.ts";
 
 export interface TornUpdate extends Fault<
   "readThenWrite" | "checkThenWrite" | "staleOperand" | "uncheckedExchange" | "getThenSet" | "checkThenSet"
@@ -135,6 +135,10 @@ export function tornUpdatesIn(views: SharedViews, trace: Trace): TornUpdate[] {
     const { read } = verdict;
     // An earlier exchange on another cell is how a spin lock is taken.
     if (holdsLock(read, write) || exchanges.some(({ id, place }) => id < read.id && place !== write.place)) return [];
+    // A look before the exchange that claims a cell is only a shortcut.
+    const claims = ({ id, place, node }: WriteStep): boolean =>
+      id > read.id && id < write.id && place === write.place && fateOf(node) !== "dropped";
+    if (verdict.kind === "checkThenWrite" && exchanges.some(claims)) return [];
     // What a `get` gave is a copy, so a look into it is none at the map.
     const looks = [...sourcesOf(write), ...checksOf(write)].filter(({ how }) => how === "value" || how === "has");
     return [{ ...verdict, site: write.node, subject: write.subject, related: read.node, gap: read.node, write, looks }];
