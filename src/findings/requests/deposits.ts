@@ -4,6 +4,7 @@ import type { Summary } from "../../lower/survey.ts";
 import { mayWait } from "../../lower/timing.ts";
 import { isConfigureName, isHookName, isSetterName, isUserSettingName } from "../../models/conventions.ts";
 import { apiNamed, CLIENTS, GLOBALS } from "../../models/libraries.ts";
+import { isBorrowed } from "../../project/applications.ts";
 import type { File } from "../../project/file.ts";
 import { libraryBaseOf } from "../../project/makers.ts";
 import { ingredientsOf } from "../../project/origins.ts";
@@ -179,7 +180,7 @@ function outlivesCall(file: File, home: Summary, { fn }: Parameter): boolean {
 /** The writes that, by the text alone, may put what one call was given where the next call finds it. */
 export function depositsIn(file: File): Deposit[] {
   let showsServer: boolean | undefined;
-  if (isComponentPath(file.project.neighbours.givenPath)) return [];
+  if (isComponentPath(file.project.neighbours.givenPath) || isBorrowed(file)) return [];
   return writesIn(file).filter(({ act, target, values }) => {
     const summary = file.outline.summaryAt(act);
     if (!summary?.parent || summary.name === "constructor" || isKeyed(target)) return false;

@@ -65,6 +65,8 @@ const MAX_FUNCTIONS = 24;
 const MAX_LOOKUPS = 2;
 /** What one handler supplies passes through few files. A function with callers all over is a tool, such as a logger. */
 const MAX_FILES = 6;
+/** In compiled code every variable leads to every other, and each write would walk the whole file. */
+const MAX_NODES = 2000;
 
 const namesCurrent = memoized(({ source: { text } }: File): boolean =>
   SERVERS.some(
@@ -102,8 +104,11 @@ function storedBefore(file: File, read: Node): Node[] {
 export function inputsOf(file: File, expressions: readonly Node[], lookups = 0): Inputs {
   const inputs: Inputs = { parameters: [], isCurrent: false, isTakenApart: false };
   const pending = new Set(expressions);
+  let seen = 0;
   for (const expression of pending) {
+    if (seen > MAX_NODES) break;
     for (const node of descendants(expression)) {
+      seen++;
       if (isCall(node)) inputs.isCurrent ||= givesCurrent(file, node, lookups);
       const binding = node.type === "Identifier" ? file.variables.bindingOf(node) : undefined;
       const isField = node.type === "MemberExpression" && rootOf(node).type === "ThisExpression";
