@@ -14,6 +14,7 @@ const TOPICS = {
   "observed state": /[a-z]State$|^makesProxy$/,
   "when code runs": /^(runs|cleanup|callsInTurn|happensOnce|startsApplication)$/,
   threads: /Thread$/,
+  "how long a wait takes": /^works$/,
 };
 
 /** The keys of these are the library's names, and not fields of a model. */
@@ -41,8 +42,8 @@ function rowOf(name, model) {
     // The runtime's model names a page of this manual.
     `[${name}](${model.docs.replace(/^docs\//, "")})`,
     topics.join(", ") || "what calls do",
-    listOf(Object.keys(model.modules ?? {})),
-    listOf([...names]),
+    listOf([...Object.keys(model.modules ?? {}), ...(model.works?.packages ?? [])]),
+    listOf([...names, ...(model.works?.globals ?? [])]),
   ];
   return `| ${cells.join(" | ")} |\n`;
 }

@@ -108,6 +108,7 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
         }
         for (const find of faults?.finders ?? []) {
           for (const fault of find(analysis.file, analysis.traces, wanted, analysis.findings).filter(isWanted)) {
+            if (fault.isDebatable && options.certainty === "harmful") continue;
             report(
               fault.kind,
               fault,

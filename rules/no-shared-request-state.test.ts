@@ -6,6 +6,21 @@ const EXPRESS = `--- main.js
   import express from "express";
   const app = express();`;
 
+testTwins("whose code it is", "", {
+  "the application's, or a bundle": `--- [[app~vendor]]/main.js import express from "express"; let user;
+    express().get("/me", async (a, b) => {
+      user = a.user; // racy
+      await audit();
+      b.json(user);
+    });`,
+  "a procedure of tRPC": `--- main.js import { initTRPC } from "@trpc/server"; const t = initTRPC.create(); let user;
+    export const me = t.procedure.query(async ({ ctx }) => {
+      [[~ const]] user = ctx.user; // racy
+      await audit();
+      return user;
+    });`,
+});
+
 testTwins("what is shared", EXPRESS, {
   "a module's variable": `let user;
     app.get("/me", async (a, b) => {

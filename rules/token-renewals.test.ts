@@ -39,6 +39,18 @@ testMarked("tokens", `import axios from "axios"; import { vault, renewToken } fr
         }));
       }
     }`,
+  "renewed by a `put` to an address, and not by one into a table": `export async function f(url) {
+      const response = await fetch(url);
+      if (response.status !== 401) return response;
+      await axios.put("/session", { key: vault.key }); // renewedPerRequest
+      return fetch(url);
+    }
+    export async function g(url) {
+      const response = await fetch(url);
+      if (response.status !== 401) return response;
+      await vault.revisions.put({ number: null });
+      return fetch(url);
+    }`,
   "renewed by a function of a package": `export async function f(url) {
       const response = await fetch(url);
       if (response.status !== 401) return response;

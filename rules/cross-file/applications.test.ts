@@ -116,9 +116,20 @@ testTwins("what a library has to bear, and an application seldom meets", "", {
     --- package.json { "main": "work.js", "bin": "main.js", "scripts": { [["test" ~ "start"]]: "node main.js" } }`,
   "in a package whose main is missing": `${PLAYER}\n${ROUTE}
     --- package.json { "main": [["dist/bundle.js" ~ "index.js"]] }`,
+  "or is missing and not to be built": `${PLAYER}\n${ROUTE}
+    --- package.json { "main": "backend.js"[[, "files": ["backend.js"] ~ ]] }`,
   "an empty main": `${PLAYER}\n${ROUTE}\n--- package.json { "main": [["work.js" ~ ""]] }`,
   "in a desktop program": `${PLAYER}\n${ROUTE}
     --- package.json { "main": "dist/app.js", "devDependencies": { [["vitest" ~ "electron"]]: "1" } }`,
+  "in a package that has only a command": `${PLAYER}\n${ROUTE}
+    --- package.json { "bin": "work.js"[[, "exports": "./work.js" ~ ]] }`,
+  "in a package that starts its own build": `${PLAYER}\n${ROUTE}
+    --- package.json { "exports": "./work.js", "scripts": { "start": "node dist/[[examples/~]]main.js" } }`,
+  "in an addon for Ember": `${PLAYER}\n${ROUTE}\n--- package.json { [["ember-addon" ~ "ember"]]: {} }`,
+  "in a package that only its workspace uses": `${PLAYER.replace("work.js", "packages/play/work.js")}
+    --- packages/play/main.js import { work } from "./work.js"; app.post("/", work);
+    --- packages/play/package.json { "name": "play", "main": "work.js"[[, "keywords": ["audio"] ~ ]] }
+    --- package.json { "private": true, "workspaces": ["packages/*"] }`,
   "a loop that only collects": `--- work.js const lists = [];
     export function drop(list) { lists.splice(lists.indexOf(list), 1); }
     export async function work(sizes) {

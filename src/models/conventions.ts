@@ -165,6 +165,16 @@ export const isResourceName = hasWord(
 export const createsThing = hasWord("create|creator|make|new|add");
 export const opensResource = hasWord("^(open|connect|spawn|launch|start|register|subscribe|listen|acquire|allocate)");
 
+// Where a call goes
+
+/** The object, or the function, through which an application asks a server. */
+export const isRemoteName = hasWord("api|apis|http|axios|sdk|trpc|graphql|request|^(fetch|download|upload)|^post$");
+export const isBridgeName = hasWord("ipc|electron|tauri");
+export const isRequestAddress = matching(/^(\/api\b|https?:)/);
+export const startsProcess = matching(/^(spawn|exec|execFile|execa|execAsync)$/);
+/** What a server is given for each client that stays connected. */
+export const isConnectionName = matching(/^(socket|ws|client|connection)$/);
+
 // What a value is
 
 /** Arguments that belong to one call, by convention. */
@@ -231,6 +241,10 @@ export const isQuickName = hasWord(
   "^(find|get|load|count|exists|has|is|can|check|validate|assert|ensure|require|init|populate)",
 );
 export const isAccountTableName = hasWord("users?|accounts?|customers?");
+/** What a user has, owes or may use up. */
+export const isAmountName = hasWord(
+  "balance|amount|total|credits?|points|coins|tokens|funds|wallet|money|cents|stock|quantity|qty|quota|usage|used|remaining|attempts?|failed|failures",
+);
 export const isPeriodName = hasWord("^(starts?|ends?|from|to|until|check in|check out)");
 /** Such a helper is called from many places, with no form in between. */
 export const isGetOrCreateName = hasWord("^(get|find) or (create|insert|add)");
@@ -274,6 +288,10 @@ export const isHookName = matching(/^use[A-Z]/);
 export const isDialogProp = matching(/^((is)?(open|visible)|show|on(close|dismiss|cancel|openchange))$/);
 export const isDialogName = hasWord("^confirm$|^prompt$|confirmation$|dialog|modal|picker");
 export const isOverlayName = hasWord("(dialog|modal|drawer|bottom sheet)$|^(dialog|modal|sheet)");
+/** An element, or a class of one, that lies over the page and takes its clicks. */
+export const coversPage = hasWord(
+  "backdrop|(loading|spinner) overlay|^class name (.+ )?fixed (.+ )?(inset|bottom right|right bottom)",
+);
 /** The callback that a dialog calls once, as it closes. */
 export const isClosingCallbackName = matching(/^on(Finished|Confirm|Ok|Accept|Close|Dismiss)$/);
 export const isMenuTriggerName = hasWord("(menu|select|dropdown) (trigger|toggle)$");
@@ -286,7 +304,7 @@ export const isPollingName = hasWord("interval|poll|polling");
 export const isNoticeCall = hasWord("toast|notify|notification|snackbar|message|alert|error|console|log|logger");
 /** A key of an address's query that says how to list something, and not which page to show. */
 export const isListingName = hasWord(
-  "^q$|query|search|term|keywords?|page|offset|limit|sort|order|filters?|tab|status|category|tags?|date|from|to",
+  "^q$|query|search|term|keywords?|page|offset|limit|sort|order|filters?|tab|status|category|tags?|date|from|to|criteria|params|range|period",
 );
 export const isConfirmingName = hasWord("^confirm$|^(show|open|ask) confirm(ation)?");
 export const isCopyingName = hasWord("clone|copy|^from$|^assign$|^parse$|^stringify$|^snapshot$");
@@ -311,7 +329,7 @@ export const isSessionName = hasWord(
 export const isPromptName = hasWord("^prompt$");
 export const asksPermission = hasWord("permissions? request$|request permissions?$");
 export const showsDialog = hasWord("^(show|open|display) .*(dialog|modal)$");
-export const isVisibilityName = hasWord("^show|visible|dialog|modal|popup|drawer|^(is )?open(ed)?$");
+export const isVisibilityName = hasWord("^show|visible|loaded|dialog|modal|popup|drawer|^(is )?open(ed)?$");
 /** A node of a page that is a key stands for itself alone. */
 export const isElementName = hasWord("element|el");
 

@@ -18,6 +18,7 @@ import { commander } from "./libraries/commander.ts";
 import { compilers } from "./libraries/compilers.ts";
 import { couchdb } from "./libraries/couchdb.ts";
 import { deno } from "./libraries/deno.ts";
+import { devices } from "./libraries/devices.ts";
 import { drizzle } from "./libraries/drizzle.ts";
 import { durableObjects } from "./libraries/durable-objects.ts";
 import { electron } from "./libraries/electron.ts";
@@ -49,6 +50,7 @@ import { moment } from "./libraries/moment.ts";
 import { mongodb } from "./libraries/mongodb.ts";
 import { mongoose } from "./libraries/mongoose.ts";
 import { nest } from "./libraries/nest.ts";
+import { network } from "./libraries/network.ts";
 import { next } from "./libraries/next.ts";
 import { nodeRedis } from "./libraries/node-redis.ts";
 import { node } from "./libraries/node.ts";
@@ -70,6 +72,7 @@ import { solid } from "./libraries/solid.ts";
 import { supabase } from "./libraries/supabase.ts";
 import { svelte } from "./libraries/svelte.ts";
 import { testRunners } from "./libraries/test-runners.ts";
+import { trpc } from "./libraries/trpc.ts";
 import { typeorm } from "./libraries/typeorm.ts";
 import { upstash } from "./libraries/upstash.ts";
 import { valtio } from "./libraries/valtio.ts";
@@ -82,7 +85,7 @@ import { workersKv } from "./libraries/workers-kv.ts";
 import { zustand } from "./libraries/zustand.ts";
 import type { Client, Server } from "./serving.ts";
 import type { ViewRole } from "./views.ts";
-import type { Api, Model } from "./vocabulary.ts";
+import type { Api, Model, Workplace } from "./vocabulary.ts";
 
 export const MODELS: readonly Model[] = [
   agenda,
@@ -105,6 +108,7 @@ export const MODELS: readonly Model[] = [
   compilers,
   couchdb,
   deno,
+  devices,
   drizzle,
   durableObjects,
   electron,
@@ -136,6 +140,7 @@ export const MODELS: readonly Model[] = [
   mongodb,
   mongoose,
   nest,
+  network,
   next,
   node,
   nodeRedis,
@@ -157,6 +162,7 @@ export const MODELS: readonly Model[] = [
   supabase,
   svelte,
   testRunners,
+  trpc,
   typeorm,
   upstash,
   valtio,
@@ -198,6 +204,8 @@ export const REVISION_FIELDS: readonly string[] = MODELS.flatMap(({ revisionFiel
 export const CONDITIONS: readonly string[] = MODELS.flatMap(({ conditions = [] }) => conditions);
 export const SERVERS: readonly Server[] = MODELS.flatMap(({ serves }) => serves ?? []);
 export const CLIENTS: readonly Client[] = MODELS.flatMap(({ client }) => client ?? []);
+export const WORKPLACES: readonly Workplace[] = MODELS.flatMap(({ works }) => works ?? []);
+export const SHELLS: readonly string[] = MODELS.flatMap(({ shells = [] }) => shells);
 
 /** What is known of any function or method of this name. */
 export function apiNamed(name: string | undefined): Api {

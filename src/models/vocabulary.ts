@@ -163,6 +163,13 @@ export interface Api {
   readonly startsApplication?: boolean;
 }
 
+/** Where the work of a library's calls is done, which says how long a wait for it takes. */
+export interface Workplace {
+  readonly where: "remote" | "local";
+  readonly packages: readonly string[];
+  readonly globals: readonly string[];
+}
+
 export type Members = Readonly<Record<string, Api>>;
 
 export interface Model {
@@ -177,6 +184,9 @@ export interface Model {
   readonly types?: Members;
   readonly serves?: Server;
   readonly client?: Client;
+  readonly works?: Workplace;
+  /** A package that depends on one of these is a program for one user's device, such as a desktop program or an extension. */
+  readonly shells?: readonly string[];
   /** How it spells the queries of a database. */
   readonly queries?: QueryLanguage;
   /** What the names of a framework mean to components. They are known wherever they come from, as many are auto-imported. */

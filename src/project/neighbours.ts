@@ -129,6 +129,18 @@ export class Neighbours {
     return (home && path && packageAt(home.disk, dirname(path))?.manifest) || {};
   }
 
+  /** The package.json of a module, and then those of the folders around its package. */
+  manifestsAbove(module: Module): Json[] {
+    const [home, path] = [this.#place, this.pathOf(module)];
+    const manifests: Json[] = [];
+    for (let folder = path; home && folder && folder !== dirname(folder);) {
+      const found = packageAt(home.disk, dirname(folder));
+      if (found) manifests.push(found.manifest);
+      folder = found?.folder;
+    }
+    return manifests;
+  }
+
   /** The files that may import one. The linted file is judged by its own text, which the disk may not have. */
   importersOf(path: string | undefined): string[] | undefined {
     const home = this.#place;

@@ -18,3 +18,9 @@ export const PIPES = `let isPrimed = false;
 
 export const START = `import { prime } from "./pipes"; await prime();`;
 export const ROUTE = `import { prime } from "./pipes"; app.get("/", prime);`;
+
+export const emptyFiles = (length) =>
+  Array.from({ length }, (_, index) => `--- filler/${index}.js export {};`).join("\n");
+
+/** With these, an application is a large one, and also owns the files that nothing imports. */
+export const FILLER = emptyFiles(50);

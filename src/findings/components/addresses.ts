@@ -36,12 +36,13 @@ export function paceOfAddress(
   origin: Node | undefined,
   isInParent: boolean,
 ): Pace {
-  if ((isQueryName(path) && !isInParent) || isQueryName(calledName(origin))) {
+  const module = isCall(origin) ? importOf(file, origin.callee)?.module : undefined;
+  const remounts = roleOf(origin).remountsIn?.includes(module ?? "") === true;
+  if ((isQueryName(path) && !isInParent) || (isQueryName(calledName(origin)) && !remounts)) {
     const key = keys.at(-1);
     const pattern = declaratorOf(file, root)?.id;
     const isSet = pattern?.type === "ArrayPattern" && pattern.elements.length > 1;
     if (key === undefined || key === "toString" || isListingName(key) || (isSet && !isSessionName(key))) return "often";
   }
-  const module = isCall(origin) ? importOf(file, origin.callee)?.module : undefined;
-  return isInParent || roleOf(origin).remountsIn?.includes(module ?? "") ? "perhaps" : paceOfPath(file);
+  return isInParent || remounts ? "perhaps" : paceOfPath(file);
 }

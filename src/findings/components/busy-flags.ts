@@ -1,5 +1,6 @@
 // Whether a run keeps a second one out, by a flag that it tests or that disables its controls.
-import { isBusyName, isHookName, isMenuTriggerName } from "../../models/conventions.ts";
+import type { TSESTree } from "@typescript-eslint/utils";
+import { coversPage, isBusyName, isHookName, isMenuTriggerName } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
 import type { File } from "../../project/file.ts";
 import {
@@ -13,6 +14,7 @@ import {
   type Node,
   rootOf,
   targetsIn,
+  unwrap,
 } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
@@ -89,6 +91,22 @@ function readsOfFlags(file: File, flags: readonly Node[]): { uses: Node[]; names
   return { uses, names: new Set([...all].map(nameInMarkup)) };
 }
 
+function isCover({ openingElement: { name, attributes } }: TSESTree.JSXElement): boolean {
+  const classes = attributes.filter((each) => each.type === "JSXAttribute" && nameOfAttribute(each) === "classname");
+  return [name, ...classes].some((part) => coversPage(textOf(part)));
+}
+
+/** `{saving && <Backdrop />}` or `<Backdrop open={saving} />`. */
+function showsCover(use: Node): boolean {
+  const user = consumerOf(use);
+  if (user?.type === "BinaryExpression" && literalOf(user.right) === true) return showsCover(user);
+  const shown =
+    user?.type === "LogicalExpression" && user.operator === "&&"
+      ? unwrap(user.right)
+      : attributeAround(use)?.parent.parent;
+  return shown?.type === "JSXElement" && isCover(shown);
+}
+
 /** The code that a use of a flag disables or hides. */
 function blockedBy(use: Node): Node | undefined {
   for (let node = use; node.parent && !isFunction(node); node = node.parent) {
@@ -161,6 +179,7 @@ export function areDisabled(run: Run, wait: Wait, controls: readonly Control[]):
   const otherwise = (): "perhaps" | "no" => (areDisabledFromOutside(file, controls) ? "perhaps" : "no");
   if (flags.length === 0) return otherwise();
   const { uses, names } = readsOfFlags(file, flags);
+  if (uses.some(showsCover)) return "yes";
   const blocked = uses.flatMap((use) => blockedBy(use) ?? []);
   const blocks = ({ name, words, isEvent }: Attribute, tag: Tag): boolean =>
     words.some((word) => names.has(word)) &&

@@ -192,3 +192,17 @@ describe("code that seldom runs twice", () => {
     expect(presetFor({ "Lock.tsx": code })).toBe(preset);
   });
 });
+
+test.each([
+  ["{saving && <Backdrop />}", undefined],
+  ["<Backdrop open={saving} />", undefined],
+  ['{saving && <div className="fixed inset-0" />}', undefined],
+  ["{saving && <Spinner />}", "recommended"],
+])("a write-back beside %s is reported by %s", (markup, preset) => {
+  const code = `export function Parcels() {
+    const [parcels, setParcels] = useState([]), [saving, setSaving] = useState(false);
+    async function scan(code) { setSaving(true); const parcel = await lookUp(code); setParcels([...parcels, parcel]); setSaving(false); }
+    return <><button onClick={scan}>{parcels.length}</button>${markup}</>;
+  }`;
+  expect(presetFor({ "Parcels.tsx": code })).toBe(preset);
+});

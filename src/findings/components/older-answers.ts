@@ -1,6 +1,7 @@
 // Each change starts a request, and the answers are stored in whatever order they come.
-import { isWritingName } from "../../models/conventions.ts";
+import { isListingName, isWritingName } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
 import { callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { mayTakeTime } from "../../project/waits.ts";
@@ -18,6 +19,7 @@ import {
   propertyOf,
 } from "../../syntax/nodes.ts";
 import { resultsOf } from "../../syntax/routines.ts";
+import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import type { Fault } from "../fault.ts";
 import { endInOrder } from "./answer-order.ts";
@@ -29,15 +31,16 @@ import { functionBehind } from "./functions.ts";
 import { paceOfInput, paceOfStream } from "./inputs.ts";
 import { checkOf, isCancelled } from "./outdated-runs.ts";
 import type { Pace } from "./pace.ts";
+import { isOpenToAnyUse } from "./parents.ts";
 import { isArgumentPinned } from "./pinned-arguments.ts";
 import type { AnswerKind, ComponentRace } from "./race.ts";
-import { firstOf } from "./race.ts";
+import { firstOf, leavesTimeForUser } from "./race.ts";
 import { Run, runOf, type TimedStore, type Wait } from "./run.ts";
 import { storeBySetter } from "./setters.ts";
 import type { Read } from "./sources.ts";
 import { buildsOn, requestedWith, sourcesOf } from "./sources.ts";
 import type { Start } from "./starts.ts";
-import { calledName, isNeverShown, isProp, isSame, overlap, pairOf, roleOf } from "./state.ts";
+import { calledName, isNeverShown, isProp, isSame, isThunk, overlap, pairOf, roleOf } from "./state.ts";
 import { operatorsOf, sourceOfStream } from "./streams.ts";
 
 /** Whether this file has the reducer of an action, and that adds to its state or stores under a key. */
@@ -107,6 +110,11 @@ function isHarmless(run: Run, start: Start, store: TimedStore, request: Wait, in
   return loadsOnce || isOfEvents || isHandedOver || isEdit || isNeverShown(file, store.name);
 }
 
+/** Whether a request is for a part of a list, such as a page or a search. */
+function asksForListing(inputs: readonly Read[]): boolean {
+  return inputs.some(({ node }) => isListingName(textOf(withMembers(node))));
+}
+
 function raceAt(
   run: Run,
   start: Start,
@@ -135,6 +143,8 @@ function raceAt(
   // A flag that disables some other control may well disable the menu that this one is in.
   const isTyped = controls.some(({ event }) => viewRoleOf(event).event === "change");
   const mayBeDisabled = start.by === "handler" && disabled === "perhaps" && controls.length > 0 && !isTyped;
+  // A thunk is mostly sent once for a page.
+  const isSentOnce = isFunction(start.code) && isThunk(file, start.code) && !asksForListing(inputs);
   const isSure =
     often !== undefined &&
     isLikely &&
@@ -142,10 +152,16 @@ function raceAt(
     (isTyped || !isForDialog(run, request) || isChosenInDialog(file, inputs)) &&
     answers.some(({ work }) => mayTakeTime(file, work)) &&
     !(start.by === "handler" && (isArgumentPinned(run, request) || areHeldByChildren(file, controls))) &&
-    !endInOrder(file, store.waits);
+    !(isSentOnce && isInLargeApplication(file)) &&
+    !endInOrder(file, store.waits) &&
+    leavesTimeForUser(file, store.waits);
   return {
     kind: "olderAnswer",
     certainty: isSure ? "sure" : "plausible",
+    isDebatable:
+      isSure &&
+      isInLargeApplication(file) &&
+      (isOpenToAnyUse(file) || (controls.length === 0 && !asksForListing(inputs))),
     site: store.node,
     subject: store.name,
     other: withMembers(input.node),
@@ -210,7 +226,7 @@ export function findMergedAnswers(file: File): ComponentRace<AnswerKind>[] {
     const pace = paceOfStream(file, stream);
     const isCut = operatorsOf(request).some((operator) => roleOf(operator).limits === "until");
     if (pace === "never" || isCut || !keepsLast(file, stream, operators.slice(operators.indexOf(merge)))) return [];
-    const certainty = pace === "often" ? "sure" : "plausible";
+    const certainty = pace === "often" && leavesTimeForUser(file, [{ work: request }]) ? "sure" : "plausible";
     return [
       {
         kind: "mergedAnswers",

@@ -215,7 +215,9 @@ function paceOfVariable(file: File, state: State, keys: readonly string[], depth
   if (isTopLet && declaration.parent.type === "ExportNamedDeclaration")
     return paceOfProp(file, undefined, binding.variable.name, depth);
   if (role.input === "address") return paceOfAddress(file, state, keys, origin, isInParent);
-  if (role.state === "hidden") return "never";
+  // Without its setter, the value of a pair stays what it started as.
+  if (role.state === "hidden" || (role.state === "pair" && declaratorOf(file, root)?.id.type === "ArrayPattern"))
+    return "never";
   if (role.state ?? (isTopLet && !role.derives)) return paceOfOwn(file, root);
   if (!origin) return binding.reassigned ? "perhaps" : "never";
   // What another hook gives may be the user's choice, but is mostly the session or something loaded.

@@ -131,3 +131,19 @@ test.each([
   };
   expect(presetFor(files)).toBe(preset);
 });
+
+const tidesFor = (imports, input) => `${imports} export function Tides() {
+  ${input}
+  const [tides, setTides] = useState([]);
+  useEffect(() => { load(page).then(setTides); }, [page]);
+  return <p onClick={() => setPage(page + 1)}>{tides}</p>;
+}`;
+
+test.each([
+  ["", "const [page, setPage] = useState(1);", "recommended"],
+  ["", "const [page] = useState(1);", undefined],
+  ["", "const { page } = useLocalSearchParams();", "recommended"],
+  ['import { useLocalSearchParams } from "expo-router";', "const { page } = useLocalSearchParams();", "strict"],
+])("%s an effect on %s is reported by %s", (imports, input, preset) => {
+  expect(presetFor({ "Tides.tsx": tidesFor(imports, input) })).toBe(preset);
+});

@@ -1,4 +1,7 @@
 import { isReadingName } from "../../models/conventions.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
+import { likelyDestinationOf } from "../../project/destinations.ts";
+import type { File } from "../../project/file.ts";
 import type { Node } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import type { Fault } from "../fault.ts";
@@ -30,4 +33,10 @@ export function isBrief(work: Node): boolean {
 export function onlyReads(request: Node): boolean {
   if (request.type === "ConditionalExpression") return onlyReads(request.consequent) && onlyReads(request.alternate);
   return isReadingName(calledName(request)) && !/["'`](post|put|patch|delete)["'`]/i.test(textOf(request));
+}
+
+/** In a large application, a wait for the device itself is taken to be over before the user acts again. */
+export function leavesTimeForUser(file: File, waits: readonly Pick<Wait, "work">[]): boolean {
+  const works = waits.map(({ work }) => work);
+  return !isInLargeApplication(file) || likelyDestinationOf(file, works) !== "local";
 }

@@ -2,6 +2,7 @@
 import { isMutatingMethod } from "../../models/collections.ts";
 import { isCopyingName } from "../../models/conventions.ts";
 import { viewRoleOf } from "../../models/libraries.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
 import { callsNamed } from "../../project/callees.ts";
 import {
   argumentOf,
@@ -26,8 +27,9 @@ import { type Control, controlsChanging, controlsOf } from "./controls.ts";
 import { asksUser, closesItsForm, dialogsAround, isBehindDialog } from "./dialogs.ts";
 import { paceOfInput } from "./inputs.ts";
 import { asksIfCurrent } from "./outdated-runs.ts";
+import { isOpenToAnyUse } from "./parents.ts";
 import type { ComponentRace, WriteBackKind } from "./race.ts";
-import { isBrief } from "./race.ts";
+import { isBrief, leavesTimeForUser } from "./race.ts";
 import type { Run, TimedStore } from "./run.ts";
 import type { Read } from "./sources.ts";
 import { buildsOn, requestedWith, sourcesOf, wholeOf } from "./sources.ts";
@@ -247,10 +249,12 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteB
     !isBrief(first.work) &&
     !isBehindDialog(run) &&
     !isSentFromDialog(controls) &&
-    !areHeldByChildren(file, controls);
+    !areHeldByChildren(file, controls) &&
+    leavesTimeForUser(file, store.waits);
   return {
     kind: isRollback ? "snapshotRestored" : read.state.age === "copy" ? "staleRender" : "staleSnapshot",
     certainty: isSure ? "sure" : "plausible",
+    isDebatable: isSure && isInLargeApplication(file) && isOpenToAnyUse(file),
     site: store.node,
     subject: store.state && read.state.age !== "copy" ? store.name : wholeOf(read),
     related: first.node,

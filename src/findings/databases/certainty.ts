@@ -1,10 +1,12 @@
 // Whether a race that nothing protects is one for `recommended`.
 import { isAdminFolderName, isSeedName, isSignInName } from "../../models/conventions.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
 import type { File } from "../../project/file.ts";
 import { keyName, nameOfRoutine } from "../../syntax/nodes.ts";
 import { functionsAround } from "../../syntax/routines.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { isCalledSingly, isOneOffFile, isReachedWithoutForm, labelsOf } from "../stores/callers.ts";
+import { hasOccasion } from "./occasions.ts";
 import { jobAround, mayBeProtected } from "./protection.ts";
 import { isInsert, type QueryPair } from "./race.ts";
 import type { Rows } from "./rows.ts";
@@ -30,6 +32,10 @@ function followsSignIn({ project: { neighbours }, module }: File, pair: QueryPai
 }
 
 export function isSure(rows: Rows, pair: QueryPair): boolean {
+  return isHarmful(rows, pair) && (!isInLargeApplication(rows.file) || hasOccasion(rows.file, pair));
+}
+
+function isHarmful(rows: Rows, pair: QueryPair): boolean {
   const { file } = rows;
   const { harm, write } = pair;
   if (harm === "none" || runsOnce(file, pair) || mayBeProtected(rows, pair) || isUninterrupted(rows, pair))

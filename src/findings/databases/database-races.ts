@@ -32,6 +32,7 @@ import { plainTextOf } from "../../syntax/sources.ts";
 import type { NameTest } from "../../syntax/words.ts";
 import { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
+import { isUnused } from "../starters.ts";
 import { isSure } from "./certainty.ts";
 import { pairsOfInsert, withDeclaredIndex } from "./inserts.ts";
 import { isProtected, jobAround } from "./protection.ts";
@@ -173,7 +174,18 @@ function raceOf({ rows, pair: found }: Candidate, gap: Node): DatabaseRace {
     kind === "limitExceeded" && write.table && read.action === "find" ? write : read,
   );
   const certainty = isSure(rows, pair) ? "sure" : "plausible";
-  return { ...pair, rows, certainty, site, subject: site, words: { table, column }, related: read.site, gap };
+  const isDebatable = certainty === "sure" && isUnused(rows.file, jobAround(site));
+  return {
+    ...pair,
+    rows,
+    certainty,
+    isDebatable,
+    site,
+    subject: site,
+    words: { table, column },
+    related: read.site,
+    gap,
+  };
 }
 
 /** The best of the pairs of one write that nothing protects. */

@@ -12,7 +12,7 @@ import { makerOf } from "../../project/makers.ts";
 import { isClass } from "../../project/owners.ts";
 import { Place } from "../../project/place.ts";
 import { isPromiseMethod, lastLinkOf, meaningsIn } from "../../project/queries/chains.ts";
-import { isRead, type Query } from "../../project/queries/query.ts";
+import { columnOf, isRead, type Query } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
 import { isSameTable } from "../../project/queries/tables.ts";
 import { mayGivePromise } from "../../project/store-calls.ts";
@@ -37,7 +37,7 @@ import {
 import { functionsAround, methodOf } from "../../syntax/routines.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { nodesBetween } from "./changes.ts";
+import { canReach, nodesBetween } from "./changes.ts";
 import { isInsert, type QueryPair } from "./race.ts";
 import { Rows } from "./rows.ts";
 import { isConstant } from "./updates.ts";
@@ -231,14 +231,34 @@ function handlesViolation(rows: Rows, call: Node, { read, kind }: QueryPair): bo
   });
 }
 
+/** On its way a call inserts a row of which a unique index allows one for each row that it has read. */
+function insertsOnlyOnce(rows: Rows, { kind, read, write }: QueryPair): boolean {
+  const isOfRead = (value: Node | undefined): boolean =>
+    value !== undefined && rows.loadedBy(value).some((each) => each.read === read);
+  const isRefused = (query: Query): boolean =>
+    query.action === "insert" &&
+    !query.settlesConflict &&
+    (schemaOf(rows.file, query)?.uniques ?? []).some((index) =>
+      index.every((name) => isOfRead(columnOf(query.data, name)?.value)),
+    );
+  return (
+    kind === "checkedThenChanged" &&
+    nodesBetween(read, write).some(
+      (node) => isCall(node) && canReach(node, write.site) && rows.queriesAt(node).some(isRefused),
+    )
+  );
+}
+
 /** Whether there are signs of a guard that the code here does not show to be enough. */
-export function mayBeProtected({ file }: Rows, pair: QueryPair): boolean {
+export function mayBeProtected(rows: Rows, pair: QueryPair): boolean {
+  const { file } = rows;
   const { read, write } = pair;
   const definition = (): string => definitionOfTable(file, pair);
   // A client that is handed in is often a transaction.
   const isHandedIn = file.variables.bindingOf(read.client)?.variable.defs[0]?.type === "Parameter";
   return (
     wrappersOf(write.site).some((call) => isLockName(lastName(call.callee))) ||
+    insertsOnlyOnce(rows, pair) ||
     (isHandedIn && SERIAL_DATABASE.test(definition())) ||
     (!isInsert(pair) && read.language.schema?.countsVersion?.test(definition()) === true)
   );

@@ -38,7 +38,7 @@ import {
 import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { canReach, type Change, changesOf, isRepeatable } from "./changes.ts";
-import { type Check, checksAt, exitOf } from "./checks.ts";
+import { type Check, checksAt, endsInError, exitOf } from "./checks.ts";
 import type { Harm, QueryPair } from "./race.ts";
 import { type Loaded, Rows } from "./rows.ts";
 import { isSlow } from "./waits.ts";
@@ -224,7 +224,11 @@ function afterCheck(
     const isReal = isContested || isSpent || isOpenedBySecret(read) || movesMoney(read);
     const harm =
       isBatch || !(isOnce || isContested || isSpent) ? "none" : isSlight ? "slight" : isReal ? "real" : "on repeat";
-    return [{ kind: "checkedThenChanged", read, write, checks, column, harm }];
+    const isSum = how === "builds" && change.value?.type !== "ObjectExpression";
+    // A guest's cart that is taken over at sign-in has no second claimant, and so turns nobody away.
+    const isFoughtOver = isHolderName(column) && (!check || (check.isCertain && endsInError(check, write.site)));
+    const isMereMark = harm !== "none" && !isSum && !isFoughtOver && !hasOtherEffect(rows, read, write, check);
+    return [{ kind: "checkedThenChanged", read, write, checks, column, harm, isMereMark }];
   });
 }
 

@@ -9,7 +9,9 @@ import {
 } from "../../models/conventions.ts";
 import { apiNamed } from "../../models/libraries.ts";
 import type { CallbackRole } from "../../models/vocabulary.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
 import { roleOfCallback } from "../../project/callbacks.ts";
+import { destinationOf } from "../../project/destinations.ts";
 import type { File } from "../../project/file.ts";
 import { isThroughArgument } from "../../project/named-writes.ts";
 import { between, groupBy, memoized } from "../../syntax/lookups.ts";
@@ -24,6 +26,7 @@ import {
   nameOfRoutine,
   type Node,
   unwrap,
+  withoutAwait,
 } from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
@@ -117,6 +120,13 @@ function endsItsObject(file: File, { summary }: Write): boolean {
   return summary.writes.some(([, target]) => isOneWayFlag(file, lastName(target)));
 }
 
+/** An application wraps much of its work in helpers that catch, and its device seldom fails, so in a large one a request has to show. */
+function isWayOutLikely(file: File, { how, node }: Escape): boolean {
+  const work = withoutAwait(node);
+  const isOwnCode = how !== "failure" || node.type === "ThrowStatement";
+  return isOwnCode || !isInLargeApplication(file) || destinationOf(file, [work]) === "remote";
+}
+
 function startOf({ act }: Write): number {
   return act.range[0];
 }
@@ -163,7 +173,11 @@ export function findStuckMarkers(file: File, traces: Traces): Leak[] {
     const isLoweredElsewhere = writes.some(
       (write) => isLower(write) && !contains(routine, write.act) && !endsItsObject(file, write),
     );
-    const isSure = !isLoweredElsewhere && !isLifecycleName(routineName) && !isTeardownName(routineName);
+    const isSure =
+      !isLoweredElsewhere &&
+      !isLifecycleName(routineName) &&
+      !isTeardownName(routineName) &&
+      isWayOutLikely(file, escape);
     const kind = escape.how === "failure" ? "stuckAfterFailure" : "stuckAfterExit";
     const subject = target.type === "MemberExpression" && target.computed ? target.object : target;
     leaks.push({

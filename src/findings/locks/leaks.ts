@@ -1,7 +1,8 @@
 import { isTestBody } from "../../lower/spellings.ts";
 import { isAcquireName, isTeardownName, namesLock } from "../../models/conventions.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
 import { functionOf } from "../../project/callbacks.ts";
-import { callsNamed } from "../../project/callees.ts";
+import { calleeOf, callsNamed } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { exclusionOfAcquire } from "../../project/lock-calls.ts";
 import { type LockUse, mayUseLocks } from "../../project/lock-uses.ts";
@@ -126,6 +127,12 @@ export function releasesOf(file: File, use: LockUse): readonly Node[] {
   return (use.section ? holdOfCallback(file, use) : holdOf(file, { call: use.call, use }))?.releases ?? [];
 }
 
+/** A lock of a package that has no model may let go by itself after a time, as many do in a large application. */
+function mayExpire(file: File, { call, use }: Taking): boolean {
+  const isKnown = use?.type.library !== undefined || file.settings.locks.has(lastName(call.callee) ?? "");
+  return !isKnown && isInLargeApplication(file) && !calleeOf(file.project.whole.linted, call);
+}
+
 function leakOf(file: File, taking: Taking, hold: Hold | undefined): Leak | undefined {
   const { call, use } = taking;
   const escape = hold && escapeOf(file, { ...hold, name: use && lastName(use.object) });
@@ -143,7 +150,7 @@ function leakOf(file: File, taking: Taking, hold: Hold | undefined): Leak | unde
   const isLastUse = isTeardownName(nameOfRoutine(routine)) || isTestBody(routine);
   return {
     kind: escape.hold.releases.length === 0 ? "neverReleased" : fails ? "heldAfterFailure" : "heldAfterExit",
-    certainty: mayBeNoLock || isLastUse ? "plausible" : "sure",
+    certainty: mayBeNoLock || isLastUse || mayExpire(file, taking) ? "plausible" : "sure",
     site: use?.section ? call.callee : call,
     subject: use?.call === call ? use.object : call.callee,
     related: escape.node,

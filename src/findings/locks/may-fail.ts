@@ -1,5 +1,6 @@
 import { isCoroutine } from "../../lower/spellings.ts";
 import { isCatchingName, isPauseName, isRunnerName, settlesAlways } from "../../models/conventions.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
 import { calleeOf, ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { initialValueOf } from "../../project/imports.ts";
@@ -110,7 +111,20 @@ function escapesCatch(result: Node): boolean {
   return block.parent?.type === "TryStatement" && !ownNodes([block]).some(({ type }) => type === "AwaitExpression");
 }
 
+/** A helper that catches what its work throws is there to give a result either way, whatever else it waits for. */
+function catchesItsWork(fn: FunctionNode): boolean {
+  const has = (block: Node, type: string): boolean => ownNodes([block]).some((node) => node.type === type);
+  return ownNodes([fn.body]).some(
+    (node) =>
+      node.type === "TryStatement" &&
+      node.handler !== null &&
+      has(node.block, "AwaitExpression") &&
+      !has(node.handler, "ThrowStatement"),
+  );
+}
+
 function rejectsWithin(file: File, fn: FunctionNode, depth: number): boolean {
+  if (!file.project.linted.holds(fn) && catchesItsWork(fn) && isInLargeApplication(file.project.linted)) return false;
   const unseen = resultsOf(fn).filter(
     (result) => result.type === "NewExpression" || (fn.async && isCall(result) && escapesCatch(result)),
   );

@@ -41,6 +41,7 @@ import {
 } from "../../syntax/nodes.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { buildsOnItself, writesOf } from "../../tasks/accesses.ts";
+import { fills } from "../../tasks/claims.ts";
 import type { Fact } from "../../tasks/facts.ts";
 import { framesOf } from "../../tasks/frames.ts";
 import { isConstructor } from "../../tasks/instances.ts";
@@ -64,6 +65,8 @@ export interface Outcome {
   readonly topic: Topic;
   readonly harm: Harm;
 }
+
+const REPEATING: ReadonlySet<Kind> = new Set(["duplicateLoad", "duplicateCreate", "flagRaisedLate", "recordedLate"]);
 
 function startsSomething({ callee }: CallNode): boolean {
   const name = lastName(callee);
@@ -254,24 +257,48 @@ function dependsOnChoice({ trace, earlier }: Race, { place, value, frame: { file
   return place.keys.length === 0 && (writesOf(trace, place).some(isPicked) || value.inputs.some(isChosen));
 }
 
+/** Whether the code shows that the second of two things is one too many: it has to be ended, is stored, or has an effect. */
+export function leavesOneTooMany(race: Race): boolean {
+  const { trace, act } = race;
+  if (act.kind !== "write") return false;
+  const isListedTwice = act.how === "append" || act.how === "prepend";
+  return (
+    isListedTwice ||
+    hasEffect(race) ||
+    makesWhatIsMissing(act) ||
+    updatesOrCreates(trace, act) ||
+    isResource(act.frame.file, act.place.family)
+  );
+}
+
+/** Whether a size or a count is compared, and then raised. */
+export function passesLimit({ kind, earlier, act }: Race): boolean {
+  if (kind !== "outdatedComparison" || earlier.kind !== "read" || act.kind !== "write") return false;
+  return earlier.how === "size" ? fills(act) : buildsOnItself(act);
+}
+
 /** In an application these mostly last a moment, and leave nothing behind. A limit that is passed stays so. */
 function isDebatable(race: Race): boolean {
-  const { kind, earlier, act, trace } = race;
-  const isLimit = earlier.kind === "read" && (earlier.how === "size" || (act.kind === "write" && buildsOnItself(act)));
+  const { kind, act, trace } = race;
   const losesObject = act.kind === "write" && storesNewObject(act.frame.file, act);
   const isPassing =
-    kind === "outdatedComparison" ? !isLimit && !losesObject && !hasEffect(race) : kind === "emptyWhileRefilled";
+    kind === "outdatedComparison"
+      ? !passesLimit(race) && !losesObject && !hasEffect(race)
+      : kind === "emptyWhileRefilled";
   return isPassing && isInApplication(trace.file);
+}
+
+/** Whether two calls both pass a check that was to let only the first do some work. */
+export function isRepeatedWork(race: Race): boolean {
+  const { kind, act } = race;
+  if (act.kind !== "write") return false;
+  return kind === "outdatedComparison" ? stampsTime(act) || fillsEmptyTable(race) : REPEATING.has(kind);
 }
 
 export function outcomeOf(race: Finding): Outcome {
   const { kind, trace, act, gaps } = race;
   const isFill = kind === "duplicateLoad" || kind === "duplicateCreate";
-  const isLate = kind === "flagRaisedLate" || kind === "recordedLate";
-  if (
-    act.kind !== "write" ||
-    !(isFill || isLate || (kind === "outdatedComparison" && (stampsTime(act) || fillsEmptyTable(race))))
-  )
+  if (act.kind !== "write" || !isRepeatedWork(race))
     return { topic: kind, harm: isDebatable(race) ? "unknown" : "wrong" };
   // What a helper opens on its way to some data, it keeps to itself.
   const isOwnWork = (gap: SuspendStep): boolean => !act.value.fields || framesOf(act).includes(gap.frame);

@@ -101,6 +101,20 @@ test.each([
     "touched",
   ],
   [
+    "a list that is marked for loading again after a save",
+    (flag) => `let draft, ${flag} = false; export function edit(next) { draft = next; ${flag} = true; }
+      export async function f() { await save(draft); ${flag} = false; }`,
+    "membersLoaded",
+    "touched",
+  ],
+  [
+    "a holder for what a module exports",
+    (part) => `let tools;
+      export async function f() { if (!tools) { const all = await import("tags"); tools = { parse: ${part} }; } return tools; }`,
+    "all.parse",
+    "all.createParser()",
+  ],
+  [
     "a row that is loaded again by its own path",
     (sent) => `let row = {}; export async function f() { row = await reload(row.${sent}); }`,
     "path",

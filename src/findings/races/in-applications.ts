@@ -1,7 +1,6 @@
 // A library has to bear any order of calls. An application has only the callers that it shows, so a race needs more there.
 import { holderOfPlace } from "../../guards/holders.ts";
 import { isOfShortLivedObject } from "../../guards/short-lived.ts";
-import { fateOf } from "../../guards/waiting.ts";
 import { isClockRead } from "../../lower/spellings.ts";
 import { mayRemove } from "../../lower/stored-names.ts";
 import {
@@ -11,15 +10,12 @@ import {
   isSetUpName,
   isShutdownEventName,
   isShutdownName,
-  startsProgram,
 } from "../../models/conventions.ts";
-import { isInApplication } from "../../project/applications.ts";
+import { isInApplication, isInLargeApplication, isInLargeProject } from "../../project/applications.ts";
 import { writesTo } from "../../project/named-writes.ts";
 import { assignedTo, ingredientsOf } from "../../project/origins.ts";
-import { usesOf } from "../../project/uses.ts";
 import {
   argumentOf,
-  callOf,
   consumerOf,
   enclosingRoutine,
   isCall,
@@ -32,16 +28,19 @@ import {
   unwrap,
   valueStoredBy,
 } from "../../syntax/nodes.ts";
-import { isMethod, methodOf, resultsOf } from "../../syntax/routines.ts";
+import { methodOf, resultsOf } from "../../syntax/routines.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { empties } from "../../tasks/claims.ts";
 import { isConstructor } from "../../tasks/instances.ts";
 import { conditionsOf } from "../../tasks/order.ts";
-import { type Trace, traceOf } from "../../tasks/trace.ts";
+import { traceOf } from "../../tasks/trace.ts";
+import { hasNoCallerYet, isAwaitedAtStartUp } from "../starters.ts";
 import { mutationAt } from "../stores/changes.ts";
 import { hasOnlyBriefWaits } from "./brief-waits.ts";
 import type { Finding } from "./finding.ts";
+import { isRepeatedWork, leavesOneTooMany } from "./harm.ts";
 import { usesResult } from "./iteration.ts";
+import { hasOccasion } from "./occasions.ts";
 import { callsIn } from "./repeats.ts";
 
 /** The program ends with it, so what it loses or does twice is of no matter. */
@@ -117,28 +116,14 @@ function isSeldomReal(finding: Finding): boolean {
   }
 }
 
-function isPartOfStartUp(use: Node): boolean {
-  const user = consumerOf(use);
-  const call = callOf(use) ?? (isCall(user) && lastName(user.callee) === "then" ? user : undefined);
-  const routine = enclosingRoutine(use);
-  const isWaited = call !== undefined && (fateOf(call) === "awaited" || fateOf(call) === "returned");
-  return isWaited && startsProgram(nameOfRoutine(routine)) && !isMethod(routine);
-}
-
-const MAX_USES = 20;
-
 /** A value that start-up waits for, and that nothing empties, is there for all later callers. */
 function isLoadedAtStartUp({ kind, act: { place }, trace: { file, entry } }: Finding): boolean {
-  if (kind !== "duplicateLoad" || place.keys.length > 0 || entry.type === "Program") return false;
+  const isMarked = kind === "flagRaisedLate" && isInLargeApplication(file);
+  if ((kind !== "duplicateLoad" && !isMarked) || place.keys.length > 0 || entry.type === "Program") return false;
   const writes = writesTo(file, place).filter(({ summary }) => !isConstructor(file, summary.routine));
   if (writes.some(({ act }) => mayRemove(act))) return false;
   if (writes.some(({ summary: { routine } }) => routine !== entry && isSetUpName(nameOfRoutine(routine)))) return true;
-  let count = 0;
-  for (const use of usesOf(file, entry)) {
-    if (!use || ++count > MAX_USES) return false;
-    if (isPartOfStartUp(use)) return true;
-  }
-  return false;
+  return isAwaitedAtStartUp(file, entry);
 }
 
 function isOnOwnObject({ trace, act: { place }, gaps }: Finding): boolean {
@@ -159,11 +144,7 @@ function hasUnusedRival({ trace, rival }: Finding): boolean {
     ? Boolean(holder.superClass ?? holder.decorators?.length) || !isResetName(name)
     : consumerOf(other.entry)?.type === "Property";
   const isUnnamed = !isHook && other.file.project.neighbours.filesWithWord(name, 1) !== undefined;
-  return isUnnamed && !isCalled(other);
-}
-
-function isCalled({ file, entry }: Trace): boolean {
-  return entry.type === "Program" || usesOf(file, entry)[Symbol.iterator]().next().done !== true;
+  return isUnnamed && hasNoCallerYet(other.file, other.entry);
 }
 
 const DOUBTS = [isSeldomReal, isShutdown, hasOnlyBriefWaits, isLoadedAtStartUp, hasUnusedRival, isOnOwnObject];
@@ -171,5 +152,15 @@ const DOUBTS = [isSeldomReal, isShutdown, hasOnlyBriefWaits, isLoadedAtStartUp, 
 /** A function that nothing calls yet is as open to any caller as that of a library. */
 export function isUnlikelyInApplication(finding: Finding): boolean {
   const { trace } = finding;
-  return isInApplication(trace.file) && DOUBTS.some((doubts) => doubts(finding)) && isCalled(trace);
+  const { file, entry } = trace;
+  if (!isInApplication(file) || hasNoCallerYet(file, entry)) return false;
+  return DOUBTS.some((doubts) => doubts(finding)) || (isInLargeApplication(file) && !hasOccasion(finding));
+}
+
+/** Whether a team could argue that a race does no harm, which keeps it out of `essential`. */
+export function isOpenToDebate(finding: Finding): boolean {
+  const { file, entry } = finding.trace;
+  if (!isInLargeProject(file)) return false;
+  if (isRepeatedWork(finding) && !leavesOneTooMany(finding)) return true;
+  return isInApplication(file) ? hasNoCallerYet(file, entry) : !hasOccasion(finding);
 }

@@ -99,6 +99,15 @@ function isMadeUpValue(act: WriteStep): boolean {
   return [act.node, ...framesOf(act).flatMap(({ site }) => site ?? [])].some((node) => isMadeUp(act.frame.file, node));
 }
 
+/** `{ parse: loaded.parse }` makes nothing but a holder for what it is given. */
+function onlyWraps({ node }: WriteStep): boolean {
+  const value = assignedBy(node);
+  return (
+    value?.type === "ObjectExpression" &&
+    value.properties.every((each) => each.type === "Property" && rootOf(each.value).type === "Identifier")
+  );
+}
+
 /** `import()` and `this.ready` give each caller the same promise. */
 function isSharedLoad({ file }: Trace, work: Node): boolean {
   if (work.type !== "MemberExpression") return work.type === "ImportExpression";
@@ -128,7 +137,7 @@ export function ofRepeatedLoad(trace: Trace, act: WriteStep, gaps: readonly Susp
 
   if (works.length === 0) return "sure";
   if (works.every((work) => isSharedLoad(trace, work)))
-    return isMadeAnew(act.value) ? sureIf(!isMadeUpValue(act)) : "guarded";
+    return isMadeAnew(act.value) ? sureIf(!isMadeUpValue(act) && !onlyWraps(act)) : "guarded";
   // Whatever is then made from the result is made twice.
   if (act.value.fresh || act.value.parts) return "sure";
   return sureIf(!works.every((work) => isCheapFileAccess(work, act)));

@@ -6,6 +6,7 @@ import { takesErrorFirst } from "../../project/callbacks.ts";
 import type { File } from "../../project/file.ts";
 import { isRelative } from "../../project/files/workspace.ts";
 import { initialValueOf } from "../../project/imports.ts";
+import { packageBehind } from "../../project/packages.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
   argumentsOf,
@@ -26,7 +27,7 @@ import {
 } from "../../syntax/nodes.ts";
 import { methodOf, parametersOf } from "../../syntax/routines.ts";
 import { someUsesOf } from "./mentions.ts";
-import { decoratorsOn, exportOfServer, namesUnder, packageBehind, serverIn, typesOfServers } from "./packages.ts";
+import { decoratorsOn, exportOfServer, namesUnder, serverIn, typesOfServers } from "./packages.ts";
 import { callsOfNext, declaredTypeOf, pathsFrom } from "./parameters.ts";
 
 export interface Handler {

@@ -7,6 +7,7 @@ import { hasWordIn } from "../../project/files/importers.ts";
 import { initialValueOf } from "../../project/imports.ts";
 import { assignedTo } from "../../project/origins.ts";
 import { isClass } from "../../project/owners.ts";
+import { packageBehind } from "../../project/packages.ts";
 import { memoized } from "../../syntax/lookups.ts";
 import {
   argumentOf,
@@ -28,7 +29,7 @@ import { functionsAround, resultsOf } from "../../syntax/routines.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { declaredHandler } from "./handlers.ts";
 import { filesWith, someUsesOf } from "./mentions.ts";
-import { decoratorsOn, exportOfServer, packageBehind, serverIn } from "./packages.ts";
+import { decoratorsOn, exportOfServer, serverIn } from "./packages.ts";
 import { declaredTypeOf, keysAbove, parameterOf } from "./parameters.ts";
 import { isLasting, type Supply } from "./request-data.ts";
 

@@ -1,47 +1,20 @@
-// Which package an object, a type or a decorator comes from.
+// Which framework or client a package, a type or a decorator belongs to.
 import type { TSESTree } from "@typescript-eslint/utils";
 import { CLIENTS, SERVERS } from "../../models/libraries.ts";
 import type { Client, Server } from "../../models/serving.ts";
-import { calleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { definitionOf, importOf } from "../../project/imports.ts";
-import { firstFound } from "../../syntax/lookups.ts";
-import { argumentsOf, isCall, lastName, type Node, unwrap } from "../../syntax/nodes.ts";
-import { resultsOf } from "../../syntax/routines.ts";
+import { isAmongPackages } from "../../project/packages.ts";
+import { argumentsOf, isCall, lastName, type Node } from "../../syntax/nodes.ts";
 
 const MAX_HOPS = 8;
 
-/** The import behind an object: behind the call that made it, or behind the type that it is declared with. */
-export function packageBehind(file: File, expression: Node, hops = MAX_HOPS): string | undefined {
-  const node = unwrap(expression);
-  const imported = importOf(file, node)?.module;
-  if (imported !== undefined || hops === 0) return imported;
-  const firstOf = (nodes: readonly (Node | undefined)[]): string | undefined =>
-    firstFound(nodes, (each) => each && packageBehind(file, each, hops - 1));
-  if (node.type === "TSTypeReference") return firstOf([node.typeName]);
-  if (node.type === "TSUnionType") return firstOf(node.types);
-  if (node.type === "TSQualifiedName") return firstOf([node.left]);
-  if (node.type === "AwaitExpression") return firstOf([node.argument]);
-  if (node.type === "LogicalExpression" || node.type === "AssignmentExpression") return firstOf([node.right]);
-  if (isCall(node)) {
-    const factory = calleeOf(file, node);
-    return firstOf(factory ? resultsOf(factory) : [node.callee]);
-  }
-  const place = file.places.ofExpression(node);
-  const { type, values = [] } = place ? file.places.declarationOf(place) : {};
-  return firstOf([...values, type, node.type === "MemberExpression" ? node.object : undefined]);
-}
-
-function isListed(packages: readonly string[], name: string | undefined): boolean {
-  return packages.some((each) => each === name || (each.endsWith("*") && name?.startsWith(each.slice(0, -1))));
-}
-
 export function serverIn(name: string | undefined): Server | undefined {
-  return SERVERS.find(({ packages }) => isListed(packages, name));
+  return SERVERS.find(({ packages }) => isAmongPackages(packages, name));
 }
 
 export function clientIn(name: string | undefined): Client | undefined {
-  return CLIENTS.find(({ packages }) => isListed(packages, name));
+  return CLIENTS.find(({ packages }) => isAmongPackages(packages, name));
 }
 
 /** An export of a framework, under the name that the framework gives it. */

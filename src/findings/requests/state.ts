@@ -12,6 +12,7 @@ import { calleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { importOf } from "../../project/imports.ts";
 import { makerOf } from "../../project/makers.ts";
+import { packageBehind } from "../../project/packages.ts";
 import {
   argumentOf,
   argumentsOf,
@@ -28,7 +29,7 @@ import {
 import { resultsOf } from "../../syntax/routines.ts";
 import type { Step } from "../../tasks/steps.ts";
 import type { Deposit } from "./deposits.ts";
-import { clientIn, packageBehind, serverIn } from "./packages.ts";
+import { clientIn, serverIn } from "./packages.ts";
 
 /** A variable or field of the project, whose reads a trace shows. */
 interface Memory {

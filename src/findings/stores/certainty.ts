@@ -6,6 +6,7 @@ import {
   isProjectFileText,
   isSetMethod,
 } from "../../models/conventions.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
 import type { File } from "../../project/file.ts";
 import { apiOf } from "../../project/makers.ts";
 import { ingredientsOf } from "../../project/origins.ts";
@@ -23,8 +24,8 @@ import { framesOf } from "../../tasks/frames.ts";
 import type { Frame } from "../../tasks/steps.ts";
 import { isOneOffFile } from "./callers.ts";
 import { isMadeUp } from "./changes.ts";
-
 import { isSlight } from "./harm.ts";
+import { hasOccasion } from "./occasions.ts";
 import { keyOf, type Pair } from "./pair.ts";
 
 const STARTS_ANEW = /^(event|timer|unknown)$/;
@@ -75,5 +76,5 @@ export function isSure(pair: Pair): boolean {
   if (pair.read.isImmediate && !write.type.isFileSystem && pair.gaps.every(({ via }) => STARTS_ANEW.test(via)))
     return false;
   if (write.type.isFileSystem && !isStateFile(pair)) return false;
-  return !isSlight(pair);
+  return !isSlight(pair) && (!isInLargeApplication(trace.file) || hasOccasion(pair));
 }

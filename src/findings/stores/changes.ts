@@ -34,6 +34,8 @@ export function mutationAt(mention: Node): Mutation | undefined {
       ? "assigns"
       : undefined;
   }
+  // Without a key, it is a record that marks itself as deleted.
+  if (lastName(target) === "delete" && callOf(target)?.arguments.length === 0) return "assigns";
   if (callOf(target)) return isMutatingMethod(lastName(target) ?? "") ? "accumulates" : undefined;
   if (user?.type === "UpdateExpression") return "accumulates";
   if (user?.type === "UnaryExpression") return user.operator === "delete" ? "assigns" : undefined;

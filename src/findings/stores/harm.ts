@@ -24,14 +24,14 @@ import { asCallerWrites, siteOf } from "./sites.ts";
 import { onlyRaisesTally } from "./tallies.ts";
 
 /** The waits in the gap, apart from those for the read itself and for the helper that only passes its result on. */
-function otherWaitsOf({ gaps, read, earlier, step }: Pair): SuspendStep[] {
+export function otherWaitsOf({ gaps, read, earlier, step }: Pair): SuspendStep[] {
   const site = siteOf(earlier, step);
   const [first, ...rest] = gaps.filter(({ resumes }) => !resumes);
   if (!first) return [];
   return read.isImmediate ? [first, ...rest] : rest.filter((wait) => withoutAwait(wait.node) !== site);
 }
 
-function isOnDevice({ isLocal, writesFields, isFileSystem }: Pair["write"]["type"]): boolean {
+export function isOnDevice({ isLocal, writesFields, isFileSystem }: Pair["write"]["type"]): boolean {
   return (isLocal === true || writesFields === true) && !isFileSystem;
 }
 
@@ -43,6 +43,12 @@ function valuesOf({ step, earlier, write: { value, type } }: Pair): Node[] {
   return type.writesFields && written.type === "ObjectExpression"
     ? written.properties.map((each) => (each.type === "Property" ? given(each.value) : each))
     : [written];
+}
+
+/** Whether what is stored is the old value with something added, as a count or a list is. */
+export function addsToOld(pair: Pair): boolean {
+  const reads = [pair.earlier.node, siteOf(pair.earlier, pair.step)];
+  return valuesOf(pair).some((value) => accumulates(pair.trace.file, value, reads));
 }
 
 /** A getter that is given nothing, and stores only after it has noted that something was amiss, fills in the same for all. */
@@ -79,7 +85,7 @@ function isSlightLoss(pair: Pair, isInSight: () => boolean): boolean {
     values.every((value) => test(file, value, reads) || isBeside(value));
   const waits = otherWaitsOf(pair);
   const site = siteOf(step, earlier);
-  const adds = values.some((value) => accumulates(file, value, reads));
+  const adds = addsToOld(pair);
   if (!adds && waits.length === 0 && isRepair(file, site)) return true;
   const isMeantToWin =
     (waits.length === 0 && all(onlyReplacesFields)) ||

@@ -9,6 +9,7 @@ import {
   REFUSAL,
 } from "../../models/conventions.ts";
 import { verbOf } from "../../models/store-verbs.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
 import { calleeOf, callsNamed } from "../../project/callees.ts";
 import { File } from "../../project/file.ts";
 import { makerOf } from "../../project/makers.ts";
@@ -112,10 +113,12 @@ function speaksOfTokens(file: File, call: CallNode): boolean {
 
 function isRequest(file: File, call: CallNode): boolean {
   const name = lastName(call.callee);
-  if (receiverOf(call) && isSendingMethod(name)) return call.arguments.length > 0;
-  const method = call.arguments.map((argument) => propertyOf(argument, "method")).find(Boolean);
   const first = argumentOf(call, 0);
   const address = propertyOf(first, "url") ?? first;
+  // A table's `put` takes a record where a client's takes an address.
+  const storesRecord = name === "put" && address?.type === "ObjectExpression";
+  if (receiverOf(call) && isSendingMethod(name)) return first !== undefined && !storesRecord;
+  const method = call.arguments.map((argument) => propertyOf(argument, "method")).find(Boolean);
   const text =
     address?.type === "TemplateLiteral" ? address.quasis.map(({ value }) => value.raw).join("") : literalOf(address);
   return (
@@ -225,6 +228,8 @@ function renewalIn(file: File, test: Node, code: readonly Node[]): Renewal | und
     return {
       kind: "renewedPerRequest",
       certainty: isSure ? "sure" : "plausible",
+      // Most servers take a refresh token more than once, and the renewal is then only repeated.
+      isDebatable: isSure && isInLargeApplication(file),
       site: call,
       subject: call.callee,
       related: test,

@@ -15,6 +15,7 @@ import type { Traces } from "../../tasks/traces.ts";
 import type { Fault } from "../fault.ts";
 import { findCandidates } from "./candidates.ts";
 import { isSure } from "./certainty.ts";
+import { isOpenToDebate } from "./occasions.ts";
 import { keyOf, type Pair } from "./pair.ts";
 import { type Reliance, relianceOf } from "./reliance.ts";
 import { siteOf } from "./sites.ts";
@@ -91,6 +92,7 @@ export function findStoreUpdates(file: File, traces: Traces, wanted: Fault["cert
     faults.set(site, {
       kind,
       certainty,
+      isDebatable: certainty === "sure" && isOpenToDebate(pair),
       site,
       subject: keyOf(pair),
       other: write.noun,

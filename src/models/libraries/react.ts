@@ -21,9 +21,9 @@ export const react: Model = {
     setState: { writes: "fields" },
     // React Router, Next.js, Expo Router and React Navigation.
     useParams: { input: "address", remountsIn: ["next/navigation"] },
-    ...each("useSearchParams useLocation usePathname useRouter useLocalSearchParams useRoute", {
-      input: "address",
-    }),
+    useLocalSearchParams: { input: "address", remountsIn: ["expo-router"] },
+    useRoute: { input: "address", remountsIn: ["@react-navigation/native"] },
+    ...each("useSearchParams useLocation usePathname useRouter", { input: "address" }),
 
     // React Native.
     ...each("changetext valuechange", { event: "change" }),

@@ -93,8 +93,11 @@ const entriesOf = memoized((disk: Disk, home: Package): readonly string[] | unde
   const { exports, source, module, main, bin } = home.manifest;
   const targets = stringsIn(exports ?? [source, module, main]).filter((target) => !/\.(json|css)$/.test(target));
   const entries = targets.flatMap((target) => fileInPackage(disk, home, target) ?? []);
-  // `npm init` writes this `main` whether or not there is such a file.
-  const isLeftOver = targets.join() === "index.js" && entries.length === 0 && !fileInPackage(disk, home, "src/index");
+  // `npm init` writes a `main` whether or not there is such a file. A build that makes one also says what to publish.
+  const isBare =
+    /^[\w-]+\.js$/.test(targets.join()) && !["exports", "files", "types"].some((key) => key in home.manifest);
+  const isLeftOver =
+    (isBare || targets.join() === "index.js") && entries.length === 0 && !fileInPackage(disk, home, "src/index");
   if (isLeftOver && bin === undefined) return [];
   const isUnknown = targets.some((target) => target.includes("*")) || (targets.length > 0 && entries.length === 0);
   return isUnknown

@@ -1,14 +1,23 @@
 // Which database stands behind a client.
 import { ENGINES, REMOTE_SQLITE } from "../../models/libraries/sql.ts";
 import { memoized } from "../../syntax/lookups.ts";
+import { dependenciesOf, dependsOnAny } from "../dependencies.ts";
 import type { File } from "../file.ts";
-import { dependenciesOf } from "./dependencies.ts";
 import type { Query } from "./query.ts";
 import { schemaOf } from "./schemas.ts";
 
 export type Engine = keyof typeof ENGINES;
 
 const ALL_ENGINES = Object.keys(ENGINES) as Engine[];
+
+function installedEngines(file: File): Engine[] {
+  return ALL_ENGINES.filter((engine) => dependsOnAny(file, ENGINES[engine].drivers));
+}
+
+export function usesOnlyEmbeddedDatabase(file: File): boolean {
+  const isRemote = Object.keys(dependenciesOf(file)).some((name) => REMOTE_SQLITE.test(name));
+  return installedEngines(file).join() === "sqlite" && !isRemote;
+}
 
 /** Nothing if the project does not show it, or works with several. */
 export const engineOf = memoized((file: File, query: Query): Engine | undefined => {
@@ -18,9 +27,11 @@ export const engineOf = memoized((file: File, query: Query): Engine | undefined 
   const schemas = ending
     ? neighbours.schemas.map((path) => (path.endsWith(ending) ? neighbours.textAt(path).replace(/\/\/.*/g, "") : ""))
     : [schemaOf(file, query)?.text ?? ""];
-  const installed = ALL_ENGINES.filter((engine) => ENGINES[engine].drivers.some((name) => dependenciesOf(file)[name]));
   // A client with a schema of its own brings its driver along.
-  const evidence = [namedIn(schemas.join("\n")), ...(ending ? [] : [installed, namedIn(file.source.text)])];
+  const evidence = [
+    namedIn(schemas.join("\n")),
+    ...(ending ? [] : [installedEngines(file), namedIn(file.source.text)]),
+  ];
   const [engine, other] = evidence.find(({ length }) => length > 0) ?? [];
   return other ? undefined : engine;
 });

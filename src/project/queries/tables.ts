@@ -15,11 +15,11 @@ import {
   withoutAwait,
 } from "../../syntax/nodes.ts";
 import { plainTextOf, textOf } from "../../syntax/sources.ts";
+import { dependenciesOf } from "../dependencies.ts";
 import type { File } from "../file.ts";
 import { makerOf } from "../makers.ts";
 import { isClass } from "../owners.ts";
 import { plainName } from "./clauses.ts";
-import { dependenciesOf } from "./dependencies.ts";
 import type { Query } from "./query.ts";
 
 const MAX_HOPS = 6;
