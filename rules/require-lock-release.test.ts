@@ -238,6 +238,20 @@ testMarked("busy markers", "", {
     if (!(await find().catch(report))) return;
     busy = false;
   }`,
+  "no value that is only emptied on another path": `let channel = null;
+  export async function f(preset) {
+    if (channel) return channel;
+    if (preset) {
+      channel = preset;
+      return channel;
+    }
+    try {
+      channel = await find();
+    } catch {
+      channel = null;
+    }
+    return channel;
+  }`,
   "an entry": `const running = new Set();
   export async function f(id) {
     if (running.has(id)) return;

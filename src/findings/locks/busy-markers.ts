@@ -34,6 +34,7 @@ import { type Claim, claimsOf } from "../../tasks/claims.ts";
 import { isConstructor } from "../../tasks/instances.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { isOneWayFlag } from "../one-way-flags.ts";
+import { canReach } from "../databases/changes.ts";
 import { type Escape, escapeOf, type Hold } from "./holds.ts";
 import type { Leak } from "./leaks.ts";
 import { isInCleanup } from "./releases.ts";
@@ -63,7 +64,7 @@ function endsWork({ act }: Write, lower: Write): boolean {
   const taker = consumerOf(lower.summary.routine);
   const isOnEvent = isCall(taker) && !contains(taker, act) && isHookingName(lastName(taker.callee));
   if (isOnEvent && isCall(assignedBy(act))) return false;
-  if (lower.act === act || keyOf(lower.act) !== keyOf(act)) return false;
+  if (lower.act === act || keyOf(lower.act) !== keyOf(act) || !canReach(act, lower.act)) return false;
   for (let node = lower.act.parent; node && !contains(node, act); node = node.parent) {
     // A test of whether the mark is still this call's is no special case.
     const isOwnTest = node.type === "IfStatement" && descendants(node.test).some(isMark);
