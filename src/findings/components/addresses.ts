@@ -8,9 +8,9 @@ import { isOpenToAnyUse } from "./parents.ts";
 import { calledName, declaratorOf, roleOf, type State } from "./state.ts";
 import { markupOf } from "./template.ts";
 
-const LINK = /(?:navigate|push|goto|to|href|routerLink\]?)[(={"[]+[`']\/(\w{3,}?)s?(?:\/\$\{|\/?',)/g;
+const LINK = /(?:navigate|push|goto|to|href|routerLink\]?)[(={"[]+[`']\/(\w{3,}?)s?(?:\/\$\{[^}]*\}(?!\/)|\/?',)/g;
 
-/** `TaxonPage.tsx` with a link to `/taxon/${id}`. To go there after a save is no link. */
+/** `TaxonPage.tsx` with a link to `/taxon/${id}`. A page below that, or going there after a save, does not count. */
 function linksToItsKind(file: File): boolean {
   const { source, project, module, outline } = file;
   const name = /[^/\\]*$/.exec(project.neighbours.pathOf(module) ?? "")?.[0].toLowerCase() ?? "";

@@ -62,6 +62,7 @@ test.each([
   ['key = query.get("id")', "", "strict"],
   ["{ key } = useParams()", "", "strict"],
   ["{ key } = useParams()", "<Link to={`/tides/${next}`} />", "recommended"],
+  ["{ key } = useParams()", "<Link to={`/tides/${key}/edit`} />", "strict"],
   [
     "{ key } = useParams()",
     "<p onClick={async () => { const made = await create(); navigate(`/tides/${made}`); }} />",
