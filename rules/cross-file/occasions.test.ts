@@ -7,6 +7,7 @@ const manifest = (...packages) =>
 /** A caller of which nothing shows how often it runs. */
 const VAGUE = `--- main.js import { run } from "./run.js"; registry.add("run", (id) => run(id));`;
 const ROUTE = `--- main.js import { run } from "./run.js"; app.post("/run", (id) => run(id));`;
+const WEBHOOK = ROUTE.replace('"/run"', '"/webhook"');
 
 const load = (wait) => `let rates;
   export async function run() {
@@ -147,16 +148,31 @@ testTwins("a database of a large application", FILLER, {
   "a function that nothing calls yet": `[[ ~ ${VAGUE}]]\n${DEPOSIT}`,
   "a row that users share, or a user's own": `${ROUTE}\n--- run.js export async function run(id) {
       const card = await db.card.findFirstOrThrow({ where: { [[deckId ~ userId]]: id } });
-      await db.card.update({ where: { id: card.id }, data: { streak: card.streak + 1 } }); // racy
+      await db.card.update({ where: { id: card.id }, data: { marks: [...card.marks, id] } }); // racy
     }`,
-  "a user's own money, or a detail": `${ROUTE}\n${DEPOSIT.replaceAll("balance", "[[balance~streak]]")}`,
-  "a detail that a webhook changes": `${ROUTE.replace("/run", "/[[webhook~run]]")}\n${DEPOSIT.replaceAll("balance", "streak")}`,
-  "an insert that an index refuses, for each item or for one": `--- main.js import { run } from "./run.js";
-    app.post("/webhook", (ids) => [[Promise.all(ids.map((id) => run(id))) ~ run(ids)]]);
-    --- run.js export async function run(id) {
-      if (await db.tag.findUnique({ where: { id } })) return;
+  "a user's own money, or a detail": `${ROUTE}\n${DEPOSIT.replaceAll("balance", "[[balance~pace]]").replace("+ 1", "* 2")}`,
+  "a detail that a webhook changes": `${ROUTE.replace('"/run"', '"/[[webhook~run]]"')}\n${DEPOSIT.replaceAll("balance", "pace").replace("+ 1", "* 2")}`,
+  "a stock, or a tally": `${ROUTE}\n${DEPOSIT.replaceAll("account", "item").replaceAll("balance", "[[stock~revision]]")}`,
+  "a series of numbers, or a tally": `${ROUTE}
+    ${DEPOSIT.replaceAll("account", "item").replaceAll("balance", "[[lastNumber~viewCount]]")}`,
+  "output that is added to, or a remark": `${ROUTE}\n--- run.js export async function run(id, text) {
+      const task = await db.task.findUniqueOrThrow({ where: { id } });
+      await db.task.update({ where: { id }, data: { log: [[task.log + text ~ \`\${task.log}\\nCancelled: \${text}\`]] } }); // racy
+    }`,
+  "a second row that is refused, or only spare": `${WEBHOOK}\n--- run.js export async function run(id) {
+      if (await db.payout.findFirst({ where: { orderId: id } })) [[throw new Error("Paid") ~ return]];
+      await db.payout.create({ data: { orderId: id } }); // racy
+    }`,
+  "a second row that is stored, or that an index refuses": `${WEBHOOK}\n--- run.js export async function run(id) {
+      if (await db.payout.[[findFirst~findUnique]]({ where: { orderId: id } })) throw new Error("Paid");
       await upload(id);
-      await db.tag.create({ data: { id } }); // racy
+      await db.payout.create({ data: { orderId: id } }); // racy
+    }`,
+  "a check of an amount, or of a state": `${WEBHOOK}\n--- run.js export async function run(id) {
+      const order = await db.order.findUniqueOrThrow({ where: { id } });
+      if (order.[[left < 1 ~ state !== "open"]]) throw new Error("Closed");
+      await db.order.update({ where: { id }, data: { [[left: { decrement: 1 } ~ state: "done"]] } }); // racy
+      await sendMail(order);
     }`,
   "a seat that is refused, or a guest's cart that is taken over": `${ROUTE}\n--- run.js export async function run(id, user) {
       const row = await db.row.findUniqueOrThrow({ where: { id } });
@@ -202,4 +218,14 @@ testTwins("a lock or a busy flag of a large application", `${FILLER}\n${VAGUE}`,
       await fetch(address);
       release();
     }`,
+});
+
+testTwins("a token of a large application", FILLER, {
+  "that a wrapper renews, or the handler of one control": `--- page.jsx export async function send(address) {
+      const response = await fetch(address);
+      if (response.status !== 401) return response;
+      await fetch("/refresh", { method: "POST" }); // racy
+      return fetch(address);
+    }
+    [[ ~ export const Page = () => <button onClick={() => send("/pay")} />;]]`,
 });

@@ -245,6 +245,7 @@ export const isAccountTableName = hasWord("users?|accounts?|customers?");
 export const isAmountName = hasWord(
   "balance|amount|total|credits?|points|coins|tokens|funds|wallet|money|cents|stock|quantity|qty|quota|usage|used|remaining|attempts?|failed|failures",
 );
+export const isSerialName = hasWord("number|serial|sequence|seq|counter|next");
 export const isPeriodName = hasWord("^(starts?|ends?|from|to|until|check in|check out)");
 /** Such a helper is called from many places, with no form in between. */
 export const isGetOrCreateName = hasWord("^(get|find) or (create|insert|add)");

@@ -5,6 +5,7 @@ import { mayWrapRead, mayWrapWrite } from "../../models/conventions.ts";
 import { DATABASES } from "../../models/libraries.ts";
 import type { QueryMethod } from "../../models/queries.ts";
 import type { Model } from "../../models/vocabulary.ts";
+import { isInLargeApplication } from "../../project/applications.ts";
 import { calleeOf, callsNamed, ownCalleeOf } from "../../project/callees.ts";
 import type { File } from "../../project/file.ts";
 import { lastLinkOf } from "../../project/queries/chains.ts";
@@ -107,11 +108,12 @@ function pairsIn(rows: Rows, calls: readonly CallNode[]): QueryPair[] {
 }
 
 /** Where several libraries fit, that which the project shows comes first, and then one whose schema says something. */
-function rankOf({ file }: Rows, { read, kind, harm }: QueryPair): number {
+function rankOf({ file }: Rows, { read, kind, harm, isWeighty }: QueryPair): number {
   return (
-    Number(harm !== "none") * 8 +
-    Number(librariesBehind(file, read).includes(read.library)) * 4 +
-    Number(kind === "secondInsertFails") * 2 +
+    Number(harm !== "none") * 16 +
+    Number(librariesBehind(file, read).includes(read.library)) * 8 +
+    Number(kind === "secondInsertFails") * 4 +
+    Number(isWeighty && isInLargeApplication(file)) * 2 +
     Number(harm === "real")
   );
 }

@@ -147,7 +147,7 @@ function withIndex(rows: Rows, pair: QueryPair, index: readonly string[]): Query
   const isSignUp = isLogin(rows.file, pair.read);
   const slight = isRefused || pair.harm === "none" ? "none" : "slight";
   const harm = !isSlow(rows, pair) ? slight : pair.harm === "real" && !isSignUp ? "on repeat" : pair.harm;
-  return { ...pair, kind: "secondInsertFails", column: index.join(", "), harm };
+  return { ...pair, kind: "secondInsertFails", column: index.join(", "), harm, isWeighty: false };
 }
 
 /** Looks for an index in the rest of the project too, which costs more than the table's own definition. */
@@ -234,12 +234,13 @@ function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Chec
     const isCompared =
       (outcome === "unequal" && !isOfSameSize) || (outcome === "ordered" && (!check.isGreater || lowers));
     if (isCompared && countsRelated(file, check, write))
-      return [{ kind: "limitExceeded", read, write, checks, harm: harmOfLimit(file, check) }];
+      return [{ kind: "limitExceeded", read, write, checks, harm: harmOfLimit(file, check), isWeighty: true }];
     const isLimit = is === "size" && isCompared;
     const isMiss = outcome === "absent" && (is === "row" || is === "size");
     const keys = keysOf(read);
     if (!(isLimit || isMiss) || !isSameTable(file, read, row.table) || !wouldFind(read, keys, row)) return [];
-    if (isLimit) return [{ kind: "limitExceeded", read, write, checks, harm: harmOfLimit(file, check) }];
+    if (isLimit)
+      return [{ kind: "limitExceeded", read, write, checks, harm: harmOfLimit(file, check), isWeighty: true }];
     if (write.settlesConflict || keys.some(({ value }) => value && isOwnKey(rows, value))) return [];
     const pair: QueryPair = {
       kind: "insertedTwice",
@@ -247,6 +248,8 @@ function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Chec
       write,
       checks,
       harm: harmOfDouble(rows, check, write, checks),
+      // Code that refuses a second row says that there must be only one. A spare default or link is mostly never seen.
+      isWeighty: checks.some((each) => each.read === read && endsInError(each, write.site)),
     };
     const index = uniqueIndexFor(file, read, write);
     return [index ? withIndex(rows, pair, index) : pair];
@@ -269,6 +272,7 @@ function afterNumbering(rows: Rows, write: Query, row: NewRow, checks: readonly 
             write,
             checks,
             harm: isPositionName(name) || isLabelName(name) ? "none" : keysOf(read).length > 0 ? "on repeat" : "real",
+            isWeighty: true,
             column: name,
           },
         ]

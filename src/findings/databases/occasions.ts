@@ -4,7 +4,6 @@ import type { File } from "../../project/file.ts";
 import { nameOfTable } from "../../project/queries/tables.ts";
 import { hasNoCallerYet, isFannedOut, isLeftRunning, isServed } from "../starters.ts";
 import { isReachedWithoutForm } from "../stores/callers.ts";
-import { endsInError } from "./checks.ts";
 import { jobAround } from "./protection.ts";
 import type { QueryPair } from "./race.ts";
 
@@ -17,16 +16,11 @@ function isPersonalDetail(file: File, { kind, read, write, column }: QueryPair):
 }
 
 export function hasOccasion(file: File, pair: QueryPair): boolean {
-  const { kind, isMereMark, read, checks, write } = pair;
+  const { kind, isWeighty, write } = pair;
   const job = jobAround(write.site);
-  if (isMereMark) return false;
+  if (!isWeighty) return false;
   // A quota is there because calls do come together.
   if (kind === "limitExceeded") return true;
-  if (kind === "secondInsertFails") {
-    // The data stays right, and one who has sent a request twice has the answer to the first.
-    const wasToBeRefused = checks.some((check) => check.read === read && endsInError(check, write.site));
-    return !wasToBeRefused && (hasNoCallerYet(file, job) || isFannedOut(file, job));
-  }
   if (hasNoCallerYet(file, job)) return true;
   if (isPersonalDetail(file, pair) && !isReachedWithoutForm(file, write.site)) return false;
   return [isServed, isFannedOut, isLeftRunning].some((shows) => shows(file, job));

@@ -21,8 +21,8 @@ export interface QueryPair {
   readonly read: Query;
   readonly write: Query;
   readonly harm: Harm;
-  /** Nothing but the name or the use of the column says that a second call matters: it adds to nothing, and does nothing else. */
-  readonly isMereMark?: boolean;
+  /** It is of a shape that mostly does harm in real applications, whatever else is known of it. */
+  readonly isWeighty: boolean;
   readonly column?: string | undefined;
   /** All that the write was reached by. */
   readonly checks: readonly Check[];

@@ -1,6 +1,7 @@
 // Check a row and then change it, or load it, change it and save it.
 
 import {
+  isAmountName,
   isHolderName,
   isIdempotentName,
   isLogTableName,
@@ -11,6 +12,7 @@ import {
   isPrimaryKeyName,
   isRemovedName,
   isRetriesName,
+  isSerialName,
   isTicketName,
   isUsedUpName,
   isVersionName,
@@ -224,11 +226,10 @@ function afterCheck(
     const isReal = isContested || isSpent || isOpenedBySecret(read) || movesMoney(read);
     const harm =
       isBatch || !(isOnce || isContested || isSpent) ? "none" : isSlight ? "slight" : isReal ? "real" : "on repeat";
-    const isSum = how === "builds" && change.value?.type !== "ObjectExpression";
     // A guest's cart that is taken over at sign-in has no second claimant, and so turns nobody away.
     const isFoughtOver = isHolderName(column) && (!check || (check.isCertain && endsInError(check, write.site)));
-    const isMereMark = harm !== "none" && !isSum && !isFoughtOver && !hasOtherEffect(rows, read, write, check);
-    return [{ kind: "checkedThenChanged", read, write, checks, column, harm, isMereMark }];
+    const isWeighty = isAmount || isFoughtOver || (isUsedUpName(column) && hasOtherEffect(rows, read, write, check));
+    return [{ kind: "checkedThenChanged", read, write, checks, column, harm, isWeighty }];
   });
 }
 
@@ -262,9 +263,22 @@ function afterRedeeming(rows: Rows, read: Query, write: Query, checks: readonly 
           checks,
           column: read.filter.columns.find(({ name }) => isTicketName(name))?.name,
           harm: hasOtherEffect(rows, read, write, undefined) ? "real" : "slight",
+          isWeighty: false,
         },
       ]
     : [];
+}
+
+/** A remark that is added to a text, or a tally that is no amount. Nothing depends on either. */
+function isForTheRecord(file: File, { column, value }: Change): boolean {
+  const parts = value ? ingredientsOf(file, value) : [];
+  const isRemark = (node: Node): boolean => node.type === "TemplateElement" && node.value.raw.includes("\\n");
+  const addsOne = (node: Node): boolean =>
+    node.type === "BinaryExpression" && node.operator === "+" && literalOf(node.right) === 1;
+  const isList = parts.some(({ type }) => type === "ArrayExpression" || type === "SpreadElement");
+  return (
+    !isList && !isAmountName(column) && !isSerialName(column) && parts.some((node) => isRemark(node) || addsOne(node))
+  );
 }
 
 function harmOfLoss(rows: Rows, read: Query, write: Query, change: Change): Harm {
@@ -292,7 +306,15 @@ export function pairsOfUpdate(rows: Rows, write: Query): QueryPair[] {
       .filter(({ how }) => how === "builds" || how === "patches")
       .map((change): QueryPair => {
         const harm = harmOfLoss(rows, read, write, change);
-        return { kind: "lostRowUpdate", read, write, checks, column: change.column, harm };
+        return {
+          kind: "lostRowUpdate",
+          read,
+          write,
+          checks,
+          column: change.column,
+          harm,
+          isWeighty: !isForTheRecord(rows.file, change),
+        };
       });
     return [...afterCheck(rows, read, write, changes, checks), ...lost];
   });

@@ -40,6 +40,7 @@ import { type Claim, claimsOf } from "../../tasks/claims.ts";
 import { isResultDropped } from "../../tasks/stores.ts";
 import { traceEntry } from "../../tasks/trace.ts";
 import type { Fault } from "../fault.ts";
+import { isRunByControl } from "../starters.ts";
 
 export type Renewal = Fault<"renewedPerRequest">;
 
@@ -224,7 +225,9 @@ function renewalIn(file: File, test: Node, code: readonly Node[]): Renewal | und
     const isSure =
       isRetried &&
       !call.arguments.slice(Number(request === call && call.arguments.length > 1)).some(isCallers) &&
-      !isUnseen;
+      !isUnseen &&
+      // The handler of a control sends one request, where an interceptor sees all that fail together.
+      !(isInLargeApplication(file) && isRunByControl(file, handler));
     return {
       kind: "renewedPerRequest",
       certainty: isSure ? "sure" : "plausible",
