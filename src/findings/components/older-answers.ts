@@ -207,6 +207,13 @@ function keepsLast(file: File, stream: Node, operators: readonly CallNode[]): bo
   });
 }
 
+/** `of(value)`, also with a fixed delay, asks nobody and so keeps its order. */
+function onlyPassesOn(stream: Node): boolean {
+  const source = sourceOfStream(stream);
+  const hasWork = (call: Node): boolean => descendants(call).slice(1).some(isCall);
+  return /^(of|from)$/.test(calledName(source) ?? "") && ![source, ...operatorsOf(stream)].some(hasWork);
+}
+
 /** `changes.pipe(mergeMap((value) => request(value)))`, of which only the last answer is kept. */
 export function findMergedAnswers(file: File): ComponentRace<AnswerKind>[] {
   return callsNamed(file, "pipe").flatMap((stream): ComponentRace<AnswerKind>[] => {
@@ -216,13 +223,7 @@ export function findMergedAnswers(file: File): ComponentRace<AnswerKind>[] {
       .find((each) => roleOf(each).mergesUnlike && each.arguments.length === 1);
     const project = merge && functionBehind(file, argumentOf(merge, 0));
     const [request] = project ? resultsOf(project) : [];
-    if (
-      !merge ||
-      !project?.params[0] ||
-      !isCall(request) ||
-      (/^(of|from)$/.test(calledName(request) ?? "") && !descendants(request).slice(1).some(isCall))
-    )
-      return [];
+    if (!merge || !project?.params[0] || !isCall(request) || onlyPassesOn(request)) return [];
     const pace = paceOfStream(file, stream);
     const isCut = operatorsOf(request).some((operator) => roleOf(operator).limits === "until");
     if (pace === "never" || isCut || !keepsLast(file, stream, operators.slice(operators.indexOf(merge)))) return [];

@@ -88,6 +88,12 @@ describe("Angular", () => {
       `ngOnInit() { this.route.params.pipe(take(1)).subscribe(({ id }) => this.api.load(id).subscribe((rows) => (this.rows = rows))); }`,
     ),
     "with mergeMap": view(`${piped("mergeMap")} // mergedAnswers`),
+    "with mergeMap and a fixed delay": view(
+      `rows$ = this.text.valueChanges.pipe(mergeMap((text) => of(text).pipe(delay(500))));`,
+    ),
+    "with mergeMap and a request after a delay": view(
+      `rows$ = this.text.valueChanges.pipe(mergeMap((text) => of(text).pipe(delay(500), switchMap(() => this.api.find(text))))); // mergedAnswers`,
+    ),
     "with switchMap": view(piped("switchMap")),
     "with concatMap": view(piped("concatMap")),
     "with mergeMap for the template": view(
