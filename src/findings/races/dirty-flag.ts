@@ -95,7 +95,7 @@ export function* findClearedDirtyFlags({ trace, traces }: Scene): Iterable<Race>
         (!rival.write.gap && (editsSaved(rival) || (check !== undefined && isAllOfFunction(rival.write)))));
     const rival = traces.writersOf(act.place).find((each) => isEdit(each) && !isKeptOut(trace, act, each));
     const showsSomething = descendants(act.subject).some((part) => isVisibilityName(lastName(part)));
-    const isOfSave = check !== undefined || isNamedDirty || (!showsSomething && endsSave(trace, act));
+    const isOfSave = isNamedDirty || (!showsSomething && (check !== undefined || endsSave(trace, act)));
     const certainty = weakest(
       shared,
       ofGaps(earlier, gaps),

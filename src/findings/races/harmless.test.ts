@@ -101,6 +101,13 @@ test.each([
     "touched",
   ],
   [
+    "a dialog for edits that is closed after its save",
+    (flag) => `let draft, ${flag} = false; export function edit(next) { draft = next; ${flag} = true; }
+      export async function f() { if (!${flag}) return; await save(draft); ${flag} = false; }`,
+    "isEditModalOpen",
+    "isModalDirty",
+  ],
+  [
     "a list that is marked for loading again after a save",
     (flag) => `let draft, ${flag} = false; export function edit(next) { draft = next; ${flag} = true; }
       export async function f() { await save(draft); ${flag} = false; }`,
