@@ -64,7 +64,9 @@ function endsWork({ act }: Write, lower: Write): boolean {
   const taker = consumerOf(lower.summary.routine);
   const isOnEvent = isCall(taker) && !contains(taker, act) && isHookingName(lastName(taker.callee));
   if (isOnEvent && isCall(assignedBy(act))) return false;
-  if (lower.act === act || keyOf(lower.act) !== keyOf(act) || !canReach(act, lower.act)) return false;
+  if (lower.act === act || keyOf(lower.act) !== keyOf(act)) return false;
+  // A plain value that is only emptied on another path is a cache or a status.
+  if (!isCall(assignedBy(act)) && !canReach(act, lower.act)) return false;
   for (let node = lower.act.parent; node && !contains(node, act); node = node.parent) {
     // A test of whether the mark is still this call's is no special case.
     const isOwnTest = node.type === "IfStatement" && descendants(node.test).some(isMark);
