@@ -168,6 +168,11 @@ testTwins("a database of a large application", FILLER, {
       await upload(id);
       await db.payout.create({ data: { orderId: id } }); // racy
     }`,
+  "a check of an amount, or of a position": `${WEBHOOK}\n--- run.js export async function run(id) {
+      const step = await db.step.findUniqueOrThrow({ where: { id } });
+      if (step.[[credits~position]] < 1) throw new Error("No lower");
+      await db.step.update({ where: { id }, data: { [[credits~position]]: { decrement: 1 } } }); // racy
+    }`,
   "a check of an amount, or of a state": `${WEBHOOK}\n--- run.js export async function run(id) {
       const order = await db.order.findUniqueOrThrow({ where: { id } });
       if (order.[[left < 1 ~ state !== "open"]]) throw new Error("Closed");

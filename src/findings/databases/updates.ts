@@ -4,6 +4,7 @@ import {
   isAmountName,
   isHolderName,
   isIdempotentName,
+  isLabelName,
   isLogTableName,
   isLookupName,
   isOutwardName,
@@ -228,7 +229,8 @@ function afterCheck(
       isBatch || !(isOnce || isContested || isSpent) ? "none" : isSlight ? "slight" : isReal ? "real" : "on repeat";
     // A guest's cart that is taken over at sign-in has no second claimant, and so turns nobody away.
     const isFoughtOver = isHolderName(column) && (!check || (check.isCertain && endsInError(check, write.site)));
-    const isWeighty = isAmount || isFoughtOver || (isUsedUpName(column) && hasOtherEffect(rows, read, write, check));
+    const isOfValue = isAmount && !isPositionName(column) && !isLabelName(column);
+    const isWeighty = isOfValue || isFoughtOver || (isUsedUpName(column) && hasOtherEffect(rows, read, write, check));
     return [{ kind: "checkedThenChanged", read, write, checks, column, harm, isWeighty }];
   });
 }
