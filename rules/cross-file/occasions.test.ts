@@ -72,6 +72,17 @@ testTwins("what starts a second task", `${FILLER}\n--- run.js ${count("record(am
   "a route, but not on a device": `${manifest("[[express~electron]]")}\n${ROUTE}`,
 });
 
+testTwins("an entry that another task removes", FILLER, {
+  "under a route": `[[${ROUTE} ~ ${VAGUE}]] import { logout } from "./run.js"; app.post("/logout", logout);
+    --- run.js const sessions = new Map();
+    export function logout(id) { sessions.delete(id); }
+    export async function run(id) {
+      if (!sessions.has(id)) return;
+      await verify(id);
+      sessions.get(id).seenAt = Date.now(); // racy
+    }`,
+});
+
 testTwins("what shows that tasks are expected to overlap", `${FILLER}\n${VAGUE}`, {
   "a limit on the size of a map": `--- run.js const rooms = new Map();
     export async function run(id) {

@@ -61,11 +61,13 @@ function hasOccasionToCross(finding: Finding, around: Circumstances): boolean {
   const { kind, act } = finding;
   const { wait } = around;
   if (wait === "local" || outcomeOf(finding).harm !== "wrong") return false;
+  // A server's table has an entry for each client, which another request can end.
+  const losesEntry = kind === "goneMeanwhile" && act.place.keys.length > 0;
   return (
     (wait === "remote" && LOSE_NEWER_WORK.has(kind)) ||
     around.isRunByControl() ||
     (kind === "replacedLate" && around.isFannedOut()) ||
-    (MEET_THEMSELVES.has(kind) && isOfProgram(act.place) && around.isServed())
+    ((MEET_THEMSELVES.has(kind) || losesEntry) && isOfProgram(act.place) && around.isServed())
   );
 }
 
