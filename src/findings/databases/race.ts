@@ -21,7 +21,7 @@ export interface QueryPair {
   readonly read: Query;
   readonly write: Query;
   readonly harm: Harm;
-  /** It is of a shape that mostly does harm in real applications, whatever else is known of it. */
+  /** It is of a shape that often does harm in real applications, whatever else is known of it. */
   readonly isWeighty: boolean;
   readonly column?: string | undefined;
   /** All that the write was reached by. */
