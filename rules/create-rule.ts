@@ -3,6 +3,7 @@ import { analyze } from "../src/findings/analyze.ts";
 import type { Fault, FaultFinder } from "../src/findings/fault.ts";
 import type { Finding } from "../src/findings/races/finding.ts";
 import type { Topic } from "../src/findings/races/harm.ts";
+import { isOpenToDebate } from "../src/findings/races/in-applications.ts";
 import type { Dialect } from "../src/fixes/draft.ts";
 import { type Remedy, suggest, suggestForFault, type Suggestion } from "../src/fixes/suggest.ts";
 import type { SourceCode } from "../src/syntax/nodes.ts";
@@ -95,10 +96,11 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
 
         for (const finding of findings ? analysis.findings : []) {
           const { topic, harm } = finding;
+          if (!findings?.[topic] || !isWanted(finding)) continue;
           const isOff =
             (options.duplicateWork === false && harm === "repeats") ||
-            (options.certainty === "harmful" && harm !== "wrong");
-          if (!findings?.[topic] || !isWanted(finding) || isOff) continue;
+            (options.certainty === "harmful" && (harm !== "wrong" || isOpenToDebate(finding)));
+          if (isOff) continue;
           report(
             topic,
             finding,
@@ -108,7 +110,7 @@ export function createRule<F extends Fault>(definition: Definition<F>): Rule.Rul
         }
         for (const find of faults?.finders ?? []) {
           for (const fault of find(analysis.file, analysis.traces, wanted, analysis.findings).filter(isWanted)) {
-            if (fault.isDebatable && options.certainty === "harmful") continue;
+            if (options.certainty === "harmful" && fault.isDebatable?.()) continue;
             report(
               fault.kind,
               fault,

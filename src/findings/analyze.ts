@@ -14,7 +14,6 @@ import { withoutSharedMemory } from "./memory/shared-memory.ts";
 import { racesIn } from "./races/detectors.ts";
 import type { Finding, Race } from "./races/finding.ts";
 import { type Outcome, outcomeOf } from "./races/harm.ts";
-import { isOpenToDebate } from "./races/in-applications.ts";
 import { selectFindings } from "./races/select.ts";
 import { blameLock } from "./races/under-locks.ts";
 import { withoutRequestState } from "./requests/request-state.ts";
@@ -42,11 +41,6 @@ function findRaces(file: File, traces: Traces, wanted: Fault["certainty"]): Race
   );
 }
 
-function withOutcome(finding: Finding): Finding & Outcome {
-  const { topic, harm } = outcomeOf(finding);
-  return { ...finding, topic, harm: harm === "wrong" && isOpenToDebate(finding) ? "unknown" : harm };
-}
-
 /**
  * Analyses a file. Every rule asks, and the first one pays. `path` is where the file is on disk, if it is.
  * Where only sure races are `wanted`, the code that can give no more than a plausible one is passed over.
@@ -63,6 +57,6 @@ export function analyze(source: SourceCode, given: unknown, wanted: Fault["certa
     // A search that knows more about a kind of state tells its races itself.
     const general = withoutSharedMemory(file, selectFindings(races, traces, wanted));
     const findings = besideComponents(file, withoutRequestState(file, general, wanted), wanted).map(blameLock);
-    return { file, traces, findings: findings.map(withOutcome) };
+    return { file, traces, findings: findings.map((finding) => ({ ...finding, ...outcomeOf(finding) })) };
   });
 }

@@ -7,8 +7,8 @@ import type { Finding } from "./races/finding.ts";
 export interface Fault<Kind extends string = string> {
   readonly kind: Kind;
   readonly certainty: "sure" | "plausible";
-  /** It is sure, but a team could argue that it does no harm, so `essential` leaves it out. */
-  readonly isDebatable?: boolean;
+  /** Whether a team could argue that a sure fault does no harm. It may read other files, and only `essential` asks. */
+  readonly isDebatable?: () => boolean;
   readonly site: Node;
   /** What the message names. */
   readonly subject: Node;

@@ -158,10 +158,8 @@ function raceAt(
   return {
     kind: "olderAnswer",
     certainty: isSure ? "sure" : "plausible",
-    isDebatable:
-      isSure &&
-      isInLargeApplication(file) &&
-      (isOpenToAnyUse(file) || (controls.length === 0 && !asksForListing(inputs))),
+    isDebatable: () =>
+      isInLargeApplication(file) && (isOpenToAnyUse(file) || (controls.length === 0 && !asksForListing(inputs))),
     site: store.node,
     subject: store.name,
     other: withMembers(input.node),

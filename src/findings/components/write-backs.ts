@@ -254,7 +254,7 @@ function raceAt(run: Run, start: Start, store: TimedStore): ComponentRace<WriteB
   return {
     kind: isRollback ? "snapshotRestored" : read.state.age === "copy" ? "staleRender" : "staleSnapshot",
     certainty: isSure ? "sure" : "plausible",
-    isDebatable: isSure && isInLargeApplication(file) && isOpenToAnyUse(file),
+    isDebatable: () => isInLargeApplication(file) && isOpenToAnyUse(file),
     site: store.node,
     subject: store.state && read.state.age !== "copy" ? store.name : wholeOf(read),
     related: first.node,

@@ -176,7 +176,7 @@ function raceOf({ rows, pair: found }: Candidate, gap: Node): DatabaseRace {
     kind === "limitExceeded" && write.table && read.action === "find" ? write : read,
   );
   const certainty = isSure(rows, pair) ? "sure" : "plausible";
-  const isDebatable = certainty === "sure" && isUnused(rows.file, jobAround(site));
+  const isDebatable = (): boolean => isUnused(rows.file, jobAround(site));
   return {
     ...pair,
     rows,

@@ -232,7 +232,7 @@ function renewalIn(file: File, test: Node, code: readonly Node[]): Renewal | und
       kind: "renewedPerRequest",
       certainty: isSure ? "sure" : "plausible",
       // Most servers take a refresh token more than once, and the renewal is then only repeated.
-      isDebatable: isSure && isInLargeApplication(file),
+      isDebatable: () => isInLargeApplication(file),
       site: call,
       subject: call.callee,
       related: test,

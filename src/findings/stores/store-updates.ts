@@ -92,7 +92,7 @@ export function findStoreUpdates(file: File, traces: Traces, wanted: Fault["cert
     faults.set(site, {
       kind,
       certainty,
-      isDebatable: certainty === "sure" && isOpenToDebate(pair),
+      isDebatable: () => isOpenToDebate(pair),
       site,
       subject: keyOf(pair),
       other: write.noun,
