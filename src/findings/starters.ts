@@ -35,7 +35,7 @@ import { isMethod, methodOf } from "../syntax/routines.ts";
 import { controlsOf } from "./components/controls.ts";
 import { usesOfFunction } from "./components/functions.ts";
 import { isRenderer } from "./components/state.ts";
-import { declaredHandler } from "./requests/handlers.ts";
+import { declaredHandler, listed } from "./requests/handlers.ts";
 import { importersWith } from "./requests/mentions.ts";
 
 const MAX_USES = 20;
@@ -116,8 +116,8 @@ function isHandedToServer(file: File, use: Node): boolean {
   const name = lastName(call.callee) ?? "";
   if (name === "on") return isConnectionName(lastName(receiver)) && dependsOnAny(file, SOCKET_SERVERS);
   const hasPath = String(literalOf(call.arguments[0])).startsWith("/");
-  const takesHandler = ({ packages, registers = {} }: Server): boolean => {
-    const handling = Object.hasOwn(registers, name) ? registers[name] : undefined;
+  const takesHandler = ({ packages, registers }: Server): boolean => {
+    const handling = listed(registers, name);
     if (!handling || handling.concurrency) return false;
     return handling.followsPath ? hasPath : dependsOnAny(file, packages);
   };
@@ -127,7 +127,7 @@ function isHandedToServer(file: File, use: Node): boolean {
 /** `@Post("/")`, which many frameworks spell alike. */
 function isRouteByName(fn: FunctionNode): boolean {
   const names = (methodOf(fn)?.decorators ?? []).map(({ expression }) => lastName(headOf(expression)) ?? "");
-  return SERVERS.some(({ decorators = {} }) => names.some((name) => Object.hasOwn(decorators, name)));
+  return SERVERS.some(({ decorators }) => names.some((name) => listed(decorators, name)));
 }
 
 /** Whether a server's handler leads to a function, so that any two clients can be in it at once. */

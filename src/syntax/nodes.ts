@@ -214,3 +214,7 @@ export function literalOf(expression: Node | undefined): unknown {
   const node = expression && unwrap(expression);
   return node?.type === "Literal" ? node.value : undefined;
 }
+
+export function addsOne(node: Node): boolean {
+  return node.type === "BinaryExpression" && node.operator === "+" && literalOf(node.right) === 1;
+}

@@ -4,6 +4,7 @@ import { isMutatingMethod } from "../../models/collections.ts";
 import { isArithmeticMethod, isMergeName } from "../../models/conventions.ts";
 import { ClauseReader, emptyClause } from "../../project/queries/clauses.ts";
 import type { Query } from "../../project/queries/query.ts";
+import { canReach } from "../../syntax/branches.ts";
 import {
   argumentsOf,
   contains,
@@ -16,7 +17,6 @@ import {
 } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { leaves } from "./checks.ts";
 import { type Loaded, Rows, type Use } from "./rows.ts";
 
 export interface Change {
@@ -129,22 +129,6 @@ export function nodesBetween({ site: from }: Query, { site: to }: Query): Node[]
   while (holder.parent && !contains(holder, to)) holder = holder.parent;
   const isBetween = ({ range }: Node): boolean => range[1] > from.range[0] && range[0] < to.range[1];
   return descendants(holder, isBetween).filter(({ range }) => range[0] >= from.range[1] && range[1] <= to.range[0]);
-}
-
-/** Whether some path leads from a statement to the write, as far as the branches around it tell. */
-export function canReach(act: Node, site: Node): boolean {
-  for (let node = act; node.parent && !contains(node, site); node = node.parent) {
-    const { parent } = node;
-    if (node.type === "BlockStatement" && leaves(node)) return false;
-    if (
-      parent.type === "IfStatement" &&
-      parent.consequent === node &&
-      parent.alternate &&
-      contains(parent.alternate, site)
-    )
-      return false;
-  }
-  return true;
 }
 
 /** Whether a list only loses members or is kept free of doubles, or an object is merged, so that a repeated call stores the same again. */

@@ -1,6 +1,7 @@
 // What had to be true of the loaded rows for a write to be reached.
 import type { TSESTree } from "@typescript-eslint/utils";
 import { ownCalleeOf } from "../../project/callees.ts";
+import { leaves } from "../../syntax/branches.ts";
 import {
   consumerOf,
   contains,
@@ -39,14 +40,6 @@ interface Condition {
 
 const MAX_DEPTH = 12;
 const MIRRORED: Readonly<Record<string, string>> = { "<": ">", ">": "<", "<=": ">=", ">=": "<=" };
-
-export function leaves(statement: Node | null | undefined): boolean {
-  if (statement?.type === "BlockStatement") return statement.body.some(leaves);
-  if (statement?.type === "IfStatement") return leaves(statement.consequent) && leaves(statement.alternate);
-  if (statement?.type === "TryStatement")
-    return leaves(statement.block) && (!statement.handler || leaves(statement.handler.body));
-  return /^(Return|Throw|Continue|Break)Statement$/.test(statement?.type ?? "");
-}
 
 /** The `if` whose branch is taken in the place of the write, and leaves. */
 export function exitOf({ condition: { parent } }: Check): TSESTree.IfStatement | undefined {

@@ -19,7 +19,9 @@ import type { Clause, Column, Query } from "../../project/queries/query.ts";
 import { schemaOf } from "../../project/queries/schemas.ts";
 import { isSameTable, nameOfTable } from "../../project/queries/tables.ts";
 import { mayGivePromise } from "../../project/store-calls.ts";
+import { canReach } from "../../syntax/branches.ts";
 import {
+  addsOne,
   contains,
   enclosingRoutine,
   isCall,
@@ -33,7 +35,6 @@ import {
 } from "../../syntax/nodes.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { isMadeUp } from "../stores/changes.ts";
-import { canReach } from "./changes.ts";
 import { type Check, checksAt, endsInError } from "./checks.ts";
 import { jobAround } from "./protection.ts";
 import type { Harm, QueryPair } from "./race.ts";
@@ -233,14 +234,20 @@ function afterCheck(rows: Rows, write: Query, row: NewRow, checks: readonly Chec
     const isOfSameSize = check.against !== undefined && lastName(check.against) === "length";
     const isCompared =
       (outcome === "unequal" && !isOfSameSize) || (outcome === "ordered" && (!check.isGreater || lowers));
-    if (isCompared && countsRelated(file, check, write))
-      return [{ kind: "limitExceeded", read, write, checks, harm: harmOfLimit(file, check), isWeighty: true }];
+    const overLimit = (): QueryPair => ({
+      kind: "limitExceeded",
+      read,
+      write,
+      checks,
+      harm: harmOfLimit(file, check),
+      isWeighty: true,
+    });
+    if (isCompared && countsRelated(file, check, write)) return [overLimit()];
     const isLimit = is === "size" && isCompared;
     const isMiss = outcome === "absent" && (is === "row" || is === "size");
     const keys = keysOf(read);
     if (!(isLimit || isMiss) || !isSameTable(file, read, row.table) || !wouldFind(read, keys, row)) return [];
-    if (isLimit)
-      return [{ kind: "limitExceeded", read, write, checks, harm: harmOfLimit(file, check), isWeighty: true }];
+    if (isLimit) return [overLimit()];
     if (write.settlesConflict || keys.some(({ value }) => value && isOwnKey(rows, value))) return [];
     const pair: QueryPair = {
       kind: "insertedTwice",
@@ -261,7 +268,7 @@ function afterNumbering(rows: Rows, write: Query, row: NewRow, checks: readonly 
   return row.data.columns.flatMap(({ name, value }) => {
     const isNext = ({ is, column, route, read }: Use): boolean =>
       (is === "size" || (column === name && !read.filter.columns.some((each) => isPrimaryKeyName(each.name)))) &&
-      route.some((node) => node.type === "BinaryExpression" && node.operator === "+" && literalOf(node.right) === 1) &&
+      route.some(addsOne) &&
       isSameTable(rows.file, read, row.table);
     const read = value && rows.usesIn(value).find(isNext)?.read;
     return read

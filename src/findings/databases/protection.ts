@@ -17,6 +17,7 @@ import { schemaOf } from "../../project/queries/schemas.ts";
 import { isSameTable } from "../../project/queries/tables.ts";
 import { mayGivePromise } from "../../project/store-calls.ts";
 import { usesOf } from "../../project/uses.ts";
+import { canReach } from "../../syntax/branches.ts";
 import {
   argumentsOf,
   type CallNode,
@@ -37,7 +38,7 @@ import {
 import { functionsAround, methodOf } from "../../syntax/routines.ts";
 import { textOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { canReach, nodesBetween } from "./changes.ts";
+import { nodesBetween } from "./changes.ts";
 import { isInsert, type QueryPair } from "./race.ts";
 import { Rows } from "./rows.ts";
 import { isConstant } from "./updates.ts";

@@ -24,7 +24,9 @@ import { ingredientsOf } from "../../project/origins.ts";
 import { isPromiseMethod } from "../../project/queries/chains.ts";
 import { type Column, columnOf, type Query } from "../../project/queries/query.ts";
 import { isSameTable, nameOfTable } from "../../project/queries/tables.ts";
+import { canReach } from "../../syntax/branches.ts";
 import {
+  addsOne,
   type CallNode,
   consumerOf,
   contains,
@@ -40,7 +42,7 @@ import {
 } from "../../syntax/nodes.ts";
 import { plainTextOf } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
-import { canReach, type Change, changesOf, isRepeatable } from "./changes.ts";
+import { type Change, changesOf, isRepeatable } from "./changes.ts";
 import { type Check, checksAt, endsInError, exitOf } from "./checks.ts";
 import type { Harm, QueryPair } from "./race.ts";
 import { type Loaded, Rows } from "./rows.ts";
@@ -275,8 +277,6 @@ function afterRedeeming(rows: Rows, read: Query, write: Query, checks: readonly 
 function isForTheRecord(file: File, { column, value }: Change): boolean {
   const parts = value ? ingredientsOf(file, value) : [];
   const isRemark = (node: Node): boolean => node.type === "TemplateElement" && node.value.raw.includes("\\n");
-  const addsOne = (node: Node): boolean =>
-    node.type === "BinaryExpression" && node.operator === "+" && literalOf(node.right) === 1;
   const isList = parts.some(({ type }) => type === "ArrayExpression" || type === "SpreadElement");
   return (
     !isList && !isAmountName(column) && !isSerialName(column) && parts.some((node) => isRemark(node) || addsOne(node))

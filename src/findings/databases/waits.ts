@@ -1,6 +1,7 @@
 // What a call waits for between its read and its write.
 import { isQuickName, isTransactionName } from "../../models/conventions.ts";
 import { answersAtOnce } from "../../project/queries/engines.ts";
+import { canReach } from "../../syntax/branches.ts";
 import {
   argumentOf,
   consumerOf,
@@ -11,7 +12,7 @@ import {
   type Node,
   unwrap,
 } from "../../syntax/nodes.ts";
-import { canReach, nodesBetween } from "./changes.ts";
+import { nodesBetween } from "./changes.ts";
 import type { QueryPair } from "./race.ts";
 import type { Rows } from "./rows.ts";
 

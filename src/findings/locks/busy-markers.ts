@@ -14,6 +14,7 @@ import { roleOfCallback } from "../../project/callbacks.ts";
 import { destinationOf } from "../../project/destinations.ts";
 import type { File } from "../../project/file.ts";
 import { isThroughArgument } from "../../project/named-writes.ts";
+import { canReach } from "../../syntax/branches.ts";
 import { between, groupBy, memoized } from "../../syntax/lookups.ts";
 import {
   assignedBy,
@@ -34,7 +35,6 @@ import { type Claim, claimsOf } from "../../tasks/claims.ts";
 import { isConstructor } from "../../tasks/instances.ts";
 import type { Traces } from "../../tasks/traces.ts";
 import { isOneWayFlag } from "../one-way-flags.ts";
-import { canReach } from "../databases/changes.ts";
 import { type Escape, escapeOf, type Hold } from "./holds.ts";
 import type { Leak } from "./leaks.ts";
 import { isInCleanup } from "./releases.ts";

@@ -47,7 +47,7 @@ const PARTS = namesUnder("parts");
 const ANSWERS = namesUnder("answers");
 const MAX_WRAPPERS = 3;
 
-function listed(table: Handlers | undefined, name: string | undefined): Handling | undefined {
+export function listed(table: Handlers | undefined, name: string | undefined): Handling | undefined {
   return table && name !== undefined && Object.hasOwn(table, name) ? table[name] : undefined;
 }
 

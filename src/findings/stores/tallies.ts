@@ -1,7 +1,7 @@
 // A count that is kept for the record, and that decides nothing.
 import type { File } from "../../project/file.ts";
 import { ingredientsOf } from "../../project/origins.ts";
-import { enclosingRoutine, keyName, literalOf, type Node } from "../../syntax/nodes.ts";
+import { addsOne, enclosingRoutine, keyName, literalOf, type Node } from "../../syntax/nodes.ts";
 import { isComponentPath } from "../../syntax/sources.ts";
 import { descendants } from "../../syntax/traverse.ts";
 import { isMadeFrom, literalBehind, readsField } from "./changes.ts";
@@ -47,7 +47,5 @@ export function onlyRaisesTally(file: File, value: Node, reads: readonly Node[])
   if (tally?.type !== "Property" || other || !setsState) return false;
   const name = keyName(tally.key, tally.computed) ?? "";
   const parts = ingredientsOf(file, tally.value);
-  const addsOne = (node: Node): boolean =>
-    node.type === "BinaryExpression" && node.operator === "+" && literalOf(node.right) === 1;
   return parts.some(addsOne) && parts.some((node) => readsField(file, node, name)) && isUnread(file, name);
 }

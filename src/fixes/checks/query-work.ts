@@ -1,5 +1,4 @@
 // What else the code around a read and a write of a database does.
-import { canReach } from "../../findings/databases/changes.ts";
 import type { DatabaseRace } from "../../findings/databases/race.ts";
 import { awaitedIn } from "../../findings/databases/waits.ts";
 import { declaredHandler } from "../../findings/requests/handlers.ts";
@@ -14,6 +13,7 @@ import {
 import { File } from "../../project/file.ts";
 import { lastLinkOf } from "../../project/queries/chains.ts";
 import { isRead, type Query } from "../../project/queries/query.ts";
+import { canReach } from "../../syntax/branches.ts";
 import {
   type CallNode,
   consumerOf,

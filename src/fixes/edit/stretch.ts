@@ -1,5 +1,5 @@
 // Moves the statements from a read to a write into a callback, for a lock or a transaction to run.
-import { leaves } from "../../findings/databases/checks.ts";
+import { leaves } from "../../syntax/branches.ts";
 import { contains, enclosingRoutine, isFunction, type Node, type Variable } from "../../syntax/nodes.ts";
 import { ownNodes } from "../../syntax/traverse.ts";
 import { canJumpOut, siblingsOf, statementsAfter, statementsFrom } from "../checks/control-flow.ts";

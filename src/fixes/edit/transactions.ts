@@ -1,5 +1,4 @@
 // Finds the transaction that a read and a write are a part of, or puts them into a new one.
-import { canReach } from "../../findings/databases/changes.ts";
 import type { DatabaseRace } from "../../findings/databases/race.ts";
 import { awaitedIn } from "../../findings/databases/waits.ts";
 import { isLogCall } from "../../lower/spellings.ts";
@@ -7,6 +6,7 @@ import { makerOf } from "../../project/makers.ts";
 import { engineOf, hasTransactions } from "../../project/queries/engines.ts";
 import { isRead, type Query } from "../../project/queries/query.ts";
 import { isSameTable } from "../../project/queries/tables.ts";
+import { canReach } from "../../syntax/branches.ts";
 import {
   consumerOf,
   contains,
