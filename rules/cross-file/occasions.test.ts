@@ -86,9 +86,9 @@ testTwins("an entry that another task removes", FILLER, {
 testTwins("what shows that tasks are expected to overlap", `${FILLER}\n${VAGUE}`, {
   "a limit on the size of a map": `--- run.js const rooms = new Map();
     export async function run(id) {
-      if ([[rooms.size >= 10 ~ rooms.has(id)]]) return;
+      if ([[rooms.size >= 10 ~ rooms.get(id) === "closed"]]) return;
       await prepare(id);
-      [[rooms.set(id, true); ~ ]] // racy
+      rooms.set(id, "open"); // racy
     }`,
   "a request during which a buffer may grow": `--- run.js import { writeFile } from "node:fs/promises"; let lines = [];
     export const note = (line) => lines.push(line);
